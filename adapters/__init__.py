@@ -1,0 +1,1 @@
+"""The outside world: price and wind sources, table files, the store and the outputs."""

@@ -1,0 +1,47 @@
+"""The JSON and CSV forms of plans and other values."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import fields
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+
+from model.plan import Step
+
+T = TypeVar("T")
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def to_json(value: object, indent: int | None = None) -> bytes:
+    return _adapter(type(value)).dump_json(value, indent=indent)
+
+
+def to_plain(value: object) -> Any:
+    """The value as the dicts, lists, strings and numbers of its JSON."""
+    return _adapter(type(value)).dump_python(value, mode="json")
+
+
+def from_json(kind: type[T], data: bytes | str) -> T:
+    """Raises ValueError if the data is not of that kind."""
+    value: T = _adapter(kind).validate_json(data)
+    return value
+
+
+def to_csv(rows: Iterable[dict[str, Any]], columns: list[str]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        writer.writerow({name: str(value).lower() if isinstance(value, bool) else value for name, value in row.items()})
+    return text.getvalue()
+
+
+def steps_to_csv(steps: Iterable[Step]) -> str:
+    return to_csv(map(to_plain, steps), [column.name for column in fields(Step)])

@@ -1,0 +1,1 @@
+"""Where plans and setpoints go, a module per protocol."""

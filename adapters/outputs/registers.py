@@ -1,0 +1,54 @@
+"""The Modbus register map. Addresses count from 0; a 32-bit value has its high word first."""
+
+from datetime import datetime
+
+from model.problem import State
+from model.setpoint import Setpoint
+
+MAP_VERSION = 1
+STATE_CODES = (State.OFF, State.STANDBY, State.STARTING, State.ON)
+FIRST_MEASUREMENT = 100
+MEASUREMENTS = {
+    # address: (quantity, words, register units in one of the quantity's)
+    100: ("storage_kg", 2, 1),
+    102: ("wind_mw", 2, 1000),
+    104: ("electrolyzer_mw", 2, 1000),
+    106: ("delivered_today_kg", 2, 1),
+    108: ("state", 1, 1),
+}
+MEASUREMENT_WORDS = 9
+NOT_MEASURED = 0xFFFF
+
+
+def setpoint_registers(setpoint: Setpoint, now: datetime) -> list[int]:
+    """Registers 0 to 17. The validity counts down between setpoints, so a stalled daemon shows in it."""
+    validity = min(setpoint.valid_until - now, setpoint.valid_until - setpoint.issued_at).total_seconds()
+    words = [
+        MAP_VERSION,
+        setpoint.heartbeat % 2**16,
+        int(min(max(validity, 0), 0xFFFF)),
+        int(setpoint.fallback),
+        int(setpoint.provisional),
+        STATE_CODES.index(setpoint.state),
+    ]
+    powers_mw = (setpoint.electrolyzer_mw, setpoint.compressor_mw, setpoint.wind_mw, setpoint.wind_limit_mw)
+    for value in (*(1000 * mw for mw in powers_mw), setpoint.storage_in_kg_h, setpoint.storage_out_kg_h):
+        words += divmod(round(value), 2**16)
+    return words
+
+
+def decode_measurements(address: int, words: list[int]) -> dict[str, object] | None:
+    """The measurements in a write; None unless it covers whole measurement registers and nothing else."""
+    message: dict[str, object] = {}
+    while words:
+        if address not in MEASUREMENTS or len(words) < MEASUREMENTS[address][1]:
+            return None
+        name, size, scale = MEASUREMENTS[address]
+        own, words, address = words[:size], words[size:], address + size
+        if own == [NOT_MEASURED] * size:
+            continue
+        if name == "state":
+            message[name] = STATE_CODES[own[0]] if own[0] < len(STATE_CODES) else own[0]
+        else:
+            message[name] = (own[0] * 2**16 + own[1]) / scale
+    return message

@@ -1,0 +1,1 @@
+"""Where prices and wind forecasts come from, a module per service."""

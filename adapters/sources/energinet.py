@@ -1,0 +1,87 @@
+"""Day-ahead prices from Energinet's Energi Data Service (CC BY 4.0), which needs no key."""
+
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from adapters.settings import EnerginetSettings
+from adapters.sources.base import Reply, SourceError
+from adapters.sources.http import Http
+from model.series import DAY, HOUR, QUARTER_HOUR, Series, day_bounds, day_of, iso
+
+DANISH_TIME = ZoneInfo("Europe/Copenhagen")
+QUARTER_HOURS_SINCE = datetime(2025, 9, 30, 22, tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    time_field: str
+    price_field: str
+    step: timedelta
+
+
+HOURLY = Dataset("Elspotprices", "HourUTC", "SpotPriceEUR", HOUR)
+QUARTER_HOURLY = Dataset("DayAheadPrices", "TimeUTC", "DayAheadPriceEUR", QUARTER_HOUR)
+
+
+@dataclass(frozen=True)
+class EnerginetPrices:
+    zone: str
+    settings: EnerginetSettings
+    http: Http
+    name: str = "energinet"
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        parts = []
+        spans = ((HOURLY, start, min(end, QUARTER_HOURS_SINCE)), (QUARTER_HOURLY, max(start, QUARTER_HOURS_SINCE), end))
+        for dataset, first, last in spans:
+            if first >= last:
+                continue
+            # The bounds are Danish time, in which only midnight is never ambiguous.
+            last_day = day_of(last, DANISH_TIME)
+            if day_bounds(last_day, DANISH_TIME)[0] < last:
+                last_day += DAY
+            params = {
+                "start": f"{day_of(first, DANISH_TIME)}T00:00",
+                "end": f"{last_day}T00:00",
+                "filter": json.dumps({"PriceArea": [self.zone]}),
+                "sort": f"{dataset.time_field} asc",
+                "limit": "0",
+            }
+            document = self.http.get_json(f"{self.settings.url.rstrip('/')}/{dataset.name}", params, now)
+            parts += parse_prices(document, dataset, self.zone)
+        return Reply(parts)
+
+
+def parse_prices(document: Any, dataset: Dataset, zone: str) -> list[Series]:
+    """The zone's prices in EUR/MWh, NaN where a record is absent or null."""
+    prices: dict[datetime, float] = {}
+    try:
+        records = document["records"]
+        for record in records:
+            moment, price = datetime.fromisoformat(record[dataset.time_field]), record[dataset.price_field]
+            if record["PriceArea"] != zone or price is None:
+                continue
+            moment = moment.replace(tzinfo=moment.tzinfo or UTC)
+            # The service's numbers carry float32 noise; the market's have two decimals.
+            if prices.setdefault(moment, round(price, 2)) != round(price, 2):
+                raise SourceError(f"no single price for {iso(moment)}")
+        if records and all(record["PriceArea"] != zone for record in records):
+            raise SourceError(f"the reply's zone is {records[0]['PriceArea']!r}, not {zone!r}")
+    except KeyError as error:
+        raise SourceError(f"the reply is not the {dataset.name} dataset: it lacks {error}") from None
+    except (TypeError, ValueError):
+        raise SourceError(f"the reply is not the {dataset.name} dataset: a time or a price is malformed") from None
+    if not prices:
+        return []
+    start = min(prices)
+    if max(prices) - start > 400 * DAY or any((moment - QUARTER_HOURS_SINCE) % dataset.step for moment in prices):
+        raise SourceError("the reply's times are not those of a market's steps")
+    values = np.full((max(prices) - start) // dataset.step + 1, np.nan)
+    values[[(moment - start) // dataset.step for moment in prices]] = list(prices.values())
+    return [Series(start, dataset.step, values)]

@@ -1,0 +1,25 @@
+"""Prices or a bought wind forecast from a table that someone else keeps up to date."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from adapters.sources.base import Reply, SourceError
+from adapters.tables.reader import Table
+from model.errors import InputError
+
+
+@dataclass(frozen=True)
+class FileSource:
+    path: Path
+    read: Callable[[Path], Table]
+    name: str = "file"
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        try:
+            table = self.read(self.path)
+            modified = datetime.fromtimestamp(self.path.stat().st_mtime, UTC)
+        except (InputError, OSError) as error:
+            raise SourceError(str(error)) from None
+        return Reply([table.series.between(start, end)], issued_at=min(modified, now))

@@ -1,0 +1,1 @@
+"""The state folder: the SQLite database, and the lock that keeps it to one daemon."""

@@ -1,0 +1,73 @@
+"""What the store keeps, besides the model's own values. These fields are part of the stored format."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, Self
+
+import numpy as np
+
+from model.plan import Origin, Plan
+from model.series import MINUTE, Series
+
+InputKind = Literal["prices", "wind"]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a plan took into account that its steps do not show, to tell when it is out of date."""
+
+    settings: str
+    """A digest of the plant and the policy."""
+    override_ids: tuple[int, ...]
+    next_day_wind_mw: float | None
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    sequence: int
+    """Rises with every plan, whatever the clock does."""
+    plan: Plan
+    basis: Basis | None
+    """None for a plan restored from its published file."""
+
+
+@dataclass(frozen=True)
+class PlanSummary:
+    plan_id: str
+    created_at: datetime
+    number: int
+    trigger: str
+    provisional: bool
+    profit_eur: float
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        number, trigger = plan.revision.number, plan.revision.trigger
+        return cls(plan.plan_id, plan.created_at, number, trigger, plan.provisional, plan.totals.profit_eur)
+
+
+@dataclass(frozen=True)
+class DayInput:
+    """One day's prices or wind, and where they came from."""
+
+    origin: Origin
+    start: datetime
+    step_minutes: float
+    values: tuple[float | None, ...]
+
+    @classmethod
+    def of(cls, origin: Origin, series: Series) -> Self:
+        values = tuple(None if np.isnan(value) else value for value in series.values.tolist())
+        return cls(origin, series.start, series.step / MINUTE, values)
+
+    @property
+    def series(self) -> Series:
+        return Series(self.start, self.step_minutes * MINUTE, np.array(self.values, dtype=np.float64))
+
+
+@dataclass(frozen=True)
+class Ban:
+    """A source's Retry-After, which outlasts a restart."""
+
+    since: datetime
+    until: datetime

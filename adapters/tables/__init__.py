@@ -1,0 +1,1 @@
+"""Price and wind tables as people have them. `reader` is the way in."""

@@ -1,0 +1,151 @@
+"""Which column holds the prices or the wind, and in what unit."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from adapters.settings import PriceTableSettings, WindTableSettings
+from adapters.tables.header import Header, words
+from model.plant import Plant
+from model.series import Floats
+from model.turbine import farm_power_mw
+
+MOST_EUR_MWH = 20_000
+_ZONE = r"(?:dk|se|no)\d|de ?lu|fi|ee|lv|lt|at|be|fr|nl|pl|de|es|sys"
+_CURRENCY = r"(eur)o?s?\b|(dkk|sek|nok|pln|gbp|usd|chf|czk)\b|\b(kr|øre|öre|ore|ct|cents?|c)\b"
+_WIND_UNITS = {
+    "fraction": r"capacity ?factor|\b(cf|fraction|p ?u)\b",
+    "MWh": r"\bmwh\b(?! (per )?h\b)",
+    "kWh": r"\bkwh\b(?! (per )?h\b)",
+    "MW": r"\bmwh?\b",
+    "kW": r"\bkwh?\b",
+    "m/s": r"\bm ?s\b",
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    column: int
+    unit: str
+    convert: Callable[[Floats, Floats], Floats]
+    """From the file's values and each row's hours to EUR/MWh or the farm's MW."""
+    low: float
+    high: float
+    beyond: str
+    """What a value outside `low` to `high` means, and the option to mend it."""
+    option: str
+    doubt_below: float = 0.0
+    """If no value in the file is as large as this, the unit is probably another."""
+
+
+def zone_key(text: str) -> str:
+    """`BZN|DK2`, `DK_2` and `dk2` are one zone."""
+    return re.sub(r"^bzn|\W|_", "", text.lower())
+
+
+def price_quantity(header: Header, free: list[int], plant: Plant, options: PriceTableSettings) -> Quantity:
+    column = header.named(options.column, "column=NAME") if options.column else _price_column(header, plant, free)
+    stated = [header.first_row[each] for each in header.matching(r"^(currency|unit)$") if each < len(header.first_row)]
+    clues = [words(options.unit)] if options.unit else [words(" ".join(stated)), header.words[column]]
+    clues += [] if options.unit else [words(header.preamble)]
+    currency = next((found[found.lastindex or 0] for clue in clues if (found := re.search(_CURRENCY, clue))), None)
+    energy = next((found[0] for clue in clues if (found := re.search(r"\b[mkg]?wh\b", clue))), None)
+    if currency is None or energy not in (None, "mwh", "kwh"):
+        what = repr(options.unit) if options.unit else f"of {header.names[column]!r}"
+        raise header.place.error(header.line, f"the unit {what} is unknown; state it", "unit=EUR/MWh")
+    is_cents = currency in ("ct", "c", "cent", "cents", "øre", "öre", "ore")
+    is_cents |= bool(re.search(r"\b(ct|cents?)\b", header.words[column])) and not options.unit
+    is_euro = currency in ("eur", "ct", "c", "cent", "cents")
+    if not is_euro and options.currency_per_eur is None:
+        cause = f"the prices are in {currency.upper()}, not EUR; give the exchange rate"
+        raise header.place.error(header.line, cause, "currency_per_eur=RATE")
+    rate = 1.0 if is_euro else options.currency_per_eur or 1.0
+    factor = (1000 if energy == "kwh" else 1) / (100 if is_cents else 1) / rate
+    unit = f"{'cent' if is_cents and is_euro else currency.upper()}/{'kWh' if energy == 'kwh' else 'MWh'}"
+    return Quantity(
+        column,
+        unit if is_euro else f"{unit} at {rate:g} to the euro",
+        lambda values, _: values * factor,
+        -MOST_EUR_MWH,
+        MOST_EUR_MWH,
+        "EUR/MWh is not a market price; check the value and the unit",
+        "unit=EUR/MWh",
+        doubt_below=0.0 if energy else 2.0,
+    )
+
+
+def _price_column(header: Header, plant: Plant, free: list[int]) -> int:
+    wanted = zone_key(plant.site.bidding_zone)
+    zones = {column: zone for column, name in enumerate(header.names) if (zone := _zone_named(name))}
+    if zones and wanted not in zones.values():
+        found = ", ".join(sorted({zone.upper() for zone in zones.values()}))
+        cause = f"the file is for {found}, not {plant.site.bidding_zone}; use another file"
+        raise header.place.error(header.line, f"{cause} (or --set site.bidding_zone=ZONE)")
+    free = [column for column in free if zones.get(column, wanted) == wanted and "intraday" not in header.words[column]]
+    own = [column for column in free if column in zones and not header.words[column].startswith("bzn")]
+    priced = [column for column in own or free if column in header.matching(r"pri[cs]|preis|spot|eur\b|dkk\b")]
+    candidates = priced or own or free
+    in_euro = [column for column in candidates if column in header.matching(r"eur\b")]
+    return _only(header, in_euro or candidates, "price")
+
+
+def _zone_named(name: str) -> str | None:
+    if name.lower().startswith("bzn|"):
+        return zone_key(name)
+    found = re.search(r"\b(?:dk|se|no) ?\d\b", words(name)) or re.fullmatch(
+        rf"({_ZONE})(?: price)?(?: eur)?(?: mwh)?", words(name)
+    )
+    return zone_key(found[found.lastindex or 0]) if found else None
+
+
+def wind_quantity(header: Header, free: list[int], plant: Plant, options: WindTableSettings) -> Quantity:
+    column = header.named(options.column, "column=NAME") if options.column else _wind_column(header, free)
+    is_zonal = bool(header.matching("^forecast type$"))
+    declared = re.search(rf"(?i)\b{re.escape(header.names[column])} in (\S+)", header.preamble)
+    clue = options.unit or " ".join((header.names[column], declared[1] if declared else "", "MW" * is_zonal))
+    unit = "percent" if "percent" in words(clue) else None
+    unit = unit or next((name for name, pattern in _WIND_UNITS.items() if re.search(pattern, words(clue))), None)
+    if unit is None:
+        what = repr(options.unit) if options.unit else f"of {header.names[column]!r}"
+        raise header.place.error(header.line, f"the unit {what} is unknown; state it", "unit=MW, kW, fraction or percent")
+    rated = re.search(r'capacity"+: *"*([0-9.]+)', header.preamble)  # Renewables.ninja's, in kW.
+    own_mw = options.capacity_mw or (float(rated[1]) / 1000 if rated else None)
+    if own_mw is None and (is_zonal or "renewables ninja" in words(header.preamble)):
+        raise header.place.error(header.line, "the capacity behind these values is unknown; state it", "capacity_mw=MW")
+    farm_mw = plant.wind.capacity_mw
+    is_scaled = own_mw is not None and unit[0] in "Mk"
+    factor = {"fraction": farm_mw, "percent": farm_mw / 100, "kW": 1e-3, "kWh": 1e-3}.get(unit, 1.0)
+    factor *= farm_mw / own_mw if own_mw and is_scaled else 1.0
+
+    def convert(values: Floats, hours: Floats) -> Floats:
+        if unit == "m/s":
+            return np.where((values < 0) | (values > 75), np.inf, farm_power_mw(plant.wind, values, plant.wind.hub_height_m))
+        return values * factor / (hours if unit.endswith("Wh") else 1.0)
+
+    return Quantity(
+        column,
+        f"{unit} of {own_mw:g} MW, scaled to {farm_mw:g} MW" if is_scaled else unit,
+        convert,
+        # A farm at a standstill draws a little, and one at full power can exceed its rating a little.
+        -0.02 * farm_mw,
+        1.1 * farm_mw,
+        f"MW is far outside the farm's 0 to {farm_mw:g} MW; state the unit, or the capacity behind the file",
+        "unit=kW or percent, or capacity_mw=MW",
+        doubt_below=1.0001 if unit == "percent" and not options.unit else 0.0,
+    )
+
+
+def _wind_column(header: Header, free: list[int]) -> int:
+    for pattern in (r"capacity factor|^cf\b", r"^electricity\b", r"^forecast day ahead$", r"\b[mk]wh?\b", r"wind|power"):
+        if found := [column for column in header.matching(pattern) if column in free]:
+            return _only(header, found, "wind")
+    return _only(header, free, "wind")
+
+
+def _only(header: Header, candidates: list[int], what: str) -> int:
+    if len(candidates) != 1:
+        count = "several columns" if candidates else "no column"
+        raise header.error(f"{count} could hold the {what}; name the right one", "column=NAME")
+    return candidates[0]

@@ -1,0 +1,44 @@
+"""The power that the plant does not use: sold, curtailed, or bought to keep the stack warm (eq. 7 and 8)."""
+
+from model.plant import Plant
+from model.problem import Slot
+
+
+def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:
+    """The most profitable export less import, given the plant's own load. Of equals, the one that curtails least."""
+    highest = slot.wind_mw - load_mw
+    if not plant.wind.curtailment:
+        return highest
+    if plant.grid.export_limit_mw is not None:
+        highest = min(highest, plant.grid.export_limit_mw)
+    if slot.price_eur_mwh >= 0 and slot.committed_export_mw is None:
+        return highest
+    lowest = min(highest, -load_mw if may_import else 0.0)
+    # The earnings are piecewise linear, so the best lies at an end or a bend.
+    bends = (highest, slot.committed_export_mw or 0.0, 0.0, lowest)
+    candidates = sorted((min(max(net_mw, lowest), highest) for net_mw in bends), reverse=True)
+    return max(candidates, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw))
+
+
+def earnings_eur_h(plant: Plant, slot: Slot, net_export_mw: float) -> float:
+    """What the grid pays for a net export, less the tariff on imports and the spread on departures."""
+    earnings = slot.price_eur_mwh * net_export_mw + plant.grid.import_tariff_eur_mwh * min(net_export_mw, 0.0)
+    if slot.committed_export_mw is not None:
+        earnings -= plant.grid.imbalance_spread_eur_mwh * abs(net_export_mw - slot.committed_export_mw)
+    return earnings
+
+
+def best_earnings_eur_h(plant: Plant, slot: Slot, load_mw: float, may_import: bool = False) -> float:
+    return earnings_eur_h(plant, slot, best_net_export_mw(plant, slot, load_mw, may_import))
+
+
+def power_costs(plant: Plant, slot: Slot) -> list[tuple[float, float]]:
+    """What using wind power forgoes, as (from this many MW, EUR/MWh) pieces of rising cost."""
+    exports = (plant.grid.export_limit_mw, slot.committed_export_mw)
+    bends = sorted({slot.wind_mw - mw for mw in exports if mw is not None and 1e-4 < mw < slot.wind_mw - 1e-4})
+    pieces: list[tuple[float, float]] = []
+    for low, high in zip((0.0, *bends), (*bends, slot.wind_mw), strict=True):
+        cost = (best_earnings_eur_h(plant, slot, low) - best_earnings_eur_h(plant, slot, high)) / (high - low)
+        if not pieces or cost > pieces[-1][1] + 1e-6:
+            pieces.append((low, cost))
+    return pieces

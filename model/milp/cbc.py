@@ -1,0 +1,109 @@
+"""Solving a program with CBC through python-mip: by its relaxation where that is enough, else by branch and cut."""
+
+import time
+from dataclasses import replace
+
+import mip
+
+from model.errors import SolverError
+from model.milp.program import Program, Solution, is_whole
+
+SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+DIVE_RELAXATIONS = 60
+"""How many relaxations the dive may solve before CBC's own search, with its costlier set-up, takes over."""
+
+
+class Cbc:
+    """One program, loaded into CBC."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        # Named explicitly: otherwise an installed Gurobi or the SOLVER_NAME variable would take over.
+        self._model = model = mip.Model(sense=mip.MINIMIZE, solver_name=mip.CBC)
+        model.verbose = 0
+        # `verbose` reaches CBC's simplex only through an integer solve. Without one, relaxations print to stdout.
+        model.add_var(ub=1, var_type=mip.INTEGER)
+        model.optimize()
+        # The columns start out continuous; only branch and cut needs to know which are integers.
+        columns = zip(program.lower, program.upper, program.gain, strict=True)
+        self._columns = [model.add_var("", lower, upper, -gain) for lower, upper, gain in columns]
+        for terms, sense, bound in program.rows:
+            expression = {self._columns[column]: coefficient for column, coefficient in terms.items()}
+            model.add_constr(mip.LinExpr(expr=expression, const=-bound, sense=sense))
+
+    def relax(self) -> Solution | None:
+        """The optimum without integrality; None if there is none."""
+        status = self._model.optimize(relax=True)
+        if status == mip.OptimizationStatus.INFEASIBLE:
+            return None
+        if status != mip.OptimizationStatus.OPTIMAL:
+            raise SolverError(f"CBC could not solve a relaxation ({status.name.lower()})")
+        objective = self._program.constant - self._model.objective_value
+        return Solution(self._values(), objective, objective)
+
+    def row_prices(self) -> list[float]:
+        """After `relax`: what one more unit of each row's bound would add to the objective."""
+        return [-row.pi for row in self._model.constrs]
+
+    def solve(self, relaxed: Solution, tolerance: float, deadline: float) -> Solution | None:
+        """A whole solution within `tolerance` of the optimum, or the best by the `time.monotonic` deadline."""
+        best = self._dive(relaxed, tolerance)
+        if best and best.bound - best.objective <= tolerance:
+            return best
+        return self._branch_and_cut(best, relaxed.bound, tolerance, deadline)
+
+    def _dive(self, relaxed: Solution, tolerance: float) -> Solution | None:
+        """A short depth-first search on warm-started relaxations, which settles most days in a few of them."""
+        best: Solution | None = None
+        bound, budget = -float("inf"), DIVE_RELAXATIONS
+
+        def visit(node: Solution) -> None:
+            nonlocal best, bound, budget
+            fractional = [column for column in self._program.integers if not is_whole(node.values[column])]
+            if not fractional and (best is None or node.objective > best.objective):
+                best = node
+            if not fractional or budget <= 0 or (best and node.objective <= best.objective + tolerance):
+                bound = max(bound, node.objective)
+                return
+            column = max(fractional, key=node.values.__getitem__)
+            variable, nearest = self._columns[column], round(node.values[column])
+            for value in (nearest, 1 - nearest):
+                if best and node.objective <= best.objective + tolerance:
+                    bound = max(bound, node.objective)
+                    break
+                budget -= 1
+                variable.lb = variable.ub = value
+                if child := self.relax():
+                    visit(child)
+            variable.lb, variable.ub = self._program.lower[column], self._program.upper[column]
+
+        visit(relaxed)
+        return best and replace(best, bound=bound)
+
+    def _branch_and_cut(
+        self, best: Solution | None, bound: float, tolerance: float, deadline: float
+    ) -> Solution | None:
+        model = self._model
+        for column in self._program.integers:
+            self._columns[column].var_type = mip.INTEGER
+        model.max_mip_gap, model.max_mip_gap_abs = 0.0, tolerance
+        if best:
+            bound = best.bound
+            model.start = [(self._columns[column], round(best.values[column])) for column in self._program.integers]
+        status = model.optimize(max_seconds=max(deadline - time.monotonic(), 0.1))
+        if status == mip.OptimizationStatus.ERROR and best is None:
+            raise SolverError("CBC gave up on numerical grounds")
+        if status not in SOLVED:
+            return best
+        values = self._values()
+        objective = self._program.objective(values)
+        bound = min(bound, self._program.constant - model.objective_bound)
+        if status == mip.OptimizationStatus.OPTIMAL:
+            bound = min(bound, objective + tolerance)
+        if best and best.objective > objective:
+            values, objective = best.values, best.objective
+        return Solution(values, objective, max(bound, objective))
+
+    def _values(self) -> list[float]:
+        # Var.x looks up the model's status each time, which takes longer than many a relaxation.
+        return list(map(self._model.solver.var_get_x, self._columns))

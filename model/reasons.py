@@ -1,0 +1,87 @@
+"""Why the plant does what it does in a step, in an operator's words."""
+
+from model.plan import Decision
+from model.problem import Day, Problem, Slot, State
+
+LIMITED_BY_WIND = "limited by wind"
+TOO_LITTLE_WIND = "wind below minimum load"
+OUTAGE = "electrolyzer outage"
+DERATED = "electrolyzer derated"
+HELD = "held by the operator"
+WARMING_UP = "warming up after a cold start"
+
+
+class Explainer:
+    """Names the limit or the motive that decided each step of one problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._plant = problem.plant
+        self._unit = problem.plant.electrolyzer
+        self._full_load_price, self._break_even_price = problem.plant.price_band_eur_mwh
+        is_calm_ahead = any(self._is_calm(day) for day in problem.days[1:])
+        self._filling = f"filling the tank for the {'calm ' if is_calm_ahead else ''}days ahead"
+
+    def explain(self, slot: Slot, decision: Decision, minutes_left_in_state: float) -> str:
+        """`minutes_left_in_state` is what a minimum on or off time still demanded when the step began."""
+        if slot.available_mw == 0:
+            return OUTAGE
+        if slot.hold_state is decision.state:
+            return HELD
+        if decision.state is State.STARTING:
+            return WARMING_UP
+        if decision.state is State.ON:
+            return self._why_on(slot, decision, minutes_left_in_state > 0)
+        return self._why_idle(slot, decision.state, minutes_left_in_state > 0)
+
+    def _why_on(self, slot: Slot, decision: Decision, must_stay: bool) -> str:
+        load_mw = decision.electrolyzer_mw
+        if slot.price_eur_mwh > self._break_even_price:
+            return self._why_on_at_a_loss(slot, decision, must_stay)
+        if load_mw > self._unit.capacity_mw - 1e-3:
+            return "price below break-even: full load"
+        if load_mw + self._plant.compressor.mwh_per_kg * decision.storage_in_kg / slot.hours > slot.wind_mw - 1e-3:
+            return LIMITED_BY_WIND
+        if slot.available_mw is not None and load_mw > slot.available_mw - 1e-3:
+            return DERATED
+        if self._unit.curve.at(load_mw) > self._plant.max_delivery_kg_h - 1e-2 or slot.price_eur_mwh <= 0:
+            return "limited by the delivery rate and the tank"
+        return "price near break-even: part load is more efficient"
+
+    def _why_on_at_a_loss(self, slot: Slot, decision: Decision, must_stay: bool) -> str:
+        limit_mw = self._plant.grid.export_limit_mw
+        if limit_mw is not None and slot.wind_mw - decision.electrolyzer_mw > limit_mw - 1e-3:
+            return "using wind above the export limit"
+        if decision.storage_in_kg > decision.storage_out_kg + 1e-3:
+            return self._filling
+        if must_stay:
+            return "minimum on time"
+        standby_saved_mw = self._unit.standby_mw * self._unit.has_standby
+        earned_eur_h = self._plant.hydrogen.price_eur_kg * self._unit.curve.at(decision.electrolyzer_mw)
+        if earned_eur_h >= slot.price_eur_mwh * (decision.electrolyzer_mw - standby_saved_mw):
+            return "cheaper than standby"
+        if not self._unit.has_standby and decision.electrolyzer_mw < self._unit.curve.most_efficient_mw:
+            return "cheaper than a cold start"
+        return "making the day's demand in its cheapest hours"
+
+    def _why_idle(self, slot: Slot, state: State, must_stay: bool) -> str:
+        if slot.wind_mw < self._unit.min_load_mw:
+            return TOO_LITTLE_WIND
+        if slot.top_load_mw(self._unit) < self._unit.min_load_mw:
+            return DERATED
+        if must_stay:
+            return "minimum off time"
+        if slot.price_eur_mwh > self._break_even_price:
+            return "price above break-even"
+        if state is State.OFF:
+            return "a cold start would cost more than it earns"
+        if slot.price_eur_mwh > self._full_load_price or slot.wind_mw < self._unit.curve.most_efficient_mw:
+            return "price above break-even at the load that the wind allows"
+        if self._plant.hydrogen.max_delivery_kg_h:
+            return "limited by the delivery rate and the tank"
+        return "too short a spell to run" if self._unit.min_on_minutes else "keeping to the published export"
+
+    def _is_calm(self, day: Day) -> bool:
+        """Whether the day's wind cannot make its demand."""
+        loads = ((slot.top_load_mw(self._unit), slot.hours) for slot in day.slots)
+        most_kg = sum(self._unit.curve.at(mw) * hours for mw, hours in loads if mw >= self._unit.min_load_mw)
+        return most_kg < day.demand_kg

@@ -1,0 +1,103 @@
+"""Delivery days, and evenly spaced values over UTC time."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+MINUTE = timedelta(minutes=1)
+QUARTER_HOUR = timedelta(minutes=15)
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+
+
+def local_time(day: date, at: time, zone: tzinfo) -> datetime:
+    """The UTC instant at which the clocks of `zone` show `at` on `day`."""
+    return datetime.combine(day, at, zone).astimezone(UTC)
+
+
+def day_bounds(day: date, zone: tzinfo) -> tuple[datetime, datetime]:
+    """The UTC start and end of a delivery day, which has 23, 24 or 25 hours."""
+    return local_time(day, time(), zone), local_time(day + DAY, time(), zone)
+
+
+def day_of(moment: datetime, zone: tzinfo) -> date:
+    return moment.astimezone(zone).date()
+
+
+def days_between(first: date, last: date) -> Iterator[date]:
+    """Every day from `first` to `last`, both included."""
+    return (first + offset * DAY for offset in range((last - first).days + 1))
+
+
+def edges_between(start: datetime, end: datetime, step: timedelta) -> list[datetime]:
+    """The borders of the steps from `start` to `end`; the last step is shorter if it has to be."""
+    return [*(start + index * step for index in range(math.ceil((end - start) / step))), end]
+
+
+def iso(moment: datetime) -> str:
+    return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The mean of a quantity over each of a row of equal steps. NaN stands for unknown."""
+
+    start: datetime
+    step: timedelta
+    values: Floats
+
+    @classmethod
+    def of(cls, start: datetime, step: timedelta, values: Iterable[float]) -> Self:
+        return cls(start, step, np.fromiter(values, dtype=np.float64))
+
+    @classmethod
+    def overlay(cls, layers: Sequence["Series"]) -> Self:
+        """One series on the finest common step, in which a later layer's known values cover an earlier one's."""
+        start, end = min(layer.start for layer in layers), max(layer.end for layer in layers)
+        spans = [span for layer in layers for span in (layer.step, layer.start - start)]
+        step = timedelta(seconds=math.gcd(*(round(span.total_seconds()) for span in spans)))
+        values = np.full((end - start) // step, np.nan)
+        for layer in layers:
+            fine, first = np.repeat(layer.values, layer.step // step), (layer.start - start) // step
+            np.copyto(values[first : first + len(fine)], fine, where=~np.isnan(fine))
+        return cls(start, step, values)
+
+    @property
+    def end(self) -> datetime:
+        return self.start + len(self.values) * self.step
+
+    def between(self, start: datetime, end: datetime) -> Self:
+        """The steps that overlap the period, padded with NaN where the series does not reach."""
+        first, last = (start - self.start) // self.step, -((self.start - end) // self.step)
+        values = np.full(max(last - first, 0), np.nan)
+        low, high = max(first, 0), min(last, len(self.values))
+        if low < high:
+            values[low - first : high - first] = self.values[low:high]
+        return type(self)(self.start + first * self.step, self.step, values)
+
+    def covers(self, start: datetime, end: datetime) -> bool:
+        return not np.isnan(self.between(start, end).values).any()
+
+    def means(self, edges: Sequence[datetime]) -> Floats:
+        """The mean between each pair of neighbouring edges; NaN where any part of it is unknown."""
+        part = self.between(edges[0], edges[-1])
+        at = np.array([(edge - part.start) / part.step for edge in edges])
+        grid = np.arange(len(part.values) + 1)
+
+        def integral(values: Floats) -> Floats:
+            return np.diff(np.interp(at, grid, np.concatenate(([0.0], np.cumsum(values)))))
+
+        unknown = np.isnan(part.values)
+        means = integral(np.where(unknown, 0.0, part.values)) / np.diff(at)
+        # Rounding removes the noise of the running sum, so that equal values stay equal.
+        return np.where(integral(unknown.astype(np.float64)) > 1e-9, np.nan, means.round(6) + 0.0)
+
+    def resample(self, start: datetime, end: datetime, step: timedelta) -> Self:
+        return type(self)(start, step, self.means(edges_between(start, end, step)))

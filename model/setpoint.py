@@ -1,0 +1,27 @@
+"""What the plant is asked to do now. These fields are the published JSON."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from model.problem import State
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setpoint:
+    state: State
+    electrolyzer_mw: float
+    compressor_mw: float
+    wind_mw: float
+    """What the farm is expected to give, after any curtailment."""
+    wind_limit_mw: float
+    """The most that the farm may give; its capacity when there is nothing to curtail."""
+    storage_in_kg_h: float
+    storage_out_kg_h: float
+    reason: str
+    plan_id: str | None
+    provisional: bool
+    fallback: bool
+    """No plan covers now, and this is the configured safe state."""
+    heartbeat: int
+    issued_at: datetime
+    valid_until: datetime

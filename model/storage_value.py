@@ -1,0 +1,83 @@
+"""What hydrogen in the tank is worth once the look-ahead ends.
+
+A stored kilogram can always be sold, and is worth more than that when it spares the plant from making the daily
+demand at a loss, or from falling short in a calm. How often that happens is read from the recent days and the days
+foreseen: a dynamic programme runs the tank through them, and the value is the mean over every day it could start on.
+"""
+
+import numpy as np
+
+from model.plant import Plant
+from model.problem import Tranche
+from model.series import Floats
+
+LAYERS = 48
+TRANCHES = 12
+CALM_DAY_CHANCE = 0.02
+"""The chance of a windless day that the recent days give no hint of; of two in a row, its square; and so on."""
+
+
+def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tuple[Tranche, ...]:
+    """The tank's tranches, most valuable first, from hourly prices and wind that end with the look-ahead."""
+    market, capacity_kg = plant.hydrogen, plant.storage.capacity_kg
+    if capacity_kg == 0:
+        return ()
+    levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
+    hours = len(prices_eur_mwh) // 24 * 24
+    days = zip(prices_eur_mwh[::-1][:hours].reshape(-1, 24), wind_mw[::-1][:hours].reshape(-1, 24), strict=True)
+    gains = [_gains_eur(plant, levels_kg, price, wind) for price, wind in days if not np.isnan(price + wind).any()]
+    values_eur = [market.price_eur_kg * levels_kg]
+    # Backwards through the days, twice, so that the last day too is followed by a full run of others.
+    for gain in gains * 2:
+        values_eur.append((gain + values_eur[-1]).max(axis=1))
+    mean_eur = np.mean(values_eur[len(gains) + bool(gains) :], axis=0)
+
+    borders = slice(None, None, LAYERS // TRANCHES)
+    size_kg = capacity_kg / TRANCHES
+    values = np.diff(mean_eur[borders]) / size_kg
+    if market.min_daily_demand_kg:
+        days_below = np.floor(levels_kg[borders][:-1] / market.min_daily_demand_kg + 1e-3)
+        insured = market.price_eur_kg + market.shortfall_penalty_eur_kg * CALM_DAY_CHANCE ** (days_below + 1)
+        values = np.maximum(values, insured)
+    # No hope of later gain may outbid a demand within the horizon.
+    values = np.minimum.accumulate(values.clip(0, market.price_eur_kg + market.shortfall_penalty_eur_kg / 4))
+    return tuple(Tranche(size_kg, round(float(value), 5)) for value in values)
+
+
+def add_values(*values: tuple[Tranche, ...]) -> tuple[Tranche, ...]:
+    """The tranches in which each kilogram of the tank is worth the sum of what it is worth in each of `values`."""
+    tops_kg = [np.cumsum([part.kg for part in parts]).round(3) for parts in values]
+    borders_kg = np.unique(np.concatenate([[0.0], *tops_kg]))
+    total = np.zeros(len(borders_kg) - 1)
+    for parts, tops in zip(values, tops_kg, strict=True):
+        total += np.array([*(part.value_eur_kg for part in parts), 0.0])[np.searchsorted(tops, borders_kg[1:])]
+    return tuple(map(Tranche, np.diff(borders_kg).tolist(), total.round(5).tolist()))
+
+
+def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, wind_mw: Floats) -> Floats:
+    """A day's best hydrogen profit when the tank goes from each level (rows) to each level (columns)."""
+    market = plant.hydrogen
+    power_eur_mwh = prices_eur_mwh.clip(min=0) if plant.wind.curtailment else prices_eur_mwh
+    amounts_kg, costs_eur, unit_costs = _supply(plant, power_eur_mwh, wind_mw)
+    stored_kg = levels_kg - levels_kg[:, np.newaxis]
+    profitable_kg = amounts_kg[np.searchsorted(unit_costs, market.price_eur_kg)]
+    wanted_kg = np.clip(profitable_kg - stored_kg, market.min_daily_demand_kg, 24 * plant.max_delivery_kg_h)
+    made_kg = np.clip(wanted_kg + stored_kg, 0, amounts_kg[-1])
+    delivered_kg = made_kg - stored_kg
+    gains = market.price_eur_kg * delivered_kg - np.interp(made_kg, amounts_kg, costs_eur)
+    gains -= market.shortfall_penalty_eur_kg * (market.min_daily_demand_kg - delivered_kg).clip(min=0)
+    gains -= plant.compressor.mwh_per_kg * max(float(np.quantile(power_eur_mwh, 0.25)), 0) * stored_kg.clip(min=0)
+    is_possible = (delivered_kg > -1e-6) & (delivered_kg < 24 * plant.max_delivery_kg_h + 1e-6)
+    return np.where(is_possible & (-stored_kg <= 24 * plant.storage.max_outflow_kg_h + 1e-6), gains, -np.inf)
+
+
+def _supply(plant: Plant, power_eur_mwh: Floats, wind_mw: Floats) -> tuple[Floats, Floats, Floats]:
+    """The day's hydrogen from the cheapest kilogram up: cumulative kg, cumulative EUR, and each part's EUR/kg."""
+    unit, curve = plant.electrolyzer, plant.electrolyzer.curve
+    loads_mw = np.minimum(curve.corners(curve.most_efficient_mw, unit.capacity_mw), wind_mw[:, np.newaxis])
+    made_kg = np.interp(loads_mw, curve.power_mw, curve.hydrogen_kg_h) * (loads_mw >= unit.min_load_mw)
+    extra_kg = np.diff(made_kg, prepend=0.0)
+    extra_eur = np.diff(loads_mw, prepend=unit.standby_mw * unit.has_standby) * power_eur_mwh[:, np.newaxis]
+    extra_eur, extra_kg = extra_eur[extra_kg > 1e-9], extra_kg[extra_kg > 1e-9]
+    order = np.argsort(extra_eur / extra_kg)
+    return np.cumsum([0.0, *extra_kg[order]]), np.cumsum([0.0, *extra_eur[order]]), (extra_eur / extra_kg)[order]

@@ -1,0 +1,63 @@
+"""The check of a schedule against the plant's physics, which knows nothing of how the schedule was found."""
+
+from collections.abc import Iterator, Sequence
+
+from model.plan import Step
+from model.plant import Plant
+from model.problem import PlantState, State, idle_load_mw, nearest_state
+from model.series import iso
+
+TOLERANCE_MW = 1e-3
+TOLERANCE_KG = 0.03
+
+
+def violations(plant: Plant, initial: PlantState, steps: Sequence[Step]) -> Iterator[str]:
+    """Each rule of the plant that a step breaks."""
+    before = initial
+    for step in steps:
+        rules = _state_rules(plant, before, step) | _power_rules(plant, step) | _hydrogen_rules(plant, before, step)
+        yield from (f"{iso(step.start)}: {rule}" for rule, holds in rules.items() if not holds)
+        before = step.apply_to(before)
+
+
+def _state_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, bool]:
+    unit, state = plant.electrolyzer, step.state
+    was_off, is_ready = before.state is State.OFF, state in (State.ON, State.STANDBY)
+    first_state = State.STARTING if unit.cold_start_minutes else State.ON
+    still_warming = before.state is State.STARTING and before.minutes_left_of(unit.cold_start_minutes) > 1e-6
+    return {
+        "the plant has no such state": nearest_state(unit, state) is state,
+        "a start from off skips the cold start": not was_off or state in (State.OFF, first_state),
+        "a warm electrolyzer is started": state is not State.STARTING or before.state in (State.OFF, State.STARTING),
+        "the warm-up is cut short": not (still_warming and is_ready),
+        "the minimum off time is cut short": not step.cold_start or before.minutes_left_of(unit.min_off_minutes) < 1e-6,
+    }
+
+
+def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
+    unit, is_on, limit_mw = plant.electrolyzer, step.state is State.ON, plant.grid.export_limit_mw
+    idle_mw = idle_load_mw(unit, step.state)
+    low_mw, high_mw = (unit.min_load_mw, unit.capacity_mw) if is_on else (idle_mw, idle_mw)
+    used_mw = step.electrolyzer_mw + step.compressor_mw + step.curtailed_mw + step.net_export_mw
+    return {
+        "the load is outside the state's range": low_mw - TOLERANCE_MW < step.electrolyzer_mw < high_mw + TOLERANCE_MW,
+        "power does not balance": abs(step.wind_mw - used_mw) < TOLERANCE_MW,
+        "grid power makes hydrogen": step.import_mw < (0.0 if is_on else idle_mw) + TOLERANCE_MW,
+        "curtailment is not allowed": step.curtailed_mw < plant.wind.curtailment * step.wind_mw + TOLERANCE_MW,
+        "the export limit is exceeded": limit_mw is None or step.export_mw < limit_mw + TOLERANCE_MW,
+    }
+
+
+def _hydrogen_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, bool]:
+    tank, hours, level_kg = plant.storage, step.hours, before.storage_kg + step.storage_correction_kg
+    made_kg = plant.electrolyzer.curve.at(step.electrolyzer_mw) * hours if step.state is State.ON else 0.0
+    stored_kg = step.storage_in_kg - step.storage_out_kg
+    return {
+        "hydrogen is off the curve": abs(step.hydrogen_kg - made_kg) < TOLERANCE_KG,
+        "more is stored than made": step.storage_in_kg < step.hydrogen_kg + TOLERANCE_KG,
+        "hydrogen does not balance": abs(step.hydrogen_kg - stored_kg - step.delivered_kg) < TOLERANCE_KG,
+        "the tank does not balance": abs(level_kg + stored_kg - step.storage_kg) < TOLERANCE_KG,
+        "the tank is overfilled": step.storage_kg < max(tank.capacity_kg, level_kg) + TOLERANCE_KG,
+        "the tank is emptied too fast": step.storage_out_kg < tank.max_outflow_kg_h * hours + TOLERANCE_KG,
+        "the delivery limit is exceeded": step.delivered_kg < plant.max_delivery_kg_h * hours + TOLERANCE_KG,
+    }

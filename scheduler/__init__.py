@@ -1,0 +1,1 @@
+"""The application: configuration, command line, daemon, planning policy, analyses and web."""

@@ -1,0 +1,124 @@
+"""Equations 6 to 29 of Baumhof et al. (2023) as printed, with every binary: the reference for optimum and speed.
+
+It departs from the print only where the product's problem does: a step length, an initial state, a priced shortfall,
+optional curtailment and an optional delivery cap. The two-state variants fix the missing state's binary at zero.
+"""
+
+import math
+from dataclasses import dataclass
+
+import highspy
+import mip
+
+
+@dataclass
+class Outcome:
+    objective: float
+    bound: float
+
+
+class OnCbc:
+    def __init__(self):
+        self.model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
+        self.model.verbose = 0
+
+    def variable(self, gain=0.0, upper=math.inf, binary=False):
+        return self.model.add_var(obj=gain, ub=upper, var_type=mip.INTEGER if binary else mip.CONTINUOUS)
+
+    def row(self, terms, sense, bound):
+        self.model.add_constr(mip.LinExpr(expr=dict(terms), const=-bound, sense=sense))
+
+    def solve(self, gap, seconds):
+        self.model.max_mip_gap = gap
+        self.model.optimize(max_seconds=seconds)
+        found = self.model.objective_value
+        return Outcome(-math.inf if found is None else found, self.model.objective_bound)
+
+
+class OnHighs:
+    """Passes the whole matrix in one call, which is HiGHS's fastest way in."""
+
+    def __init__(self):
+        self.gain, self.upper, self.binary = [], [], []
+        self.low, self.high, self.starts, self.columns, self.values = [], [], [0], [], []
+
+    def variable(self, gain=0.0, upper=math.inf, binary=False):
+        self.gain.append(gain)
+        self.upper.append(upper)
+        self.binary.append(highspy.HighsVarType.kInteger if binary else highspy.HighsVarType.kContinuous)
+        return len(self.gain) - 1
+
+    def row(self, terms, sense, bound):
+        self.low.append(-math.inf if sense == "<" else bound)
+        self.high.append(math.inf if sense == ">" else bound)
+        self.columns += [column for column, _ in terms]
+        self.values += [value for _, value in terms]
+        self.starts.append(len(self.columns))
+
+    def solve(self, gap, seconds):
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_, lp.sense_ = len(self.gain), len(self.low), highspy.ObjSense.kMaximize
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = self.gain, [0.0] * len(self.gain), self.upper
+        lp.row_lower_, lp.row_upper_, lp.integrality_ = self.low, self.high, self.binary
+        matrix = lp.a_matrix_
+        matrix.format_ = highspy.MatrixFormat.kRowwise
+        matrix.start_, matrix.index_, matrix.value_ = self.starts, self.columns, self.values
+        highs = highspy.Highs()
+        for option, value in {"output_flag": False, "mip_rel_gap": gap, "time_limit": float(seconds)}.items():
+            highs.setOptionValue(option, value)
+        highs.passModel(lp)
+        highs.run()
+        return Outcome(highs.getInfo().objective_function_value, highs.getInfo().mip_dual_bound)
+
+
+def solve_literally(backend, plant, prices, wind, hours, initial, steps_per_day=None, gap=1e-4, seconds=600):
+    """The optimum of equation 6, less the penalty for any shortfall."""
+    lp, unit, market, tank = backend(), plant.electrolyzer, plant.hydrogen, plant.storage
+    points = list(zip(unit.curve.power_mw, unit.curve.hydrogen_kg_h, strict=True))
+    segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in zip(points, points[1:], strict=False)]
+    deliveries, last = [], None
+    for price, wind_mw in zip(prices, wind, strict=True):
+        p = lp.variable(price * hours, plant.grid.export_limit_mw or math.inf)  # eq. 6, over these four lines
+        d = lp.variable(market.price_eur_kg, plant.max_delivery_kg_h * hours)
+        p_in = lp.variable(-(price + plant.grid.import_tariff_eur_mwh) * hours)
+        z_su = lp.variable(-unit.cold_start_cost_eur, int(unit.has_off), binary=True)
+        z_on, z_off, z_sb = (lp.variable(0, int(has), binary=True) for has in (True, unit.has_off, unit.has_standby))
+        p_e, p_c, h, h_d, s_in = (lp.variable() for _ in range(5))
+        s_out = lp.variable(upper=tank.max_outflow_kg_h * hours)  # eq. 21
+        s = lp.variable(upper=tank.capacity_kg)  # eq. 25
+        curtailed = lp.variable(upper=wind_mw if plant.wind.curtailment else 0)
+        p_hat = [lp.variable() for _ in segments]
+        z_h = [lp.variable(0, 1, binary=True) for _ in segments]
+
+        lp.row([(p, 1), (p_in, -1), (p_e, 1), (p_c, 1), (curtailed, 1)], "=", wind_mw)  # eq. 7
+        lp.row([(p_in, 1), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 8
+        lp.row([(z_on, 1), (z_off, 1), (z_sb, 1)], "=", 1)  # eq. 9
+        lp.row([(p_e, 1), (z_on, -unit.capacity_mw), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 10
+        lp.row([(p_e, 1), (z_on, -unit.min_load_mw), (z_sb, -unit.standby_mw)], ">", 0)  # eq. 11
+        if last:
+            lp.row([(z_su, 1), (z_on, -1), (last["on"], 1), (last["sb"], 1)], ">", 0)  # eq. 12
+            lp.row([(last["off"], 1), (z_sb, 1)], "<", 1)  # eq. 14
+            lp.row([(s, 1), (last["s"], -1), (s_in, -1), (s_out, 1)], "=", 0)  # eq. 24
+        else:
+            was_off = initial.state == "off" and unit.has_off
+            lp.row([(z_su, 1), (z_on, -1)], ">", 0 if was_off else -1)  # eq. 13, from a given state
+            lp.row([(z_sb, 1)], "<", 0 if was_off else 1)
+            lp.row([(s, 1), (s_in, -1), (s_out, 1)], "=", initial.storage_kg)  # eq. 23
+        made = [(h, -1)]
+        for (low, high, slope, at_low), power, active in zip(segments, p_hat, z_h, strict=True):
+            made += [(power, slope * hours), (active, (at_low - slope * low) * hours)]
+            lp.row([(power, 1), (active, -low)], ">", 0)  # eq. 16
+            lp.row([(power, 1), (active, -high)], "<", 0)
+        lp.row(made, "=", 0)  # eq. 15
+        lp.row([(z_on, -1), *((active, 1) for active in z_h)], "=", 0)  # eq. 17
+        lp.row([(p_e, -1), (z_sb, unit.standby_mw), *((power, 1) for power in p_hat)], "=", 0)  # eq. 18
+        lp.row([(h, 1), (h_d, -1), (s_in, -1)], "=", 0)  # eq. 19
+        lp.row([(d, 1), (h_d, -1), (s_out, -1)], "=", 0)  # eq. 20
+        lp.row([(p_c, 1), (s_in, -plant.compressor.mwh_per_kg / hours)], "=", 0)  # eq. 22
+        deliveries.append((d, 1))
+        last = {"on": z_on, "sb": z_sb, "off": z_off, "s": s}
+    steps_per_day = steps_per_day or len(deliveries)
+    for first in range(0, len(deliveries), steps_per_day):
+        shortfall = lp.variable(-market.shortfall_penalty_eur_kg)
+        lp.row([*deliveries[first : first + steps_per_day], (shortfall, 1)], ">", market.min_daily_demand_kg)  # eq. 26
+    return lp.solve(gap, seconds)
