@@ -74,7 +74,9 @@ class SourceSettings(Section):
         ("open-meteo", "entsoe"), min_length=1, description="Tried in order: `open-meteo`, `entsoe`, `file`."
     )
     prices_due: ClockTime = Field(time(13), description="Plant time from which tomorrow's prices are polled for.")
-    provisional_after: ClockTime = Field(time(20), description="Plant time from which tomorrow is planned without them.")
+    provisional_after: ClockTime = Field(
+        time(20), description="Plant time from which tomorrow is planned without them."
+    )
     poll_minutes: Number = Field(5, gt=0, le=240, description="Between requests to a source while data is missing.")
     refresh_minutes: Number = Field(60, gt=0, le=1440, description="Between requests for corrections and new wind.")
     wind_max_age_hours: Number = Field(12, gt=0, le=1e5, description="An older forecast makes a plan provisional.")
@@ -100,7 +102,9 @@ class TableSettings(Section):
     encoding: str | None = Field(None, description="Such as `cp1250`; else Unicode, or Windows-1252.")
     column: str | None = Field(None, description="The header of the column with the values.")
     time_column: str | None = Field(None, description="The header of the column with the start times.")
-    where: dict[str, str] = Field(default_factory=dict, description="Read only rows with these values in these columns.")
+    where: dict[str, str] = Field(
+        default_factory=dict, description="Read only rows with these values in these columns."
+    )
     timezone: TimeZoneName | None = Field(None, description="Of times that name none; else `site.timezone`.")
     date_order: Literal["day-first", "month-first"] | None = Field(None, description="Of dates such as 01/02/2025.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")

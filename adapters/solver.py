@@ -91,7 +91,9 @@ class ChildSolver:
             command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
             try:
                 # A session of its own, so that a terminal's Ctrl-C reaches the parent alone.
-                self._child = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
+                self._child = subprocess.Popen(
+                    command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True
+                )
             except OSError as error:
                 raise SolverError(f"the solver's process cannot be started: {error.strerror}") from None
             return self._child

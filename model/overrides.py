@@ -118,6 +118,10 @@ class Override:
         first, last = self.instruction.period(plant)
         return self.cancelled_at is None and first < end and start < last
 
+    def is_standing(self, plant: Plant, now: datetime) -> bool:
+        """Neither over nor cancelled."""
+        return self.cancelled_at is None and now < self.instruction.period(plant)[1]
+
 
 def apply_overrides(plant: Plant, slot: Slot, overrides: Iterable[Override]) -> Slot:
     """The slot under every outage and hold that touches it. The strictest outage counts, and the latest hold."""

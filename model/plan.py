@@ -1,7 +1,7 @@
 """Schedules, and plans: the schedule of one delivery day with its origin. These fields are the published JSON."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Literal
@@ -9,6 +9,7 @@ from typing import Literal
 from model.grid import best_net_export_mw
 from model.plant import Plant
 from model.problem import PlantState, Slot, State
+from model.series import Series
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,6 +164,9 @@ class Schedule:
         if not self.start <= moment < self.end:
             return None
         return self.steps[bisect_right(self.steps, moment, key=lambda step: step.start) - 1]
+
+    def series(self, value: Callable[[Step], float]) -> Series:
+        return Series.overlay([Series.of(step.start, step.end - step.start, [value(step)]) for step in self.steps])
 
 
 @dataclass(frozen=True)

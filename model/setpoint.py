@@ -22,6 +22,12 @@ class Setpoint:
     provisional: bool
     fallback: bool
     """No plan covers now, and this is the configured safe state."""
+    demo: bool
+    """It is for a simulated plant."""
     heartbeat: int
     issued_at: datetime
     valid_until: datetime
+
+    @property
+    def summary(self) -> str:
+        return f"{self.state} at {self.electrolyzer_mw:.1f} MW: {self.reason}"

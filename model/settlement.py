@@ -24,6 +24,12 @@ class Order:
         in_kg_h, out_kg_h = step.storage_in_kg / step.hours, step.storage_out_kg / step.hours
         return cls(step.state, step.electrolyzer_mw, in_kg_h, out_kg_h, step.reason)
 
+    def amounts_kg(self, plant: Plant, hours: float) -> tuple[float, float]:
+        """What the order adds to the tank, and what it delivers, in this time."""
+        made_kg_h = plant.electrolyzer.curve.at(self.electrolyzer_mw) if self.state is State.ON else 0.0
+        stored_kg_h = self.storage_in_kg_h - self.storage_out_kg_h
+        return stored_kg_h * hours, (made_kg_h - stored_kg_h) * hours
+
     def idle(self, plant: Plant, state: State, reason: str) -> "Order":
         """The order with the electrolyzer not on. The tank is still drawn from."""
         state = nearest_state(plant.electrolyzer, state)
@@ -53,7 +59,7 @@ def follow(plant: Plant, order: Order, slot: Slot, before: PlantState, demand_kg
     Whatever the order, the state rules and the tank's limits hold, and the tank makes up for missing production in
     time for the day's demand.
     """
-    order = _reachable(plant, order.within_wind(plant, slot.wind_mw), before)
+    order = reachable(plant, order.within_wind(plant, slot.wind_mw), before)
     tank, hours = plant.storage, slot.hours
     made_kg = plant.electrolyzer.curve.at(order.electrolyzer_mw) * hours if order.state is State.ON else 0.0
     in_kg, out_kg = min(order.storage_in_kg_h * hours, made_kg), order.storage_out_kg_h * hours
@@ -75,7 +81,7 @@ def follow(plant: Plant, order: Order, slot: Slot, before: PlantState, demand_kg
     return carry_out(plant, slot, Decision(order.state, load_mw, in_kg, out_kg), before, order.reason)
 
 
-def _reachable(plant: Plant, order: Order, before: PlantState) -> Order:
+def reachable(plant: Plant, order: Order, before: PlantState) -> Order:
     """The order, or the step towards it that the present state allows."""
     unit = plant.electrolyzer
     if order.state is State.OFF:

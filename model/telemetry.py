@@ -74,6 +74,9 @@ class Readings:
         amounts = {name: amount for name, amount in self.amounts.items() if earliest <= amount.time <= latest}
         return Readings(amounts, self.state if self.state and earliest <= self.state.time <= latest else None)
 
+    def until(self, latest: datetime) -> "Readings":
+        return self.between(datetime.min.replace(tzinfo=UTC), latest)
+
 
 def validate(
     message: bytes | Mapping[str, object], plant: Plant, now: datetime, max_age: timedelta, is_retained: bool = False
@@ -94,7 +97,7 @@ def validate(
         if not 0 <= value <= (most := _most(plant)[name]):
             raise RefusedError("implausible", f"{name}: {value:g} is outside 0 to {most:g}")
     time = min(time, now).astimezone(UTC)
-    state = parsed.state and ReportedState(parsed.state, time, time)
+    state = ReportedState(parsed.state, time, time) if parsed.state else None
     return Readings({name: Amount(value, time) for name, value in amounts.items()}, state)
 
 
@@ -107,7 +110,9 @@ def _parse(message: bytes | Mapping[str, object]) -> _Message:
         first = error.errors()[0]
         name = ".".join(map(str, first["loc"]))[:40] or "the message"
         cause = f"unknown; use time, {', '.join(QUANTITIES)}" if first["type"] == "extra_forbidden" else first["msg"]
-        raise RefusedError("non_finite" if first["type"] == "finite_number" else "malformed", f"{name}: {cause}") from None
+        raise RefusedError(
+            "non_finite" if first["type"] == "finite_number" else "malformed", f"{name}: {cause}"
+        ) from None
 
 
 def _most(plant: Plant) -> dict[str, float]:

@@ -38,6 +38,9 @@ class PublishedFiles:
         write_atomically(self.folder / f"{plan.delivery_day}.csv", steps_to_csv(plan.steps).encode())
         write_atomically(self.folder / f"{plan.delivery_day}.json", to_json(plan, indent=1) + b"\n")
 
+    def has_plan(self, day: date) -> bool:
+        return all((self.folder / f"{day}.{suffix}").exists() for suffix in ("json", "csv"))
+
     def write_overrides(self, overrides: Sequence[Override]) -> None:
         write_atomically(self._overrides, b"[" + b",\n".join(map(to_json, overrides)) + b"]\n")
 

@@ -95,7 +95,9 @@ class MqttOutput:
             return True
         if abs(setpoint.issued_at - sent.issued_at) >= (sent.valid_until - sent.issued_at) / REFRESHES_PER_VALIDITY:
             return True
-        return sent != replace(setpoint, heartbeat=sent.heartbeat, issued_at=sent.issued_at, valid_until=sent.valid_until)
+        return sent != replace(
+            setpoint, heartbeat=sent.heartbeat, issued_at=sent.issued_at, valid_until=sent.valid_until
+        )
 
     def _on_connect(self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, properties: Any) -> None:
         if reason.is_failure:
@@ -116,4 +118,4 @@ class MqttOutput:
         # An empty message only clears the retained one.
         if message.payload:
             with contextlib.suppress(RefusedError):
-                self._inbox.submit(self.name, message.payload, is_retained=message.retain)
+                self._inbox.submit(self.name, bytes(message.payload), is_retained=message.retain)

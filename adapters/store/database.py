@@ -55,10 +55,15 @@ class Database:
         """Create the database or bring it up to date. One from a newer version is left untouched."""
         with self._connect("rwc") as connection:
             version = self._version(connection)
-            if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                raise DamagedStoreError(f"{self.path} is damaged: it fails SQLite's check")
+            self._check(connection)
             for number, script in enumerate(MIGRATIONS[version:], version + 1):
                 connection.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT")
+
+    def check(self) -> None:
+        """Raise what `prepare` would, changing nothing."""
+        with self._connect("rw") as connection:
+            self._version(connection)
+            self._check(connection)
 
     @contextlib.contextmanager
     def transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
@@ -95,11 +100,14 @@ class Database:
         try:
             with self.transaction() as source, contextlib.closing(_open_copy(partial)) as copy:
                 source.backup(copy)
-                if copy.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                    raise DamagedStoreError(f"{self.path} is damaged: its copy fails SQLite's check")
+                self._check(copy)
             partial.rename(target)
         finally:
             partial.unlink(missing_ok=True)
+
+    def _check(self, connection: sqlite3.Connection) -> None:
+        if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            raise DamagedStoreError(f"{self.path} is damaged: it fails SQLite's check")
 
     def _version(self, connection: sqlite3.Connection) -> int:
         version: int = connection.execute("PRAGMA user_version").fetchone()[0]
@@ -126,4 +134,6 @@ def _open_copy(path: Path) -> sqlite3.Connection:
     try:
         return sqlite3.connect(path)
     except sqlite3.OperationalError:
-        raise InputError(f"cannot write in {path.parent}; name a file in a folder that exists and is writable") from None
+        raise InputError(
+            f"cannot write in {path.parent}; name a file in a folder that exists and is writable"
+        ) from None

@@ -10,6 +10,7 @@ from model.plan import Origin, Plan
 from model.series import MINUTE, Series
 
 InputKind = Literal["prices", "wind"]
+INPUT_KINDS: tuple[InputKind, ...] = ("prices", "wind")
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,9 @@ def exclusive(folder: Path) -> Iterator[None]:
         # The folder itself is locked: that works on a full or read-only disk, and leaves no file to go stale.
         descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
     except OSError as error:
-        raise H2schedError(f"the state folder {folder} is not usable: {error.strerror}; see service.state_dir") from None
+        raise H2schedError(
+            f"the state folder {folder} is not usable: {error.strerror}; see service.state_dir"
+        ) from None
     try:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

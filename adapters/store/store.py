@@ -29,11 +29,11 @@ HISTORY_SECONDS = 300
 class Current:
     """What bears on today and tomorrow."""
 
-    plans: tuple[StoredPlan, ...] = ()
+    plans: tuple[StoredPlan, ...]
     """Those in force, by day: the last one before today, today's and tomorrow's, as far as they exist."""
-    overrides: tuple[Override, ...] = ()
-    readings: Readings = Readings()  # noqa: RUF009
-    counts: Mapping[str, int] | None = None
+    overrides: tuple[Override, ...]
+    readings: Readings
+    counts: Mapping[str, int]
 
 
 class Store:
@@ -53,7 +53,7 @@ class Store:
             plans = tuple(by_id.get(key) or self._stored_plan(db, key[0]) for key in in_force)
             overrides = self._overrides(db, today - DAY)
             readings, counts = self._note(db, "readings", Readings), self._note(db, "counts", dict)
-        return Current(plans, overrides, readings or Readings(), counts)
+        return Current(plans, overrides, readings or Readings(), counts or {})
 
     # Plans
 
@@ -92,6 +92,11 @@ class Store:
             rows = db.execute("SELECT day, plan_id, max(sequence) FROM plans GROUP BY day ORDER BY day").fetchall()
         return {date.fromisoformat(day): plan_id for day, plan_id, _ in rows}
 
+    def first_day(self) -> date | None:
+        with self.database.transaction() as db:
+            day = db.execute("SELECT min(day) FROM plans").fetchone()[0]
+        return day and date.fromisoformat(day)
+
     def _plan(self, condition: str, value: str) -> Plan | None:
         with self.database.transaction() as db:
             row = db.execute(f"SELECT plan FROM plans {condition} LIMIT 1", (value,)).fetchone()
@@ -108,15 +113,17 @@ class Store:
             rows = db.execute("SELECT day, body FROM inputs WHERE kind = ? ORDER BY day", (kind,)).fetchall()
         return {date.fromisoformat(day): self._load(DayInput, body) for day, body in rows}
 
-    def save_inputs(self, kind: InputKind, changed: Mapping[date, DayInput], keep_from: date) -> None:
+    def save_inputs(self, kind: InputKind, by_day: Mapping[date, DayInput]) -> None:
+        """These days take the place of all that were stored."""
         with self.database.transaction(write=True) as db:
-            rows = [(kind, str(day), to_json(given)) for day, given in changed.items()]
-            db.executemany("REPLACE INTO inputs VALUES (?, ?, ?)", rows)
-            db.execute("DELETE FROM inputs WHERE kind = ? AND day < ?", (kind, str(keep_from)))
+            db.execute("DELETE FROM inputs WHERE kind = ?", (kind,))
+            rows = [(kind, str(day), to_json(given)) for day, given in by_day.items()]
+            db.executemany("INSERT INTO inputs VALUES (?, ?, ?)", rows)
 
-    def ban(self, source: str) -> Ban | None:
+    def bans(self) -> dict[str, Ban]:
         with self.database.transaction() as db:
-            return self._note(db, f"ban {source}", Ban)
+            rows = db.execute("SELECT name, body FROM notes WHERE name LIKE 'ban %'").fetchall()
+        return {name.removeprefix("ban "): self._load(Ban, body) for name, body in rows}
 
     def save_ban(self, source: str, ban: Ban) -> None:
         with self.database.transaction(write=True) as db:
@@ -133,7 +140,13 @@ class Store:
                 db.execute(
                     """INSERT INTO history SELECT :name, :time, :value WHERE NOT EXISTS
                        (SELECT 1 FROM history WHERE time >= :period AND time < :next AND quantity = :name)""",
-                    {"name": name, "time": time, "value": amount.value, "period": period, "next": period + HISTORY_SECONDS},
+                    {
+                        "name": name,
+                        "time": time,
+                        "value": amount.value,
+                        "period": period,
+                        "next": period + HISTORY_SECONDS,
+                    },
                 )
 
     def history(self, start: datetime, end: datetime) -> dict[str, list[tuple[datetime, float]]]:
@@ -205,7 +218,9 @@ class Store:
         try:
             return from_json(kind, zlib.decompress(data) if packed else data)
         except (ValueError, TypeError, zlib.error):
-            raise DamagedStoreError(f"{self.database.path} is damaged: a stored {kind.__name__} is unreadable") from None
+            raise DamagedStoreError(
+                f"{self.database.path} is damaged: a stored {kind.__name__} is unreadable"
+            ) from None
 
 
 def _save_note(db: sqlite3.Connection, name: str, body: bytes) -> None:

@@ -17,7 +17,7 @@ _FORMS = {
 
 
 def parse_numbers(place: Place, lines: Sequence[int], cells: Sequence[str], mark: str | None, plain: bool) -> Floats:
-    """The numbers, NaN for a blank. `plain` says that the file's format reads 1.234 as a decimal, failing other signs."""
+    """The numbers, NaN for a blank. `plain`: failing other signs, the file's format reads 1.234 as a decimal."""
     tidy = [cell.translate(_TIDY).lower() for cell in cells]
     mark = mark or _decimal_mark(place, lines, tidy, plain)
     form, other = _FORMS[mark], "," if mark == "." else "."
@@ -42,6 +42,8 @@ def _decimal_mark(place: Place, lines: Sequence[int], cells: list[str], plain: b
         if fits and doubtful is None and ("," in cell or ("." in cell and not plain)):
             doubtful = row
     if doubtful is not None:
-        cause = f"{quote(cells[doubtful])} could have a decimal mark or a thousands separator; say which mark is decimal"
+        cause = (
+            f"{quote(cells[doubtful])} could have a decimal mark or a thousands separator; say which mark is decimal"
+        )
         raise place.error(lines[doubtful], cause, "decimal=. or decimal=,")
     return "."

@@ -45,7 +45,7 @@ def zone_key(text: str) -> str:
     return re.sub(r"^bzn|\W|_", "", text.lower())
 
 
-def price_quantity(header: Header, free: list[int], plant: Plant, options: PriceTableSettings) -> Quantity:
+def price_quantity(plant: Plant, options: PriceTableSettings, header: Header, free: list[int]) -> Quantity:
     column = header.named(options.column, "column=NAME") if options.column else _price_column(header, plant, free)
     stated = [header.first_row[each] for each in header.matching(r"^(currency|unit)$") if each < len(header.first_row)]
     clues = [words(options.unit)] if options.unit else [words(" ".join(stated)), header.words[column]]
@@ -100,7 +100,7 @@ def _zone_named(name: str) -> str | None:
     return zone_key(found[found.lastindex or 0]) if found else None
 
 
-def wind_quantity(header: Header, free: list[int], plant: Plant, options: WindTableSettings) -> Quantity:
+def wind_quantity(plant: Plant, options: WindTableSettings, header: Header, free: list[int]) -> Quantity:
     column = header.named(options.column, "column=NAME") if options.column else _wind_column(header, free)
     is_zonal = bool(header.matching("^forecast type$"))
     declared = re.search(rf"(?i)\b{re.escape(header.names[column])} in (\S+)", header.preamble)
@@ -109,7 +109,9 @@ def wind_quantity(header: Header, free: list[int], plant: Plant, options: WindTa
     unit = unit or next((name for name, pattern in _WIND_UNITS.items() if re.search(pattern, words(clue))), None)
     if unit is None:
         what = repr(options.unit) if options.unit else f"of {header.names[column]!r}"
-        raise header.place.error(header.line, f"the unit {what} is unknown; state it", "unit=MW, kW, fraction or percent")
+        raise header.place.error(
+            header.line, f"the unit {what} is unknown; state it", "unit=MW, kW, fraction or percent"
+        )
     rated = re.search(r'capacity"+: *"*([0-9.]+)', header.preamble)  # Renewables.ninja's, in kW.
     own_mw = options.capacity_mw or (float(rated[1]) / 1000 if rated else None)
     if own_mw is None and (is_zonal or "renewables ninja" in words(header.preamble)):
@@ -121,7 +123,9 @@ def wind_quantity(header: Header, free: list[int], plant: Plant, options: WindTa
 
     def convert(values: Floats, hours: Floats) -> Floats:
         if unit == "m/s":
-            return np.where((values < 0) | (values > 75), np.inf, farm_power_mw(plant.wind, values, plant.wind.hub_height_m))
+            return np.where(
+                (values < 0) | (values > 75), np.inf, farm_power_mw(plant.wind, values, plant.wind.hub_height_m)
+            )
         return values * factor / (hours if unit.endswith("Wh") else 1.0)
 
     return Quantity(
@@ -138,7 +142,13 @@ def wind_quantity(header: Header, free: list[int], plant: Plant, options: WindTa
 
 
 def _wind_column(header: Header, free: list[int]) -> int:
-    for pattern in (r"capacity factor|^cf\b", r"^electricity\b", r"^forecast day ahead$", r"\b[mk]wh?\b", r"wind|power"):
+    for pattern in (
+        r"capacity factor|^cf\b",
+        r"^electricity\b",
+        r"^forecast day ahead$",
+        r"\b[mk]wh?\b",
+        r"wind|power",
+    ):
         if found := [column for column in header.matching(pattern) if column in free]:
             return _only(header, found, "wind")
     return _only(header, free, "wind")

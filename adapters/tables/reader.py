@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -57,12 +58,12 @@ class Table:
 
 def read_prices(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
     given = options or PriceTableSettings()
-    return _read(Place(path, "files.prices"), plant, given, lambda *found: price_quantity(*found, plant, given))
+    return _read(Place(path, "files.prices"), plant, given, partial(price_quantity, plant, given))
 
 
 def read_wind(path: Path, plant: Plant, options: WindTableSettings | None = None) -> Table:
     given = options or WindTableSettings()
-    table = _read(Place(path, "files.wind"), plant, given, lambda *found: wind_quantity(*found, plant, given))
+    table = _read(Place(path, "files.wind"), plant, given, partial(wind_quantity, plant, given))
     table.series.values.clip(min=0, out=table.series.values)
     return table
 
@@ -77,7 +78,11 @@ class _Rows:
 def _read(place: Place, plant: Plant, options: TableSettings, choose: Callable[[Header, list[int]], Quantity]) -> Table:
     header = find_header(place, options)
     times = find_time_columns(header, options, plant.site.zone)
-    taken_up = {*times.all, *header.matching(_LABELS), *(header.named(name, "where.NAME=VALUE") for name in options.where)}
+    taken_up = {
+        *times.all,
+        *header.matching(_LABELS),
+        *(header.named(name, "where.NAME=VALUE") for name in options.where),
+    }
     quantity = choose(header, [column for column, name in enumerate(header.names) if name and column not in taken_up])
     rows = _collect(header, times, quantity.column, _RowFilter(header, plant, options))
 
@@ -102,7 +107,9 @@ class _RowFilter:
         self._header, self._zone = header, plant.site.bidding_zone
         self._wanted = {column: {zone_key(self._zone)} for column in header.matching(_AREA)}
         self._wanted |= {column: {"", "1", "sequence1", "withoutsequence"} for column in header.matching("^sequence$")}
-        self._wanted |= {header.named(name, "where.NAME=VALUE"): {zone_key(text)} for name, text in options.where.items()}
+        self._wanted |= {
+            header.named(name, "where.NAME=VALUE"): {zone_key(text)} for name, text in options.where.items()
+        }
         # The unit was taken from the first row, and a forecast must be of one kind.
         self._uniform: dict[int, str] = dict.fromkeys(header.matching("^(currency|unit|forecast type)$"), "")
         self._passed_over: dict[int, set[str]] = {column: set() for column in self._wanted}
@@ -137,7 +144,9 @@ def _collect(header: Header, times: TimeColumns, column: int, row_filter: _RowFi
         if cells[0].startswith("#") or cells == header.names:
             continue
         if len(cells) > width and any(cells[named_width:]):
-            cause = f"the row has {len(cells)} fields but the header {width}; put numbers with a decimal comma in quotes"
+            cause = (
+                f"the row has {len(cells)} fields but the header {width}; put numbers with a decimal comma in quotes"
+            )
             raise header.place.error(line, cause)
         cells.extend([""] * (width - len(cells)))
         text = cells[times.column]
@@ -205,11 +214,15 @@ def _step_lengths(place: Place, seconds: Whole, lines: Whole) -> tuple[int, Whol
 
 def _converted(place: Place, quantity: Quantity, values: Floats, hours: Floats, lines: Whole) -> Floats:
     if 0 < np.nanmax(np.abs(values)) < quantity.doubt_below:
-        raise place.error(int(lines[0]), f"the values are all too small to be in {quantity.unit}; state the unit", "unit=UNIT")
+        raise place.error(
+            int(lines[0]), f"the values are all too small to be in {quantity.unit}; state the unit", "unit=UNIT"
+        )
     converted = quantity.convert(values, hours)
     if len(beyond := np.flatnonzero((converted < quantity.low) | (converted > quantity.high))):
         row = beyond[np.argmin(lines[beyond])]
-        raise place.error(int(lines[row]), f"{values[row]:g} taken as {converted[row]:g} {quantity.beyond}", quantity.option)
+        raise place.error(
+            int(lines[row]), f"{values[row]:g} taken as {converted[row]:g} {quantity.beyond}", quantity.option
+        )
     return converted.round(6)
 
 

@@ -58,8 +58,9 @@ class States:
     def _add_columns(self) -> None:
         program, unit, scheduled = self._program, self._unit, len(self._problem.scheduled_slots)
         # The step before the horizon is a step like any other, with its state fixed.
-        known = {program.column(0): 1.0}
-        program.fix(*known, 1.0)
+        fixed = program.column(0)
+        program.fix(fixed, 1.0)
+        known = {fixed: 1.0}
         state = self._initial.state
         self._before = StepStates(
             minute=-(self._initial.minutes_in_state or 0.0),

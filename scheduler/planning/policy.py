@@ -131,15 +131,15 @@ def _with_values(
     for index, day in enumerate(days):
         if day.slots[-1].end == known.ends_at:
             break
+        warm_eur = 0.0
         if day is days[-1]:
-            value = value_storage(plant, prices_eur_mwh, wind_mw)
-            day = replace(day, warm_value_eur=WARM_SHARE * unit.cold_start_cost_eur)
+            value, warm_eur = value_storage(plant, prices_eur_mwh, wind_mw), WARM_SHARE * unit.cold_start_cost_eur
         elif index == 0:
             spread_eur_mwh = float(np.std([slot.price_eur_mwh for each in days for slot in each.slots]))
             value = (Tranche(capacity_kg, CAUTION * spread_eur_mwh * unit.capacity_mw / unit.curve.hydrogen_kg_h[-1]),)
         else:
             value = ()
-        days[index] = replace(day, storage_value=add_values(value, reserve))
+        days[index] = replace(day, storage_value=add_values(value, reserve), warm_value_eur=warm_eur)
     return days
 
 

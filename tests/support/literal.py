@@ -6,6 +6,7 @@ optional curtailment and an optional delivery cap. The two-state variants fix th
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import highspy
 import mip
@@ -75,7 +76,7 @@ def solve_literally(backend, plant, prices, wind, hours, initial, steps_per_day=
     """The optimum of equation 6, less the penalty for any shortfall."""
     lp, unit, market, tank = backend(), plant.electrolyzer, plant.hydrogen, plant.storage
     points = list(zip(unit.curve.power_mw, unit.curve.hydrogen_kg_h, strict=True))
-    segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in zip(points, points[1:], strict=False)]
+    segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in pairwise(points)]
     deliveries, last = [], None
     for price, wind_mw in zip(prices, wind, strict=True):
         p = lp.variable(price * hours, plant.grid.export_limit_mw or math.inf)  # eq. 6, over these four lines

@@ -1,0 +1,57 @@
+"""The whole days that a set of files has in common, and the problem of planning them all at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import Self
+
+from adapters.tables.reader import Table
+from model.errors import InputError
+from model.foresight import split_into_days
+from model.plant import Plant
+from model.problem import Day, Slot
+from model.series import DAY, Series, day_bounds, day_of, days_between, edges_between, iso
+
+
+def shared_days(plant: Plant, tables: Sequence[Table]) -> tuple[date, date]:
+    """The first and the last whole day that all the tables span."""
+    zone = plant.site.zone
+    first = day_of(max(table.series.start for table in tables) - timedelta.resolution, zone) + DAY
+    last = day_of(min(table.series.end for table in tables), zone) - DAY
+    if last < first:
+        spans = (f"{each.place.path} covers {iso(each.series.start)} to {iso(each.series.end)}" for each in tables)
+        raise InputError(f"the files have no whole day of {zone} in common: {'; '.join(spans)}")
+    return first, last
+
+
+@dataclass(frozen=True)
+class Period:
+    first: date
+    last: date
+    start: datetime
+    end: datetime
+
+    @classmethod
+    def within(cls, plant: Plant, tables: Sequence[Table], first: date | None, last: date | None) -> Self:
+        """From `first` to `last`, by default as far as all the tables reach. Raises InputError at any gap."""
+        zone = plant.site.zone
+        if first and last and last < first:
+            raise InputError(f"the last day, {last}, is before the first, {first}")
+        earliest, latest = shared_days(plant, tables)
+        first = first or min(earliest, last or earliest)
+        last = last or max(latest, first)
+        period = cls(first, last, day_bounds(first, zone)[0], day_bounds(last, zone)[1])
+        for table in tables:
+            table.require(period.start, period.end)
+        return period
+
+    @property
+    def days(self) -> list[date]:
+        return list(days_between(self.first, self.last))
+
+    def as_days(self, plant: Plant, prices: Series, wind: Series) -> tuple[Day, ...]:
+        """The period with every price and the wind known in advance."""
+        edges = edges_between(self.start, self.end, prices.step)
+        values = zip(pairwise(edges), prices.means(edges).tolist(), wind.means(edges).tolist(), strict=True)
+        return split_into_days(plant, (Slot(*span, price, wind_mw) for span, price, wind_mw in values))

@@ -1,0 +1,146 @@
+"""A backtest or a study in words and figures, for the terminal, the JSON and the HTML report alike."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from statistics import median
+from typing import Any
+
+from adapters.formats import to_plain
+from model.series import iso
+from scheduler.analysis.backtest import Backtest, Outcome
+from scheduler.analysis.study import Study
+from scheduler.planning.revision import new_plan_id
+
+NAMES = {
+    "wind_alone": "Selling the wind alone",
+    "day_alone": "24 hours alone",
+    "perfect_foresight": "Perfect foresight",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    columns: list[str]
+    rows: list[list[str]]
+    remarks: list[str]
+
+
+def backtest_summary(run: Backtest) -> Summary:
+    def row(name: str, outcome: Outcome) -> list[str]:
+        amounts = (outcome.profit_eur, outcome.realized_profit_eur, outcome.hydrogen_kg)
+        return [name, *(f"{amount:,.0f}" for amount in amounts), str(outcome.shortfall_days), str(outcome.cold_starts)]
+
+    figures, seconds = _backtest_figures(run), [day.solver.seconds for day in run.days]
+    if run.is_wind_foreseen:
+        remarks = ["The wind was perfectly foreseen; give --wind-forecast to see what forecast errors cost."]
+    else:
+        remarks = [
+            f"Planned on the forecast for EUR {figures['planned_profit_eur']:,.0f}, and settled on the actual wind. "
+            f"The profit is after EUR {figures['imbalance_cost_eur']:,.0f} for departures from the planned export, at "
+            f"{run.plant.grid.imbalance_spread_eur_mwh:g} EUR/MWh."
+        ]
+    if (share := run.share_of_perfect_foresight) is not None:
+        bound_eur = run.comparisons["perfect_foresight"].bound_eur
+        remarks.append(f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {bound_eur:,.0f}.")
+    remarks.append(f"A day's solve took {median(seconds):.3f} s at the median, and {max(seconds):.2f} s at most.")
+    return Summary(
+        f"Backtest, {run.period.first} to {run.period.last} ({len(run.days)} days)",
+        ["", "Profit, EUR", "Ex post, EUR", "Hydrogen, kg", "Days short", "Cold starts"],
+        [row("h2sched", run.outcome), *(row(NAMES[name], outcome) for name, outcome in run.comparisons.items())],
+        remarks,
+    )
+
+
+def backtest_document(run: Backtest, now: datetime) -> dict[str, Any]:
+    """A plan that spans the period, with the backtest's own figures beside it."""
+    return {
+        "schema_version": 1,
+        "plan_id": f"backtest-{new_plan_id(run.period.first)}",
+        "created_at": iso(now),
+        "delivery_day": str(run.period.first),
+        "provisional": False,
+        **to_plain(run.schedule),
+        "backtest": _backtest_figures(run),
+    }
+
+
+def backtest_days(run: Backtest) -> list[dict[str, Any]]:
+    return [
+        {
+            "day": str(day.day),
+            **to_plain(day.totals),
+            "planned_profit_eur": day.planned_profit_eur,
+            "imbalance_cost_eur": day.imbalance_cost_eur,
+            "storage_kg": day.steps[-1].storage_kg,
+            "solve_seconds": round(day.solver.seconds, 4),
+        }
+        for day in run.days
+    ]
+
+
+def _backtest_figures(run: Backtest) -> dict[str, Any]:
+    outcome, seconds = to_plain(run.outcome), [day.solver.seconds for day in run.days]
+    del outcome["bound_eur"]
+    return {
+        "from": str(run.period.first),
+        "to": str(run.period.last),
+        "days": len(run.days),
+        "wind_perfectly_foreseen": run.is_wind_foreseen,
+        **outcome,
+        "planned_profit_eur": round(sum(day.planned_profit_eur for day in run.days), 2),
+        "imbalance_cost_eur": round(sum(day.imbalance_cost_eur for day in run.days), 2),
+        "median_solve_seconds": round(median(seconds), 4),
+        "max_solve_seconds": round(max(seconds), 4),
+        "share_of_perfect_foresight": run.share_of_perfect_foresight,
+        "comparisons": {name: to_plain(each) for name, each in run.comparisons.items()},
+    }
+
+
+def study_summary(study: Study) -> Summary:
+    results, (low, high) = study.results, study.plant.price_band_eur_mwh
+    best_eur = max(result.realized_profit_eur for result in results)
+    rows = [
+        [
+            result.case,
+            f"{result.estimated_profit_eur:,.0f}",
+            f"{result.realized_profit_eur:,.0f}",
+            f"{(result.realized_profit_eur - best_eur) / (abs(best_eur) or 1):.2%}",
+            f"{result.estimated_hydrogen_kg / 1000:,.1f}",
+            f"{result.realized_hydrogen_kg / 1000:,.1f}",
+            f"{result.gap:.3%}",
+            f"{result.seconds:.1f}",
+        ]
+        for result in results
+    ]
+    remarks = [
+        f"The number of segments matters at prices from {low:.2f} to {high:.2f} EUR/MWh: "
+        f"{study.share_in_band:.1%} of the hours. Below that the plant runs flat out, and above it not at all.",
+        *(
+            f"{each.case} falls {each.shortfall_kg:,.0f} kg short of the demand."
+            for each in results
+            if each.shortfall_kg >= 1
+        ),
+        *(f"{each.case} ran out of time; raise --time-limit." for each in results if each.status != "optimal"),
+    ]
+    if study.plant.electrolyzer.production_curve:
+        remarks.append("electrolyzer.production_curve is set, so every case follows its points and not the segments.")
+    columns = ["Case", "Estimated, EUR", "Realized, EUR", "To best", "Estimated, t", "Realized, t", "Gap", "Time, s"]
+    return Summary(
+        f"Study, {study.period.first} to {study.period.last}, with perfect foresight", columns, rows, remarks
+    )
+
+
+def study_document(study: Study) -> dict[str, Any]:
+    low, high = study.plant.price_band_eur_mwh
+    return {
+        "schema_version": 1,
+        "from": str(study.period.first),
+        "to": str(study.period.last),
+        "price_band": {
+            "low_eur_mwh": round(low, 2),
+            "high_eur_mwh": round(high, 2),
+            "share_of_hours": round(study.share_in_band, 4),
+        },
+        "cases": [to_plain(result) for result in study.results],
+    }

@@ -1,0 +1,202 @@
+"""The commands and their options. The work is done in the modules beside this one."""
+
+import os
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scheduler.cli import options as opt
+from scheduler.cli.override_app import override_app
+
+PAPER_CASES = "OOS-1,OOS-2,OOS-4,OOS-8,OOS-12,OS-1,OS-12,OO-1,OO-12"
+
+app = typer.Typer(
+    help="Schedules a wind farm, an electrolyzer and a hydrogen tank against day-ahead prices.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main() -> None:
+    """Exit 0; 2 for bad input or configuration; 1 for other failures."""
+    # numpy's helper threads cost more than they save on arrays this small.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="h2sched")
+    except Exception as error:
+        from scheduler.cli.output import report_failure
+
+        sys.exit(report_failure(error))
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"h2sched {version('h2sched')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(config: opt.ConfigFile = None, assignments: opt.Assignments = None) -> None:
+    """Run the daemon on live sources."""
+    from scheduler.daemon.shell import run_daemon
+
+    run_daemon(opt.config_source(config, assignments))
+
+
+@app.command()
+def demo(
+    prices: opt.OptionalPrices = None,
+    wind: opt.OptionalWind = None,
+    start: Annotated[date | None, opt.day_option("--start", "By default today, or the files' first day.")] = None,
+    days: Annotated[int | None, typer.Option(min=1, max=36_500, help="Stop after this many days.")] = None,
+    speed: Annotated[float, typer.Option(min=0.01, help="Times real time; 1440 is a day a minute.")] = 1440,
+    disturb: Annotated[
+        bool | None, typer.Option(help="Give the plant forecast errors and a trip. By default only without files.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Chooses the synthetic data.")] = 1,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Run the daemon on a fast clock and a simulated plant."""
+    from scheduler.cli.demo import run_demo
+
+    run_demo(opt.config_source(config, assignments), prices, wind, start, days, speed, disturb, seed)
+
+
+@app.command()
+def plan(
+    day: Annotated[date, opt.day_option("--day", "The delivery day.")],
+    prices: opt.OptionalPrices = None,
+    wind: opt.OptionalWind = None,
+    storage_kg: opt.StorageKg = 0.0,
+    state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
+    form: Annotated[opt.PlanFormat, typer.Option("--format", help="How to print the plan.")] = opt.PlanFormat.TABLE,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Print one day's plan, storing nothing. Without files it uses the live sources."""
+    from scheduler.cli.plan import print_plan
+
+    print_plan(opt.configure(config, assignments), day, prices, wind, storage_kg, state, form)
+
+
+@app.command()
+def backtest(
+    prices: opt.Prices,
+    wind: opt.Wind,
+    wind_forecast: Annotated[Path | None, opt.file_option("Plan on this forecast, and settle on --wind.")] = None,
+    first: opt.FirstDay = None,
+    last: opt.LastDay = None,
+    storage_kg: opt.StorageKg = 0.0,
+    compare: Annotated[bool, typer.Option("--compare", help="Also run 24 hours alone and perfect foresight.")] = False,
+    form: opt.OutputFormat = opt.Format.TABLE,
+    out: opt.OutFolder = None,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Plan day by day over past data, as the daemon would have."""
+    from scheduler.cli.analysis import print_backtest
+
+    files = (prices, wind, wind_forecast)
+    print_backtest(opt.configure(config, assignments), files, first, last, storage_kg, compare, form, out)
+
+
+@app.command()
+def study(
+    prices: opt.Prices,
+    wind: opt.Wind,
+    cases: Annotated[str, typer.Option(help="States (OOS, OS or OO) and segments of each case.")] = PAPER_CASES,
+    first: opt.FirstDay = None,
+    last: opt.LastDay = None,
+    time_limit: Annotated[float, typer.Option(min=1, max=86_400, help="Seconds for each case.")] = 600,
+    form: opt.OutputFormat = opt.Format.TABLE,
+    out: opt.OutFolder = None,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Compare models of the electrolyzer with perfect foresight, as the paper does."""
+    from scheduler.cli.analysis import print_study
+
+    print_study(opt.configure(config, assignments), (prices, wind), cases, first, last, time_limit, form, out)
+
+
+@app.command()
+def status(
+    form: opt.OutputFormat = opt.Format.TABLE, config: opt.ConfigFile = None, assignments: opt.Assignments = None
+) -> None:
+    """Show what the running daemon is doing."""
+    from scheduler.cli.status import print_status
+
+    print_status(opt.configure(config, assignments), form)
+
+
+@app.command()
+def check(
+    offline: Annotated[bool, typer.Option("--offline", help="Do not ask the sources.")] = False,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Check that configuration, secrets, state folder, solver and sources are usable."""
+    from scheduler.cli.check import print_checks
+
+    print_checks(opt.configure(config, assignments), opt.config_source(config, assignments).path, offline)
+
+
+@app.command()
+def telemetry(
+    storage_kg: Annotated[float | None, typer.Option(help="The tank's level.")] = None,
+    state: Annotated[str | None, typer.Option(help="on, standby, starting or off.")] = None,
+    wind_mw: Annotated[float | None, typer.Option(help="What the farm can give, before any curtailment.")] = None,
+    electrolyzer_mw: Annotated[float | None, typer.Option(help="The electrolyzer's load.")] = None,
+    delivered_today_kg: Annotated[float | None, typer.Option(help="Delivered since midnight, plant time.")] = None,
+    time: Annotated[str | None, typer.Option(help="When it was measured, with a UTC offset; by default now.")] = None,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Give the daemon a measurement."""
+    from scheduler.cli.state import send_measurement
+
+    amounts = {"storage_kg": storage_kg, "wind_mw": wind_mw, "electrolyzer_mw": electrolyzer_mw}
+    message = {**amounts, "delivered_today_kg": delivered_today_kg, "state": state, "time": time}
+    send_measurement(opt.configure(config, assignments), message)
+
+
+app.add_typer(override_app, name="override")
+
+
+@app.command()
+def replay(
+    plan_id: Annotated[str, typer.Argument(metavar="PLAN_ID")],
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Solve a stored plan again from its stored inputs, and compare."""
+    from scheduler.cli.replay import print_replay
+
+    print_replay(opt.configure(config, assignments), plan_id)
+
+
+@app.command()
+def backup(
+    target: Annotated[Path, typer.Argument(metavar="FILE", help="A new file, or a folder to put a dated one in.")],
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Copy the store. Safe while the daemon runs."""
+    from scheduler.cli.state import back_up
+
+    back_up(opt.configure(config, assignments), target)

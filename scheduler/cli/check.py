@@ -1,0 +1,96 @@
+"""`check`: try everything that the daemon will need, changing nothing."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal
+
+from adapters.outputs.registry import check_outputs
+from adapters.secrets import NAMES, Secrets
+from adapters.solver import ChildSolver
+from adapters.sources.base import SourceError
+from adapters.sources.open_meteo import FREE_URL, OpenMeteoWind
+from adapters.sources.registry import Sources, open_sources
+from adapters.store.database import Database
+from adapters.store.entries import INPUT_KINDS
+from model.errors import H2schedError
+from model.foresight import split_into_days
+from model.problem import PlantState, Problem, Slot
+from model.series import HOUR, day_of
+from scheduler.cli.inputs import ask
+from scheduler.config.schema import Config
+from scheduler.daemon.context import wall_clock
+from scheduler.logs import one_line
+
+Finding = tuple[Literal["ok", "note", "FAILED"], str, str]
+
+
+def print_checks(config: Config, path: Path | None, offline: bool) -> None:
+    secrets, failed = Secrets.load(), []
+    check_outputs(config.mqtt)
+    sources = open_sources(config.plant, config.sources, config.files, secrets)
+    for verdict, subject, detail in _findings(config, path, secrets, sources, offline):
+        print(f"{verdict:<7} {subject:<14} {one_line(secrets.redact(detail))[:400]}", flush=True)
+        failed += [subject] * (verdict == "FAILED")
+    if failed:
+        raise H2schedError(f"not usable: {', '.join(failed)}")
+
+
+def _findings(
+    config: Config, path: Path | None, secrets: Secrets, sources: Sources, offline: bool
+) -> Iterator[Finding]:
+    sizes = f"{config.wind.capacity_mw:g} MW of wind, a {config.electrolyzer.capacity_mw:g} MW electrolyzer"
+    yield "ok", "configuration", f"{path or 'built in'}: {sizes}, {config.site.bidding_zone}, {config.site.timezone}"
+    for name in NAMES:
+        yield ("ok", "secret", f"{name} is set") if secrets.get(name) else ("note", "secret", f"{name} is not set")
+    yield _state_folder(config.service.state_dir)
+    yield _solver(config)
+    if any(isinstance(source, OpenMeteoWind) and source.url == FREE_URL for source in sources.wind):
+        yield "note", "wind", "Open-Meteo's free endpoint is for non-commercial use only; set OPEN_METEO_API_KEY"
+    if not offline:
+        yield from _sources(config, sources)
+
+
+def _state_folder(folder: Path) -> Finding:
+    existing = next(each for each in (folder, *folder.absolute().parents) if os.path.exists(each))  # noqa: PTH110
+    if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):
+        return (
+            "FAILED",
+            "state folder",
+            f"{existing} is not a folder that this user can write in; see service.state_dir",
+        )
+    if not (database := Database(folder)).path.exists():
+        return "ok", "state folder", f"{folder} has no store yet; the first start makes one"
+    try:
+        database.check()
+    except H2schedError as error:
+        return "FAILED", "state folder", str(error)
+    return "ok", "state folder", f"{database.path} is sound"
+
+
+def _solver(config: Config) -> Finding:
+    now = wall_clock()
+    days = split_into_days(config.plant, [Slot(now, now + HOUR, 0.0, config.wind.capacity_mw)])
+    try:
+        with ChildSolver() as solver:
+            solver.solve(Problem(config.plant, PlantState(), days))
+    except H2schedError as error:
+        return "FAILED", "solver", str(error)
+    return "ok", "solver", "CBC plans a trial hour for this plant"
+
+
+def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
+    now = wall_clock()
+    today = day_of(now, config.site.zone)
+    for kind in INPUT_KINDS:
+        has_one = False
+        for source in getattr(sources, kind):
+            try:
+                days = ask(config, kind, source, today, now).by_day
+            except SourceError as error:
+                yield "note", kind, f"{source.name} fails: {error}"
+            else:
+                has_one = True
+                yield "ok", kind, f"{source.name} gives {min(days)} to {max(days)}"
+        if not has_one:
+            yield "FAILED", kind, "no source gives today"

@@ -1,0 +1,48 @@
+"""What a command is given to plan on: a starting state, and files or the live sources."""
+
+import logging
+from collections.abc import Sequence
+from datetime import date, datetime
+from pathlib import Path
+
+from adapters.sources.base import Source, SourceError
+from adapters.store.entries import InputKind
+from adapters.tables.reader import Table, read_prices, read_wind
+from model.errors import InputError
+from model.problem import PlantState, State, nearest_state
+from scheduler.config.schema import Config
+from scheduler.planning.fetched import Days, days_to_ask, harvest, span_of
+
+log = logging.getLogger(__name__)
+
+
+def initial_state(config: Config, storage_kg: float, state: State = State.ON) -> PlantState:
+    if not 0 <= storage_kg <= config.max_storage_reading_kg:
+        raise InputError(f"--storage-kg: give a level from 0 to the tank's {config.storage.capacity_kg:g} kg")
+    if nearest_state(config.electrolyzer, state) is not state:
+        raise InputError(f"--state: a plant with the states {config.electrolyzer.states} has no state {state}")
+    return PlantState(storage_kg, state)
+
+
+def read_table(config: Config, kind: InputKind, path: Path) -> Table:
+    if kind == "prices":
+        return read_prices(path, config.plant, config.files.prices)
+    return read_wind(path, config.plant, config.files.wind)
+
+
+def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> Days:
+    """A day from one source, with its history and, for the wind, its look-ahead. Raises SourceError."""
+    days = days_to_ask(config, kind, day, day)
+    found = harvest(config, kind, Days(), source.name, source.fetch(*span_of(config, days), now), days, now)
+    if day not in found.given:
+        raise SourceError(f"{day}: {found.refused.get(day, 'nothing is published')}")
+    return Days(found.changed)
+
+
+def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day: date, now: datetime) -> Days:
+    for source in sources:
+        try:
+            return ask(config, kind, source, day, now)
+        except SourceError as error:
+            log.warning("no %s from %s: %s", kind, source.name, error)
+    raise SourceError(f"no source has the {kind} for {day}; try again later, or give --{kind} FILE")

@@ -1,0 +1,85 @@
+"""The options that several commands share."""
+
+import contextlib
+import re
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from scheduler.config.load import ConfigSource
+    from scheduler.config.schema import Config
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+
+
+class PlanFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+
+
+class StateName(StrEnum):
+    ON = "on"
+    STANDBY = "standby"
+    OFF = "off"
+
+
+def parse_day(text: str) -> date:
+    with contextlib.suppress(ValueError):
+        if re.fullmatch(r"(199|2\d\d)\d-\d\d-\d\d", text):
+            return date.fromisoformat(text)
+    raise typer.BadParameter(f"{text!r} is not a day; write it as YYYY-MM-DD")
+
+
+def day_option(name: str, description: str) -> Any:
+    return typer.Option(name, parser=parse_day, metavar="DAY", help=description)
+
+
+def file_option(description: str) -> Any:
+    return typer.Option(metavar="FILE", help=description, readable=False)
+
+
+PRICES_HELP = "Day-ahead prices, as CSV or xlsx."
+WIND_HELP = "The farm's wind, as CSV or xlsx."
+
+ConfigFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", envvar="H2SCHED_CONFIG", metavar="FILE", help="By default ./config.toml, else the paper's plant."
+    ),
+]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a section.key; may be repeated.")
+]
+Prices = Annotated[Path, file_option(PRICES_HELP)]
+Wind = Annotated[Path, file_option(WIND_HELP)]
+OptionalPrices = Annotated[Path | None, file_option(PRICES_HELP)]
+OptionalWind = Annotated[Path | None, file_option(WIND_HELP)]
+FirstDay = Annotated[date | None, day_option("--from", "The first day; by default the first in the files.")]
+LastDay = Annotated[date | None, day_option("--to", "The last day; by default the last in the files.")]
+StorageKg = Annotated[float, typer.Option(help="The tank's level at the start.")]
+OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+OutFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Write CSV files and an HTML report here.")]
+
+
+def config_source(file: Path | None, assignments: list[str] | None) -> "ConfigSource":
+    from scheduler.config.load import ConfigSource
+
+    return ConfigSource(file, assignments or ())
+
+
+def configure(file: Path | None, assignments: list[str] | None) -> "Config":
+    """The configuration, with logging set up as it says."""
+    from adapters.secrets import Secrets
+    from scheduler.logs import set_up_logging
+
+    config = config_source(file, assignments).load()
+    set_up_logging(Secrets.load(), config.service.log_level)
+    return config

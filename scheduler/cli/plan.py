@@ -1,0 +1,83 @@
+"""`plan`: one day's plan from files or the live sources."""
+
+from datetime import date, datetime
+from pathlib import Path
+
+from adapters.formats import steps_to_csv, to_json
+from adapters.secrets import Secrets
+from adapters.solver import ChildSolver
+from adapters.sources.registry import open_sources
+from adapters.store.entries import INPUT_KINDS, InputKind
+from model.plan import Inputs, Origin, Plan
+from model.price_estimate import HISTORY
+from model.problem import State
+from model.series import Series, day_bounds
+from scheduler.cli.inputs import ask_in_turn, initial_state, read_table
+from scheduler.cli.options import PlanFormat
+from scheduler.cli.output import print_table
+from scheduler.config.schema import Config
+from scheduler.daemon.context import wall_clock
+from scheduler.planning.agenda import Task
+from scheduler.planning.policy import Knowledge, frame
+from scheduler.planning.revision import make_plan
+
+
+def print_plan(
+    config: Config, day: date, prices: Path | None, wind: Path | None, storage_kg: float, state: str, form: PlanFormat
+) -> None:
+    now, (start, end) = wall_clock().replace(microsecond=0), day_bounds(day, config.site.zone)
+    initial = initial_state(config, storage_kg, State(state))
+    given = _gather(config, day, {"prices": prices, "wind": wind}, now)
+    (price_series, price_origin), (wind_series, wind_origin) = given["prices"], given["wind"]
+    # A file may hold later prices, which nobody knew when this day was planned.
+    known = Knowledge(price_series.between(start - HISTORY, end), wind_series)
+    task = Task(day, start, price_series.step, initial, "asked for", None)
+    problem = frame(config.plant, config.planning, known, start, task.step, initial)
+    with ChildSolver() as solver:
+        schedule = solver.solve(problem)
+    plan = make_plan(task, problem, schedule, Inputs(price_origin, wind_origin), now, provisional=False, demo=False)
+    if form is PlanFormat.TABLE:
+        _print_table(config, plan)
+    else:
+        print(to_json(plan, indent=1).decode() if form is PlanFormat.JSON else steps_to_csv(plan.steps).rstrip())
+
+
+def _gather(
+    config: Config, day: date, files: dict[InputKind, Path | None], now: datetime
+) -> dict[InputKind, tuple[Series, Origin]]:
+    given = {}
+    for kind, path in files.items():
+        if path:
+            table = read_table(config, kind, path)
+            table.require(*day_bounds(day, config.site.zone))
+            given[kind] = (table.series, Origin("file", now))
+    if missing := [kind for kind in INPUT_KINDS if kind not in given]:
+        sources = open_sources(config.plant, config.sources, config.files, Secrets.load())
+        for kind in missing:
+            days = ask_in_turn(config, kind, getattr(sources, kind), day, now)
+            given[kind] = (days.series, days.by_day[day].origin)
+    return given
+
+
+def _print_table(config: Config, plan: Plan) -> None:
+    totals, solver, initial = plan.totals, plan.solver, plan.initial
+    print(f"Plan for {plan.delivery_day} ({config.site.timezone}), from {initial.storage_kg:,.0f} kg, {initial.state}")
+    rows = (
+        [
+            f"{step.start.astimezone(config.site.zone):%H:%M}",
+            f"{step.price_eur_mwh:.2f}",
+            f"{step.wind_mw:.1f}",
+            step.state,
+            *(f"{mw:.1f}" for mw in (step.electrolyzer_mw, step.net_export_mw)),
+            *(f"{kg:,.0f}" for kg in (step.hydrogen_kg, step.delivered_kg, step.storage_kg)),
+            step.reason,
+        ]
+        for step in plan.steps
+    )
+    power_columns = ["Time", "Price\nEUR/MWh", "Wind\nMW", "State", "Load\nMW", "Export\nMW"]
+    print_table([*power_columns, "Made\nkg", "Delivered\nkg", "Tank\nkg", "Why"], rows, text_columns=(0, 3, 9))
+    short = f", {totals.shortfall_kg:,.0f} kg SHORT" if totals.shortfall_kg else ""
+    print(f"\nProfit    EUR {totals.profit_eur:,.2f}")
+    print(f"Hydrogen  {totals.hydrogen_kg:,.0f} kg made, {totals.delivered_kg:,.0f} kg delivered")
+    print(f"Demand    {plan.demand_kg:,.0f} kg{short}")
+    print(f"Solver    {solver.status}, gap {solver.gap:.4%}, {solver.seconds:.2f} s")

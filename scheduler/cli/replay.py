@@ -1,0 +1,45 @@
+"""`replay`: solve a stored plan's problem again, and compare the two."""
+
+from adapters.solver import ChildSolver
+from adapters.store.store import Store
+from model.errors import H2schedError, InputError
+from model.plan import Step, total
+from model.verify import TOLERANCE_KG, TOLERANCE_MW
+from scheduler.cli.output import print_table
+from scheduler.config.schema import Config
+
+
+def print_replay(config: Config, plan_id: str) -> None:
+    store = Store(config.service.state_dir)
+    plan, problem = store.plan_by_id(plan_id), store.problem_of(plan_id)
+    if plan is None:
+        raise InputError(f"there is no plan {plan_id!r}; `h2sched status` and the operator page show the ids")
+    if problem is None:
+        raise H2schedError(f"{plan_id} was restored from its published file, so its inputs are not in this store")
+    with ChildSolver() as solver:
+        again = solver.solve(problem)
+    stored = [step for step in plan.steps if step.start >= plan.revision.start]
+    pairs = [(a, b) for a, b in zip(stored, again.steps, strict=True) if not _is_same(a, b)]
+    totals = (total(problem.plant, stored, plan.totals.shortfall_kg), again.totals)
+
+    print(
+        f"Plan {plan_id}, revision {plan.revision.number} ({plan.revision.trigger}): {len(stored)} steps solved again\n"
+    )
+    rows = [
+        ["Profit, EUR", *(f"{each.profit_eur:,.2f}" for each in totals)],
+        ["Hydrogen, kg", *(f"{each.hydrogen_kg:,.1f}" for each in totals)],
+        ["Shortfall, kg", *(f"{each.shortfall_kg:,.1f}" for each in totals)],
+        ["Tank at the end, kg", *(f"{steps[-1].storage_kg:,.1f}" for steps in (stored, again.steps))],
+    ]
+    for pair in pairs[:20]:
+        loads = (f"{step.state} {step.electrolyzer_mw:.2f} MW, {step.storage_kg:,.0f} kg" for step in pair)
+        rows.append([f"Step at {pair[0].start.astimezone(problem.plant.site.zone):%H:%M}", *loads])
+    print_table(["", "Stored", "Replayed"], rows)
+    if pairs:
+        raise H2schedError(f"{len(pairs)} steps differ: a solve ran out of time, or h2sched or CBC has changed since")
+    print("\nThe replay is identical.")
+
+
+def _is_same(a: Step, b: Step) -> bool:
+    is_same_load = a.state is b.state and abs(a.electrolyzer_mw - b.electrolyzer_mw) < TOLERANCE_MW
+    return is_same_load and abs(a.storage_kg - b.storage_kg) < TOLERANCE_KG

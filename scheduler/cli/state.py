@@ -1,0 +1,112 @@
+"""The commands that work on the store directly, whether or not the daemon is running. It takes them in at once."""
+
+import getpass
+import os
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from adapters.store.store import Store
+from model.errors import InputError
+from model.overrides import Override
+from model.telemetry import RefusedError, validate
+from scheduler import instructions
+from scheduler.cli.options import Format
+from scheduler.cli.output import print_json, print_table
+from scheduler.config.schema import Config
+from scheduler.daemon.context import wall_clock
+
+_UNITS = {"m": "minutes", "h": "hours", "d": "days"}
+
+
+def send_measurement(config: Config, message: Mapping[str, object]) -> None:
+    store, now = _store(config), wall_clock()
+    try:
+        readings = validate(message, config, now, config.telemetry.max_age)
+    except RefusedError as error:
+        store.count(error.refusal)
+        raise
+    store.save_readings(readings, now)
+    store.count("accepted")
+    print(f"Accepted {', '.join(readings.times)}.")
+
+
+def give_override(
+    config: Config, request: Mapping[str, object], start: str | None = None, end: str | None = None
+) -> None:
+    now = wall_clock().replace(microsecond=0)
+    if end is not None:
+        begins = _parse_time(config, "--from", start, now) if start else now
+        request = {**request, "start": begins, "end": _parse_time(config, "--until", end, begins)}
+    _print_overrides(config, [instructions.give(config, _store(config), request, _user(), now)])
+
+
+def cancel_override(config: Config, override_id: int) -> None:
+    now = wall_clock().replace(microsecond=0)
+    _print_overrides(config, [_store(config).cancel_override(override_id, now, _user())])
+
+
+def print_overrides(config: Config, everything: bool, form: Format) -> None:
+    now = wall_clock()
+    overrides = [each for each in _store(config).overrides() if everything or each.is_standing(config, now)]
+    if form is Format.JSON:
+        print_json([instructions.describe(config, override, now) for override in overrides])
+    elif overrides:
+        _print_overrides(config, overrides)
+    else:
+        print("There are no overrides." if everything else "No override is active or pending.")
+
+
+def back_up(config: Config, target: Path) -> None:
+    if target.is_dir():
+        target /= f"h2sched-{wall_clock():%Y%m%dT%H%M%SZ}.db"
+    Store(config.service.state_dir).database.back_up(target)
+    print(target)
+
+
+def _store(config: Config) -> Store:
+    return Store(config.service.state_dir)
+
+
+def _print_overrides(config: Config, overrides: list[Override]) -> None:
+    def row(entry: dict[str, Any]) -> list[str]:
+        times = (
+            datetime.fromisoformat(entry[key]).astimezone(config.site.zone) for key in ("start", "end", "created_at")
+        )
+        start, end, given = (f"{time:%Y-%m-%d %H:%M}" for time in times)
+        status = entry["status"] + (f" by {entry['cancelled_by']}" if entry["cancelled_by"] else "")
+        return [
+            str(entry["id"]),
+            entry["description"],
+            start,
+            end,
+            status,
+            f"{given}, {entry['created_by']}",
+            entry["note"],
+        ]
+
+    rows = (row(instructions.describe(config, override, wall_clock())) for override in overrides)
+    print_table(["Id", "Override", "From", "Until", "Status", "Given", "Note"], rows, text_columns=range(7))
+
+
+def _parse_time(config: Config, option: str, text: str, since: datetime) -> datetime:
+    if found := re.fullmatch(r"\+?(\d{1,5}(?:\.\d+)?)([mhd])", text.strip()):
+        return since + timedelta(**{_UNITS[found[2]]: float(found[1])})
+    try:
+        moment = datetime.fromisoformat(text.strip())
+        local = moment.replace(tzinfo=moment.tzinfo or config.site.zone)
+        if local.utcoffset() == local.replace(fold=1).utcoffset():
+            return local.astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise InputError(f"{option}: {text!r} is not a time; write '2027-01-31 14:00', or +90m, +6h or +2d") from None
+    raise InputError(f"{option}: the clocks change at {text}; add the UTC offset that you mean, such as +01:00")
+
+
+def _user() -> str:
+    try:
+        name = os.environ.get("SUDO_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        name = f"user {os.getuid()}"
+    return f"{instructions.plain_text('the user name', name)} by command"

@@ -1,0 +1,100 @@
+"""From a TOML file and `--set` assignments to a checked configuration."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+from pydantic import ValidationError
+
+from adapters.text import decode
+from model.errors import InputError
+from scheduler.config.keys import all_keys, explain
+from scheduler.config.schema import Config
+
+DEFAULT_FILE = Path("config.toml")
+MAX_BYTES = 2**20
+
+
+@dataclass(frozen=True)
+class ConfigSource:
+    """Where the configuration comes from, kept so that a reload reads the same again."""
+
+    file: Path | None = None
+    assignments: Sequence[str] = ()
+
+    @property
+    def path(self) -> Path | None:
+        return self.file or (DEFAULT_FILE if DEFAULT_FILE.exists() else None)
+
+    def sets(self, key: str) -> bool:
+        """Whether the command line sets this key."""
+        return any(assignment.partition("=")[0].strip() == key for assignment in self.assignments)
+
+    def load(self) -> Config:
+        path = self.path
+        values = _read(path) if path else {}
+        for assignment in self.assignments:
+            _assign(values, assignment)
+        try:
+            return Config.model_validate(values)
+        except ValidationError as error:
+            origin = " with ".join(filter(None, (str(path or ""), "--set" if self.assignments else "")))
+            # A list whose item is wrong is also reported as too short, which would mislead.
+            causes = [each for each in error.errors() if each["type"] != "too_short"] or error.errors()
+            raise InputError("\n".join(f"{origin}: {line}" for line in dict.fromkeys(map(explain, causes)))) from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        if len(data) > MAX_BYTES:
+            raise InputError(f"{path}: it is over {MAX_BYTES // 2**20} MB, so it is not a configuration file")
+        values = tomllib.loads(decode(data))
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+        advice = "write text in straight quotes, numbers with a decimal point, and paths with / or in 'single quotes'"
+        raise InputError(f"{path}: it is not valid TOML: {error}; {advice}") from None
+    _anchor_paths(values, path.parent)
+    return values
+
+
+def _anchor_paths(values: dict[str, Any], folder: Path, prefix: str = "") -> None:
+    """A relative path in a file is relative to that file, wherever the command is run."""
+    for name, value in values.items():
+        if isinstance(value, dict):
+            _anchor_paths(value, folder, f"{prefix}{name}.")
+        elif isinstance(value, str) and Path in _types_of(prefix + name):
+            values[name] = folder / value
+
+
+def _assign(values: dict[str, Any], assignment: str) -> None:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {key}: write section.key=value")
+    *sections, name = key.split(".")
+    for section in sections:
+        values = values.setdefault(section, {})
+        if not isinstance(values, dict):
+            raise InputError(f"--set {key}: {section} is a key, not a section")
+    values[name] = _parse_value(key, text)
+
+
+def _parse_value(key: str, text: str) -> object:
+    """A TOML value; but text needs no quotes, and a list of names no brackets."""
+    types = _types_of(key)
+    if ({str, Path} & types or ".where." in key) and not text.startswith(("'", '"')):
+        return text
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return [item.strip() for item in text.strip("[]").split(",")] if tuple in types else text
+
+
+def _types_of(key: str) -> set[object]:
+    if (field := all_keys().get(key)) is None:
+        return set()
+    return {tuple} if get_origin(field.annotation) is tuple else {field.annotation, *get_args(field.annotation)}

@@ -1,0 +1,85 @@
+"""Every configuration key beyond the plant's own. docs/configuration.md is generated from these descriptions."""
+
+import hashlib
+import os
+from datetime import timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
+from model.plant import Number, Plant, Section, Whole
+from scheduler.planning.policy import Policy
+
+
+class ReplanSettings(Section):
+    storage_kg: Number = Field(300, gt=0, description="Re-plan when the tank or the open demand is this far off.")
+    wind_mw: Number = Field(5, gt=0, description="Re-plan when the forecast has moved this far, over any three hours.")
+    state_seconds: Number = Field(
+        30, ge=0, le=3600, description="How long the plant may take to follow a new state before that is a departure."
+    )
+    min_interval_seconds: Number = Field(20, ge=0, le=3600, description="Between re-plans caused by measurements.")
+
+
+class SetpointSettings(Section):
+    safe_state: Literal["standby", "off"] = Field(
+        "standby", description="The state when no plan covers now. The very first plan starts from it."
+    )
+    validity_seconds: Number = Field(120, ge=10, le=3600, description="How long each setpoint holds.")
+    wind_margin_mw: Number = Field(1, ge=0, description="After a lull, the wind must exceed minimum load by this...")
+    wind_wait_seconds: Number = Field(180, ge=0, le=7200, description="...for this long before production resumes.")
+
+
+class TelemetrySettings(Section):
+    max_age_seconds: Number = Field(300, gt=0, le=86_400, description="An older measurement is stale.")
+
+    @property
+    def max_age(self) -> timedelta:
+        return timedelta(seconds=self.max_age_seconds)
+
+
+class ServiceSettings(Section):
+    state_dir: Path = Field(
+        default_factory=lambda: Path(os.environ.get("STATE_DIRECTORY") or "state"),
+        description="Holds the store and the published plans. By default systemd's state directory, else `./state`.",
+    )
+    listen: Address = Field("127.0.0.1:8470", description="The address of the page, the API and the metrics.")
+    initial_storage_kg: Number = Field(0, ge=0, description="The tank at the very first start, unless it is measured.")
+    retention_days: Whole = Field(400, ge=3, description="How many days of plans and measurements are kept.")
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        "info", description="`debug`, `info`, `warning` or `error`."
+    )
+
+
+class Config(Plant):
+    planning: Policy = Field(default_factory=Policy.model_construct)
+    replan: ReplanSettings = Field(default_factory=ReplanSettings.model_construct)
+    setpoint: SetpointSettings = Field(default_factory=SetpointSettings.model_construct)
+    telemetry: TelemetrySettings = Field(default_factory=TelemetrySettings.model_construct)
+    sources: SourceSettings = Field(default_factory=SourceSettings.model_construct)
+    files: FileSettings = Field(default_factory=FileSettings.model_construct)
+    service: ServiceSettings = Field(default_factory=ServiceSettings.model_construct)
+    mqtt: MqttSettings = Field(default_factory=MqttSettings.model_construct)
+    modbus: ModbusSettings = Field(default_factory=ModbusSettings.model_construct)
+
+    @model_validator(mode="after")
+    def _check_across_sections(self) -> Self:
+        for kind in ("prices", "wind"):
+            if "file" in getattr(self.sources, kind) and getattr(self.files, kind).path is None:
+                raise ValueError(f"files.{kind}.path: sources.{kind} lists 'file', so name the file here")
+        if self.service.initial_storage_kg > self.max_storage_reading_kg:
+            raise ValueError("service.initial_storage_kg: it is more than storage.capacity_kg holds; lower it")
+        return self
+
+    @cached_property
+    def plant(self) -> Plant:
+        """The plant alone, as it goes to the solver and into the store."""
+        return Plant.model_construct(**{name: getattr(self, name) for name in Plant.model_fields})
+
+    @cached_property
+    def planning_digest(self) -> str:
+        """Changes with any setting that a plan depends on."""
+        settings = self.plant.model_dump_json() + self.planning.model_dump_json()
+        return hashlib.sha256(settings.encode()).hexdigest()[:16]

@@ -1,0 +1,79 @@
+"""What all the daemon's jobs share."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
+
+from adapters.secrets import Secrets
+from model.series import day_of
+from scheduler.config.schema import Config
+from scheduler.daemon.counters import Counters
+from scheduler.logs import one_line
+
+log = logging.getLogger(__name__)
+
+MAX_MESSAGE_LENGTH = 400
+
+
+def wall_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass
+class Context:
+    config: Config
+    """Replaced as a whole on a reload, like the secrets."""
+    secrets: Secrets
+    now: Callable[[], datetime] = wall_clock
+    demo: bool = False
+    last_day: date | None = None
+    """Where a demo ends."""
+    counters: Counters = field(default_factory=Counters)
+    is_stopping: bool = False
+    _troubles: dict[str, str] = field(default_factory=dict)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def today(self) -> date:
+        return day_of(self.now(), self.config.site.zone)
+
+    @property
+    def troubles(self) -> dict[str, str]:
+        """What is wrong now, by subject."""
+        with self._lock:
+            return dict(self._troubles)
+
+    def report(self, subject: str, message: str, level: int = logging.WARNING) -> None:
+        """Note a trouble. It is logged when it begins or changes, not each time that it is met."""
+        message = one_line(self.secrets.redact(message))[:MAX_MESSAGE_LENGTH]
+        with self._lock:
+            if self.is_stopping or self._troubles.get(subject) == message:
+                return
+            self._troubles[subject] = message
+        log.log(level, "%s", message)
+
+    def resolve(self, subject: str, message: str | None = None) -> None:
+        with self._lock:
+            was_troubled = self._troubles.pop(subject, None) is not None
+        if was_troubled and message:
+            log.info("%s", message)
+
+
+@dataclass
+class Pace:
+    """When something was last tried, and how often it has failed in a row."""
+
+    first_retry: timedelta
+    tried_at: datetime | None = None
+    failures: int = 0
+
+    def is_due(self, now: datetime, interval: timedelta) -> bool:
+        """Retries come sooner than `interval` at first, and then ever later. A clock stepped back ends the wait."""
+        if self.failures:
+            interval = min(interval, self.first_retry * 2 ** min(self.failures - 1, 20))
+        return self.tried_at is None or not timedelta(0) <= now - self.tried_at < interval
+
+    def note(self, now: datetime, has_failed: bool) -> None:
+        self.tried_at, self.failures = now, self.failures + 1 if has_failed else 0

@@ -1,0 +1,52 @@
+"""The setpoint job: work out the one current setpoint and hand it to every output. It waits for nothing."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from datetime import timedelta
+
+from adapters.outputs.base import Output
+from model.series import DAY, day_of
+from model.setpoint import Setpoint
+from scheduler.daemon.context import Context
+from scheduler.daemon.records import Records
+from scheduler.planning.live import Live, advance
+
+log = logging.getLogger(__name__)
+
+
+class Dispatcher:
+    live: Live
+    setpoint: Setpoint
+
+    def __init__(self, context: Context, records: Records) -> None:
+        self._context, self._records = context, records
+        self.outputs: Sequence[Output] = ()
+        self._lock = threading.Lock()
+        self._heartbeat = 0
+        self._advance(None)
+
+    def run(self) -> Live:
+        with self._lock:
+            self._advance(self.live)
+            held, today = self._records.snapshot, day_of(self.live.time, self._context.config.site.zone)
+            for output in self.outputs:
+                try:
+                    output.publish(self.setpoint, held.plan_for(today), held.plan_for(today + DAY))
+                    trouble = output.trouble
+                except Exception as error:  # One output's defect must not cost the others their setpoint.
+                    trouble = repr(error)
+                if trouble:
+                    self._context.report(f"output {output.name}", f"the {output.name} output is down: {trouble}")
+                elif output.is_up:
+                    self._context.resolve(f"output {output.name}", f"the {output.name} output is up again")
+            return self.live
+
+    def _advance(self, last: Live | None) -> None:
+        context, held, config = self._context, self._records.snapshot, self._context.config
+        self._heartbeat += 1
+        self.live = live = advance(config, last, held.plans, held.overrides, self._records.readings, context.now())
+        if last and not timedelta(0) <= live.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):
+            context.counters.clock_steps.inc()
+            log.warning("the clock jumped, or the process was paused: %+.0f s", (live.time - last.time).total_seconds())
+        self.setpoint = live.setpoint(config, self._heartbeat, context.demo)

@@ -1,0 +1,117 @@
+"""The metrics that describe the present, read from the daemon's status at each scrape."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from model.problem import State
+from scheduler.daemon.service import Service
+from scheduler.daemon.status import Status, describe
+
+WATTS = 1e6
+GRAMS = 1e3
+
+Value = float | datetime | None
+
+
+@dataclass(frozen=True)
+class Gauges(Collector):
+    service: Service
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        status = describe(self.service)
+        yield from _setpoint(status)
+        yield from _plans(status)
+        yield from _plant(status, self.service)
+        yield from _health(status, self.service)
+
+
+def _setpoint(status: Status) -> Iterator[GaugeMetricFamily]:
+    setpoint = status.setpoint
+    states = {state.value: state is setpoint.state for state in State}
+    yield _by("setpoint_state", "1 for the state that the electrolyzer is asked to be in.", "state", states)
+    powers_mw = {
+        "electrolyzer": setpoint.electrolyzer_mw,
+        "compressor": setpoint.compressor_mw,
+        "wind": setpoint.wind_mw,
+    }
+    powers = {name: WATTS * mw for name, mw in powers_mw.items()}
+    yield _by("setpoint_power_watts", "The power setpoints.", "equipment", powers)
+    yield _one("setpoint_fallback", "1 while the setpoint is the safe state, for want of a plan.", setpoint.fallback)
+    yield _one("setpoint_valid_until_timestamp_seconds", "When the setpoint expires.", setpoint.valid_until)
+
+
+def _plans(status: Status) -> Iterator[GaugeMetricFamily]:
+    days = {"today": status.today, "tomorrow": status.tomorrow}
+    plans = {day: plan for day, plan in days.items() if plan}
+    yield _one("plan_horizon_end_timestamp_seconds", "Where the last plan ends; 0 if none.", status.planned_until or 0)
+    yield _one("plan_overdue", "1 if it is evening and tomorrow has no final plan.", status.is_tomorrow_overdue)
+    finals = {day: bool(plan and not plan.provisional) for day, plan in days.items()}
+    yield _by("plan_final", "1 if the day has a plan that is not provisional.", "day", finals)
+    for name, description, values in (
+        ("revision", "The number of the plan in force.", [plan.revision for plan in plans.values()]),
+        ("gap_ratio", "The solver's proven gap.", [plan.gap for plan in plans.values()]),
+        ("profit_euros", "The expected profit.", [plan.totals.profit_eur for plan in plans.values()]),
+        ("delivered_grams", "Planned deliveries.", [GRAMS * plan.totals.delivered_kg for plan in plans.values()]),
+        ("demand_grams", "The day's demand.", [GRAMS * plan.demand_kg for plan in plans.values()]),
+        ("shortfall_grams", "The planned shortfall.", [GRAMS * plan.totals.shortfall_kg for plan in plans.values()]),
+    ):
+        yield _by(f"plan_{name}", description, "day", dict(zip(plans, values, strict=True)))
+
+
+def _plant(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
+    step, measured = service.dispatcher.live.step, status.measurements
+    fresh = {name: each.value for name, each in measured.items() if each.fresh and not isinstance(each.value, State)}
+    levels_kg = {
+        "estimated": status.storage_kg,
+        "planned": step.storage_kg if step else None,
+        "measured": fresh.get("storage_kg"),
+    }
+    levels = {basis: kg and GRAMS * kg for basis, kg in levels_kg.items()}
+    yield _by("storage_grams", "The tank: the best estimate, the plan for the step's end, the gauge.", "basis", levels)
+    yield _one("storage_capacity_grams", "What the tank holds.", GRAMS * service.context.config.storage.capacity_kg)
+    powers = {name.removesuffix("_mw"): WATTS * value for name, value in fresh.items() if name.endswith("_mw")}
+    yield _by("measured_power_watts", "Fresh measurements of power.", "equipment", powers)
+    times = {name: each.time for name, each in measured.items()}
+    yield _by("measurement_timestamp_seconds", "When each quantity was last measured.", "quantity", times)
+    stale = {name: not each.fresh for name, each in measured.items()}
+    yield _by("measurement_stale", "1 if a quantity that was measured no longer is.", "quantity", stale)
+
+
+def _health(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
+    troubles = service.context.troubles
+    sources = GaugeMetricFamily("h2sched_source_up", "0 if the last request failed.", labels=("input", "source"))
+    for kind, ranked in status.sources.items():
+        for source in ranked:
+            sources.add_metric((kind, source.name), source.up)
+    yield sources
+    outputs = {output.name: output.up for output in status.outputs} | {"files": "store publish" not in troubles}
+    yield _by("output_up", "1 while an output is delivering.", "output", outputs)
+    is_sound = not any(subject.startswith("store") for subject in troubles)
+    yield _one("store_up", "1 while the state folder can be read and written.", is_sound)
+    yield _one(
+        "store_damaged_files", "Damaged databases set aside.", len(service.records.store.database.damaged_files())
+    )
+    yield _one("config_last_reload_successful", "0 if the last reload was refused.", "reload" not in troubles)
+    yield _one("clock_timestamp_seconds", "The daemon's clock.", status.time)
+    yield _one("demo", "1 if the plant is simulated.", status.demo)
+    yield _by("build_info", "The version.", "version", {status.version: 1})
+
+
+def _one(name: str, description: str, value: float | datetime) -> GaugeMetricFamily:
+    return GaugeMetricFamily(f"h2sched_{name}", description, value=_number(value))
+
+
+def _by(name: str, description: str, label: str, values: Mapping[str, Value]) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(f"h2sched_{name}", description, labels=(label,))
+    for key, value in values.items():
+        if value is not None:
+            family.add_metric((key,), _number(value))
+    return family
+
+
+def _number(value: float | datetime) -> float:
+    return value.timestamp() if isinstance(value, datetime) else float(value)

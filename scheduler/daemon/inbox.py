@@ -1,0 +1,38 @@
+"""Where measurements come in, whichever way they came."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Mapping
+
+from model.series import HOUR
+from model.telemetry import RefusedError, validate
+from scheduler.daemon.context import Context, Pace
+from scheduler.daemon.records import Records
+
+log = logging.getLogger(__name__)
+
+
+class MeasurementInbox:
+    def __init__(self, context: Context, records: Records) -> None:
+        self._context, self._records = context, records
+        self._logged: dict[tuple[str, str], Pace] = defaultdict(lambda: Pace(HOUR))
+
+    def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:
+        config = self._context.config
+        try:
+            readings = validate(message, config, self._context.now(), config.telemetry.max_age, is_retained)
+        except RefusedError as error:
+            self._refuse(channel, error)
+            raise
+        self._records.add_readings(readings)
+        self._context.counters.measurements.labels(channel, "accepted").inc()
+
+    def count_forbidden(self, channel: str) -> None:
+        self._refuse(channel, RefusedError("forbidden", "the sender is not allowed to write"))
+
+    def _refuse(self, channel: str, error: RefusedError) -> None:
+        """Every refusal is counted, but a broken sensor gets one log line an hour."""
+        self._context.counters.measurements.labels(channel, error.refusal).inc()
+        if (pace := self._logged[channel, error.refusal]).is_due(now := self._context.now(), HOUR):
+            pace.note(now, has_failed=False)
+            log.warning("refused a measurement by %s as %s: %s", channel, error.refusal, error)

@@ -1,0 +1,133 @@
+"""The daemon's parts, wired together. What drives its jobs, a real clock or a demo's, is the caller's affair."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Callable, Iterator
+from typing import Self
+
+from adapters.outputs.base import Output
+from adapters.outputs.registry import check_outputs, open_outputs
+from adapters.secrets import Secrets
+from adapters.solver import deadline_seconds
+from adapters.sources.registry import Sources
+from adapters.store.lock import exclusive
+from model.errors import H2schedError
+from model.series import iso
+from scheduler.config.schema import Config
+from scheduler.daemon.context import Context
+from scheduler.daemon.dispatcher import Dispatcher
+from scheduler.daemon.fetcher import Fetcher
+from scheduler.daemon.inbox import MeasurementInbox
+from scheduler.daemon.planner import TASKS_PER_RUN, Planner
+from scheduler.daemon.records import Records
+
+log = logging.getLogger(__name__)
+
+SLACK_SECONDS = 60
+
+
+class Service:
+    def __init__(self, context: Context, records: Records, sources: Sources) -> None:
+        self.context, self.records = context, records
+        self.inbox = MeasurementInbox(context, records)
+        self.fetcher = Fetcher(context, records, sources)
+        self.dispatcher = Dispatcher(context, records)
+        self.planner = Planner(context, records, self.dispatcher, lambda: self.fetcher.has_run)
+        self.jobs: dict[str, Callable[[], object]] = {
+            "fetch": self.fetcher.run,
+            "sync": self._sync,
+            "plan": self.planner.run,
+            "setpoint": self.dispatcher.run,
+        }
+        self._finished = dict.fromkeys(self.jobs, time.monotonic())
+        self.dispatcher.outputs = self._open_outputs()
+
+    @classmethod
+    @contextlib.contextmanager
+    def open(cls, context: Context, sources: Sources) -> Iterator[Self]:
+        with exclusive(context.config.service.state_dir):
+            records = Records(context)
+            records.open()
+            if not context.demo and any(stored.plan.demo for stored in records.snapshot.plans):
+                folder = context.config.service.state_dir
+                raise H2schedError(f"{folder} holds a demo's plans; set service.state_dir to another folder")
+            service = cls(context, records, sources)
+            try:
+                yield service
+            finally:
+                service.interrupt()
+                for output in service.dispatcher.outputs:
+                    output.close()
+                records.sync()
+
+    def run_job(self, name: str) -> None:
+        """A job that meets an expected fault has still made progress. One that ends in a defect has not."""
+        try:
+            self.jobs[name]()
+        except Exception:
+            self.context.counters.job_errors.labels(name).inc()
+            if f"job {name}" not in self.context.troubles:
+                log.exception("the %s job failed", name)
+            self.context.report(f"job {name}", f"the {name} job is failing; see the log", logging.DEBUG)
+        else:
+            self._finished[name] = time.monotonic()
+            self.context.resolve(f"job {name}", f"the {name} job works again")
+
+    def run_all_jobs(self) -> None:
+        for name in self.jobs:
+            self.run_job(name)
+
+    def stalled_jobs(self) -> list[str]:
+        """Those that have not finished a run in the longest time that one can take."""
+        config = self.context.config
+        longest_seconds = {
+            # A source may need two requests.
+            "fetch": 2 * len(self.fetcher.names) * config.sources.timeout_seconds + SLACK_SECONDS,
+            "sync": SLACK_SECONDS,
+            "plan": TASKS_PER_RUN * deadline_seconds(config.planning.time_limit_seconds) + SLACK_SECONDS,
+            "setpoint": config.setpoint.validity_seconds / 4,
+        }
+        return [name for name, since in self._finished.items() if time.monotonic() - since > longest_seconds[name]]
+
+    def reload(self, config: Config, secrets: Secrets, sources: Sources) -> None:
+        """Raises InputError, having changed nothing, if the outputs cannot be set up."""
+        check_outputs(config.mqtt)
+        old, old_secrets, old_sources = self.context.config, self.context.secrets, self.fetcher.sources
+        fixed = {"state_dir": old.service.state_dir, "listen": old.service.listen}
+        if waiting := [f"service.{key}" for key, value in fixed.items() if getattr(config.service, key) != value]:
+            log.warning("%s will change only with a restart", " and ".join(waiting))
+        self.context.config = config.model_copy(update={"service": config.service.model_copy(update=fixed)})
+        self.context.secrets = secrets
+        self.fetcher.use(sources)
+        old_sources.close()
+        if (config.mqtt, config.modbus, secrets) != (old.mqtt, old.modbus, old_secrets):
+            outputs, self.dispatcher.outputs = self.dispatcher.outputs, ()
+            for output in outputs:
+                output.close()
+                self.context.resolve(f"output {output.name}")
+            self.dispatcher.outputs = self._open_outputs()
+        self.planner.replan()
+
+    def interrupt(self) -> None:
+        """Make whatever a job is waiting for end now."""
+        self.context.is_stopping = True
+        self.fetcher.sources.close()
+        self.planner.solver.close()
+
+    def _open_outputs(self) -> list[Output]:
+        config, password = self.context.config, self.context.secrets.get("H2SCHED_MQTT_PASSWORD")
+        return open_outputs(config.mqtt, config.modbus, password, self.inbox, self.context.now)
+
+    def _sync(self) -> None:
+        self.records.sync()
+        context, live = self.context, self.dispatcher.live
+        if live.plan:
+            context.resolve("fallback", "a plan covers now; the fallback has ended")
+        elif self.planner.has_tried:
+            context.report("fallback", "no plan covers now: the setpoint is the safe state", logging.ERROR)
+        latest = max(self.records.readings.times.values(), default=None)
+        if latest and context.now() - latest > context.config.telemetry.max_age:
+            context.report("measurements", f"no measurement since {iso(latest)}; going on from the calculated state")
+        else:
+            context.resolve("measurements", "measurements are arriving again")

@@ -1,0 +1,170 @@
+"""What the daemon is doing and what needs attention: the one account behind `status`, the page and the gauges."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from importlib.metadata import version
+from typing import Any, Literal, Self
+
+from model.plan import Inputs, Plan, Step, Totals
+from model.problem import State
+from model.series import DAY, day_of, local_time
+from model.setpoint import Setpoint
+from model.telemetry import Amount, ReportedState
+from scheduler import instructions
+from scheduler.daemon.fetcher import source_subject
+from scheduler.daemon.service import Service
+from scheduler.planning.fetched import ESTIMATE
+
+VERSION = version("h2sched")
+_ALARMS = ("fallback", "plan", "store", "output", "stalled", "job")
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: Literal["alarm", "warning"]
+    text: str
+
+
+@dataclass(frozen=True)
+class PlanStatus:
+    plan_id: str
+    delivery_day: date
+    revision: int
+    provisional: bool
+    demand_kg: float
+    totals: Totals
+    inputs: Inputs
+    gap: float
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        day, number = plan.delivery_day, plan.revision.number
+        return cls(
+            plan.plan_id, day, number, plan.provisional, plan.demand_kg, plan.totals, plan.inputs, plan.solver.gap
+        )
+
+
+@dataclass(frozen=True)
+class Change:
+    start: datetime
+    state: State
+    electrolyzer_mw: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Measurement:
+    value: float | State
+    time: datetime
+    fresh: bool
+
+
+@dataclass(frozen=True)
+class Health:
+    name: str
+    up: bool
+    trouble: str | None
+
+
+@dataclass(frozen=True)
+class Status:
+    version: str
+    time: datetime
+    timezone: str
+    demo: bool
+    setpoint: Setpoint
+    next_change: Change | None
+    storage_kg: float
+    storage_is_measured: bool
+    delivered_today_kg: float | None
+    measurements: dict[str, Measurement]
+    today: PlanStatus | None
+    tomorrow: PlanStatus | None
+    planned_until: datetime | None
+    is_tomorrow_overdue: bool
+    sources: dict[str, list[Health]]
+    outputs: list[Health]
+    overrides: list[dict[str, Any]]
+    attention: list[Notice]
+
+
+def describe(service: Service) -> Status:
+    context, held, live = service.context, service.records.snapshot, service.dispatcher.live
+    config, now, troubles = context.config, context.now(), context.troubles
+    day = day_of(now, config.site.zone)
+    today, tomorrow = held.plan_for(day), held.plan_for(day + DAY)
+    is_late = now >= local_time(day, config.sources.provisional_after, config.site.zone) and day != context.last_day
+    is_overdue = is_late and (tomorrow is None or tomorrow.provisional)
+    measurements = _measurements(service, now)
+    sources: dict[str, list[Health]] = {"prices": [], "wind": []}
+    for kind, name in service.fetcher.names:
+        trouble = troubles.get(source_subject(kind, name))
+        sources[kind].append(Health(name, trouble is None, trouble))
+
+    notices = [Notice("alarm" if about.startswith(_ALARMS) else "warning", text) for about, text in troubles.items()]
+    notices += _plan_notices("today", today) + _plan_notices("tomorrow", tomorrow)
+    if is_overdue and tomorrow is None:
+        notices.append(Notice("alarm", "there is no plan for tomorrow yet"))
+    if live.actual.is_measured:
+        notices.append(Notice("warning", f"the plant reports {live.actual.state} but is asked for {live.order.state}"))
+    if "measurements" not in troubles and (stale := [name for name, each in measurements.items() if not each.fresh]):
+        notices.append(Notice("warning", f"no recent measurement of {', '.join(stale)}; using calculated values"))
+    for path in service.records.store.database.damaged_files():
+        notices.append(Notice("warning", f"a damaged database was set aside as {path.name}; remove it once examined"))
+
+    return Status(
+        version=VERSION,
+        time=now.replace(microsecond=0),
+        timezone=config.site.timezone,
+        demo=context.demo,
+        setpoint=service.dispatcher.setpoint,
+        next_change=_next_change(service, [step for plan in (today, tomorrow) if plan for step in plan.steps]),
+        storage_kg=round(live.stocks.storage_kg, 3),
+        storage_is_measured="storage_kg" in measurements and measurements["storage_kg"].fresh,
+        delivered_today_kg=live.stocks.delivered_today_kg and round(live.stocks.delivered_today_kg, 3),
+        measurements=measurements,
+        today=PlanStatus.of(today) if today else None,
+        tomorrow=PlanStatus.of(tomorrow) if tomorrow else None,
+        planned_until=held.plans[-1].plan.end if held.plans else None,
+        is_tomorrow_overdue=is_overdue,
+        sources=sources,
+        outputs=[Health(output.name, output.is_up, output.trouble) for output in service.dispatcher.outputs],
+        overrides=[
+            instructions.describe(config, each, now) for each in held.overrides if each.is_standing(config, now)
+        ],
+        attention=sorted(notices, key=lambda notice: notice.level),
+    )
+
+
+def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
+    readings, max_age = service.records.readings, service.context.config.telemetry.max_age
+    fresh = readings.between(now - max_age, now).times
+    latest: dict[str, Amount | ReportedState] = {
+        **readings.amounts,
+        **({"state": readings.state} if readings.state else {}),
+    }
+    return {name: Measurement(each.value, each.time, name in fresh) for name, each in sorted(latest.items())}
+
+
+def _plan_notices(name: str, plan: Plan | None) -> list[Notice]:
+    notices = []
+    if plan and plan.provisional:
+        lacks = (
+            "the prices are estimated" if plan.inputs.prices.source == ESTIMATE else "the wind forecast is not fresh"
+        )
+        notices.append(Notice("warning", f"{name}'s plan is provisional: {lacks}"))
+    if plan and (short_kg := plan.totals.shortfall_kg) >= 1:
+        notices.append(Notice("warning", f"{name}'s deliveries fall {short_kg:,.0f} kg short of the demand"))
+    return notices
+
+
+def _next_change(service: Service, steps: list[Step]) -> Change | None:
+    """The next planned change of state, or of load by a quarter of the capacity."""
+    live, notable_mw = service.dispatcher.live, service.context.config.electrolyzer.capacity_mw / 4
+    for step in steps:
+        is_change = (
+            step.state is not live.order.state or abs(step.electrolyzer_mw - live.order.electrolyzer_mw) > notable_mw
+        )
+        if step.start > live.time and is_change:
+            return Change(step.start, step.state, step.electrolyzer_mw, step.reason)
+    return None

@@ -1,0 +1,1 @@
+"""The daemon on a fast clock, with a simulated plant and market."""

@@ -1,0 +1,99 @@
+"""The prices and the weather of a demo, and sources that publish them when a real market and forecaster would."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from adapters.sources.base import Reply
+from adapters.sources.registry import Sources
+from model.plant import Plant
+from model.series import DAY, HOUR, QUARTER_HOUR, Floats, Series, day_bounds, day_of, local_time
+from model.turbine import farm_power_mw
+from scheduler.config.schema import Config
+
+Span = Callable[[datetime, datetime], Series]
+
+
+@dataclass(frozen=True)
+class World:
+    name: str
+    prices_eur_mwh: Span
+    wind_mw: Span
+    forecast_error: float = 0.0
+    """The typical error of a forecast for a day ahead, as a share of the farm's capacity."""
+
+    @classmethod
+    def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "World":
+        """Made-up weather, and prices that follow it and the time of day around the plant's break-even."""
+
+        def speed_m_s(hours: Floats) -> Floats:
+            return np.abs(9.3 + 3.4 * _wander(hours, seed, 20, 230) + 0.6 * _wander(hours, seed + 1, 2, 9))
+
+        def wind(start: datetime, end: datetime) -> Series:
+            speeds = speed_m_s(_hours(start, end, QUARTER_HOUR))
+            return Series(start, QUARTER_HOUR, farm_power_mw(plant.wind, speeds, plant.wind.hub_height_m).round(3))
+
+        def prices(start: datetime, end: datetime) -> Series:
+            hours = _hours(start, end, QUARTER_HOUR)
+            peaks = sum(
+                size * np.exp(-((((hours - at + 12) % 24 - 12) / width) ** 2)) for at, size, width in _DAILY_SHAPE
+            )
+            share = 0.95 + peaks - 0.065 * (speed_m_s(hours) - 9.3) + 0.17 * _wander(hours, seed + 2, 30, 400)
+            share += 0.04 * _wander(hours, seed + 3, 0.6, 3)
+            return Series(start, QUARTER_HOUR, (share * max(plant.price_band_eur_mwh[1], 10)).round(2))
+
+        return cls("synthetic", prices, wind, forecast_error)
+
+    def forecast_mw(self, plant: Plant, start: datetime, end: datetime, now: datetime) -> Series:
+        """The wind with an error that grows with the time ahead, and is renewed every six hours."""
+        truth = self.wind_mw(start, end)
+        hours, issued = _hours(truth.start, truth.end, truth.step), now.timestamp() // 21_600 * 6
+        error = self.forecast_error * np.sqrt(((hours - issued) / 24).clip(0.15, 3)) * _wander(hours, 0, 5, 60)
+        highest_mw = np.maximum(truth.values, plant.wind.capacity_mw * (1 - plant.wind.losses_fraction))
+        return Series(truth.start, truth.step, (truth.values + error * plant.wind.capacity_mw).clip(0, highest_mw))
+
+    def sources(self, config: Config, last_day: date | None) -> Sources:
+        return Sources((_Market(self.name, self, config, last_day),), (_Forecaster(self.name, self, config),))
+
+
+_DAILY_SHAPE = ((7.0, 0.38, 2.0), (12.0, -0.3, 2.6), (17.5, 0.62, 2.2), (2.0, -0.17, 3.0))
+"""The UTC hour, size and width in hours of the morning peak, the solar dip, the evening peak and the night."""
+
+
+@dataclass(frozen=True)
+class _Market:
+    name: str
+    world: World
+    config: Config
+    last_day: date | None
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        zone = self.config.site.zone
+        today = day_of(now, zone)
+        is_out = now >= local_time(today, self.config.sources.prices_due, zone) and today != self.last_day
+        return Reply([self.world.prices_eur_mwh(start, min(end, day_bounds(today + is_out * DAY, zone)[1]))])
+
+
+@dataclass(frozen=True)
+class _Forecaster:
+    name: str
+    world: World
+    config: Config
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        return Reply([self.world.forecast_mw(self.config, start, end, now)])
+
+
+def _hours(start: datetime, end: datetime, step: timedelta) -> Floats:
+    """The middle of each step, in hours since 1970."""
+    return start.timestamp() / 3600 + np.arange(0.5, (end - start) // step, dtype=np.float64) * (step / HOUR)
+
+
+def _wander(hours: Floats, seed: int, shortest_hours: float, longest_hours: float) -> Floats:
+    """Smooth noise with a standard deviation of 1, which depends on the time alone."""
+    random = np.random.default_rng([seed, round(longest_hours)])
+    periods = np.geomspace(shortest_hours, longest_hours, 8) * random.uniform(0.9, 1.1, 8)
+    noise: Floats = np.sin(2 * np.pi * (hours[:, np.newaxis] / periods + random.uniform(size=8))).sum(axis=1) / 2
+    return noise

@@ -1,0 +1,61 @@
+"""Taking an operator's instruction, the same way from the command line and over HTTP."""
+
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from adapters.formats import to_plain
+from adapters.store.store import Store
+from model.errors import InputError
+from model.overrides import Instruction, Override
+from model.plant import Plant
+from model.series import DAY, day_of, iso
+from scheduler.logs import one_line
+
+MAX_TEXT_LENGTH = 200
+FURTHEST = 3650 * DAY
+
+
+def give(plant: Plant, store: Store, request: Mapping[str, object], by: str, now: datetime) -> Override:
+    """Check and store an instruction. Beside its own fields it may have a `note`; its `start` is now by default."""
+    fields, now = dict(request), now.replace(microsecond=0)
+    note = plain_text("note", fields.pop("note", ""))
+    if fields.get("kind") != "demand":
+        fields.setdefault("start", now)
+    try:
+        instruction: Instruction = TypeAdapter(Instruction).validate_python(fields)
+    except ValidationError as error:
+        first = error.errors()[0]
+        if first["type"].startswith("union_tag"):
+            raise InputError("kind: give outage, hold or demand") from None
+        cause = first["ctx"]["error"] if first["type"] == "value_error" else f"{first['loc'][-1]!s:.40}: {first['msg']}"
+        raise InputError(str(cause)) from None
+    instruction.check(plant)
+    start, end = instruction.period(plant)
+    if start < now - FURTHEST or end > now + FURTHEST:
+        raise InputError("the period must lie within ten years of now")
+    if end <= now:
+        raise InputError(f"the period ended at {iso(end)}, and the past cannot be planned")
+    return store.add_override(Override(0, instruction, now, by, note), last_day_of(plant, instruction))
+
+
+def plain_text(name: str, value: object) -> str:
+    if not isinstance(value, str) or len(value) > MAX_TEXT_LENGTH:
+        raise InputError(f"{name}: give text of at most {MAX_TEXT_LENGTH} characters")
+    return one_line(value)
+
+
+def last_day_of(plant: Plant, instruction: Instruction) -> date:
+    return day_of(instruction.period(plant)[1] - timedelta.resolution, plant.site.zone)
+
+
+def describe(plant: Plant, override: Override, now: datetime) -> dict[str, Any]:
+    """The override as it is listed, with its period in UTC and whether it is in force."""
+    start, end = override.instruction.period(plant)
+    status = (
+        "cancelled" if override.cancelled_at else "ended" if end <= now else "active" if start <= now else "pending"
+    )
+    period = {"start": iso(start.astimezone(UTC)), "end": iso(end.astimezone(UTC))}
+    return {**to_plain(override), **period, "description": override.instruction.describe(), "status": status}

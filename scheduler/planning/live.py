@@ -1,0 +1,204 @@
+"""The setpoint for now: the plan's step, bent to the operator's word, the measured wind and the plant's real state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from adapters.store.entries import StoredPlan
+from model.overrides import Override, apply_overrides, demand_kg
+from model.plan import Plan, Step
+from model.plant import Plant
+from model.problem import PlantState, Slot, State
+from model.reasons import DERATED, HELD, OUTAGE, TOO_LITTLE_WIND
+from model.series import HOUR
+from model.setpoint import Setpoint
+from model.settlement import Order, follow, reachable
+from model.telemetry import Readings
+from scheduler.config.schema import Config
+from scheduler.planning.tracking import Phase, Stocks, resume
+
+NO_PLAN = "no plan covers now: safe state"
+STOPPED = "the plant is off; it waits for a planned start"
+WAITING_FOR_WIND = "waiting for the wind to steady"
+BREAK = HOUR
+"""After so long without a setpoint, what was last commanded says nothing of the plant."""
+NOISE_KG = 0.05
+
+
+@dataclass(frozen=True)
+class Live:
+    """One moment of the plant: what it is asked to do, and what is known of it. Each moment follows from the last."""
+
+    stocks: Stocks
+    commanded: Phase
+    actual: Phase
+    order: Order
+    plan: Plan | None
+    step: Step | None
+    readings: Readings
+    measured_wind_mw: float | None
+    wind_mw: float
+    """What the farm can give: measured, else as planned."""
+    lull_at: datetime | None
+    """When the wind was last too low, while production waits for it."""
+
+    @property
+    def time(self) -> datetime:
+        return self.stocks.time
+
+    def at_step_end(self, config: Config) -> PlantState:
+        """The state in which the next step will begin. It is exactly the plan's if nothing has departed from that."""
+        assert self.plan and self.step
+        edge, planned = self.step.end, self.plan.state_at(self.step.end)
+        stocks = self.stocks.plus(config, *self.order.amounts_kg(config, (edge - self.time) / HOUR))
+        ahead = replace(stocks, time=edge).with_phase(self.actual)
+        return replace(
+            ahead,
+            storage_kg=_unless_noise(ahead.storage_kg, planned.storage_kg),
+            delivered_today_kg=_unless_noise(ahead.delivered_today_kg, planned.delivered_today_kg),
+        )
+
+    def setpoint(self, config: Config, heartbeat: int, demo: bool) -> Setpoint:
+        order, issued_at = self.order, self.time.replace(microsecond=0)
+        compressor_mw = config.compressor.mwh_per_kg * order.storage_in_kg_h
+        limit_mw = _wind_limit_mw(config, self.step, order, order.electrolyzer_mw + compressor_mw)
+        return Setpoint(
+            state=order.state,
+            electrolyzer_mw=round(order.electrolyzer_mw, 6),
+            compressor_mw=round(compressor_mw, 6),
+            wind_mw=round(min(self.wind_mw, limit_mw), 6),
+            wind_limit_mw=round(limit_mw, 6),
+            storage_in_kg_h=round(order.storage_in_kg_h, 3),
+            storage_out_kg_h=round(order.storage_out_kg_h, 3),
+            reason=order.reason,
+            plan_id=self.plan.plan_id if self.plan else None,
+            provisional=bool(self.plan and self.plan.provisional),
+            fallback=self.plan is None,
+            demo=demo,
+            heartbeat=heartbeat,
+            issued_at=issued_at,
+            valid_until=issued_at + timedelta(seconds=config.setpoint.validity_seconds),
+        )
+
+
+def advance(
+    config: Config,
+    last: Live | None,
+    stored: Sequence[StoredPlan],
+    overrides: Sequence[Override],
+    readings: Readings,
+    now: datetime,
+) -> Live:
+    """The moment `now`, from the one before it."""
+    plan = next((each.plan for each in reversed(stored) if each.plan.step_at(now)), None)
+    step = plan.step_at(now) if plan else None
+    stocks, commanded = _carry_on(config, last, stored, readings, now)
+    fresh = readings.between(now - config.telemetry.max_age, now)
+    measured_mw = fresh.amounts["wind_mw"].value if "wind_mw" in fresh.amounts else None
+    wind_mw = measured_mw if measured_mw is not None else step.wind_mw if step else 0.0
+    slot = apply_overrides(config, Slot(now, now + timedelta.resolution, 0.0, wind_mw), overrides)
+    before = stocks.with_phase(commanded.corrected(config, fresh.state))
+
+    if plan and step:
+        order = _obey(config, _as_planned(config, step, before), slot, step, before)
+        order, lull_at = _wait_for_wind(config, order, measured_mw, last.lull_at if last else None, now)
+        if not _is_on_plan(config, plan, step, order, slot, before):
+            # The rest of the step, within the real wind and tank, making up for any hydrogen that is missing.
+            due_kg, hours_left = demand_kg(config, plan.delivery_day, overrides), (plan.end - step.end) / HOUR
+            rest = replace(slot, end=max(step.end, now + timedelta(seconds=1)))
+            order = Order.of(follow(config, order, rest, before, due_kg, hours_left))
+    else:
+        safe = Order(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, State(config.setpoint.safe_state), NO_PLAN)
+        order, lull_at = reachable(config, _obey(config, safe, slot, None, before), before), None
+
+    # A planned change counts from the start of its step, as it does in the plan, and not from this tick.
+    is_prompt = step and last and last.time <= step.start and order.state is step.state
+    commanded = commanded.then(order.state, step.start if step and is_prompt else now)
+    actual = commanded.corrected(config, fresh.state)
+    return Live(stocks, commanded, actual, order, plan, step, readings, measured_mw, slot.wind_mw, lull_at)
+
+
+def _carry_on(
+    config: Config, last: Live | None, stored: Sequence[StoredPlan], readings: Readings, now: datetime
+) -> tuple[Stocks, Phase]:
+    if last is None or not timedelta(0) <= now - last.time <= BREAK:
+        return resume(config, stored, readings, now)
+    if last.step is None:
+        return resume(config, stored, readings, now)[0], last.commanded
+    plans = [each.plan for each in stored]
+    # The last order held to the end of its step at most; from there on, the plans say what happened.
+    until = min(now, last.step.end - timedelta.resolution)
+    stocks = last.stocks.plus(config, *last.order.amounts_kg(config, (until - last.time) / HOUR))
+    stocks = replace(stocks, time=until).moved_to(config, plans, now)
+    news = {name: amount for name, amount in readings.amounts.items() if amount != last.readings.amounts.get(name)}
+    return stocks.corrected(config, plans, Readings(news).until(now)), last.commanded
+
+
+def _as_planned(plant: Plant, step: Step, before: PlantState) -> Order:
+    """After a trip, whether a cold start pays is for the next plan to say."""
+    if before.state is State.OFF and step.state in (State.ON, State.STANDBY) and not step.cold_start:
+        return Order.of(step).idle(plant, State.OFF, STOPPED)
+    return Order.of(step)
+
+
+def _obey(plant: Plant, order: Order, slot: Slot, step: Step | None, before: PlantState) -> Order:
+    """Outages and holds take effect at once, without waiting for the next step's plan."""
+    unit, held = plant.electrolyzer, slot.hold_state
+    if slot.available_mw == 0 or held is State.OFF:
+        return order.idle(plant, State.OFF, HELD if slot.available_mw != 0 else OUTAGE)
+    # A cold stack reaches a held state by the plan's cold start.
+    if before.state in (State.ON, State.STANDBY) and not (step and step.cold_start and held is State.STANDBY):
+        if held is State.STANDBY:
+            order = order.idle(plant, held, HELD)
+        elif held is State.ON and step and slot.wind_mw >= unit.min_load_mw:
+            load_mw = slot.hold_mw or max(order.electrolyzer_mw, unit.min_load_mw)
+            order = order.at_load(plant, load_mw, HELD)
+    if order.state is not State.ON:
+        return order
+    top_mw = min(unit.capacity_mw, slot.available_mw or unit.capacity_mw)
+    if top_mw < unit.min_load_mw:
+        return order.idle(plant, State.STANDBY, DERATED)
+    if order.electrolyzer_mw > top_mw + 1e-5:
+        return order.at_load(plant, top_mw, DERATED)
+    return (
+        order.at_load(plant, unit.min_load_mw, order.reason)
+        if order.electrolyzer_mw < unit.min_load_mw - 1e-5
+        else order
+    )
+
+
+def _wait_for_wind(
+    config: Config, order: Order, measured_mw: float | None, lull_at: datetime | None, now: datetime
+) -> tuple[Order, datetime | None]:
+    """Stop at once below minimum load, and resume only when the wind has stayed clear of it for a while."""
+    if measured_mw is None or order.state is not State.ON:
+        return order, None
+    min_mw, settings = config.electrolyzer.min_load_mw, config.setpoint
+    if measured_mw < min_mw + (settings.wind_margin_mw if lull_at else 0.0):
+        return order.idle(config, State.STANDBY, TOO_LITTLE_WIND if measured_mw < min_mw else WAITING_FOR_WIND), now
+    if lull_at and timedelta(0) <= now - lull_at < timedelta(seconds=settings.wind_wait_seconds):
+        return order.idle(config, State.STANDBY, WAITING_FOR_WIND), lull_at
+    return order, None
+
+
+def _is_on_plan(plant: Plant, plan: Plan, step: Step, order: Order, slot: Slot, before: PlantState) -> bool:
+    planned = Stocks.planned(plan, slot.start)
+    return (
+        order == Order.of(step) == reachable(plant, order.within_wind(plant, slot.wind_mw), before)
+        and abs(before.storage_kg - planned.storage_kg) < NOISE_KG
+        and abs(before.delivered_today_kg - (planned.delivered_today_kg or 0.0)) < NOISE_KG
+    )
+
+
+def _wind_limit_mw(plant: Plant, step: Step | None, order: Order, load_mw: float) -> float:
+    """The farm is held back where the plan curtails, at a negative price, and at the export limit."""
+    limits_mw = [plant.wind.capacity_mw]
+    if plant.wind.curtailment and plant.grid.export_limit_mw is not None:
+        limits_mw.append(load_mw + plant.grid.export_limit_mw)
+    if plant.wind.curtailment and step and (step.curtailed_mw > 0 or step.price_eur_mwh < 0):
+        limits_mw.append(max(0.0, load_mw + (step.export_mw if order.state is State.ON else step.net_export_mw)))
+    return min(limits_mw)
+
+
+def _unless_noise(amount_kg: float, planned_kg: float) -> float:
+    return planned_kg if abs(amount_kg - planned_kg) < NOISE_KG else round(amount_kg, 3)

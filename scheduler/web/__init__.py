@@ -1,0 +1,1 @@
+"""The HTTP interface: the API, the metrics and the operator page."""

@@ -1,0 +1,126 @@
+"""The routes that anyone who reaches the address may read."""
+
+import contextlib
+import re
+from datetime import date
+from typing import Any
+
+from flask import Flask, Response, abort, jsonify, request
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from werkzeug.exceptions import HTTPException, NotFound
+
+from adapters.formats import steps_to_csv, to_json, to_plain
+from adapters.store.database import StoreError
+from model.errors import InputError
+from model.plan import Plan
+from model.telemetry import MAX_MESSAGE_BYTES, RefusedError
+from scheduler.daemon.gauges import Gauges
+from scheduler.daemon.service import Service
+from scheduler.daemon.status import describe
+from scheduler.web.control import control_routes
+from scheduler.web.overview import overview
+
+HEADERS = {
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'",
+}
+
+
+def create_app(service: Service) -> Flask:
+    app = Flask(__name__)
+    app.config["MAX_CONTENT_LENGTH"] = MAX_MESSAGE_BYTES
+    app.register_blueprint(control_routes(service), url_prefix="/api/v1")
+    _add_plan_routes(app, service)
+    _add_health_routes(app, service)
+    _add_error_handlers(app, service)
+
+    @app.get("/")
+    def page() -> Response:
+        return app.send_static_file("index.html")
+
+    @app.get("/api/v1/setpoint")
+    def setpoint() -> Response:
+        return _json(service.dispatcher.setpoint)
+
+    @app.get("/api/v1/status")
+    def status() -> Response:
+        return _json(describe(service))
+
+    @app.get("/page/overview")
+    def page_overview() -> Response:
+        return jsonify(overview(service, _day(request.args["day"]) if "day" in request.args else None))
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        return response
+
+    return app
+
+
+def _add_plan_routes(app: Flask, service: Service) -> None:
+    def find(text: str) -> Plan:
+        """The plan in force for a day, or with `?plan_id=` one of its earlier revisions."""
+        day, plan_id = _day(text), request.args.get("plan_id")
+        plan = service.records.plan(day, plan_id)
+        return plan or abort(404, f"there is no such plan for {day}")
+
+    @app.get("/api/v1/plans/<day>")
+    def plan_json(day: str) -> Response:
+        return _json(find(day))
+
+    @app.get("/api/v1/plans/<day>.csv")
+    def plan_csv(day: str) -> Response:
+        plan = find(day)
+        disposition = f'attachment; filename="h2sched-{plan.delivery_day}.csv"'
+        return Response(steps_to_csv(plan.steps), mimetype="text/csv", headers={"Content-Disposition": disposition})
+
+    @app.get("/api/v1/plans/<day>/revisions")
+    def revisions(day: str) -> Response:
+        return jsonify([to_plain(each) for each in service.records.use(lambda store: store.revisions(_day(day)))])
+
+
+def _add_health_routes(app: Flask, service: Service) -> None:
+    registry = service.context.counters.registry
+    registry.register(Gauges(service))
+
+    @app.get("/healthz")
+    def healthz() -> tuple[Response, int]:
+        stalled = service.stalled_jobs()
+        return jsonify(healthy=not stalled, stalled_jobs=stalled), 503 if stalled else 200
+
+    @app.get("/readyz")
+    def readyz() -> tuple[Response, int]:
+        current = service.dispatcher.setpoint
+        is_ready = not current.fallback and service.context.now() < current.valid_until
+        return jsonify(ready=is_ready), 200 if is_ready else 503
+
+    @app.get("/metrics")
+    def metrics() -> Response:
+        return Response(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)
+
+
+def _add_error_handlers(app: Flask, service: Service) -> None:
+    def failure(status: int, message: object, **more: Any) -> Response:
+        response = jsonify(error=service.context.secrets.redact(str(message)), **more)
+        response.status_code = status
+        if status == 401:
+            response.headers["WWW-Authenticate"] = "Bearer"
+        return response
+
+    app.register_error_handler(HTTPException, lambda error: failure(error.code, error.description))
+    app.register_error_handler(RefusedError, lambda error: failure(400, error, refusal=error.refusal))
+    app.register_error_handler(InputError, lambda error: failure(400, error))
+    app.register_error_handler(StoreError, lambda error: failure(503, error))
+
+
+def _json(value: object) -> Response:
+    return Response(to_json(value), mimetype="application/json")
+
+
+def _day(text: str) -> date:
+    with contextlib.suppress(ValueError):
+        if re.fullmatch(r"2\d{3}-\d\d-\d\d", text):
+            return date.fromisoformat(text)
+    raise NotFound("there is no such day; write it as YYYY-MM-DD")

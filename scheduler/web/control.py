@@ -1,0 +1,73 @@
+"""The routes that change something: measurements and overrides. They need the bearer token."""
+
+import hmac
+from typing import Any
+
+from flask import Blueprint, Response, abort, jsonify, request
+from pydantic import TypeAdapter, ValidationError
+
+from model.errors import InputError
+from scheduler import instructions
+from scheduler.daemon.service import Service
+
+_OBJECT = TypeAdapter(dict[str, Any])
+"""Unlike the standard library's, this parser refuses deep nesting early."""
+
+
+def control_routes(service: Service) -> Blueprint:
+    routes, context, records = Blueprint("control", __name__), service.context, service.records
+
+    @routes.before_request
+    def require_token() -> None:
+        if request.method in ("GET", "HEAD", "OPTIONS"):
+            return
+        token = context.secrets.get("H2SCHED_API_TOKEN")
+        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+        if (
+            token
+            and scheme.lower() == "bearer"
+            and hmac.compare_digest(given.strip().encode("latin-1"), token.encode())
+        ):
+            return
+        if request.endpoint == "control.telemetry":
+            service.inbox.count_forbidden("http")
+        if token is None:
+            abort(403, "writing over HTTP is disabled, because H2SCHED_API_TOKEN is not set")
+        abort(401, "send the header 'Authorization: Bearer TOKEN'")
+
+    @routes.post("/telemetry")
+    def telemetry() -> Response:
+        service.inbox.submit("http", request.get_data())
+        return jsonify(accepted=True)
+
+    @routes.get("/overrides")
+    def list_overrides() -> Response:
+        overrides = records.use(lambda store: store.overrides())
+        return jsonify([instructions.describe(context.config, each, context.now()) for each in overrides])
+
+    @routes.post("/overrides")
+    def add_override() -> tuple[Response, int]:
+        try:
+            fields = _OBJECT.validate_json(request.get_data())
+        except ValidationError:
+            raise InputError("the body must be a JSON object") from None
+        by = _author(fields.pop("by", ""))
+        override = records.use(lambda store: instructions.give(context.config, store, fields, by, context.now()))
+        records.sync()
+        return jsonify(instructions.describe(context.config, override, context.now())), 201
+
+    @routes.delete("/overrides/<int:override_id>")
+    def cancel_override(override_id: int) -> Response:
+        by, now = _author(request.args.get("by", "")), context.now().replace(microsecond=0)
+        try:
+            override = records.use(lambda store: store.cancel_override(override_id, now, by))
+        except InputError as error:
+            abort(404, str(error))
+        records.sync()
+        return jsonify(instructions.describe(context.config, override, now))
+
+    return routes
+
+
+def _author(name: object) -> str:
+    return f"{instructions.plain_text('by', name)} by HTTP from {request.remote_addr}".strip()

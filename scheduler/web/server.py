@@ -1,0 +1,60 @@
+"""Serving the web application on waitress, in a thread of its own."""
+
+import socket
+import threading
+from typing import Any, Self
+
+from waitress import wasyncore
+from waitress.server import create_server
+
+from adapters.settings import split_address
+from model.errors import H2schedError
+from model.telemetry import MAX_MESSAGE_BYTES
+from scheduler.daemon.service import Service
+from scheduler.web.app import create_app
+
+
+class WebServer:
+    def __init__(self, service: Service) -> None:
+        self._app = create_app(service)
+        self._server: Any = None
+        self._channels: dict[int, Any] = {}
+        self.url = ""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._server:
+            self._server.task_dispatcher.shutdown(timeout=2)
+            self._server.trigger.pull_trigger(lambda: wasyncore.close_all(self._channels))
+            self._thread.join(2)
+
+    def listen(self, address: str) -> None:
+        """Begin to serve, unless that has been done. Raises H2schedError."""
+        if self._server:
+            return
+        host, port = split_address(address)
+        try:
+            listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        except OSError as error:
+            cause = (error.strerror or "").partition(" (")[0]
+            raise H2schedError(f"cannot listen on {address}: {cause}; free it, or change service.listen") from None
+        self._server = create_server(
+            self._app,
+            map=self._channels,
+            sockets=[listener],
+            ident="h2sched",
+            threads=4,
+            connection_limit=500,
+            channel_timeout=30,
+            asyncore_use_poll=True,
+            # Waitress refuses a body that reaches this size from its header alone, before reading any of it.
+            max_request_body_size=MAX_MESSAGE_BYTES + 1,
+            max_request_header_size=MAX_MESSAGE_BYTES,
+            # Replies stay in memory, so a full disk does not break them.
+            outbuf_overflow=2**26,
+        )
+        self._thread = threading.Thread(target=self._server.run, name="web", daemon=True)
+        self._thread.start()
+        self.url = f"http://{address.rpartition(':')[0]}:{listener.getsockname()[1]}/"
