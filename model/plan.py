@@ -1,9 +1,10 @@
 """Schedules, and plans: the schedule of one delivery day with its origin. These fields are the published JSON."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from operator import attrgetter
 from typing import Literal
 
 from model.grid import best_net_export_mw
@@ -161,9 +162,12 @@ class Schedule:
         return self.steps[-1].end
 
     def step_at(self, moment: datetime) -> Step | None:
-        if not self.start <= moment < self.end:
-            return None
-        return self.steps[bisect_right(self.steps, moment, key=lambda step: step.start) - 1]
+        return next(iter(self.steps_between(moment, moment + timedelta.resolution)), None)
+
+    def steps_between(self, start: datetime, end: datetime) -> tuple[Step, ...]:
+        """The steps that overlap a period."""
+        first = bisect_right(self.steps, start, key=attrgetter("end"))
+        return self.steps[first : bisect_left(self.steps, end, key=attrgetter("start"))]
 
     def series(self, value: Callable[[Step], float]) -> Series:
         return Series.overlay([Series.of(step.start, step.end - step.start, [value(step)]) for step in self.steps])
@@ -209,9 +213,8 @@ class Plan(Schedule):
         """The state that the plan expects at a border between steps."""
         is_revised = edge >= self.revision.start
         state, since = (self.revision.initial, self.revision.start) if is_revised else (self.initial, self.start)
-        for step in self.steps:
-            if since <= step.start < edge:
-                state = step.apply_to(state)
+        for step in self.steps_between(since, edge):
+            state = step.apply_to(state)
         return state
 
     @property

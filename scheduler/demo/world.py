@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cache
 
 import numpy as np
 
@@ -93,7 +94,12 @@ def _hours(start: datetime, end: datetime, step: timedelta) -> Floats:
 
 def _wander(hours: Floats, seed: int, shortest_hours: float, longest_hours: float) -> Floats:
     """Smooth noise with a standard deviation of 1, which depends on the time alone."""
-    random = np.random.default_rng([seed, round(longest_hours)])
-    periods = np.geomspace(shortest_hours, longest_hours, 8) * random.uniform(0.9, 1.1, 8)
-    noise: Floats = np.sin(2 * np.pi * (hours[:, np.newaxis] / periods + random.uniform(size=8))).sum(axis=1) / 2
+    periods, phases = _waves(seed, shortest_hours, longest_hours)
+    noise: Floats = np.sin(2 * np.pi * (hours[:, np.newaxis] / periods + phases)).sum(axis=1) / 2
     return noise
+
+
+@cache
+def _waves(seed: int, shortest_hours: float, longest_hours: float) -> tuple[Floats, Floats]:
+    random = np.random.default_rng([seed, round(longest_hours)])
+    return np.geomspace(shortest_hours, longest_hours, 8) * random.uniform(0.9, 1.1, 8), random.uniform(size=8)

@@ -113,6 +113,5 @@ def resume(config: Config, stored: Sequence[StoredPlan], readings: Readings, now
 
 def _shares(plans: Sequence[Plan], start: datetime, end: datetime) -> list[tuple[Step, float]]:
     """Each step within a period, and how much of it is."""
-    steps = (step for plan in plans if plan.start < end and start < plan.end for step in plan.steps)
-    overlaps = ((step, min(end, step.end) - max(start, step.start)) for step in steps if start < step.end)
-    return [(step, span / (step.end - step.start)) for step, span in overlaps if span > timedelta(0)]
+    steps = (step for plan in plans for step in plan.steps_between(start, end) if start < end)
+    return [(step, (min(end, step.end) - max(start, step.start)) / (step.end - step.start)) for step in steps]

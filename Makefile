@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo install test test-install lint bench soak docs lock
+
+demo: .venv/installed
+	$(BIN)/h2sched demo $(ARGS)
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+test-install: .venv/installed-dev
+	$(BIN)/pytest -m install $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-dev
+	$(BIN)/python -m tests.bench.speed $(ARGS)
+
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.bench.soak $(ARGS)
+
+docs: .venv/installed-dev
+	$(BIN)/python -m tests.support.reference
+
+lock: .venv/installed-dev
+	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements.lock
+	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements-dev.lock --extra dev -c requirements.lock
+
+.venv/installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "h2sched needs Python 3.11 or later; try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing the locked packages; this takes a minute or two."
+	$(PIP) --no-deps -r requirements.lock
+	$(PIP) --no-deps -e .
+	@touch $@
+
+.venv/installed-dev: .venv/installed requirements-dev.lock
+	$(PIP) --no-deps -r requirements-dev.lock
+	@touch $@

@@ -1,0 +1,107 @@
+# Each alert has an entry in docs/runbook.md and a case in h2sched.rules.test.yml.
+groups:
+  - name: h2sched
+    rules:
+      - alert: H2schedDown
+        expr: up{job="h2sched"} == 0 or absent(up{job="h2sched"})
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: h2sched does not answer, so the plant's setpoints are expiring.
+          runbook: docs/runbook.md#h2scheddown
+
+      - alert: H2schedNoPlanForNow
+        expr: h2sched_plan_horizon_end_timestamp_seconds < h2sched_clock_timestamp_seconds
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The last plan has ended and no new one has been made.
+          runbook: docs/runbook.md#h2schednoplanfornow
+
+      - alert: H2schedOnFallback
+        expr: h2sched_setpoint_fallback == 1
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The plant is being held in its safe state.
+          runbook: docs/runbook.md#h2schedonfallback
+
+      - alert: H2schedNoFinalPlanForTomorrow
+        expr: h2sched_plan_overdue == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: It is evening, and tomorrow has no final plan.
+          runbook: docs/runbook.md#h2schednofinalplanfortomorrow
+
+      - alert: H2schedSourceFailing
+        expr: h2sched_source_up == 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: The source {{ $labels.source }} gives no {{ $labels.input }}.
+          runbook: docs/runbook.md#h2schedsourcefailing
+
+      - alert: H2schedSolvesFailing
+        expr: sum without (outcome) (increase(h2sched_solves_total{outcome=~"timeout|error"}[15m])) > 2
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The solver fails again and again.
+          runbook: docs/runbook.md#h2schedsolvesfailing
+
+      - alert: H2schedSolvesSlow
+        expr: rate(h2sched_solve_duration_seconds_sum[6h]) / rate(h2sched_solve_duration_seconds_count[6h]) > 10
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Solves take over 10 s on average.
+          runbook: docs/runbook.md#h2schedsolvesslow
+
+      - alert: H2schedShortfallPlanned
+        expr: h2sched_plan_shortfall_grams >= 1000
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The plan for {{ $labels.day }} does not meet the hydrogen demand.
+          runbook: docs/runbook.md#h2schedshortfallplanned
+
+      - alert: H2schedMeasurementsStale
+        expr: h2sched_measurement_stale == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The plant no longer reports {{ $labels.quantity }}.
+          runbook: docs/runbook.md#h2schedmeasurementsstale
+
+      - alert: H2schedOutputDown
+        expr: h2sched_output_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The {{ $labels.output }} output is not delivering.
+          runbook: docs/runbook.md#h2schedoutputdown
+
+      - alert: H2schedStoreFailing
+        expr: h2sched_store_up == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The state folder cannot be read or written, so no new plan can be published.
+          runbook: docs/runbook.md#h2schedstorefailing
+
+      - alert: H2schedStoreWasDamaged
+        expr: h2sched_store_damaged_files > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: A damaged database was set aside and rebuilt.
+          runbook: docs/runbook.md#h2schedstorewasdamaged
+
+      - alert: H2schedReloadFailed
+        expr: h2sched_config_last_reload_successful == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: The configuration file was refused; the next restart would fail.
+          runbook: docs/runbook.md#h2schedreloadfailed
