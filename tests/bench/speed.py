@@ -1,0 +1,197 @@
+"""`make bench`: each speed beside the literal MILP's, in one run. Exits 1 if a target is missed.
+
+The literal MILP is solved on CBC and on HiGHS, and the faster counts. Real prices and wind are read from the folder
+given with --data; without one, synthetic data stands in, and the output says so.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+import tracemalloc
+from datetime import UTC, datetime
+from pathlib import Path
+from statistics import median
+
+from adapters.solver import ChildSolver
+from adapters.tables.reader import read_prices, read_wind
+from model import PlantState, optimize
+from model.milp.solve import solve
+from model.price_estimate import HISTORY
+from model.series import DAY, HOUR, QUARTER_HOUR
+from scheduler.analysis.backtest import History, roll
+from scheduler.analysis.period import Period
+from scheduler.demo.world import World
+from scheduler.planning.policy import Knowledge, Policy, frame
+from tests.support.literal import OnCbc, OnHighs, solve_literally
+from tests.support.needs import SHARED
+from tests.support.plants import paper_plant, write_series
+
+YEAR = datetime(2019, 1, 1, tzinfo=UTC)
+AUTUMN = datetime(2025, 10, 1, tzinfo=UTC)
+DAYS = [AUTUMN + offset * DAY for offset in range(1, 87, 3)]
+BASELINE_CAP = 12
+"""The literal year is stopped once it has had this many times our time."""
+
+
+def timed(function, *arguments, **options):
+    began = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - began
+
+
+def verdict(is_met, text):
+    print(f"{'met   ' if is_met else 'MISSED'} {text}", flush=True)
+    return is_met
+
+
+def load(folder, prices, wind, start, days, step):
+    plant, end = paper_plant(), start + days * DAY
+    if folder:
+        return read_prices(folder / prices, plant).series, read_wind(folder / wind, plant).series
+    world = World.synthetic(plant, 1, 0.0)
+    return tuple(span(start, end).resample(start, end, step) for span in (world.prices_eur_mwh, world.wind_mw))
+
+
+def bench_days(folder):
+    prices, wind = load(
+        folder, "dk2-2025-10-to-2026-08-prices-15min.csv", "baltic-2025-wind.csv", AUTUMN, 92, QUARTER_HOUR
+    )
+    results = []
+    for price_eur_kg in (2.1, 5.0):
+        plant = paper_plant(hydrogen={"price_eur_kg": price_eur_kg})
+        time_day(plant, prices, wind, DAYS[0])  # Loads the solvers.
+        ours, full, literal, differences = zip(*(time_day(plant, prices, wind, start) for start in DAYS), strict=True)
+        ratios = [theirs / own for theirs, own in zip(literal, ours, strict=True)]
+        print(f"\n{len(DAYS)} days of 96 steps, OOS-12, hydrogen at EUR {price_eur_kg}/kg")
+        for name, seconds in (("literal", literal), ("day alone", ours), ("full plan", full)):
+            print(f"       {name}: median {median(seconds):.3f} s, slowest day {max(seconds):.3f} s")
+        speed_up, share = sum(literal) / sum(ours), sum(full) / sum(literal)
+        slower_days = sum(own > theirs for own, theirs in zip(full, literal, strict=True))
+        results += [
+            verdict(max(differences) < 2e-4, f"the same optimum, to {max(differences):.4%}"),
+            verdict(
+                speed_up >= 5,
+                f"{speed_up:.1f} times faster; by day, median {median(ratios):.1f}, least {min(ratios):.1f}",
+            ),
+            verdict(
+                share <= 1, f"the full plan takes {share:.2f} of the literal day's time (longer on {slower_days} days)"
+            ),
+        ]
+    return results
+
+
+def time_day(plant, prices, wind, start):
+    day_prices, day_wind = (series.resample(start, start + DAY, QUARTER_HOUR).values for series in (prices, wind))
+    initial = PlantState(2000.0)
+    schedule, ours = timed(
+        optimize, plant, start=start, step=QUARTER_HOUR, prices_eur_mwh=day_prices, wind_mw=day_wind, initial=initial
+    )
+    known = Knowledge(prices.between(start - HISTORY, start + DAY), wind.between(start - HISTORY, start + 5 * DAY))
+    _, full = timed(lambda: solve(frame(plant, Policy(), known, start, QUARTER_HOUR, initial)))
+    runs = [
+        timed(solve_literally, backend, plant, day_prices, day_wind, 0.25, initial, seconds=30)
+        for backend in (OnCbc, OnHighs)
+    ]
+    best, literal = max(outcome.objective for outcome, _ in runs), min(seconds for _, seconds in runs)
+    objective = schedule.totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * schedule.totals.shortfall_kg
+    return ours, full, literal, abs(objective - best) / abs(best)
+
+
+def bench_year(folder):
+    prices, wind = load(folder, "dk2-2019-prices.csv", "koge-bay-2019-wind.csv", YEAR, 365, HOUR)
+    gap, seconds, megabytes = in_a_process(600, our_year, prices.values, wind.values)
+    print(f"\nThe OOS-12 year: {seconds:.1f} s")
+    cap, times = BASELINE_CAP * seconds, []
+    for backend in (OnCbc, OnHighs):
+        found = in_a_process(1.2 * cap, literal_year, backend, prices.values, wind.values, cap)
+        is_proven = found and found[0] <= 1.001e-4
+        print(
+            f"       literal, {backend.__name__[2:]}: "
+            + (f"gap {found[0]:.3%} after {found[1]:.0f} s" if found else f"stopped after {1.2 * cap:.0f} s")
+        )
+        times.append(found[1] if is_proven else cap)
+    return [
+        verdict(gap <= 1e-4 and megabytes < 2000, f"a proven gap of {gap:.4%} in {megabytes:.0f} MB"),
+        verdict(min(times) >= 5 * seconds, f"{'over ' * (min(times) == cap)}{min(times) / seconds:.1f} times faster"),
+    ]
+
+
+def in_a_process(seconds, function, *arguments):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(function, arguments).get(seconds)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def our_year(prices, wind):
+    schedule, seconds = timed(optimize, paper_plant(), start=YEAR, step=HOUR, prices_eur_mwh=prices, wind_mw=wind)
+    return schedule.solver.gap, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def literal_year(backend, prices, wind, cap):
+    outcome, seconds = timed(solve_literally, backend, paper_plant(), prices, wind, 1.0, PlantState(), 24, seconds=cap)
+    return (outcome.bound - outcome.objective) / abs(outcome.objective), seconds
+
+
+def bench_backtest(folder):
+    history, plant = (
+        History(*load(folder, "dk2-2019-prices.csv", "koge-bay-2019-wind.csv", YEAR, 365, HOUR)),
+        paper_plant(),
+    )
+
+    def seconds_for(first, days):
+        start, end = YEAR + first * DAY, YEAR + (first + days) * DAY
+        period = Period(start.date(), (end - DAY).date(), start, end)
+        return timed(list, roll(plant, Policy(), history, period, PlantState(), solver.solve))[1]
+
+    with ChildSolver() as solver:
+        seconds_for(0, 1)
+        # Seasons differ, so the short time is the mean of the ten short runs that make up the long one.
+        short, long = sum(seconds_for(36 * part, 36) for part in range(10)) / 10, seconds_for(0, 360)
+    print(f"\nBacktest: 36 days in {short:.2f} s, 360 days in {long:.1f} s")
+    return [verdict(long < 13 * short, f"ten times the days take {long / short:.1f} times as long")]
+
+
+def bench_tables(folder):
+    plant, measured = paper_plant(), []
+    with tempfile.TemporaryDirectory() as scratch:
+        for years in (1, 10):
+            series = World.synthetic(plant, 1, 0.0).prices_eur_mwh(YEAR, YEAR + 365 * years * DAY)
+            path = write_series(Path(scratch, "prices.csv"), "price_eur_mwh", series)
+            seconds = timed(read_prices, path, plant)[1]
+            tracemalloc.start()
+            read_prices(path, plant)
+            measured.append((seconds, tracemalloc.get_traced_memory()[1] / 2**20))
+            tracemalloc.stop()
+    (short, small), (long, large) = measured
+    print(
+        f"\nReading quarter-hours: a year in {short:.2f} s and {small:.0f} MB, ten in {long:.1f} s and {large:.0f} MB"
+    )
+    return [
+        verdict(
+            long < 15 * short and large < 13 * small,
+            f"{long / short:.1f} times the time, {large / small:.1f} times the memory",
+        )
+    ]
+
+
+def main():
+    benches = {"days": bench_days, "year": bench_year, "backtest": bench_backtest, "tables": bench_tables}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=benches, action="append")
+    parser.add_argument("--data", type=Path, default=SHARED / "data" if SHARED.exists() else None)
+    options = parser.parse_args()
+    print(
+        "Real DK2 prices and wind."
+        if options.data
+        else "SYNTHETIC prices and wind: the figures will differ from the docs'."
+    )
+    results = [result for name in options.only or benches for result in benches[name](options.data)]
+    return not all(results)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,39 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+import tests.support  # noqa: E402, F401  (confines the tests to loopback)
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    """So that no test picks up the checkout's config.toml, which names real sources, or leaves files there."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def market():
+    from tests.support.market import Market
+
+    with Market() as running:
+        yield running
+
+
+@pytest.fixture
+def rig(tmp_path):
+    from tests.support.rig import Rig
+
+    with Rig(tmp_path / "state") as running:
+        yield running
+
+
+@pytest.fixture
+def daemon(tmp_path, market):
+    """`h2sched run` against loopback sources, not yet started."""
+    from tests.support.processes import Daemon
+
+    with Daemon(tmp_path, market) as process:
+        yield process

@@ -1,0 +1,199 @@
+"""The fault harness: the daemon on a fast clock, between loopback sources and a simulated plant.
+
+Every tick checks the invariants. The faults themselves are in `faults`.
+"""
+
+import contextlib
+import json
+import logging
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+
+from adapters.secrets import Secrets
+from adapters.sources.registry import open_sources
+from model import PlantState, State
+from model.series import DAY, HOUR, QUARTER_HOUR, day_of
+from model.verify import violations
+from scheduler.config.load import ConfigSource
+from scheduler.daemon.context import Context
+from scheduler.daemon.service import Service
+from scheduler.demo.plant import SimulatedPlant
+from scheduler.web.app import create_app
+from tests.support.market import DANISH, SECRETS, Market
+from tests.support.processes import TOKEN, metric
+
+MORNING = datetime(2026, 3, 10, 9, tzinfo=UTC)
+
+
+class Rig:
+    def __init__(self, folder, *settings, start=MORNING, seed=1, tick=QUARTER_HOUR, forecast_error=0.0):
+        self.true_time, self.clock_error, self.tick_length, self.folder = start, timedelta(0), tick, folder
+        self.market = Market(lambda: self.true_time, seed, forecast_error)
+        self.settings = [
+            *self.market.settings,
+            f"service.state_dir={folder}",
+            "service.initial_storage_kg=11000",
+            "setpoint.validity_seconds=1800",
+            "telemetry.max_age_seconds=1800",
+            *settings,
+        ]
+        self.config = ConfigSource(None, self.settings).load()
+        state = PlantState(self.config.service.initial_storage_kg, State.STANDBY)
+        self.plant = SimulatedPlant(self.config.plant, self.market.world, state, None)
+        self.is_measured = bool(forecast_error)
+        """Unless the plant reports, and so for most faults, each plan must begin exactly where the last ended."""
+        self.around_jobs = contextlib.nullcontext
+        self.log, self.service = [], None
+        self._seen, self._files, self._last_setpoint = {}, {}, None
+        self._running, self._stack = contextlib.ExitStack(), contextlib.ExitStack()
+
+    def __enter__(self):
+        handler = logging.Handler()
+        handler.emit = lambda record: self.log.append(record.getMessage())
+        for logger in map(logging.getLogger, ("scheduler", "adapters")):
+            logger.setLevel(logging.DEBUG)
+            logger.addHandler(handler)
+            self._stack.callback(logger.removeHandler, handler)
+        self._stack.enter_context(self.market)
+        self._stack.callback(self.stop)
+        self.start()
+        return self
+
+    def __exit__(self, error, *_):
+        with self._stack:
+            if error is None and self.service:
+                self.check_everything()
+
+    def now(self):
+        return self.true_time + self.clock_error
+
+    @property
+    def today(self):
+        return day_of(self.now(), DANISH)
+
+    @property
+    def setpoint(self):
+        return self.service.dispatcher.setpoint
+
+    def plan(self, days_ahead=0):
+        return self.service.records.snapshot.plan_for(self.today + days_ahead * DAY)
+
+    def metric(self, name, **labels):
+        return metric(self.http.get("/metrics").text, name, **labels)
+
+    def post(self, path, **body):
+        return self.http.post(f"/api/v1/{path}", json=body, headers=TOKEN)
+
+    def start(self):
+        config, secrets, sources = self._set_up()
+        self.service = self._running.enter_context(Service.open(Context(config, secrets, self.now), sources))
+        self.http, self._last_setpoint = create_app(self.service).test_client(), None
+
+    def stop(self):
+        self._running.close()
+        self.service = None
+
+    def restart(self, after=timedelta(0)):
+        self.stop()
+        self.true_time += after
+        self.start()
+
+    def reload(self, *settings):
+        self.settings += settings
+        self.service.reload(*self._set_up())
+
+    def _set_up(self):
+        self.config, secrets = ConfigSource(None, self.settings).load(), Secrets(SECRETS)
+        return self.config, secrets, open_sources(self.config.plant, self.config.sources, self.config.files, secrets)
+
+    def step(self):
+        """Run every job once, now."""
+        if self.is_measured:
+            self.service.inbox.submit("http", self.plant.measure(self.true_time, self.tick_length))
+        with self.around_jobs():
+            self.service.run_all_jobs()
+        self._check_setpoint()
+        self._check_plans()
+        assert not [subject for subject in self.service.context.troubles if subject.startswith("job")], self.log[-5:]
+
+    def run(self, span):
+        for _ in range(span // self.tick_length):
+            self.step()
+            self.plant.obey(self.setpoint, self.true_time, self.tick_length)
+            self.true_time += self.tick_length
+        self.step()
+
+    def run_until(self, clock_time):
+        """To the next time that Danish clocks show this."""
+        ticks = (self.now() + count * self.tick_length for count in range(1, 2 * DAY // self.tick_length))
+        self.run(next(moment for moment in ticks if f"{moment.astimezone(DANISH):%H:%M}" == clock_time) - self.now())
+
+    def recover(self):
+        """Recovery needs no person: within two hours of a fault's end, all is well."""
+        self.run(2 * HOUR)
+        assert not self.service.context.troubles
+        assert not self.setpoint.fallback
+        assert not self.setpoint.provisional
+
+    # The invariants
+
+    def _check_setpoint(self):
+        setpoint, last, unit = self.setpoint, self._last_setpoint, self.config.electrolyzer
+        assert setpoint.issued_at <= self.now() < setpoint.valid_until
+        assert setpoint.fallback == (setpoint.plan_id is None)
+        if setpoint.state is State.ON:
+            assert not setpoint.fallback
+            assert unit.min_load_mw - 1e-4 <= setpoint.electrolyzer_mw <= unit.capacity_mw + 1e-4
+            assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= setpoint.wind_mw + 1e-3
+            if (measured_mw := self.service.dispatcher.live.measured_wind_mw) is not None:
+                assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= measured_mw + 1e-3
+        else:
+            assert setpoint.electrolyzer_mw == (0 if setpoint.state is State.OFF else unit.standby_mw)
+        if (
+            last
+            and last.state is State.OFF
+            and not self.is_measured
+            and abs(setpoint.issued_at - last.issued_at) <= HOUR
+        ):
+            assert setpoint.state in (State.OFF, State.STARTING) or not unit.cold_start_minutes
+        self._last_setpoint = setpoint
+
+    def _check_plans(self):
+        plans = [stored.plan for stored in self.service.records.snapshot.plans]
+        for plan in plans:
+            before = self._seen.get(plan.delivery_day)
+            if before and before.plan_id == plan.plan_id:
+                continue
+            revised = plan.steps_between(plan.revision.start, plan.end)
+            first = replace(revised[0], storage_correction_kg=0.0)
+            assert not list(violations(self.config.plant, plan.revision.initial, [first, *revised[1:]]))
+            if before:
+                assert plan.revision.number > before.revision.number, "a later plan was lost"
+                begun = [step for step in before.steps if step.start <= plan.created_at]
+                assert list(plan.steps[: len(begun)]) == begun or plan.start < before.start, "a past step changed"
+            self._seen[plan.delivery_day] = plan
+        self._seen = {day: plan for day, plan in self._seen.items() if day > self.today - 7 * DAY}
+        if self.is_measured:
+            assert abs(self.service.dispatcher.live.stocks.storage_kg - self.plant.state.storage_kg) < 1
+
+    def check_chain(self):
+        """The carried state never jumps."""
+        plans = [self._seen[day] for day in sorted(self._seen)]
+        assert all(step.storage_correction_kg == 0 for plan in plans for step in plan.steps)
+        for earlier, later in pairwise(plans):
+            assert abs(later.initial.storage_kg - earlier.steps[-1].storage_kg) < 0.1, later.plan_id
+            assert later.start > earlier.end or later.initial.state is earlier.steps[-1].state
+
+    def check_everything(self):
+        """Each plan is whole in its files and over HTTP, and no secret is anywhere."""
+        self.service.records.sync()
+        for day, plan in self._seen.items():
+            if day > self.today - (self.config.service.retention_days - 2) * DAY:
+                assert json.loads((self.folder / f"plans/{day}.json").read_text())["plan_id"] == plan.plan_id
+                assert len((self.folder / f"plans/{day}.csv").read_text().splitlines()) == 1 + len(plan.steps)
+                assert self.http.get(f"/api/v1/plans/{day}").json["plan_id"] == plan.plan_id
+        texts = [*self.log, *(self.http.get(path).text for path in ("/metrics", "/page/overview", "/api/v1/status"))]
+        texts += [path.read_text("latin-1") for path in self.folder.rglob("*") if path.is_file()]
+        for secret in SECRETS.values():
+            assert not any(secret[:9] in text for text in texts)
