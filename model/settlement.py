@@ -70,10 +70,11 @@ def follow(plant: Plant, order: Order, slot: Slot, before: PlantState, demand_kg
     in_kg, out_kg = max(0.0, in_kg - missing_kg), out_kg + max(0.0, missing_kg - in_kg)
 
     out_kg = min(out_kg, tank.max_outflow_kg_h * hours, before.storage_kg + in_kg)
+    out_kg = min(out_kg, max(0.0, plant.max_delivery_kg_h * hours - made_kg + in_kg))
     in_kg = min(in_kg, max(0.0, tank.capacity_kg - before.storage_kg) + out_kg)
     load_mw = order.electrolyzer_mw
     if (excess_kg := made_kg - in_kg + out_kg - plant.max_delivery_kg_h * hours) > 1e-3:
-        # Neither the customer nor the tank can take it all, so less is made.
+        # More is made than the customer takes and the order stores, so less is made.
         wanted_kg_h = (made_kg - excess_kg) / hours
         if wanted_kg_h < plant.electrolyzer.curve.hydrogen_kg_h[0]:
             return follow(plant, order.idle(plant, State.STANDBY, order.reason), slot, before, demand_kg, hours_left)

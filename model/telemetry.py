@@ -93,8 +93,8 @@ def validate(
         raise RefusedError("future", f"time: {time.isoformat()} is in the future; it is now {iso(now)}")
     if time < now - max_age:
         raise RefusedError("stale", f"time: {time.isoformat()} is over {max_age.total_seconds():g} s old")
-    for name, value in amounts.items():
-        if not 0 <= value <= (most := _most(plant)[name]):
+    for name, most in _most(plant).items():
+        if not 0 <= (value := amounts.get(name, 0.0)) <= most:
             raise RefusedError("implausible", f"{name}: {value:g} is outside 0 to {most:g}")
     time = min(time, now).astimezone(UTC)
     state = ReportedState(parsed.state, time, time) if parsed.state else None

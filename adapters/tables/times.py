@@ -29,7 +29,10 @@ class Zone:
 
 def is_month_first(place: Place, lines: Sequence[int], stamps: Sequence[Stamp]) -> bool:
     """Whether dates such as 01/02/2025 have the month first, by what the file itself shows."""
-    dates = {(s.year, s.month, s.day): line for line, s in zip(lines, stamps, strict=True) if s.order_is_open}
+    dates: dict[tuple[int, int, int], int] = {}
+    for line, stamp in zip(lines, stamps, strict=True):
+        if stamp.order_is_open:
+            dates.setdefault((stamp.year, stamp.month, stamp.day), line)
     day_first = next((line for (_, _, first), line in dates.items() if first > 12), None)
     month_first = next((line for (_, second, _), line in dates.items() if second > 12), None)
     if day_first and month_first:

@@ -65,7 +65,8 @@ class Cbc:
             if not fractional or budget <= 0 or (best and node.objective <= best.objective + tolerance):
                 bound = max(bound, node.objective)
                 return
-            column = max(fractional, key=node.values.__getitem__)
+            decisive = [column for column in fractional if column in self._program.decisive]
+            column = decisive[len(decisive) // 2] if decisive else max(fractional, key=node.values.__getitem__)
             variable, nearest = self._columns[column], round(node.values[column])
             for value in (nearest, 1 - nearest):
                 if best and node.objective <= best.objective + tolerance:

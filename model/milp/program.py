@@ -26,6 +26,8 @@ class Program:
     step: list[int] = field(default_factory=list)
     """The step that each column belongs to."""
     integers: list[int] = field(default_factory=list)
+    decisive: set[int] = field(default_factory=set)
+    """The integers to branch on first."""
     rows: list[Row] = field(default_factory=list)
 
     def column(self, step: int, gain: float = 0.0, upper: float = math.inf, *, integer: bool = False) -> int:

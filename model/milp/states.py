@@ -102,9 +102,15 @@ class States:
 
     def _take_one_state_at_a_time(self) -> None:
         """on + standby + starting + off = 1  (eq. 9)"""
-        for step in self.steps:
-            if len(warm := step.warm) > 1 or not self._unit.has_off:
-                self._program.require(warm, "<" if self._unit.has_off else "=", 1)
+        program, scheduled = self._program, len(self._problem.scheduled_slots)
+        for index, step in enumerate(self.steps):
+            if not self._unit.has_off:
+                program.require(step.warm, "=", 1)
+            elif len(step.warm) > 1:
+                off = program.column(index, upper=1, integer=index < scheduled)
+                program.require(step.warm | {off: 1.0}, "=", 1)
+                # Being off or not in one step settles many around it, since a change costs a cold start.
+                program.decisive.add(off)
 
     def _leave_off_only_by_a_cold_start(self) -> None:
         """ready[t] ≤ ready[t-1] + warmed_up[t]  (eq. 12), and never from off to standby (eq. 14)."""

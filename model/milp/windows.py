@@ -153,6 +153,7 @@ class _Days:
             upper=[whole.upper[column] for column in local],
             step=[whole.step[column] for column in local],
             integers=[index for column, index in local.items() if column in self._integers],
+            decisive={index for column, index in local.items() if column in whole.decisive},
             rows=[
                 Row({local[column]: factor for column, factor in terms.items()}, sense, bound)
                 for terms, sense, bound in map(whole.rows.__getitem__, rows)

@@ -77,9 +77,9 @@ def prices_missing_for_a_day(rig):
 def network_cut_before_midnight_then_restart(rig):
     rig.run_until("23:45")
     rig.true_time += 10 * MINUTE
-    tomorrow = rig.plan(1)
     with answering(rig, lambda right: None, *PRICE_SOURCES, "open-meteo"):
         rig.step()
+        tomorrow = rig.plan(1)
         rig.restart(after=5 * MINUTE)
         assert rig.setpoint.plan_id == tomorrow.plan_id
         rig.run(2 * HOUR)

@@ -1,0 +1,81 @@
+import contextlib
+import json
+import shutil
+import sqlite3
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from adapters.formats import to_plain
+from adapters.store.database import SCHEMA_VERSION
+from adapters.store.store import Store
+from model.errors import H2schedError, InputError
+from model.series import DAY, HOUR, iso
+from tests.support.rig import Rig
+
+FORMATS = Path(__file__).parent / "stored_formats"
+
+
+@pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
+def test_a_store_of_every_released_format_opens_whole(tmp_path, version):
+    with contextlib.closing(sqlite3.connect(tmp_path / "h2sched.db")) as database:
+        database.executescript((FORMATS / f"{version}.sql").read_text())
+    store, day = Store(tmp_path), date(2026, 3, 10)
+    store.database.prepare()
+    current, published = store.current(day), json.loads((FORMATS / f"{version}.json").read_text())
+
+    plan = to_plain(store.plan_for(day))
+    assert all(old.items() <= new.items() for old, new in zip(published.pop("steps"), plan["steps"], strict=True))
+    assert published["plan_id"] == plan["plan_id"] == store.revisions(day)[-1].plan_id
+    assert published["totals"].items() <= plan["totals"].items()
+    assert store.problem_of(plan["plan_id"]).initial == store.plan_for(day).revision.initial
+    assert current.plans[0].basis.override_ids == (1, 2, 3)
+    assert [each.instruction.kind for each in current.overrides] == ["outage", "hold", "demand"]
+    assert current.readings.amounts["storage_kg"].value == 9000
+    assert store.history(current.plans[0].plan.start - DAY, current.plans[0].plan.end)["storage_kg"][0][1] == 9000
+    assert day in store.inputs("prices")
+    assert day in store.inputs("wind")
+    assert list(store.bans()) == ["energinet"]
+
+
+def test_a_store_from_a_newer_version_is_refused_and_left_untouched(rig):
+    rig.step()
+    rig.stop()
+    with contextlib.closing(sqlite3.connect(rig.folder / "h2sched.db")) as database:
+        database.execute(f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
+    before = (rig.folder / "h2sched.db").read_bytes()
+    with pytest.raises(H2schedError, match="newer h2sched"):
+        rig.start()
+    assert (rig.folder / "h2sched.db").read_bytes() == before
+
+
+def test_a_restored_backup_is_topped_up_from_the_published_files(rig, tmp_path):
+    rig.step()
+    Store(rig.folder).database.back_up(tmp_path / "backup.db")
+    with pytest.raises(InputError, match="exists already"):
+        Store(rig.folder).database.back_up(tmp_path / "backup.db")
+    rig.post("overrides", kind="hold", state="standby", end=iso(rig.now() + 3 * DAY))
+    rig.run(DAY)
+    latest = rig.plan()
+    rig.stop()
+    shutil.copy(tmp_path / "backup.db", rig.folder / "h2sched.db")
+    rig.start()
+    assert (rig.plan(), len(rig.service.records.snapshot.overrides)) == (latest, 1)
+
+
+def test_an_unreadable_row_sets_the_store_aside_like_any_other_damage(rig):
+    rig.run(HOUR)
+    with contextlib.closing(sqlite3.connect(rig.folder / "h2sched.db")) as database, database:
+        database.execute("UPDATE plans SET plan = x'00'")
+    rig.service.planner.replan()
+    rig.recover()
+    assert (rig.metric("store_damaged_files"), rig.plan().revision.number) == (1, 2)
+
+
+def test_retention_bounds_the_store_and_the_files(tmp_path):
+    with Rig(tmp_path, "service.retention_days=3", tick=HOUR) as rig:
+        rig.run(5 * DAY)
+        days = [rig.today - back * DAY for back in (2, 1, 0)]
+        assert list(Store(tmp_path).plans_in_force()) == days
+        assert sorted(path.name for path in (tmp_path / "plans").glob("*.json")) == [f"{day}.json" for day in days]

@@ -1,0 +1,89 @@
+"""Real installs, which fetch packages. `make test-install` runs them."""
+
+import os
+import re
+import shutil
+import site
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import OUTSIDE_ENVIRONMENT, ROOT
+from tests.support.needs import lack, program
+from tests.support.notify import NotifySocket
+from tests.support.processes import Daemon, setting
+
+pytestmark = pytest.mark.install
+NOBODY = 65534
+
+
+def run(*command, env=OUTSIDE_ENVIRONMENT, status=0):
+    done = subprocess.run(list(map(str, command)), env=env, capture_output=True, text=True, check=False)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture
+def guarded(tmp_path):
+    """An environment that is confined to loopback, but cannot import from the checkout."""
+    return os.environ | {"PYTHONPATH": str(shutil.copytree(ROOT / "tests/support/guard", tmp_path / "guard"))}
+
+
+@pytest.mark.parametrize("form", ["wheel", "git"])
+def test_an_installed_package_runs_the_demo_outside_the_checkout(tmp_path, guarded, form):
+    """Only the dependencies are borrowed from this environment."""
+    run(sys.executable, "-m", "venv", "--without-pip", "venv")
+    (next(tmp_path.glob("venv/lib/*/site-packages")) / "borrowed.pth").write_text(site.getsitepackages()[0])
+    pip = ["venv/bin/python", "-m", "pip"]
+    if form == "wheel":
+        run(*pip, "wheel", "--no-deps", ROOT)
+    source = next(tmp_path.glob("*.whl")) if form == "wheel" else f"git+{ROOT.as_uri()}"
+    run(*pip, "install", "--no-deps", "--ignore-installed", source)
+
+    output = run("venv/bin/h2sched", "demo", "--days", 1, "--speed", 1e9, *setting("service.state_dir=state"), env=guarded)
+
+    assert "SYNTHETIC" in output
+    assert len(list(tmp_path.glob("state/plans/*.json"))) == 1
+    assert all(next(tmp_path.glob(f"venv/**/scheduler/{name}"), None) for name in ("web/static/page.js", "analysis/report.html"))
+
+
+def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_keeping_everything(market, guarded):
+    if os.geteuid() != 0:
+        lack("needs root, to run the service as another user")
+    with tempfile.TemporaryDirectory() as scratch, NotifySocket(Path(scratch, "notify")) as systemd:
+        (root := Path(scratch)).chmod(0o755)
+        run(ROOT / "deploy/install.sh", "--root", root)
+        unit, config, state = root / "etc/systemd/system/h2sched.service", root / "etc/h2sched/config.toml", root / "var/lib/h2sched"
+        assert all((root / path).stat().st_mode & 0o777 == 0o600 for path in re.findall(r"Credential=\w+:/(.*)", unit.read_text()))
+        (rooted := root / "h2sched.service").write_text(unit.read_text().replace("=/opt/", f"={root}/opt/"))
+        assert run(program("systemd-analyze"), "verify", rooted) == ""
+
+        os.chown(state, NOBODY, NOBODY)
+        with Daemon(root, market) as daemon:
+            daemon.config = config
+            daemon.settings = [each for each in daemon.settings if "state_dir" not in each]
+            guard = shutil.copytree(guarded["PYTHONPATH"], root / "guard")
+            daemon.env |= systemd.env | {"STATE_DIRECTORY": str(state), "PYTHONPATH": str(guard), "HOME": "/nonexistent"}
+            command = [re.search(r"ExecStart=(\S+)", rooted.read_text())[1]]
+            daemon.start(until_planned=False, command=command, user=NOBODY, group=NOBODY, extra_groups=[], cwd="/")
+            systemd.until("READY=1")
+            systemd.until("STATUS=on at 52.2 MW: price below break-even: full load")
+            assert "Accepted" in run(root / "usr/local/bin/h2sched", "telemetry", "--storage-kg", 5000, env=guarded)
+            daemon.wait_for_tank(5000)
+            plan_id = daemon.plan()["plan_id"]
+            systemd.drain()
+            daemon.process.terminate()
+            systemd.until("STOPPING=1")
+            assert daemon.process.wait(30) == 0
+
+        config.write_text(edited := config.read_text().replace("price_eur_kg = 2.10", "price_eur_kg = 3"))
+        (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").write_text("kept")
+        first = (root / "opt/h2sched/current").resolve()
+        run(ROOT / "deploy/install.sh", "--root", root)
+        assert (root / "opt/h2sched/previous").resolve() == first != (root / "opt/h2sched/current").resolve()
+        assert (config.read_text(), (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").read_text()) == (edited, "kept")
+        assert len(list(root.glob("var/backups/h2sched/*.db"))) == 1
+        assert "identical" in run(root / "usr/local/bin/h2sched", "replay", plan_id, env=guarded)
