@@ -123,8 +123,9 @@ def _serve() -> None:
             answer = solve(problem)
         except H2schedError as error:
             answer = error
-        pickle.dump(answer, answers)
-        answers.flush()
+        with contextlib.suppress(BrokenPipeError):  # The parent is gone, and `_listen` is about to act on it.
+            pickle.dump(answer, answers)
+            answers.flush()
 
 
 def _listen(stream: IO[bytes], problems: queue.SimpleQueue[Problem]) -> None:

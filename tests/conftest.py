@@ -1,3 +1,7 @@
+import os
+import tempfile
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +16,13 @@ settings.load_profile("seeded")
 def in_a_scratch_folder(tmp_path, monkeypatch):
     """So that no test picks up the checkout's config.toml, which names real sources, or leaves files there."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def memory_path(tmp_path):
+    """A folder in memory where there is one: a long simulation otherwise spends half its time waiting for the disk."""
+    with tempfile.TemporaryDirectory(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else tmp_path) as folder:
+        yield Path(folder)
 
 
 @pytest.fixture

@@ -51,7 +51,7 @@ def explain(error: ErrorDetails) -> str:
     advice = _ADVICE.get(error["type"], error["msg"].replace("Input should be", "it must be"))
     if error["type"] == "literal_error":
         choices = re.findall(r"'([^']+)'", str(error["ctx"]["expected"]))
-        advice += "".join(f"; did you mean {close!r}?" for close in get_close_matches(str(found), choices, 1))
+        advice += "".join(f"; did you mean {close!r}?" for close in get_close_matches(str(found).lower(), choices, 1))
     return f"{key}: {repr(found)[:60]} is not valid; {advice}"
 
 

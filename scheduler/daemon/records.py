@@ -10,7 +10,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from typing import TypeVar
 
@@ -26,7 +26,7 @@ from model.price_estimate import HISTORY
 from model.problem import Problem
 from model.series import DAY, iso
 from model.telemetry import Readings
-from scheduler.daemon.context import Context
+from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.recovery import adopt_published, inputs_within
 from scheduler.planning.fetched import Fetched
 
@@ -34,6 +34,8 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 KEPT_AHEAD = 20 * DAY
+READINGS_EVERY = timedelta(seconds=10)
+"""A plant may report every second, which is more than a flash disk should be made to write."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Records:
         self._lock = threading.RLock()
         # Measurements arrive on the outputs' threads, which must never wait for the disk.
         self._readings_lock = threading.Lock()
-        self._unsaved_readings = Readings()
+        self._unsaved_readings, self._readings_pace = Readings(), Pace(READINGS_EVERY)
         self._unsaved: dict[str, Callable[[], None]] = {}
         self._is_open = False
         self._damage: str | None = None
@@ -174,8 +176,10 @@ class Records:
         for name, save in list(self._unsaved.items()):
             save()
             del self._unsaved[name]
-        if (unsaved := self._unsaved_readings).times:
-            self.store.save_readings(unsaved, self._context.now())
+        unsaved, now = self._unsaved_readings, self._context.now()
+        if unsaved.times and (self._readings_pace.is_due(now, READINGS_EVERY) or self._context.is_stopping):
+            self.store.save_readings(unsaved, now)
+            self._readings_pace.note(now, has_failed=False)
             with self._readings_lock:
                 if self._unsaved_readings is unsaved:
                     self._unsaved_readings = Readings()

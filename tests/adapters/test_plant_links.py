@@ -29,7 +29,17 @@ class Broker:
             yield
 
     def _run(self, name, topic, *more):
-        command = [program(name), "-h", "127.0.0.1", "-p", str(self.port), "-t", f"h2sched/{topic}", *self._client, *more]
+        command = [
+            program(name),
+            "-h",
+            "127.0.0.1",
+            "-p",
+            str(self.port),
+            "-t",
+            f"h2sched/{topic}",
+            *self._client,
+            *more,
+        ]
         return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
 
     def retained(self, topic):
@@ -62,7 +72,9 @@ def test_setpoints_match_the_plan_on_both_links_and_survive_a_broker_restart(dae
         setpoint, plan = broker.json("setpoint"), broker.json("plan")
         steps = [step for step in plan.get("steps", ()) if step["start"] <= setpoint.get("issued_at", "") < step["end"]]
         is_same = steps and all(setpoint[key] == steps[0][key] for key in ("state", "electrolyzer_mw"))
-        return is_same and plan == daemon.plan() and broker.retained("status") == "online" and broker.json("plan/tomorrow")
+        return (
+            is_same and plan == daemon.plan() and broker.retained("status") == "online" and broker.json("plan/tomorrow")
+        )
 
     with broker.up():
         daemon.start(*broker.settings)
@@ -117,7 +129,9 @@ def test_ports_in_use_cost_only_their_own_output_until_they_are_free(daemon, mod
     with socket.create_server(("127.0.0.1", daemon.port)):
         with socket.create_server(("127.0.0.1", modbus_port)):
             daemon.start(until_planned=False)
-            wait_for(lambda: "the modbus output is down" in daemon.log and f"listen on 127.0.0.1:{daemon.port}" in daemon.log)
+            wait_for(
+                lambda: "the modbus output is down" in daemon.log and f"listen on 127.0.0.1:{daemon.port}" in daemon.log
+            )
         wait_for(lambda: mbpoll(modbus_port, 3) == [0])
     wait_for(lambda: daemon.get("/readyz").ok)
 
@@ -126,7 +140,7 @@ def test_mqtt_over_tls_with_a_password(daemon, tmp_path):
     make_certificate = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out ca.pem"
     names = ["-subj", "/CN=127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1"]
     subprocess.run([program("openssl"), *make_certificate.split(), *names], check=True, capture_output=True)
-    subprocess.run([program("mosquitto_passwd"), "-bc", "passwords", "plant", "s3cret-pw"], check=True)
+    subprocess.run([program("mosquitto_passwd"), "-b", "-c", "passwords", "plant", "s3cret-pw"], check=True)
     client = ("--cafile", "ca.pem", "-u", "plant", "-P", "s3cret-pw")
     broker = Broker(tmp_path, "certfile ca.pem", "keyfile key.pem", "password_file passwords", client=client)
     daemon.env["H2SCHED_MQTT_PASSWORD"] = "s3cret-pw"

@@ -51,7 +51,10 @@ def test_entsoe_prices_are_read_for_their_own_zone_and_refused_for_dk2(name, fir
     for offset, (count, period) in enumerate(zip(steps, xml.split("<Period>")[1:], strict=False)):
         points = {int(at): float(price) for at, price in re.findall(r"<position>(\d+)<.*?amount>([^<]+)", period, re.S)}
         expected = [points[max(at for at in points if at <= position)] for position in range(1, count + 1)]
-        assert accept_price_day(parts, *day_bounds(first + offset * DAY, DANISH), SourceSettings()).values.tolist() == expected
+        assert (
+            accept_price_day(parts, *day_bounds(first + offset * DAY, DANISH), SourceSettings()).values.tolist()
+            == expected
+        )
     with pytest.raises(SourceError, match="zone"):
         entsoe_xml.parse_prices(xml, DK2)
 

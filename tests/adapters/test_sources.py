@@ -54,7 +54,9 @@ def test_a_source_without_its_key_is_passed_over_with_one_line(market, caplog):
 
 def test_a_key_selects_open_meteos_commercial_endpoint():
     config = ConfigSource(None, ["sources.prices=energinet", "sources.wind=open-meteo"]).load()
-    urls = [open_sources(config.plant, config.sources, config.files, Secrets(keys)).wind[0].url for keys in ({}, SECRETS)]
+    urls = [
+        open_sources(config.plant, config.sources, config.files, Secrets(keys)).wind[0].url for keys in ({}, SECRETS)
+    ]
     assert ["customer-api" in url for url in urls] == [False, True]
 
 

@@ -40,16 +40,28 @@ TIME_STYLES = {
 def test_a_table_in_any_usual_dress_reads_as_the_clean_one(
     tmp_path, first, step, time_header, price_header, separator, decimal, encoding, line_end, order, has_title, seed
 ):
-    random, start, end = np.random.default_rng(seed), day_bounds(first, DANISH)[0], day_bounds(first + 2 * DAY, DANISH)[1]
+    random, start, end = (
+        np.random.default_rng(seed),
+        day_bounds(first, DANISH)[0],
+        day_bounds(first + 2 * DAY, DANISH)[1],
+    )
     prices = random.uniform(-50, 300, (end - start) // step).round(2)
     rows = []
     for at, price in enumerate(prices):
         number = f"{price:.2f}".replace(".", decimal).replace("-", "-" if encoding == "cp1252" else "\u2212")
-        rows.append(TIME_STYLES[time_header](start + at * step) + separator + (f'"{number}"' if separator in number else number))
+        rows.append(
+            TIME_STYLES[time_header](start + at * step) + separator + (f'"{number}"' if separator in number else number)
+        )
     if order == "shuffled" and time_header in ("time", "Timestamp", "TIME (UTC)"):
         random.shuffle(rows)
     rows = {"newest first": rows[::-1], "doubled": rows + rows[:5]}.get(order, rows)
-    lines = [*["Priser for Østdanmark", ""] * has_title, time_header + separator + price_header, *rows[:9], "", *rows[9:]]
+    lines = [
+        *["Priser for Østdanmark", ""] * has_title,
+        time_header + separator + price_header,
+        *rows[:9],
+        "",
+        *rows[9:],
+    ]
     (path := tmp_path / "prices.csv").write_bytes(line_end.join(lines).encode(encoding))
 
     series = read_prices(path, PLANT).series
@@ -67,7 +79,12 @@ def test_a_workbook_with_a_title_and_real_dates_is_read(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["About these data"])
     sheet = book.create_sheet("Prices")
-    for row in (["Spot prices"], [], ["Time (UTC)", "EUR/MWh"], *([datetime.fromisoformat(f"2025-01-01 0{h}"), h - 1.5] for h in range(3))):
+    for row in (
+        ["Spot prices"],
+        [],
+        ["Time (UTC)", "EUR/MWh"],
+        *([datetime.fromisoformat(f"2025-01-01 0{h}"), h - 1.5] for h in range(3)),
+    ):
         sheet.append(row)
     book.save(tmp_path / "prices.xlsx")
     found = read_prices(tmp_path / "prices.xlsx", PLANT)
@@ -92,7 +109,9 @@ def test_wind_in_any_unit_becomes_the_farms_megawatts(tmp_path, header, value, o
 
 
 def test_what_was_taken_is_said(tmp_path):
-    taken = read_prices(table(tmp_path, "Hour,ct/kWh", 5, 6, times=["2025-01-01 00:00", "2025-01-01 01:00"]), PLANT).taken
+    taken = read_prices(
+        table(tmp_path, "Hour,ct/kWh", 5, 6, times=["2025-01-01 00:00", "2025-01-01 01:00"]), PLANT
+    ).taken
     assert all(part in taken for part in ("'ct/kWh' in cent/kWh", "'Hour' in Europe/Copenhagen (assumed", "60-minute"))
 
 
@@ -102,17 +121,35 @@ SAME_HOUR = ["2025-01-01T00:00Z", "2025-01-01T01:00Z", "2025-01-01T01:00Z"]
 @pytest.mark.parametrize(
     ("header", "values", "times", "line", "cause", "settled_by"),
     [
-        ("time,price_eur_mwh", [1, 2], ["01/02/2025 00:00", "01/02/2025 01:00"], 2, "day or the month", {"date_order": "day-first"}),
+        (
+            "time,price_eur_mwh",
+            [1, 2],
+            ["01/02/2025 00:00", "01/02/2025 01:00"],
+            2,
+            "day or the month",
+            {"date_order": "day-first"},
+        ),
         ("time,price", [10, 20], None, 1, "unit", {"unit": "EUR/MWh"}),
         ("time,price_dkk_mwh", [10, 20], None, 1, "DKK", {"currency_per_eur": 7.46}),
         ("time,a_eur_mwh,b_eur_mwh", ["1,2", "3,4"], None, 1, "several columns", {"column": "a_eur_mwh"}),
-        ("time,price_eur_mwh", [1, 2], ["2025-03-30 01:00", "2025-03-30 02:00"], 3, "does not exist", {"timezone": "UTC"}),
+        (
+            "time,price_eur_mwh",
+            [1, 2],
+            ["2025-03-30 01:00", "2025-03-30 02:00"],
+            3,
+            "does not exist",
+            {"timezone": "UTC"},
+        ),
         ("time,price_eur_mwh,kind", ["1,a", "2,a", "3,b"], SAME_HOUR, 4, "but 2 on line 3", {"where": {"kind": "a"}}),
     ],
 )
-def test_a_doubt_names_the_file_the_line_and_the_option_that_settles_it(tmp_path, header, values, times, line, cause, settled_by):
+def test_a_doubt_names_the_file_the_line_and_the_option_that_settles_it(
+    tmp_path, header, values, times, line, cause, settled_by
+):
     path = table(tmp_path, header, *values, times=times)
-    with pytest.raises(InputError, match=rf"table\.csv, line {line}: .*{cause}.*--set files\.prices\..*{next(iter(settled_by))}"):
+    with pytest.raises(
+        InputError, match=rf"table\.csv, line {line}: .*{cause}.*--set files\.prices\..*{next(iter(settled_by))}"
+    ):
         read_prices(path, PLANT)
     assert len(read_prices(path, PLANT, PriceTableSettings(**settled_by)).series.values) == 2
 

@@ -37,6 +37,9 @@ def soak(folder, days, seed):
     with Rig(folder, f"service.retention_days={RETENTION_DAYS}", seed=seed, forecast_error=0.1) as rig:
         start = rig.true_time
         for name in faults.seeded(seed, rounds=days):
+            # A damaged database is rebuilt smaller, which after the warm-up would hide its growth.
+            if name.startswith("database") and rig.true_time - start > days * DAY / 4:
+                continue
             faults.inject(rig, name)
             began = time.process_time()
             rig.run(DAY)

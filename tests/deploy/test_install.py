@@ -43,11 +43,16 @@ def test_an_installed_package_runs_the_demo_outside_the_checkout(tmp_path, guard
     source = next(tmp_path.glob("*.whl")) if form == "wheel" else f"git+{ROOT.as_uri()}"
     run(*pip, "install", "--no-deps", "--ignore-installed", source)
 
-    output = run("venv/bin/h2sched", "demo", "--days", 1, "--speed", 1e9, *setting("service.state_dir=state"), env=guarded)
+    output = run(
+        "venv/bin/h2sched", "demo", "--days", 1, "--speed", 1e9, *setting("service.state_dir=state"), env=guarded
+    )
 
     assert "SYNTHETIC" in output
     assert len(list(tmp_path.glob("state/plans/*.json"))) == 1
-    assert all(next(tmp_path.glob(f"venv/**/scheduler/{name}"), None) for name in ("web/static/page.js", "analysis/report.html"))
+    assert all(
+        next(tmp_path.glob(f"venv/**/scheduler/{name}"), None)
+        for name in ("web/static/page.js", "analysis/report.html")
+    )
 
 
 def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_keeping_everything(market, guarded):
@@ -56,8 +61,15 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_ke
     with tempfile.TemporaryDirectory() as scratch, NotifySocket(Path(scratch, "notify")) as systemd:
         (root := Path(scratch)).chmod(0o755)
         run(ROOT / "deploy/install.sh", "--root", root)
-        unit, config, state = root / "etc/systemd/system/h2sched.service", root / "etc/h2sched/config.toml", root / "var/lib/h2sched"
-        assert all((root / path).stat().st_mode & 0o777 == 0o600 for path in re.findall(r"Credential=\w+:/(.*)", unit.read_text()))
+        unit, config, state = (
+            root / "etc/systemd/system/h2sched.service",
+            root / "etc/h2sched/config.toml",
+            root / "var/lib/h2sched",
+        )
+        assert all(
+            (root / path).stat().st_mode & 0o777 == 0o600
+            for path in re.findall(r"Credential=\w+:/(.*)", unit.read_text())
+        )
         (rooted := root / "h2sched.service").write_text(unit.read_text().replace("=/opt/", f"={root}/opt/"))
         assert run(program("systemd-analyze"), "verify", rooted) == ""
 
@@ -66,7 +78,11 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_ke
             daemon.config = config
             daemon.settings = [each for each in daemon.settings if "state_dir" not in each]
             guard = shutil.copytree(guarded["PYTHONPATH"], root / "guard")
-            daemon.env |= systemd.env | {"STATE_DIRECTORY": str(state), "PYTHONPATH": str(guard), "HOME": "/nonexistent"}
+            daemon.env |= systemd.env | {
+                "STATE_DIRECTORY": str(state),
+                "PYTHONPATH": str(guard),
+                "HOME": "/nonexistent",
+            }
             command = [re.search(r"ExecStart=(\S+)", rooted.read_text())[1]]
             daemon.start(until_planned=False, command=command, user=NOBODY, group=NOBODY, extra_groups=[], cwd="/")
             systemd.until("READY=1")
@@ -84,6 +100,9 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_ke
         first = (root / "opt/h2sched/current").resolve()
         run(ROOT / "deploy/install.sh", "--root", root)
         assert (root / "opt/h2sched/previous").resolve() == first != (root / "opt/h2sched/current").resolve()
-        assert (config.read_text(), (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").read_text()) == (edited, "kept")
+        assert (config.read_text(), (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").read_text()) == (
+            edited,
+            "kept",
+        )
         assert len(list(root.glob("var/backups/h2sched/*.db"))) == 1
         assert "identical" in run(root / "usr/local/bin/h2sched", "replay", plan_id, env=guarded)

@@ -36,10 +36,17 @@ def test_a_real_prometheus_scrapes_the_daemon_and_has_data_for_every_panel_and_r
     instance, address = f"127.0.0.1:{daemon.port}", f"127.0.0.1:{free_port()}"
     config = (PROMETHEUS / "prometheus.yml").read_text().replace("127.0.0.1:8470", instance).replace("15s", "1s")
     (tmp_path / "prometheus.yml").write_text(config.replace("h2sched.rules.yml", str(PROMETHEUS / "h2sched.rules.yml")))
-    server = [program("prometheus"), "--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address={address}"]
+    server = [
+        program("prometheus"),
+        "--config.file=prometheus.yml",
+        "--storage.tsdb.path=data",
+        f"--web.listen-address={address}",
+    ]
 
     def query(expression):
-        reply = requests.get(f"http://{address}/api/v1/query", {"query": expression.replace("$instance", instance)}, timeout=30)
+        reply = requests.get(
+            f"http://{address}/api/v1/query", {"query": expression.replace("$instance", instance)}, timeout=30
+        )
         assert reply.status_code != 400, reply.text
         return [row for row in reply.json()["data"]["result"] if row["value"][1] != "NaN"] if reply.ok else []
 
@@ -55,11 +62,17 @@ def test_a_real_prometheus_scrapes_the_daemon_and_has_data_for_every_panel_and_r
         text = daemon.get("/metrics").text
         promtool("check", "metrics", text=text)
         assert all(line.startswith(("# ", "h2sched_")) for line in text.splitlines())
-        named = {word for rule in RULES for word in rule["expr"].replace("(", " ").replace("[", " ").replace("{", " ").split()}
+        named = {
+            word
+            for rule in RULES
+            for word in rule["expr"].replace("(", " ").replace("[", " ").replace("{", " ").split()
+        }
         assert all(query(word) for word in named if word.startswith("h2sched_"))
         manual = (ROOT / "docs/interfaces.md").read_text()
         families = [line.split()[2] for line in text.splitlines() if line.startswith("# TYPE")]
-        assert [name for name in families if f"`{name.removeprefix('h2sched_')}`" not in manual and "_process_" not in name] == []
+        assert [
+            name for name in families if f"`{name.removeprefix('h2sched_')}`" not in manual and "_process_" not in name
+        ] == []
 
         daemon.process.terminate()
         wait_for(lambda: query('ALERTS{alertname="H2schedDown"}'))

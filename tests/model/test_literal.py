@@ -15,7 +15,9 @@ KINDS = ("ordinary", "negative prices", "no wind", "full tank", "delivery cap", 
 BUMPY = [[7.8375, 130], [15, 250], [22, 420], [35, 600], [44, 800], [52.25, 900]]
 
 
-@pytest.mark.parametrize(("seed", "kind", "variant", "state"), [(n, k, *s) for n, (k, s) in enumerate(product(KINDS, STARTS))])
+@pytest.mark.parametrize(
+    ("seed", "kind", "variant", "state"), [(n, k, *s) for n, (k, s) in enumerate(product(KINDS, STARTS))]
+)
 def test_a_random_day_has_the_literal_optimum(seed, kind, variant, state):
     random = np.random.default_rng(seed)
     unit = {"states": variant, "segments": int(random.choice([1, 2, 4, 12]))}

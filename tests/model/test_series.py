@@ -16,7 +16,9 @@ def test_a_delivery_day_follows_the_clock_changes(day, hours):
 
 def test_resampling_takes_means_and_never_invents_a_value():
     quarters = Series.of(START, QUARTER_HOUR, [1, 2, 3, 6, 5, np.nan, 5, 5])
-    assert quarters.resample(START - HOUR, START + 2 * HOUR, HOUR).values == pytest.approx([np.nan, 3, np.nan], nan_ok=True)
+    assert quarters.resample(START - HOUR, START + 2 * HOUR, HOUR).values == pytest.approx(
+        [np.nan, 3, np.nan], nan_ok=True
+    )
 
 
 def test_a_later_layer_covers_an_earlier_one_only_where_it_has_values():

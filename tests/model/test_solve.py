@@ -89,10 +89,16 @@ def test_a_tank_above_its_capacity_is_planned_from():
 
 def test_outages_deratings_and_holds_are_followed():
     available, held, load = [0, 20, None, None], [None, None, State.STANDBY, State.ON], [None, None, None, 30]
-    problem = problem_of(plant_with(cold_start_cost_eur=10), [CHEAP] * 4, 60, available_mw=available, hold_state=held, hold_mw=load)
+    problem = problem_of(
+        plant_with(cold_start_cost_eur=10), [CHEAP] * 4, 60, available_mw=available, hold_state=held, hold_mw=load
+    )
     steps = solve(problem).steps
     assert [step.electrolyzer_mw for step in steps] == [0, 20, 0.5225, 30]
-    assert [step.reason for step in steps[:3]] == ["electrolyzer outage", "electrolyzer derated", "held by the operator"]
+    assert [step.reason for step in steps[:3]] == [
+        "electrolyzer outage",
+        "electrolyzer derated",
+        "held by the operator",
+    ]
 
 
 def test_a_gain_smaller_than_the_spread_does_not_move_the_published_export():
@@ -110,7 +116,11 @@ def test_a_number_that_is_not_finite_never_reaches_the_solver(field, bad):
 
 @pytest.mark.parametrize(
     ("change", "rule"),
-    [({"hydrogen_kg": 999.0}, "off the curve"), ({"export_mw": 30.0}, "power does not balance"), ({"storage_kg": 5.0}, "tank")],
+    [
+        ({"hydrogen_kg": 999.0}, "off the curve"),
+        ({"export_mw": 30.0}, "power does not balance"),
+        ({"storage_kg": 5.0}, "tank"),
+    ],
 )
 def test_the_physics_check_catches_a_wrong_step(change, rule):
     problem = problem_of(plant_with(), [CHEAP], 60)

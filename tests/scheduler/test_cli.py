@@ -15,13 +15,24 @@ from tests.support.processes import h2sched, setting
 
 def test_help_and_status_load_no_heavy_library():
     script = "import sys, scheduler.cli; print(*sys.modules); import scheduler.cli.status; print(*sys.modules)"
-    at_help, at_status = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.splitlines()
+    at_help, at_status = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.splitlines()
     assert not {"numpy", "pydantic"} & set(at_help.split())
     assert not {"pandas", "entsoe", "mip", "flask", "matplotlib", "requests"} & set(at_status.split())
 
 
 def test_plan_prints_the_long_day_in_each_format_and_stores_nothing(tmp_path):
-    command = ["plan", "--day", "2025-10-26", *synthetic_files(tmp_path, step=QUARTER_HOUR), "--storage-kg", 500, "--state", "off"]
+    command = [
+        "plan",
+        "--day",
+        "2025-10-26",
+        *synthetic_files(tmp_path, step=QUARTER_HOUR),
+        "--storage-kg",
+        500,
+        "--state",
+        "off",
+    ]
     plan = json.loads(h2sched(*command, "--format", "json").stdout)
     rows = list(csv.DictReader(io.StringIO(h2sched(*command, "--format", "csv").stdout)))
     table = h2sched(*command).stdout
@@ -67,18 +78,34 @@ def test_bad_input_exits_2_and_names_the_cause(tmp_path, arguments, cause):
 
 def test_a_backtests_json_is_a_plan_for_the_period_beside_its_comparisons(tmp_path):
     files = synthetic_files(tmp_path, first=date(2025, 3, 27), days=6)
-    done = h2sched("backtest", *files, "--from", "2025-03-28", "--to", "2025-03-31", "--compare", "--format", "json", "--out", "out")
+    done = h2sched(
+        "backtest",
+        *files,
+        "--from",
+        "2025-03-28",
+        "--to",
+        "2025-03-31",
+        "--compare",
+        "--format",
+        "json",
+        "--out",
+        "out",
+    )
     plan = json.loads(done.stdout)
     figures, others = plan["backtest"], plan["backtest"]["comparisons"]
     assert (len(plan["steps"]), plan["initial"]["state"], figures["wind_perfectly_foreseen"]) == (95, "on", True)
     assert figures["profit_eur"] == pytest.approx(plan["totals"]["profit_eur"], abs=0.05)
-    assert others["wind_alone"]["profit_eur"] == pytest.approx(sum(max(s["price_eur_mwh"], 0) * s["wind_mw"] for s in plan["steps"]))
+    assert others["wind_alone"]["profit_eur"] == pytest.approx(
+        sum(max(s["price_eur_mwh"], 0) * s["wind_mw"] for s in plan["steps"])
+    )
     assert figures["profit_eur"] <= others["perfect_foresight"]["bound_eur"]
     assert len((tmp_path / "out/days.csv").read_text().splitlines()) == 5
 
 
 def test_a_study_shows_the_surplus_shrinking_as_segments_are_added(tmp_path):
-    study = json.loads(h2sched("study", *synthetic_files(tmp_path), "--cases", "oos-1,OOS-12,OO-12", "--format", "json").stdout)
+    study = json.loads(
+        h2sched("study", *synthetic_files(tmp_path), "--cases", "oos-1,OOS-12,OO-12", "--format", "json").stdout
+    )
     coarse, fine, _ = study["cases"]
     surplus = [case["realized_profit_eur"] - case["estimated_profit_eur"] for case in (coarse, fine)]
     assert [case["case"] for case in study["cases"]] == ["OOS-1", "OOS-12", "OO-12"]

@@ -38,7 +38,11 @@ def test_a_first_start_at_midday_plans_the_rest_of_the_day_with_its_share_of_the
     plan = rig.plan()
     assert (plan.start, len(plan.steps), plan.revision.number) == (MORNING, 56, 1)
     assert plan.initial.delivered_today_kg == pytest.approx(3667 * 10 / 24, abs=0.01)
-    assert (plan.inputs.prices.source, plan.inputs.wind.source, plan.inputs.wind.fetched_at) == ("entsoe", "open-meteo", MORNING)
+    assert (plan.inputs.prices.source, plan.inputs.wind.source, plan.inputs.wind.fetched_at) == (
+        "entsoe",
+        "open-meteo",
+        MORNING,
+    )
 
 
 def test_a_tank_off_plan_replans_from_the_next_step_and_then_tomorrow(rig):
@@ -49,7 +53,9 @@ def test_a_tank_off_plan_replans_from_the_next_step_and_then_tomorrow(rig):
     today, tomorrow = rig.plan(), rig.plan(1)
     assert today.steps[:5] == before.steps[:5]
     assert today.steps[5].storage_correction_kg == pytest.approx(-13_000, abs=1)
-    assert today.revision.initial.delivered_today_kg == pytest.approx(before.state_at(today.revision.start).delivered_today_kg)
+    assert today.revision.initial.delivered_today_kg == pytest.approx(
+        before.state_at(today.revision.start).delivered_today_kg
+    )
     assert today.revision.initial.minutes_in_state == 75
     assert (tomorrow.revision.number, tomorrow.initial) == (2, today.handover)
     rig.restart()
@@ -74,7 +80,11 @@ def test_a_trip_holds_the_setpoint_off_until_a_planned_cold_start(rig):
     assert (rig.plan().revision.trigger, next_step(rig).state) == ("electrolyzer is off", State.STARTING)
     rig.restart()
     assert later(rig, MINUTE).state is State.OFF
-    states = [later(rig, 10 * MINUTE, state="off").state, later(rig, 15 * MINUTE, state="off").state, later(rig, 15 * MINUTE).state]
+    states = [
+        later(rig, 10 * MINUTE, state="off").state,
+        later(rig, 15 * MINUTE, state="off").state,
+        later(rig, 15 * MINUTE).state,
+    ]
     assert states == [State.STARTING, State.STARTING, State.ON]
 
 
@@ -88,7 +98,10 @@ def test_a_plant_that_is_still_following_a_change_is_not_a_departure(rig):
 
 def test_the_setpoint_keeps_within_the_measured_wind_without_chattering(rig):
     setpoint = later(rig, wind_mw=30)
-    assert (setpoint.electrolyzer_mw + setpoint.compressor_mw, setpoint.reason) == (pytest.approx(30), "limited by wind")
+    assert (setpoint.electrolyzer_mw + setpoint.compressor_mw, setpoint.reason) == (
+        pytest.approx(30),
+        "limited by wind",
+    )
     gusts = [later(rig, 10 * SECOND, wind_mw=mw).state for mw in (7, 8, 7, 12, 7.5, 12, 8.2, 12)]
     assert set(gusts) == {State.STANDBY}
     assert [later(rig, MINUTE, wind_mw=12).state for _ in range(3)] == [State.STANDBY, State.STANDBY, State.ON]
@@ -115,11 +128,15 @@ def test_a_replan_departs_from_the_first_export_only_for_more_than_the_spread(ri
     later(rig, storage_kg=9000)
     later(rig, MINUTE, storage_kg=15_000)
     problem = rig.service.records.store.problem_of(rig.plan().plan_id)
-    assert [slot.committed_export_mw for slot in problem.scheduled_slots] == pytest.approx([step.net_export_mw for step in first.steps[5:]])
+    assert [slot.committed_export_mw for slot in problem.scheduled_slots] == pytest.approx(
+        [step.net_export_mw for step in first.steps[5:]]
+    )
 
 
 def test_an_outage_acts_at_once_is_planned_around_and_can_be_cancelled(rig):
-    given = rig.post("overrides", kind="outage", equipment="electrolyzer", end=iso(rig.now() + 3 * HOUR), by="night shift")
+    given = rig.post(
+        "overrides", kind="outage", equipment="electrolyzer", end=iso(rig.now() + 3 * HOUR), by="night shift"
+    )
     assert (given.status_code, given.json["created_by"]) == (201, "night shift by HTTP from 127.0.0.1")
     assert (later(rig).state, next_step(rig).reason) == (State.OFF, "electrolyzer outage")
     assert rig.http.delete("/api/v1/overrides/1", headers=TOKEN).json["status"] == "cancelled"
@@ -176,6 +193,10 @@ def test_with_no_prices_at_all_the_setpoint_is_the_marked_safe_state(tmp_path):
         rig.market.faults = dict.fromkeys(("entsoe", "energinet"), lambda right: None)
         for _ in range(60):
             later(rig, 10 * SECOND)
-        assert (rig.setpoint.fallback, rig.setpoint.state, rig.http.get("/readyz").status_code) == (True, State.OFF, 503)
+        assert (rig.setpoint.fallback, rig.setpoint.state, rig.http.get("/readyz").status_code) == (
+            True,
+            State.OFF,
+            503,
+        )
         assert len(rig.market.asked("energinet")) == 5
         assert sum("no prices from energinet" in line for line in rig.log) == 1

@@ -23,9 +23,16 @@ def test_the_shipped_file_spells_out_the_defaults():
 
 
 def test_every_example_in_the_shipped_file_works_when_uncommented():
-    lines = [line[2:] if line.startswith("# [") or (line.startswith("# ") and " = " in line) else line for line in SHIPPED.splitlines()]
+    lines = [
+        line[2:] if line.startswith("# [") or (line.startswith("# ") and " = " in line) else line
+        for line in SHIPPED.splitlines()
+    ]
     config = load("\n".join(lines))
-    assert (config.modbus.enabled, config.grid.export_limit_mw, len(config.electrolyzer.curve.power_mw)) == (True, 80, 4)
+    assert (config.modbus.enabled, config.grid.export_limit_mw, len(config.electrolyzer.curve.power_mw)) == (
+        True,
+        80,
+        4,
+    )
 
 
 def test_the_papers_plant_loads_as_it_is():

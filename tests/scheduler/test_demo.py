@@ -16,15 +16,20 @@ from scheduler.demo.world import World
 from tests.support.processes import COMMAND, h2sched, running, setting, wait_for
 
 
-def test_over_30_days_with_forecast_errors_and_a_trip_every_setpoint_is_feasible_and_the_demand_met(tmp_path):
-    config, first, triggers, limited = demo_config(Config(), tmp_path), date(2026, 10, 10), set(), 0
+def test_over_30_days_with_forecast_errors_and_a_trip_every_setpoint_is_feasible_and_the_demand_met(memory_path):
+    config, first, triggers, limited = demo_config(Config(), memory_path), date(2026, 10, 10), set(), 0
     with simulate(config, Secrets(), World.synthetic(config, 1, FORECAST_ERROR), first, first + 29 * DAY) as simulation:
         service = simulation.service
         while service.context.today < first + 30 * DAY:
             step, setpoint = simulation.tick(), service.dispatcher.setpoint
             # The plant does only what physics allows, so a setpoint that it follows to the letter is feasible.
             if step.state is not State.OFF:
-                done = (step.state, step.electrolyzer_mw, step.storage_in_kg / step.hours, step.storage_out_kg / step.hours)
+                done = (
+                    step.state,
+                    step.electrolyzer_mw,
+                    step.storage_in_kg / step.hours,
+                    step.storage_out_kg / step.hours,
+                )
                 asked = (setpoint.state, setpoint.electrolyzer_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h)
                 assert done == pytest.approx(asked, abs=0.05)
             assert not setpoint.fallback

@@ -23,8 +23,10 @@ def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=OFFLINE)
         page = browser.new_page(timezone_id="Asia/Tokyo", viewport={"width": 1440, "height": 900})
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("console", lambda line: line.type == "error" and "net::ERR" not in line.text and errors.append(line.text))
+        page.on("pageerror", lambda error: errors.append(error.message))
+        page.on(
+            "console", lambda line: line.type == "error" and "net::ERR" not in line.text and errors.append(line.text)
+        )
         page.on("request", lambda request: asked.append(request.url))
         yield page
     assert errors == []

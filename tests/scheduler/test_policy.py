@@ -86,7 +86,10 @@ def test_a_backtest_never_sees_a_price_that_was_not_yet_published():
 def test_with_no_history_the_tank_is_filled_for_a_calm_that_24_hours_alone_falls_short_in():
     wind = [60] * 48 + [0] * 48 + [60] * 48
     ahead = backtest(WAVY, wind)
-    assert (Outcome.of(ahead).shortfall_days, Outcome.of(backtest(WAVY, wind, day_alone(Policy()))).shortfall_days) == (0, 2)
+    assert (Outcome.of(ahead).shortfall_days, Outcome.of(backtest(WAVY, wind, day_alone(Policy()))).shortfall_days) == (
+        0,
+        2,
+    )
     assert "filling the tank for the calm days ahead" in {step.reason for day in ahead for step in day.steps}
 
 

@@ -16,7 +16,9 @@ def files(prices, wind):
 
 
 def check(config, plan):
-    done = subprocess.run([sys.executable, shared("check_plan.py"), config, plan], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, shared("check_plan.py"), config, plan], capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stdout
 
 

@@ -34,9 +34,13 @@ def test_it_plans_counts_its_solves_and_after_kill_9_comes_back_with_the_same_pl
     daemon.market.__exit__()
     daemon.start()
 
-    wait_for(lambda: daemon.metric("source_up") == 0)
+    wait_for(lambda: daemon.metric("source_up", input="prices", source="entsoe") == 0)
     assert daemon.get(f"/api/v1/plans/{plan['delivery_day']}").json() == plan
-    assert (daemon.setpoint()["state"], daemon.metric("solves_total"), daemon.get("/healthz").status_code) == ("on", 0, 200)
+    assert (daemon.setpoint()["state"], daemon.metric("solves_total"), daemon.get("/healthz").status_code) == (
+        "on",
+        0,
+        200,
+    )
 
 
 def test_the_operators_commands_work_beside_the_daemon(daemon, tmp_path):
@@ -52,7 +56,9 @@ def test_the_operators_commands_work_beside_the_daemon(daemon, tmp_path):
     assert "hold at 20 MW" in (listed := daemon.command("override", "list").stdout)
     assert "[red]test run" in listed
     daemon.command("override", "cancel", 1)
-    assert "clocks change" in daemon.command("override", "outage", "wind", "--until", "2030-10-27 02:30", status=2).stderr
+    assert (
+        "clocks change" in daemon.command("override", "outage", "wind", "--until", "2030-10-27 02:30", status=2).stderr
+    )
 
     (tmp_path / "copy").mkdir()
     daemon.command("backup", tmp_path / "copy/h2sched.db")
@@ -85,7 +91,9 @@ def test_setpoints_go_on_for_50_clients_during_a_solve_and_sigterm_ends_it_clean
     target = daemon.setpoint()["heartbeat"] + 5
 
     def poll(client):
-        path = ("/api/v1/setpoint", "/metrics", "/page/overview", f"/api/v1/plans/{datetime.now(DANISH).date()}")[client % 4]
+        path = ("/api/v1/setpoint", "/metrics", "/page/overview", f"/api/v1/plans/{datetime.now(DANISH).date()}")[
+            client % 4
+        ]
         return wait_for(lambda: daemon.get(path).raise_for_status() or daemon.setpoint()["heartbeat"] >= target)
 
     with ThreadPoolExecutor(50) as clients:

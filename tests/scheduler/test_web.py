@@ -16,7 +16,9 @@ def test_a_plan_is_the_same_over_http_and_in_its_files(rig):
     path = f"plans/{rig.today}"
     plan, text = rig.http.get(f"/api/v1/{path}").json, rig.http.get(f"/api/v1/{path}.csv").text
     assert text == (rig.folder / f"{path}.csv").read_text()
-    assert [float(row["storage_kg"]) for row in csv.DictReader(io.StringIO(text))] == [step["storage_kg"] for step in plan["steps"]]
+    assert [float(row["storage_kg"]) for row in csv.DictReader(io.StringIO(text))] == [
+        step["storage_kg"] for step in plan["steps"]
+    ]
     assert rig.http.get("/api/v1/setpoint").json["plan_id"] == plan["plan_id"]
     (rig.folder / f"{path}.json").unlink()
     rig.step()

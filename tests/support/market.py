@@ -26,8 +26,8 @@ SECRETS = {
 }
 PRICE_SOURCES = ("entsoe", "energinet")
 NO_DATA = (
-    '<Acknowledgement_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-1:acknowledgementdocument:7:0">'
-    "<Reason><code>999</code><text>No matching data found for this query</text></Reason></Acknowledgement_MarketDocument>"
+    '<Acknowledgement_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-1:acknowledgementdocument:7:0"><Reason>'
+    "<code>999</code><text>No matching data found for this query</text></Reason></Acknowledgement_MarketDocument>"
 )
 
 
@@ -103,7 +103,7 @@ class Market:
         def wind(start, end):
             return Series(start, HOUR, np.full((end - start) // HOUR, wind_mw))
 
-        synthetic = self.world
+        synthetic = World.synthetic(self.plant, 1, 0.0)
         self.world, self.published_at_hour = World("steady", prices, wind), 0
 
     def asked(self, source):

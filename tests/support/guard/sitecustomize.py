@@ -9,10 +9,12 @@ class ForbiddenAddress(BaseException):
 
 
 def refuse_other_addresses(event, arguments):
-    if event in ("socket.connect", "socket.sendto", "socket.bind"):
+    # A client that binds to ("", 0), as paho does, only leaves its own end to the kernel.
+    if event in ("socket.connect", "socket.sendto", "socket.bind") and arguments[1] != ("", 0):
         host = arguments[1][0] if isinstance(arguments[1], tuple) else None
     elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
-        host = arguments[0]
+        # Waitress parses its default address even when it is given a socket. That asks no name server.
+        host = None if arguments[0] == "0.0.0.0" else arguments[0]
     else:
         return
     if host in (None, "localhost"):
