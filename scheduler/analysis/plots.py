@@ -29,7 +29,7 @@ def backtest_plots(run: Backtest) -> Iterator[Plot]:
     axes.bar(days, [(day.totals.profit_eur - day.imbalance_cost_eur) / 1000 for day in run.days], 0.9, color=BLUE)
     yield Plot("profit", "Profit by day.", _dated(figure))
 
-    figure, (axes,) = _figure("t")
+    figure, (axes,) = _figure("Tonnes")
     axes.bar(days, [day.totals.delivered_kg / 1000 for day in run.days], 0.9, color=GREEN, label="Delivered")
     axes.axhline(plant.hydrogen.min_daily_demand_kg / 1000, color="black", linestyle="--", label="Demand")
     if short := [day for day in run.days if day.totals.shortfall_kg >= 1]:
@@ -39,7 +39,7 @@ def backtest_plots(run: Backtest) -> Iterator[Plot]:
     yield Plot("deliveries", "Hydrogen delivered by day, against the demand.", _dated(_with_legend(figure, axes)))
 
     steps = [step for day in run.days for step in day.steps]
-    figure, (axes,) = _figure("t")
+    figure, (axes,) = _figure("Tonnes")
     axes.plot([step.end for step in steps], [step.storage_kg / 1000 for step in steps], color=BLUE, linewidth=1)
     axes.axhline(plant.storage.capacity_kg / 1000, color=GREY, linestyle="--")
     yield Plot("tank", "The tank's level, under its capacity.", _dated(figure))
@@ -66,7 +66,7 @@ def study_plots(study: Study) -> Iterator[Plot]:
     yield Plot(
         "figure-6-hydrogen",
         "Figure 6. Estimated hydrogen, and the surplus that the true curve adds. The axis does not start at zero.",
-        _surplus(study.results, "t", lambda r: (r.estimated_hydrogen_kg / 1e3, r.realized_hydrogen_kg / 1e3)),
+        _surplus(study.results, "Tonnes", lambda r: (r.estimated_hydrogen_kg / 1e3, r.realized_hydrogen_kg / 1e3)),
     )
 
 
@@ -127,10 +127,10 @@ def _price_histogram(study: Study) -> Plot:
     figure, (axes,) = _figure("Share of the hours, %")
     prices, (low, high) = study.prices_eur_mwh, study.plant.price_band_eur_mwh
     axes.hist(prices, 80, weights=np.full(len(prices), 100 / len(prices)), color=GREY)
-    axes.axvline(low, color=GREEN, linestyle="--", label=f"Full load pays below {low:.1f}")
-    axes.axvline(high, color=RED, linestyle=":", linewidth=2, label=f"No load pays above {high:.1f}")
+    axes.axvline(low, color=GREEN, linestyle="--", label=f"Full load breaks even: {low:.2f}")
+    axes.axvline(high, color=RED, linestyle=":", linewidth=2, label=f"Peak efficiency breaks even: {high:.2f}")
     axes.set(xlabel="Price, EUR/MWh")
-    caption = f"Figure 4. The prices; {study.share_in_band:.1%} lie in the band in which the segments matter."
+    caption = f"Figure 4. The prices; {study.share_in_band():.1%} lie in the band in which the segments matter."
     return Plot("figure-4-prices", caption, _with_legend(figure, axes))
 
 

@@ -76,10 +76,14 @@ class Study:
         return np.array([step.price_eur_mwh for step in next(iter(self.schedules.values())).steps])
 
     @property
-    def share_in_band(self) -> float:
-        """Of the time, that in which the price lets the number of segments change the decision."""
+    def part_load_from_eur_mwh(self) -> float:
+        """Where the last megawatt stops paying. That is below the paper's band, which goes by the mean efficiency."""
+        return self.plant.electrolyzer.true_curve.slopes_kg_mwh[-1] * self.plant.hydrogen.price_eur_kg
+
+    def share_in_band(self, from_eur_mwh: float | None = None) -> float:
+        """The share of the time in which the price is within the paper's band, or within it from another price on."""
         (low, high), prices = self.plant.price_band_eur_mwh, self.prices_eur_mwh
-        return float(np.mean((low <= prices) & (prices <= high)))
+        return float(np.mean(((low if from_eur_mwh is None else from_eur_mwh) <= prices) & (prices <= high)))
 
 
 def run_cases(

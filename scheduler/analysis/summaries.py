@@ -115,7 +115,9 @@ def study_summary(study: Study) -> Summary:
     ]
     remarks = [
         f"The number of segments matters at prices from {low:.2f} to {high:.2f} EUR/MWh: "
-        f"{study.share_in_band:.1%} of the hours. Below that the plant runs flat out, and above it not at all.",
+        f"{study.share_in_band():.1%} of the hours. That is the paper's band, in which only part load is profitable.",
+        f"Part load earns more than full load from {study.part_load_from_eur_mwh:.2f} EUR/MWh on, which widens the "
+        f"band to {study.share_in_band(study.part_load_from_eur_mwh):.1%} of the hours.",
         *(
             f"{each.case} falls {each.shortfall_kg:,.0f} kg short of the demand."
             for each in results
@@ -140,7 +142,9 @@ def study_document(study: Study) -> dict[str, Any]:
         "price_band": {
             "low_eur_mwh": round(low, 2),
             "high_eur_mwh": round(high, 2),
-            "share_of_hours": round(study.share_in_band, 4),
+            "share_of_hours": round(study.share_in_band(), 4),
+            "part_load_from_eur_mwh": round(study.part_load_from_eur_mwh, 2),
+            "share_of_hours_from_part_load": round(study.share_in_band(study.part_load_from_eur_mwh), 4),
         },
         "cases": [to_plain(result) for result in study.results],
     }
