@@ -13,7 +13,8 @@ from adapters.solver import deadline_seconds
 from adapters.sources.registry import Sources
 from adapters.store.lock import exclusive
 from model.errors import H2schedError
-from model.series import iso
+from model.series import DAY, iso
+from model.telemetry import Readings
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
@@ -78,6 +79,11 @@ class Service:
         for name in self.jobs:
             self.run_job(name)
 
+    def recent_readings(self) -> Readings:
+        """A quantity that was last reported a day ago, perhaps once by hand, is no longer expected."""
+        now = self.context.now()
+        return self.records.readings.between(now - max(DAY, 2 * self.context.config.telemetry.max_age), now + DAY)
+
     def stalled_jobs(self) -> list[str]:
         """Those that have not finished a run in the longest time that one can take."""
         config = self.context.config
@@ -126,8 +132,8 @@ class Service:
             context.resolve("fallback", "a plan covers now; the fallback has ended")
         elif self.planner.has_tried:
             context.report("fallback", "no plan covers now: the setpoint is the safe state", logging.ERROR)
-        latest = max(self.records.readings.times.values(), default=None)
+        latest = max(self.recent_readings().times.values(), default=None)
         if latest and context.now() - latest > context.config.telemetry.max_age:
             context.report("measurements", f"no measurement since {iso(latest)}; going on from the calculated state")
         else:
-            context.resolve("measurements", "measurements are arriving again")
+            context.resolve("measurements", "measurements are arriving again" if latest else None)

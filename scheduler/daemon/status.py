@@ -137,7 +137,7 @@ def describe(service: Service) -> Status:
 
 
 def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
-    readings, max_age = service.records.readings, service.context.config.telemetry.max_age
+    readings, max_age = service.recent_readings(), service.context.config.telemetry.max_age
     fresh = readings.between(now - max_age, now).times
     latest: dict[str, Amount | ReportedState] = {
         **readings.amounts,

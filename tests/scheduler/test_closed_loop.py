@@ -112,6 +112,8 @@ def test_when_measurements_stop_the_daemon_goes_on_and_says_so(rig):
     assert later(rig, 6 * MINUTE).electrolyzer_mw == 52.25
     assert rig.metric("measurement_stale", quantity="wind_mw") == 1
     assert sum("going on from the calculated state" in line for line in rig.log) == 1
+    later(rig, DAY)
+    assert rig.http.get("/api/v1/status").json["attention"] == []
 
 
 def test_a_moved_forecast_replans_and_a_steady_one_does_not(rig):
