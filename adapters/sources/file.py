@@ -1,5 +1,6 @@
 """Prices or a bought wind forecast from a table that someone else keeps up to date."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -9,12 +10,15 @@ from adapters.sources.base import Reply, SourceError
 from adapters.tables.reader import Table
 from model.errors import InputError
 
+log = logging.getLogger(__name__)
 
-@dataclass(frozen=True)
+
+@dataclass
 class FileSource:
     path: Path
     read: Callable[[Path], Table]
     name: str = "file"
+    _taken: str = ""
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         try:
@@ -22,4 +26,7 @@ class FileSource:
             modified = datetime.fromtimestamp(self.path.stat().st_mtime, UTC)
         except (InputError, OSError) as error:
             raise SourceError(str(error)) from None
+        if table.taken != self._taken:
+            self._taken = table.taken
+            log.info("%s: %s", self.path, table.taken)
         return Reply([table.series.between(start, end)], issued_at=min(modified, now))

@@ -1,6 +1,5 @@
 """The one reader of price and wind tables. It reads a file rightly, or says what it would have to guess."""
 
-import logging
 import re
 from bisect import bisect_right
 from collections.abc import Callable
@@ -20,8 +19,6 @@ from adapters.tables.stamps import Stamp, parse_number_stamp, parse_stamp
 from adapters.tables.times import SKIPPED, Whole, is_month_first, to_utc
 from model.plant import Plant
 from model.series import Floats, Series, iso
-
-log = logging.getLogger(__name__)
 
 STEP_SECONDS = (60, 300, 600, 900, 1200, 1800, 3600)
 MAX_STEPS = 10_000_000
@@ -96,7 +93,6 @@ def _read(place: Place, plant: Plant, options: TableSettings, choose: Callable[[
     values = _converted(place, quantity, values, lengths / 3600, lines)
 
     taken = _describe(header, times, quantity, rows.stamps, month_first, step)
-    log.info("%s: %s", place.path, taken)
     return Table(_as_series(seconds, values, lengths, step), taken, place, seconds, lines)
 
 

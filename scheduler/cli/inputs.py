@@ -25,9 +25,10 @@ def initial_state(config: Config, storage_kg: float, state: State = State.ON) ->
 
 
 def read_table(config: Config, kind: InputKind, path: Path) -> Table:
-    if kind == "prices":
-        return read_prices(path, config.plant, config.files.prices)
-    return read_wind(path, config.plant, config.files.wind)
+    files, plant = config.files, config.plant
+    table = read_prices(path, plant, files.prices) if kind == "prices" else read_wind(path, plant, files.wind)
+    log.info("%s: %s", path, table.taken)
+    return table
 
 
 def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> Days:

@@ -10,7 +10,7 @@ from adapters.store.database import StoreError
 from model.errors import H2schedError, SolverError
 from model.plan import Plan, Schedule
 from model.problem import Problem
-from model.series import MINUTE
+from model.series import MINUTE, day_of
 from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.records import Records
@@ -49,6 +49,8 @@ class Planner:
         context = self._context
         for _ in range(TASKS_PER_RUN):
             live, held = self._dispatcher.run(), self._records.snapshot
+            if held.day != day_of(live.time, context.config.site.zone):
+                return  # The date has changed, and the store may have a plan for it that is not yet in memory.
             agenda = Agenda(
                 context.config, live, held.plans, held.overrides, held.fetched, self._before_reload, context.last_day
             )

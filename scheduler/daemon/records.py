@@ -40,6 +40,8 @@ READINGS_EVERY = timedelta(seconds=10)
 
 @dataclass(frozen=True)
 class Snapshot:
+    day: date | None = None
+    """The day whose plans these are, with those before and after it."""
     plans: tuple[StoredPlan, ...] = ()
     overrides: tuple[Override, ...] = ()
     fetched: Fetched = field(default_factory=Fetched)
@@ -162,9 +164,9 @@ class Records:
     def _refresh(self) -> None:
         if not self._is_open:
             self._open()
-        current = self.store.current(self._context.today, self.snapshot.plans)
-        before = self.snapshot.overrides
-        self.snapshot = replace(self.snapshot, plans=current.plans, overrides=current.overrides)
+        today, before = self._context.today, self.snapshot.overrides
+        current = self.store.current(today, self.snapshot.plans)
+        self.snapshot = replace(self.snapshot, day=today, plans=current.plans, overrides=current.overrides)
         with self._readings_lock:
             self.readings = current.readings.updated(self.readings, self._context.now())
         for outcome, count in (Counter(current.counts) - self._counted).items():
@@ -199,8 +201,7 @@ class Records:
                 self.files.write_plan(plan)
                 self._published[day] = plan.plan_id
         self._published = {day: self._published[day] for day in in_force}
-        if overrides := self.store.overrides():
-            self.files.write_overrides(overrides)
+        self.files.write_overrides(self.store.overrides())
         self._published_for = content
 
     def _merge_inputs(self, kind: InputKind, changed: Mapping[date, DayInput]) -> None:

@@ -49,7 +49,7 @@ class Agenda:
             return None  # Without a single price there is nothing to estimate from.
         today = day_of(self.live.time, self.config.site.zone)
         stored = self._stored(today)
-        if stored is None or self.live.step is None or self.live.plan is not stored.plan:
+        if stored is None or self.live.step is None or stored.plan.step_at(self.live.time) is None:
             return self._rest_of(today)
         edge, midnight = self.live.step.end, day_bounds(today, self.config.site.zone)[1]
         ahead = self.live.at_step_end(self.config)

@@ -2,7 +2,9 @@
 
 import contextlib
 import re
+import time
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from flask import Flask, Response, abort, jsonify, request
@@ -47,9 +49,16 @@ def create_app(service: Service) -> Flask:
     def status() -> Response:
         return _json(describe(service))
 
+    @lru_cache(maxsize=4)
+    def shared_overview(day: date | None, heartbeat: int, second: int) -> bytes:
+        """However many screens show the page, it is built once for each setpoint, or each second if those stall."""
+        return jsonify(overview(service, day)).get_data()
+
     @app.get("/page/overview")
     def page_overview() -> Response:
-        return jsonify(overview(service, _day(request.args["day"]) if "day" in request.args else None))
+        day = _day(request.args["day"]) if "day" in request.args else None
+        body = shared_overview(day, service.dispatcher.setpoint.heartbeat, int(time.monotonic()))
+        return Response(body, mimetype="application/json")
 
     @app.after_request
     def add_headers(response: Response) -> Response:

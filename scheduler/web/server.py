@@ -5,6 +5,7 @@ import threading
 from typing import Any, Self
 
 from waitress import wasyncore
+from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
 from adapters.settings import split_address
@@ -12,6 +13,13 @@ from model.errors import H2schedError
 from model.telemetry import MAX_MESSAGE_BYTES
 from scheduler.daemon.service import Service
 from scheduler.web.app import create_app
+
+
+class _Channel(HTTPChannel):
+    def writable(self) -> bool:
+        # A worker sends its reply itself. Waitress's loop would spin beside it, and starve every other thread.
+        is_backed_up = self.total_outbufs_len > self.adj.outbuf_high_watermark
+        return (is_backed_up or not self.requests) and bool(super().writable())
 
 
 class WebServer:
@@ -55,6 +63,7 @@ class WebServer:
             # Replies stay in memory, so a full disk does not break them.
             outbuf_overflow=2**26,
         )
+        self._server.channel_class = _Channel
         self._thread = threading.Thread(target=self._server.run, name="web", daemon=True)
         self._thread.start()
         self.url = f"http://{address.rpartition(':')[0]}:{listener.getsockname()[1]}/"

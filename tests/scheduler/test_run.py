@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
@@ -129,3 +130,31 @@ def test_secrets_come_from_credentials_and_journal_lines_carry_levels(daemon, tm
     daemon.start()
     assert daemon.request("POST", "/api/v1/telemetry", json={"wind_mw": -1}, headers=TOKEN).status_code == 400
     assert [line[:3] for line in daemon.log.splitlines()] == ["<6>"] * 4 + ["<4>"]
+
+
+ON_A_WRONG_CLOCK = """
+import datetime, os, apscheduler.schedulers.base, apscheduler.executors.base, scheduler.cli, scheduler.daemon.context
+
+class Clock(datetime.datetime):
+    @classmethod
+    def now(cls, tz=None):
+        return datetime.datetime.now(tz) + datetime.timedelta(days=int(os.readlink("clock-error")))
+
+for module in (apscheduler.schedulers.base, apscheduler.executors.base, scheduler.daemon.context):
+    module.datetime = Clock
+scheduler.cli.main()
+"""
+
+
+def test_the_jobs_run_on_when_the_clock_is_stepped_either_way(daemon, tmp_path):
+    def set_error(days):
+        (tmp_path / "next").symlink_to(str(days))
+        (tmp_path / "next").replace(tmp_path / "clock-error")
+
+    set_error(0)
+    daemon.start(command=[sys.executable, "-c", ON_A_WRONG_CLOCK])
+    for steps, days in enumerate((3000, 0), 1):
+        set_error(days)
+        wait_for(lambda steps=steps: daemon.metric("clock_steps_total") == steps)
+        beat = daemon.setpoint()["heartbeat"]
+        wait_for(lambda beat=beat: daemon.setpoint()["heartbeat"] > beat + 3 and daemon.get("/readyz").ok)
