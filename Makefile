@@ -13,13 +13,13 @@ test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-install: .venv/installed-dev
-	$(BIN)/pytest -m install $(ARGS)
+	$(BIN)/pytest -m install --numprocesses 3 $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.bench.speed $(ARGS)

@@ -40,7 +40,20 @@ def test_an_installed_package_runs_the_demo_outside_the_checkout(tmp_path, guard
     pip = ["venv/bin/python", "-m", "pip"]
     if form == "wheel":
         run(*pip, "wheel", "--no-deps", ROOT)
-    source = next(tmp_path.glob("*.whl")) if form == "wheel" else f"git+{ROOT.as_uri()}"
+    else:
+        git = [
+            program("git"),
+            "--git-dir=repository",
+            f"--work-tree={ROOT}",
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=",
+        ]
+        run(git[0], "init", "--bare", "repository")
+        run(*git, "add", "--all")
+        run(*git, "commit", "--message", "The working tree")
+    source = next(tmp_path.glob("*.whl")) if form == "wheel" else f"git+{(tmp_path / 'repository').as_uri()}"
     run(*pip, "install", "--no-deps", "--ignore-installed", source)
 
     output = run(

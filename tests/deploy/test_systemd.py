@@ -32,7 +32,8 @@ def test_the_watchdog_is_fed_only_while_the_jobs_make_progress(daemon, tmp_path)
         systemd.until("WATCHDOG=1")
 
         (tmp_path / "broken").touch()
-        wait_for(lambda: systemd.drain() is not None and "no progress" in daemon.log)
+        # Undrained, the socket's queue would fill up and hold the daemon's messages back.
+        wait_for(lambda: not systemd.drain() and "no progress in these jobs" in daemon.get("/api/v1/status").text)
         systemd.drain()
         time.sleep(1)
         assert (systemd.drain(), daemon.get("/healthz").status_code) == ([], 503)
