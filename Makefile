@@ -13,7 +13,7 @@ test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-install: .venv/installed-dev
-	$(BIN)/pytest -m install --numprocesses 3 $(ARGS)
+	$(BIN)/pytest -m install $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
