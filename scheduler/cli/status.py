@@ -21,7 +21,7 @@ def print_status(config: Config, form: Format) -> None:
         return
 
     def clock(text: str) -> str:
-        return f"{datetime.fromisoformat(text).astimezone(config.site.zone):%a %H:%M}"
+        return f"{datetime.fromisoformat(text).astimezone(config.site.zone):%a %d %b %H:%M}"
 
     setpoint, change = status["setpoint"], status["next_change"]
     lines = [
@@ -33,11 +33,14 @@ def print_status(config: Config, form: Format) -> None:
         ("Tomorrow", _plan(status["tomorrow"])),
         *((f"{kind.capitalize()} from", _health(sources)) for kind, sources in status["sources"].items()),
         *([("Outputs", _health(status["outputs"]))] if status["outputs"] else []),
-        *(("Override", f"{o['id']}: {o['description']}, until {clock(o['end'])}") for o in status["overrides"]),
+        *(
+            (f"Override {o['id']}", f"{o['description']}, {clock(o['start'])} to {clock(o['end'])}")
+            for o in status["overrides"]
+        ),
         *((notice["level"].upper(), notice["text"]) for notice in status["attention"]),
         *([] if status["attention"] else [("Attention", "nothing needs it")]),
     ]
-    print("\n".join(f"{name:<13}{one_line(text)}" for name, text in lines))
+    print("\n".join(f"{name:<12} {one_line(text)}" for name, text in lines))
 
 
 def _ask(address: str) -> Any:

@@ -328,7 +328,7 @@ def full_disk(rig):
 
 def read_only_disk(rig):
     def remount(mode):
-        subprocess.run(["mount", "-o", f"remount,{mode}", rig.folder.parent], check=True)
+        subprocess.run(["mount", "--options-mode=ignore", "-o", f"remount,{mode}", rig.folder.parent], check=True)
 
     rig.run_until("12:00")
     remount("ro")
