@@ -150,7 +150,7 @@ def _obey(plant: Plant, order: Order, slot: Slot, step: Step | None, before: Pla
     if before.state in (State.ON, State.STANDBY) and not (step and step.cold_start and held is State.STANDBY):
         if held is State.STANDBY:
             order = order.idle(plant, held, HELD)
-        elif held is State.ON and step and slot.wind_mw >= unit.min_load_mw:
+        elif held is State.ON and step:
             load_mw = slot.hold_mw or max(order.electrolyzer_mw, unit.min_load_mw)
             order = order.at_load(plant, load_mw, HELD)
     if order.state is not State.ON:
@@ -160,11 +160,9 @@ def _obey(plant: Plant, order: Order, slot: Slot, step: Step | None, before: Pla
         return order.idle(plant, State.STANDBY, DERATED)
     if order.electrolyzer_mw > top_mw + 1e-5:
         return order.at_load(plant, top_mw, DERATED)
-    return (
-        order.at_load(plant, unit.min_load_mw, order.reason)
-        if order.electrolyzer_mw < unit.min_load_mw - 1e-5
-        else order
-    )
+    if order.electrolyzer_mw < unit.min_load_mw - 1e-5:  # A reload has raised the minimum load.
+        return order.at_load(plant, unit.min_load_mw, order.reason)
+    return order
 
 
 def _wait_for_wind(

@@ -107,6 +107,14 @@ def test_the_setpoint_keeps_within_the_measured_wind_without_chattering(rig):
     assert [later(rig, MINUTE, wind_mw=12).state for _ in range(3)] == [State.STANDBY, State.STANDBY, State.ON]
 
 
+def test_a_hold_in_a_forecast_calm_does_not_chatter_either(rig):
+    rig.market.steady(wind_mw=5)
+    rig.post("overrides", kind="hold", load_mw=20, end=iso(rig.now() + 9 * HOUR))
+    later(rig, HOUR)
+    assert later(rig, 15 * MINUTE).state is State.STANDBY
+    assert [later(rig, wind_mw=mw).state for mw in (8, 7, 8, 7, 8)] == [State.ON, *[State.STANDBY] * 4]
+
+
 def test_when_measurements_stop_the_daemon_goes_on_and_says_so(rig):
     later(rig, wind_mw=30, storage_kg=22_000)
     assert later(rig, 6 * MINUTE).electrolyzer_mw == 52.25
