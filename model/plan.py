@@ -50,6 +50,16 @@ class Step:
         return before.after(self.state, 60 * self.hours, self.storage_kg, self.delivered_kg)
 
 
+def edges_of(steps: Sequence[Step]) -> list[datetime]:
+    return [*(step.start for step in steps), steps[-1].end]
+
+
+def state_after(steps: Sequence[Step], state: PlantState) -> PlantState:
+    for step in steps:
+        state = step.apply_to(state)
+    return state
+
+
 @dataclass(frozen=True, slots=True)
 class Decision:
     """What is chosen in a step; everything else follows from it."""
@@ -213,9 +223,7 @@ class Plan(Schedule):
         """The state that the plan expects at a border between steps."""
         is_revised = edge >= self.revision.start
         state, since = (self.revision.initial, self.revision.start) if is_revised else (self.initial, self.start)
-        for step in self.steps_between(since, edge):
-            state = step.apply_to(state)
-        return state
+        return state_after(self.steps_between(since, edge), state)
 
     @property
     def handover(self) -> PlantState:

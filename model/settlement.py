@@ -24,11 +24,13 @@ class Order:
         in_kg_h, out_kg_h = step.storage_in_kg / step.hours, step.storage_out_kg / step.hours
         return cls(step.state, step.electrolyzer_mw, in_kg_h, out_kg_h, step.reason)
 
+    def made_kg_h(self, plant: Plant) -> float:
+        return plant.electrolyzer.curve.at(self.electrolyzer_mw) if self.state is State.ON else 0.0
+
     def amounts_kg(self, plant: Plant, hours: float) -> tuple[float, float]:
         """What the order adds to the tank, and what it delivers, in this time."""
-        made_kg_h = plant.electrolyzer.curve.at(self.electrolyzer_mw) if self.state is State.ON else 0.0
         stored_kg_h = self.storage_in_kg_h - self.storage_out_kg_h
-        return stored_kg_h * hours, (made_kg_h - stored_kg_h) * hours
+        return stored_kg_h * hours, (self.made_kg_h(plant) - stored_kg_h) * hours
 
     def idle(self, plant: Plant, state: State, reason: str) -> "Order":
         """The order with the electrolyzer not on. The tank is still drawn from."""
@@ -61,7 +63,7 @@ def follow(plant: Plant, order: Order, slot: Slot, before: PlantState, demand_kg
     """
     order = reachable(plant, order.within_wind(plant, slot.wind_mw), before)
     tank, hours = plant.storage, slot.hours
-    made_kg = plant.electrolyzer.curve.at(order.electrolyzer_mw) * hours if order.state is State.ON else 0.0
+    made_kg = order.made_kg_h(plant) * hours
     in_kg, out_kg = min(order.storage_in_kg_h * hours, made_kg), order.storage_out_kg_h * hours
 
     can_follow_kg = hours_left * min(tank.max_outflow_kg_h, plant.max_delivery_kg_h)

@@ -1,7 +1,7 @@
 """Taking an operator's instruction, the same way from the command line and over HTTP."""
 
 from collections.abc import Mapping
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -57,5 +57,5 @@ def describe(plant: Plant, override: Override, now: datetime) -> dict[str, Any]:
     status = (
         "cancelled" if override.cancelled_at else "ended" if end <= now else "active" if start <= now else "pending"
     )
-    period = {"start": iso(start.astimezone(UTC)), "end": iso(end.astimezone(UTC))}
+    period = {"start": iso(start), "end": iso(end)}
     return {**to_plain(override), **period, "description": override.instruction.describe(), "status": status}

@@ -6,11 +6,11 @@ from datetime import date
 from typing import Self
 
 from model.grid import best_earnings_eur_h, best_net_export_mw
-from model.plan import Schedule, SolverReport, Step, Totals, shortfall_kg, total
+from model.plan import Schedule, SolverReport, Step, Totals, edges_of, shortfall_kg, state_after, total
 from model.plant import Plant
 from model.price_estimate import HISTORY
-from model.problem import PlantState, Problem, Slot, nearest_state
-from model.series import HOUR, Series, day_bounds, day_of
+from model.problem import PlantState, Problem, Slot
+from model.series import HOUR, Series, day_bounds
 from model.settlement import Order, follow
 from scheduler.analysis.period import Period
 from scheduler.planning.policy import Knowledge, Policy, frame
@@ -89,15 +89,12 @@ def roll(
         totals = total(plant, steps, shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps))
         imbalance_eur = round(departure_mwh * plant.grid.imbalance_spread_eur_mwh, 2)
         yield DayResult(day, steps, totals, plan.totals.profit_eur, imbalance_eur, plan.solver)
-        state = problem.initial
-        for step in steps:
-            state = step.apply_to(state)
-        state = replace(state, delivered_today_kg=0.0)
+        state = replace(state_after(steps, problem.initial), delivered_today_kg=0.0)
 
 
 def _settle(plant: Plant, plan: Schedule, wind_mw: Series) -> tuple[Step, ...]:
     state, steps, demand_kg = plan.initial, [], plant.hydrogen.min_daily_demand_kg
-    real_mw = wind_mw.means([*(step.start for step in plan.steps), plan.end]).tolist()
+    real_mw = wind_mw.means(edges_of(plan.steps)).tolist()
     for planned, mw in zip(plan.steps, real_mw, strict=True):
         slot = Slot(planned.start, planned.end, planned.price_eur_mwh, mw, committed_export_mw=planned.net_export_mw)
         steps.append(follow(plant, Order.of(planned), slot, state, demand_kg, (plan.end - planned.end) / HOUR))
@@ -128,12 +125,9 @@ def perfect_foresight(
     plant: Plant, policy: Policy, history: History, period: Period, initial: PlantState, solve: Solve
 ) -> Outcome:
     days = period.as_days(plant, history.prices_eur_mwh, history.wind_mw)
-    initial = replace(initial, state=nearest_state(plant.electrolyzer, initial.state))
     best = solve(Problem(plant, initial, days, policy.mip_gap, FORESIGHT_SECONDS))
-    by_day: dict[date, list[Step]] = {}
-    for step in best.steps:
-        by_day.setdefault(day_of(step.start, plant.site.zone), []).append(step)
-    short_days = sum(shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps) > SHORT_KG for steps in by_day.values())
+    by_day = (best.steps_between(*day_bounds(day, plant.site.zone)) for day in period.days)
+    short_days = sum(shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps) > SHORT_KG for steps in by_day)
     totals = best.totals
     objective_eur = totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * totals.shortfall_kg
     return Outcome(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib import dates
 from matplotlib.figure import Figure
 
 from model.plan import Step
-from model.series import day_of
+from model.series import day_bounds
 from scheduler.analysis.backtest import Backtest
 from scheduler.analysis.study import Case, CaseResult, Study
 
@@ -93,18 +94,17 @@ def _example_day(study: Study) -> Plot:
     plant, (low, high) = study.plant, study.plant.price_band_eur_mwh
     wanted = [case for segments in (1, 4, 12) if (case := Case("OOS", segments)) in study.schedules]
     cases = wanted if len(wanted) == 3 else list(study.schedules)[:3]
-    by_day: dict[object, list[int]] = {}
-    steps = study.schedules[cases[0]].steps
-    for index, step in enumerate(steps):
-        by_day.setdefault(day_of(step.start, plant.site.zone), []).append(index)
+
+    def steps_on(day: date, case: Case) -> tuple[Step, ...]:
+        return study.schedules[case].steps_between(*day_bounds(day, plant.site.zone))
 
     def merit(step: Step) -> int:
         return 2 * (step.wind_mw >= plant.electrolyzer.capacity_mw) + (low * 0.85 <= step.price_eur_mwh <= high)
 
-    day, indices = max(by_day.items(), key=lambda item: sum(merit(steps[index]) for index in item[1]))
+    day = max(study.period.days, key=lambda day: sum(map(merit, steps_on(day, cases[0]))))
     figure, panels = _figure("Electrolyzer, MW", *[""] * (len(cases) - 1))
     for case, axes in zip(cases, panels, strict=True):
-        own = [study.schedules[case].steps[index] for index in indices]
+        own = steps_on(day, case)
         hours = np.cumsum([0.0, *(step.hours for step in own)])
         for mw in case.applied_to(plant).electrolyzer.curve.power_mw:
             axes.axhline(mw, color=GREY, linewidth=0.5)

@@ -31,7 +31,7 @@ def backtest_summary(run: Backtest) -> Summary:
         amounts = (outcome.profit_eur, outcome.realized_profit_eur, outcome.hydrogen_kg)
         return [name, *(f"{amount:,.0f}" for amount in amounts), str(outcome.shortfall_days), str(outcome.cold_starts)]
 
-    figures, seconds = _backtest_figures(run), [day.solver.seconds for day in run.days]
+    figures = _backtest_figures(run)
     if run.is_wind_foreseen:
         remarks = ["The wind was perfectly foreseen; give --wind-forecast to see what forecast errors cost."]
     else:
@@ -43,7 +43,8 @@ def backtest_summary(run: Backtest) -> Summary:
     if (share := run.share_of_perfect_foresight) is not None:
         bound_eur = run.comparisons["perfect_foresight"].bound_eur
         remarks.append(f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {bound_eur:,.0f}.")
-    remarks.append(f"A day's solve took {median(seconds):.3f} s at the median, and {max(seconds):.2f} s at most.")
+    usual, longest = figures["median_solve_seconds"], figures["max_solve_seconds"]
+    remarks.append(f"A day's solve took {usual:.3f} s at the median, and {longest:.2f} s at most.")
     return Summary(
         f"Backtest, {run.period.first} to {run.period.last} ({len(run.days)} days)",
         ["", "Profit, EUR", "Ex post, EUR", "Hydrogen, kg", "Days short", "Cold starts"],

@@ -24,8 +24,8 @@ from scheduler.analysis.summaries import Summary, backtest_document, backtest_su
 from scheduler.cli.inputs import initial_state, read_table
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table, progress_bar
+from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-from scheduler.daemon.context import wall_clock
 from scheduler.planning.policy import Policy
 
 log = logging.getLogger(__name__)

@@ -18,8 +18,8 @@ from model.foresight import split_into_days
 from model.problem import PlantState, Problem, Slot
 from model.series import HOUR, day_of
 from scheduler.cli.inputs import ask
+from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-from scheduler.daemon.context import wall_clock
 from scheduler.logs import one_line
 
 Finding = tuple[Literal["ok", "note", "FAILED"], str, str]

@@ -13,9 +13,9 @@ from model.series import DAY, day_of
 from scheduler.analysis.period import Period, shared_days
 from scheduler.cli.inputs import read_table
 from scheduler.cli.output import print_table
+from scheduler.clock import wall_clock
 from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
-from scheduler.daemon.context import wall_clock
 from scheduler.daemon.shell import caught_signals
 from scheduler.demo.simulation import FORECAST_ERROR, TICK, Simulation, demo_config, simulate
 from scheduler.demo.world import World

@@ -15,8 +15,8 @@ from model.series import Series, day_bounds
 from scheduler.cli.inputs import ask_in_turn, initial_state, read_table
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table
+from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-from scheduler.daemon.context import wall_clock
 from scheduler.planning.agenda import Task
 from scheduler.planning.policy import Knowledge, frame
 from scheduler.planning.revision import make_plan

@@ -18,7 +18,7 @@ def print_replay(config: Config, plan_id: str) -> None:
         raise H2schedError(f"{plan_id} was restored from its published file, so its inputs are not in this store")
     with ChildSolver() as solver:
         again = solver.solve(problem)
-    stored = [step for step in plan.steps if step.start >= plan.revision.start]
+    stored = plan.steps_between(plan.revision.start, plan.end)
     pairs = [(a, b) for a, b in zip(stored, again.steps, strict=True) if not _is_same(a, b)]
     totals = (total(problem.plant, stored, plan.totals.shortfall_kg), again.totals)
 

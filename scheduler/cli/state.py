@@ -15,8 +15,8 @@ from model.telemetry import RefusedError, validate
 from scheduler import instructions
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table
+from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-from scheduler.daemon.context import wall_clock
 
 _UNITS = {"m": "minutes", "h": "hours", "d": "days"}
 
@@ -62,7 +62,7 @@ def print_overrides(config: Config, everything: bool, form: Format) -> None:
 def back_up(config: Config, target: Path) -> None:
     if target.is_dir():
         target /= f"h2sched-{wall_clock():%Y%m%dT%H%M%SZ}.db"
-    Store(config.service.state_dir).database.back_up(target)
+    _store(config).database.back_up(target)
     print(target)
 
 

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
 from model.plant import Number, Plant, Section, Whole
+from model.problem import State, nearest_state
 from scheduler.planning.policy import Policy
 
 
@@ -72,6 +73,11 @@ class Config(Plant):
         if self.service.initial_storage_kg > self.max_storage_reading_kg:
             raise ValueError("service.initial_storage_kg: it is more than storage.capacity_kg holds; lower it")
         return self
+
+    @property
+    def safe_state(self) -> State:
+        """`setpoint.safe_state`, or what stands in for it in this plant."""
+        return nearest_state(self.electrolyzer, State(self.setpoint.safe_state))
 
     @cached_property
     def plant(self) -> Plant:

@@ -4,10 +4,11 @@ import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from adapters.secrets import Secrets
 from model.series import day_of
+from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.daemon.counters import Counters
 from scheduler.logs import one_line
@@ -15,10 +16,6 @@ from scheduler.logs import one_line
 log = logging.getLogger(__name__)
 
 MAX_MESSAGE_LENGTH = 400
-
-
-def wall_clock() -> datetime:
-    return datetime.now(UTC)
 
 
 @dataclass
@@ -65,7 +62,7 @@ class Context:
 class Pace:
     """When something was last tried, and how often it has failed in a row."""
 
-    first_retry: timedelta
+    first_retry: timedelta = timedelta(0)
     tried_at: datetime | None = None
     failures: int = 0
 
@@ -75,5 +72,5 @@ class Pace:
             interval = min(interval, self.first_retry * 2 ** min(self.failures - 1, 20))
         return self.tried_at is None or not timedelta(0) <= now - self.tried_at < interval
 
-    def note(self, now: datetime, has_failed: bool) -> None:
+    def note(self, now: datetime, has_failed: bool = False) -> None:
         self.tried_at, self.failures = now, self.failures + 1 if has_failed else 0

@@ -8,10 +8,10 @@ from itertools import dropwhile
 from adapters.sources.base import Source, SourceError
 from adapters.sources.registry import Sources
 from adapters.store.entries import Ban, InputKind
-from model.series import DAY, MINUTE, day_bounds, day_of, local_time
+from model.series import DAY, MINUTE, day_bounds, day_of
 from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.records import Records
-from scheduler.planning.fetched import Harvest, days_to_ask, harvest, span_of
+from scheduler.planning.fetched import Harvest, days_to_ask, due_days, harvest, span_of
 
 log = logging.getLogger(__name__)
 
@@ -69,17 +69,11 @@ class Fetcher:
                 self._ask(line, now)
         self.has_run = True
 
-    def _needed_days(self, now: datetime) -> list[date]:
-        config, last_day = self._context.config, self._context.last_day
-        today = day_of(now, config.site.zone)
-        is_due = now >= local_time(today, config.sources.prices_due, config.site.zone) and today != last_day
-        return [today, today + DAY] if is_due else [today]
-
     def _is_due(self, line: _Line, now: datetime) -> bool:
         config, fetched = self._context.config, self._records.snapshot.fetched
         if self._is_banned(line.source.name, now):
             return False
-        days = self._needed_days(now)
+        days = due_days(config, now, self._context.last_day)
         starts = (max(now, day_bounds(day, config.site.zone)[0]) for day in days)
         if not all(fetched.has(config, line.kind, start, now) for start in starts):
             return line.pace.is_due(now, config.sources.poll_minutes * MINUTE)
@@ -98,7 +92,8 @@ class Fetcher:
         return now < ban.until
 
     def _ask(self, line: _Line, now: datetime) -> None:
-        context, name, needed = self._context, line.source.name, self._needed_days(now)
+        context, name = self._context, line.source.name
+        needed = due_days(context.config, now, context.last_day)
         try:
             found = self._fetch(line, now)
             trouble = next((f"{day}: {found.refused[day]}" for day in needed if day in found.refused), None)

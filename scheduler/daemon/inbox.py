@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 class MeasurementInbox:
     def __init__(self, context: Context, records: Records) -> None:
         self._context, self._records = context, records
-        self._logged: dict[tuple[str, str], Pace] = defaultdict(lambda: Pace(HOUR))
+        self._logged: dict[tuple[str, str], Pace] = defaultdict(Pace)
 
     def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:
         config = self._context.config
@@ -34,5 +34,5 @@ class MeasurementInbox:
         """Every refusal is counted, but a broken sensor gets one log line an hour."""
         self._context.counters.measurements.labels(channel, error.refusal).inc()
         if (pace := self._logged[channel, error.refusal]).is_due(now := self._context.now(), HOUR):
-            pace.note(now, has_failed=False)
+            pace.note(now)
             log.warning("refused a measurement by %s as %s: %s", channel, error.refusal, error)

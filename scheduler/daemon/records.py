@@ -59,7 +59,7 @@ class Records:
         self._lock = threading.RLock()
         # Measurements arrive on the outputs' threads, which must never wait for the disk.
         self._readings_lock = threading.Lock()
-        self._unsaved_readings, self._readings_pace = Readings(), Pace(READINGS_EVERY)
+        self._unsaved_readings, self._readings_pace = Readings(), Pace()
         self._unsaved: dict[str, Callable[[], None]] = {}
         self._is_open = False
         self._damage: str | None = None
@@ -181,7 +181,7 @@ class Records:
         unsaved, now = self._unsaved_readings, self._context.now()
         if unsaved.times and (self._readings_pace.is_due(now, READINGS_EVERY) or self._context.is_stopping):
             self.store.save_readings(unsaved, now)
-            self._readings_pace.note(now, has_failed=False)
+            self._readings_pace.note(now)
             with self._readings_lock:
                 if self._unsaved_readings is unsaved:
                     self._unsaved_readings = Readings()

@@ -14,9 +14,10 @@ from adapters import systemd
 from adapters.secrets import Secrets
 from adapters.sources.registry import Sources, open_sources
 from model.errors import H2schedError
+from scheduler.clock import wall_clock
 from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
-from scheduler.daemon.context import Context, wall_clock
+from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.logs import set_up_logging
 from scheduler.web.server import WebServer

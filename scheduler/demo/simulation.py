@@ -9,7 +9,7 @@ from pathlib import Path
 from adapters.secrets import Secrets
 from adapters.settings import ModbusSettings, MqttSettings
 from model.plan import Step
-from model.problem import PlantState, State, nearest_state
+from model.problem import PlantState
 from model.series import HOUR, MINUTE, day_bounds
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
@@ -67,9 +67,9 @@ def simulate(
     config: Config, secrets: Secrets, world: World, first_day: date, last_day: date | None
 ) -> Iterator[Simulation]:
     clock = SteppedClock(day_bounds(first_day, config.site.zone)[0])
-    state = nearest_state(config.electrolyzer, State(config.setpoint.safe_state))
+    initial = PlantState(config.service.initial_storage_kg, config.safe_state)
     first_trip = clock.time + FIRST_TRIP_AFTER if world.forecast_error else None
-    plant = SimulatedPlant(config.plant, world, PlantState(config.service.initial_storage_kg, state), first_trip)
+    plant = SimulatedPlant(config.plant, world, initial, first_trip)
     context = Context(config, secrets, clock, demo=True, last_day=last_day)
     with Service.open(context, world.sources(config, last_day)) as service:
         yield Simulation(service, plant, clock)

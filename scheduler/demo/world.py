@@ -10,9 +10,10 @@ import numpy as np
 from adapters.sources.base import Reply
 from adapters.sources.registry import Sources
 from model.plant import Plant
-from model.series import DAY, HOUR, QUARTER_HOUR, Floats, Series, day_bounds, day_of, local_time
+from model.series import HOUR, QUARTER_HOUR, Floats, Series
 from model.turbine import farm_power_mw
 from scheduler.config.schema import Config
+from scheduler.planning.fetched import due_days, span_of
 
 Span = Callable[[datetime, datetime], Series]
 
@@ -71,10 +72,8 @@ class _Market:
     last_day: date | None
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        zone = self.config.site.zone
-        today = day_of(now, zone)
-        is_out = now >= local_time(today, self.config.sources.prices_due, zone) and today != self.last_day
-        return Reply([self.world.prices_eur_mwh(start, min(end, day_bounds(today + is_out * DAY, zone)[1]))])
+        published_until = span_of(self.config, due_days(self.config, now, self.last_day))[1]
+        return Reply([self.world.prices_eur_mwh(start, min(end, published_until))])
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What is outstanding: the next plan to make, as a pure function of what is known and of the time."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from adapters.store.entries import Basis, StoredPlan
 from model.overrides import Override, apply_overrides, demand_kg
-from model.plan import Plan, Step
+from model.plan import Plan, Step, edges_of
 from model.problem import PlantState, Slot, State
 from model.series import DAY, HOUR, day_bounds, day_of, local_time
 from scheduler.config.schema import Config
@@ -93,7 +94,7 @@ class Agenda:
     def _outdated(self, stored: StoredPlan, start: datetime) -> str:
         """Which of its inputs has changed since the plan was made, if any."""
         plan, was, basis = stored.plan, stored.basis, self.basis(stored.plan.delivery_day)
-        steps = [step for step in plan.steps if step.start >= start]
+        steps = plan.steps_between(start, plan.end)
         if was is None:
             return "store rebuilt"
         if was.settings != basis.settings or not steps:
@@ -102,7 +103,7 @@ class Agenda:
             return "configuration reloaded"
         if was.override_ids != basis.override_ids:
             return "operator's instruction"
-        edges = [*(step.start for step in steps), steps[-1].end]
+        edges = edges_of(steps)
         if self.fetched.has(self.config, "prices", start, self.live.time):
             if plan.inputs.prices.source == ESTIMATE:
                 return "prices published"
@@ -116,7 +117,7 @@ class Agenda:
         is_moved = max(moved_mw, self._wind_moved_mw(steps, edges)) > self.config.replan.wind_mw
         return "wind forecast moved" if is_moved else ""
 
-    def _wind_moved_mw(self, steps: list[Step], edges: list[datetime]) -> float:
+    def _wind_moved_mw(self, steps: Sequence[Step], edges: list[datetime]) -> float:
         forecast_mw = self.fetched.wind.series.means(edges)
         if self.overrides:
             slots = (Slot(step.start, step.end, 0.0, mw) for step, mw in zip(steps, forecast_mw, strict=True))

@@ -12,7 +12,7 @@ from adapters.sources.base import Reply, SourceError, accept_price_day, join_par
 from adapters.store.entries import DayInput, InputKind
 from model.plan import Inputs, Origin
 from model.price_estimate import HISTORY
-from model.series import DAY, HOUR, Series, day_bounds, day_of, days_between
+from model.series import DAY, HOUR, Series, day_bounds, day_of, days_between, local_time
 from scheduler.config.schema import Config
 
 ESTIMATE = "estimate"
@@ -75,6 +75,13 @@ class Harvest:
     changed: dict[date, DayInput] = field(default_factory=dict)
     refused: dict[date, str] = field(default_factory=dict)
     given: set[date] = field(default_factory=set)
+
+
+def due_days(config: Config, now: datetime, last_day: date | None) -> list[date]:
+    """Today, and tomorrow once its prices are due, unless a demo ends today."""
+    today = day_of(now, config.site.zone)
+    is_due = now >= local_time(today, config.sources.prices_due, config.site.zone) and today != last_day
+    return [today, today + DAY] if is_due else [today]
 
 
 def days_to_ask(config: Config, kind: InputKind, first: date, last: date) -> list[date]:

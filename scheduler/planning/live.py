@@ -108,7 +108,7 @@ def advance(
             rest = replace(slot, end=max(step.end, now + timedelta(seconds=1)))
             order = Order.of(follow(config, order, rest, before, due_kg, hours_left))
     else:
-        safe = Order(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, State(config.setpoint.safe_state), NO_PLAN)
+        safe = Order(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, config.safe_state, NO_PLAN)
         order, lull_at = reachable(config, _obey(config, safe, slot, None, before), before), None
 
     # A planned change counts from the start of its step, as it does in the plan, and not from this tick.

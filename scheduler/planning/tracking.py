@@ -98,8 +98,7 @@ def resume(config: Config, stored: Sequence[StoredPlan], readings: Readings, now
     plans, begun = [each.plan for each in stored], [each for each in stored if each.plan.start <= now]
     if not begun:
         stocks = Stocks(now, config.service.initial_storage_kg, None)
-        phase = Phase(nearest_state(config.electrolyzer, State(config.setpoint.safe_state)))
-        return stocks.corrected(config, plans, readings.until(now)), phase
+        return stocks.corrected(config, plans, readings.until(now)), Phase(config.safe_state)
     # Yesterday's plan knows better than today's if it was revised later.
     newest, last = max(begun, key=lambda each: each.sequence).plan, begun[-1].plan
     stocks = Stocks.planned(newest, min(now, newest.end - timedelta.resolution))

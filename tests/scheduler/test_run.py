@@ -134,14 +134,14 @@ def test_secrets_come_from_credentials_and_journal_lines_carry_levels(daemon, tm
 
 
 ON_A_WRONG_CLOCK = """
-import datetime, os, apscheduler.schedulers.base, apscheduler.executors.base, scheduler.cli, scheduler.daemon.context
+import datetime, os, apscheduler.schedulers.base, apscheduler.executors.base, scheduler.cli, scheduler.clock
 
 class Clock(datetime.datetime):
     @classmethod
     def now(cls, tz=None):
         return datetime.datetime.now(tz) + datetime.timedelta(days=int(os.readlink("clock-error")))
 
-for module in (apscheduler.schedulers.base, apscheduler.executors.base, scheduler.daemon.context):
+for module in (apscheduler.schedulers.base, apscheduler.executors.base, scheduler.clock):
     module.datetime = Clock
 scheduler.cli.main()
 """

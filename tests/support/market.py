@@ -42,9 +42,9 @@ def time_series(series, value_tag, header, curve="A03"):
     return f"<TimeSeries>{header}<curveType>{curve}</curveType><Period>{period}</Period></TimeSeries>"
 
 
-def price_series(series, curve="A03", zone=DK2, currency="EUR", sequence=None):
+def price_series(series, curve="A03", sequence=None):
     tag = "classificationSequence_AttributeInstanceComponent.position"
-    header = f"<in_Domain.mRID>{zone}</in_Domain.mRID><currency_Unit.name>{currency}</currency_Unit.name>"
+    header = f"<in_Domain.mRID>{DK2}</in_Domain.mRID><currency_Unit.name>EUR</currency_Unit.name>"
     header += "<price_Measure_Unit.name>MWH</price_Measure_Unit.name>" + (
         f"<{tag}>{sequence}</{tag}>" if sequence else ""
     )

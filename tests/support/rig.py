@@ -45,7 +45,7 @@ class Rig:
         """Unless the plant reports, and so for most faults, each plan must begin exactly where the last ended."""
         self.around_jobs = contextlib.nullcontext
         self.log, self.service = [], None
-        self._seen, self._files, self._last_setpoint = {}, {}, None
+        self._seen, self._last_setpoint = {}, None
         self._running, self._stack = contextlib.ExitStack(), contextlib.ExitStack()
 
     def __enter__(self):
