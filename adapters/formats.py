@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
-from model.plan import Step
+from model.schedule.step import Step
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from model.plant import Flag, Number, Section, TimeZoneName, Whole
+from model.settings import Flag, Number, Section, TimeZoneName, Whole
 
 
 def split_address(address: str) -> tuple[str, int]:

@@ -12,8 +12,8 @@ from typing import IO, Self
 
 from adapters.secrets import NAMES as SECRET_NAMES
 from model.errors import H2schedError, SolverError
-from model.plan import Schedule
-from model.problem import Problem
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
 
 GRACE_SECONDS = 5.0
 

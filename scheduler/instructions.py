@@ -8,10 +8,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from adapters.formats import to_plain
 from adapters.store.store import Store
+from model.days import DAY, day_of, iso
 from model.errors import InputError
-from model.overrides import Instruction, Override
-from model.plant import Plant
-from model.series import DAY, day_of, iso
+from model.plant.plant import Plant
+from model.schedule.overrides import Instruction, Override
 from scheduler.logs import one_line
 
 MAX_TEXT_LENGTH = 200

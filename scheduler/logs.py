@@ -7,7 +7,7 @@ import traceback
 from datetime import UTC, datetime
 
 from adapters.secrets import Secrets
-from model.series import iso
+from model.days import iso
 
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4, logging.ERROR: 3, logging.CRITICAL: 2}
 _OWN = ("scheduler", "adapters")

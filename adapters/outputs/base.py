@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from model.plan import Plan
-from model.setpoint import Setpoint
+from model.operation.setpoint import Setpoint
+from model.schedule.plan import Plan
 
 
 class Inbox(Protocol):

@@ -7,8 +7,8 @@ from datetime import date
 from pathlib import Path
 
 from adapters.formats import from_json, steps_to_csv, to_json
-from model.overrides import Override
-from model.plan import Plan
+from model.schedule.overrides import Override
+from model.schedule.plan import Plan
 
 log = logging.getLogger(__name__)
 _DAY_PATTERN = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"

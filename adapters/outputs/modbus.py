@@ -17,9 +17,9 @@ from pymodbus.simulator import SimData, SimDevice
 from adapters.outputs import registers
 from adapters.outputs.base import Inbox
 from adapters.settings import ModbusSettings, split_address
-from model.plan import Plan
-from model.setpoint import Setpoint
-from model.telemetry import RefusedError
+from model.operation.setpoint import Setpoint
+from model.operation.telemetry import RefusedError
+from model.schedule.plan import Plan
 
 READS = (3, 4, 6, 23)
 """Function codes that read registers; 6 and 23 do so for their reply."""

@@ -14,9 +14,9 @@ from adapters.formats import to_json
 from adapters.outputs.base import Inbox
 from adapters.settings import MqttSettings
 from model.errors import InputError
-from model.plan import Plan
-from model.setpoint import Setpoint
-from model.telemetry import RefusedError
+from model.operation.setpoint import Setpoint
+from model.operation.telemetry import RefusedError
+from model.schedule.plan import Plan
 
 KEEPALIVE_SECONDS = 15
 REFRESHES_PER_VALIDITY = 12

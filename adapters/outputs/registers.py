@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from model.problem import State
-from model.setpoint import Setpoint
+from model.operation.setpoint import Setpoint
+from model.plant.state import State
 
 MAP_VERSION = 1
 STATE_CODES = (State.OFF, State.STANDBY, State.STARTING, State.ON)

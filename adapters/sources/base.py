@@ -8,8 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from adapters.settings import SourceSettings
+from model.days import iso
 from model.errors import H2schedError
-from model.series import Series, iso
+from model.series import Series
 
 
 class SourceError(H2schedError):

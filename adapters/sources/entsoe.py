@@ -14,8 +14,8 @@ from adapters.settings import EntsoeSettings
 from adapters.sources.base import Reply, SourceError
 from adapters.sources.entsoe_xml import parse_prices, parse_wind
 from adapters.sources.http import Http, StatusError
-from model.plant import Plant
-from model.series import DAY
+from model.days import DAY
+from model.plant.plant import Plant
 
 PRODUCTION_TYPES = {"offshore": "B18", "onshore": "B19"}
 

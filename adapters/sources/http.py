@@ -12,7 +12,7 @@ import requests
 from requests.adapters import HTTPAdapter
 
 from adapters.sources.base import SourceError
-from model.series import DAY, MINUTE
+from model.days import DAY, MINUTE
 
 MAX_REPLY_BYTES = 8 * 2**20
 CONNECT_SECONDS = 5

@@ -13,9 +13,10 @@ import numpy as np
 from adapters.settings import OpenMeteoSettings
 from adapters.sources.base import Reply, SourceError
 from adapters.sources.http import Http, StatusError
-from model.plant import Plant, Wind
-from model.series import HOUR, QUARTER_HOUR, Series
-from model.turbine import farm_power_mw
+from model.days import HOUR, QUARTER_HOUR
+from model.plant.plant import Plant
+from model.plant.wind import Wind, farm_power_mw
+from model.series import Series
 
 FREE_URL = "https://api.open-meteo.com/v1/forecast"
 COMMERCIAL_URL = "https://customer-api.open-meteo.com/v1/forecast"

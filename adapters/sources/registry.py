@@ -13,7 +13,7 @@ from adapters.sources.http import Http
 from adapters.sources.open_meteo import OpenMeteoWind
 from adapters.tables.reader import read_prices, read_wind
 from model.errors import InputError
-from model.plant import Plant
+from model.plant.plant import Plant
 
 log = logging.getLogger(__name__)
 

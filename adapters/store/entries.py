@@ -6,8 +6,9 @@ from typing import Literal, Self
 
 import numpy as np
 
-from model.plan import Origin, Plan
-from model.series import MINUTE, Series
+from model.days import MINUTE
+from model.schedule.plan import Origin, Plan
+from model.series import Series
 
 InputKind = Literal["prices", "wind"]
 INPUT_KINDS: tuple[InputKind, ...] = ("prices", "wind")

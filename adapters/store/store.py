@@ -13,12 +13,12 @@ from typing import TypeVar
 from adapters.formats import from_json, to_json
 from adapters.store.database import DamagedStoreError, Database
 from adapters.store.entries import Ban, Basis, DayInput, InputKind, PlanSummary, StoredPlan
+from model.days import DAY
 from model.errors import InputError
-from model.overrides import Override
-from model.plan import Plan
-from model.problem import Problem
-from model.series import DAY
-from model.telemetry import Readings
+from model.operation.telemetry import Readings
+from model.schedule.overrides import Override
+from model.schedule.plan import Plan
+from model.schedule.problem import Problem
 
 T = TypeVar("T")
 HISTORY_SECONDS = 300

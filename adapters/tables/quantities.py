@@ -8,9 +8,9 @@ import numpy as np
 
 from adapters.settings import PriceTableSettings, WindTableSettings
 from adapters.tables.header import Header, words
-from model.plant import Plant
+from model.plant.plant import Plant
+from model.plant.wind import farm_power_mw
 from model.series import Floats
-from model.turbine import farm_power_mw
 
 MOST_EUR_MWH = 20_000
 _ZONE = r"(?:dk|se|no)\d|de ?lu|fi|ee|lv|lt|at|be|fr|nl|pl|de|es|sys"

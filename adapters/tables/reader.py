@@ -17,8 +17,9 @@ from adapters.tables.place import Place, quote
 from adapters.tables.quantities import Quantity, price_quantity, wind_quantity, zone_key
 from adapters.tables.stamps import Stamp, parse_number_stamp, parse_stamp
 from adapters.tables.times import SKIPPED, Whole, is_month_first, to_utc
-from model.plant import Plant
-from model.series import Floats, Series, iso
+from model.days import iso
+from model.plant.plant import Plant
+from model.series import Floats, Series
 
 STEP_SECONDS = (60, 300, 600, 900, 1200, 1800, 3600)
 MAX_STEPS = 10_000_000

@@ -7,12 +7,13 @@ from collections.abc import Set
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from model.curve import Curve
-from model.grid import best_earnings_eur_h, power_costs
 from model.milp.program import Program, Terms, evaluate, plus
 from model.milp.states import States, StepStates
-from model.plan import Decision
-from model.problem import Day, Problem, Slot, State, idle_load_mw
+from model.plant.curve import Curve
+from model.plant.state import State, idle_load_mw
+from model.schedule.exchange import best_earnings_eur_h, power_costs
+from model.schedule.problem import Day, Problem, Slot
+from model.schedule.step import Decision
 
 THRIFT_EUR_MWH = 1e-4
 """Added to the cost of power, so that free power is not wasted."""

@@ -10,10 +10,13 @@ from model.milp.formulation import Formulation
 from model.milp.program import Solution
 from model.milp.states import CALM_EUR
 from model.milp.windows import solve_in_windows
-from model.plan import Decision, Schedule, SolverReport, Step, carry_out, shortfall_kg, total
-from model.problem import Problem, State
-from model.reasons import Explainer
-from model.verify import violations
+from model.plant.state import State
+from model.schedule.problem import Problem
+from model.schedule.reasons import Explainer
+from model.schedule.schedule import Schedule, SolverReport
+from model.schedule.step import Decision, Step, carry_out
+from model.schedule.totals import shortfall_kg, total
+from model.schedule.verify import violations
 
 DAYS_IN_ONE_PIECE = 7
 CALMING_SECONDS = 2.0

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from model.milp.program import Program, Terms, evaluate, plus
-from model.problem import Problem, Slot, State, nearest_state
+from model.plant.state import State, nearest_state
+from model.schedule.problem import Problem, Slot
 
 CALM_EUR = 0.01
 """The cost of a change of state: it decides between equally profitable plans and nothing else."""

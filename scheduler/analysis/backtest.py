@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
 
-from model.grid import best_earnings_eur_h, best_net_export_mw
-from model.plan import Schedule, SolverReport, Step, Totals, edges_of, shortfall_kg, state_after, total
-from model.plant import Plant
-from model.price_estimate import HISTORY
-from model.problem import PlantState, Problem, Slot
-from model.series import HOUR, Series, day_bounds
-from model.settlement import Order, follow
+from model.days import HOUR, day_bounds
+from model.operation.orders import Order, follow
+from model.outlook.price_estimate import HISTORY
+from model.plant.plant import Plant
+from model.plant.state import PlantState
+from model.schedule.exchange import best_earnings_eur_h, best_net_export_mw
+from model.schedule.problem import Problem, Slot
+from model.schedule.schedule import Schedule, SolverReport
+from model.schedule.step import Step, edges_of, state_after
+from model.schedule.totals import Totals, shortfall_kg, total
+from model.series import Series
 from scheduler.analysis.period import Period
 from scheduler.planning.policy import Knowledge, Policy, frame
 

@@ -7,11 +7,11 @@ from itertools import pairwise
 from typing import Self
 
 from adapters.tables.reader import Table
+from model.days import DAY, day_bounds, day_of, days_between, edges_between, iso
 from model.errors import InputError
-from model.foresight import split_into_days
-from model.plant import Plant
-from model.problem import Day, Slot
-from model.series import DAY, Series, day_bounds, day_of, days_between, edges_between, iso
+from model.plant.plant import Plant
+from model.schedule.problem import Day, Slot, split_into_days
+from model.series import Series
 
 
 def shared_days(plant: Plant, tables: Sequence[Table]) -> tuple[date, date]:

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from model.plan import Step
-from model.series import day_bounds
+from model.days import day_bounds
+from model.schedule.step import Step
 from scheduler.analysis.backtest import Backtest
 from scheduler.analysis.study import Case, CaseResult, Study
 

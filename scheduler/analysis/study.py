@@ -12,9 +12,11 @@ import numpy as np
 
 from adapters.solver import ChildSolver
 from model.errors import InputError
-from model.plan import Schedule
-from model.plant import Plant, Variant
-from model.problem import Day, PlantState, Problem
+from model.plant.electrolyzer import Variant
+from model.plant.plant import Plant
+from model.plant.state import PlantState
+from model.schedule.problem import Day, Problem
+from model.schedule.schedule import Schedule
 from model.series import Floats
 from scheduler.analysis.period import Period
 

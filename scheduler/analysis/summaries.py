@@ -6,7 +6,7 @@ from statistics import median
 from typing import Any
 
 from adapters.formats import to_plain
-from model.series import iso
+from model.days import iso
 from scheduler.analysis.backtest import Backtest, Outcome
 from scheduler.analysis.study import Study
 from scheduler.planning.revision import new_plan_id

@@ -13,10 +13,10 @@ from adapters.sources.open_meteo import FREE_URL, OpenMeteoWind
 from adapters.sources.registry import Sources, open_sources
 from adapters.store.database import Database
 from adapters.store.entries import INPUT_KINDS
+from model.days import HOUR, day_of
 from model.errors import H2schedError
-from model.foresight import split_into_days
-from model.problem import PlantState, Problem, Slot
-from model.series import HOUR, day_of
+from model.plant.state import PlantState
+from model.schedule.problem import Problem, Slot, split_into_days
 from scheduler.cli.inputs import ask
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config

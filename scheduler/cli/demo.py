@@ -8,8 +8,8 @@ from datetime import date
 from pathlib import Path
 
 from adapters.secrets import Secrets
+from model.days import DAY, day_of
 from model.errors import H2schedError, InputError
-from model.series import DAY, day_of
 from scheduler.analysis.period import Period, shared_days
 from scheduler.cli.inputs import read_table
 from scheduler.cli.output import print_table

@@ -9,7 +9,7 @@ from adapters.sources.base import Source, SourceError
 from adapters.store.entries import InputKind
 from adapters.tables.reader import Table, read_prices, read_wind
 from model.errors import InputError
-from model.problem import PlantState, State, nearest_state
+from model.plant.state import PlantState, State, nearest_state
 from scheduler.config.schema import Config
 from scheduler.planning.fetched import Days, days_to_ask, harvest, span_of
 

@@ -8,10 +8,11 @@ from adapters.secrets import Secrets
 from adapters.solver import ChildSolver
 from adapters.sources.registry import open_sources
 from adapters.store.entries import INPUT_KINDS, InputKind
-from model.plan import Inputs, Origin, Plan
-from model.price_estimate import HISTORY
-from model.problem import State
-from model.series import Series, day_bounds
+from model.days import day_bounds
+from model.outlook.price_estimate import HISTORY
+from model.plant.state import State
+from model.schedule.plan import Inputs, Origin, Plan
+from model.series import Series
 from scheduler.cli.inputs import ask_in_turn, initial_state, read_table
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table

@@ -3,8 +3,9 @@
 from adapters.solver import ChildSolver
 from adapters.store.store import Store
 from model.errors import H2schedError, InputError
-from model.plan import Step, total
-from model.verify import TOLERANCE_KG, TOLERANCE_MW
+from model.schedule.step import Step
+from model.schedule.totals import total
+from model.schedule.verify import TOLERANCE_KG, TOLERANCE_MW
 from scheduler.cli.output import print_table
 from scheduler.config.schema import Config
 

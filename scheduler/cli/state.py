@@ -10,8 +10,8 @@ from typing import Any
 
 from adapters.store.store import Store
 from model.errors import InputError
-from model.overrides import Override
-from model.telemetry import RefusedError, validate
+from model.operation.telemetry import RefusedError, validate
+from model.schedule.overrides import Override
 from scheduler import instructions
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table

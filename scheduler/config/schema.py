@@ -10,8 +10,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
-from model.plant import Number, Plant, Section, Whole
-from model.problem import State, nearest_state
+from model.plant.plant import Plant
+from model.plant.state import State, nearest_state
+from model.settings import Number, Section, Whole
 from scheduler.planning.policy import Policy
 
 

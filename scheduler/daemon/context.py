@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from adapters.secrets import Secrets
-from model.series import day_of
+from model.days import day_of
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.daemon.counters import Counters

@@ -4,7 +4,7 @@ from itertools import product
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, disable_created_metrics
 
-from model.telemetry import REFUSALS
+from model.operation.telemetry import REFUSALS
 
 SOLVE_OUTCOMES = ("optimal", "feasible", "timeout", "error")
 FETCH_OUTCOMES = ("success", "unpublished", "error")

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from adapters.outputs.base import Output
-from model.series import DAY, day_of
-from model.setpoint import Setpoint
+from model.days import DAY, day_of
+from model.operation.setpoint import Setpoint
 from scheduler.daemon.context import Context
 from scheduler.daemon.records import Records
 from scheduler.planning.live import Live, advance

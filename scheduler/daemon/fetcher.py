@@ -8,7 +8,7 @@ from itertools import dropwhile
 from adapters.sources.base import Source, SourceError
 from adapters.sources.registry import Sources
 from adapters.store.entries import Ban, InputKind
-from model.series import DAY, MINUTE, day_bounds, day_of
+from model.days import DAY, MINUTE, day_bounds, day_of
 from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.records import Records
 from scheduler.planning.fetched import Harvest, days_to_ask, due_days, harvest, span_of

@@ -7,7 +7,7 @@ from datetime import datetime
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from model.problem import State
+from model.plant.state import State
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import Status, describe
 

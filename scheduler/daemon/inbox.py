@@ -4,8 +4,8 @@ import logging
 from collections import defaultdict
 from collections.abc import Mapping
 
-from model.series import HOUR
-from model.telemetry import RefusedError, validate
+from model.days import HOUR
+from model.operation.telemetry import RefusedError, validate
 from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.records import Records
 

@@ -7,10 +7,11 @@ from datetime import timedelta
 
 from adapters.solver import ChildSolver, SolverTimeoutError
 from adapters.store.database import StoreError
+from model.days import MINUTE, day_of
 from model.errors import H2schedError, SolverError
-from model.plan import Plan, Schedule
-from model.problem import Problem
-from model.series import MINUTE, day_of
+from model.schedule.plan import Plan
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
 from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.records import Records

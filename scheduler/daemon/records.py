@@ -18,14 +18,14 @@ from adapters.outputs.files import PublishedFiles
 from adapters.store.database import DamagedStoreError, StoreError
 from adapters.store.entries import INPUT_KINDS, Ban, Basis, DayInput, InputKind, StoredPlan
 from adapters.store.store import Store
+from model.days import DAY, iso
 from model.errors import H2schedError
-from model.overrides import Override
-from model.plan import Plan
-from model.plant import Plant
-from model.price_estimate import HISTORY
-from model.problem import Problem
-from model.series import DAY, iso
-from model.telemetry import Readings
+from model.operation.telemetry import Readings
+from model.outlook.price_estimate import HISTORY
+from model.plant.plant import Plant
+from model.schedule.overrides import Override
+from model.schedule.plan import Plan
+from model.schedule.problem import Problem
 from scheduler.daemon.context import Context, Pace
 from scheduler.daemon.recovery import adopt_published, inputs_within
 from scheduler.planning.fetched import Fetched

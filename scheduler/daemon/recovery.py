@@ -7,10 +7,10 @@ from datetime import date
 from adapters.outputs.files import PublishedFiles
 from adapters.store.entries import DayInput, InputKind, StoredPlan
 from adapters.store.store import Store
-from model.overrides import Override
-from model.plan import Plan
-from model.plant import Plant
-from model.price_estimate import HISTORY
+from model.outlook.price_estimate import HISTORY
+from model.plant.plant import Plant
+from model.schedule.overrides import Override
+from model.schedule.plan import Plan
 from scheduler.instructions import last_day_of
 from scheduler.planning.fetched import ESTIMATE
 

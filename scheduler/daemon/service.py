@@ -12,9 +12,9 @@ from adapters.secrets import Secrets
 from adapters.solver import deadline_seconds
 from adapters.sources.registry import Sources
 from adapters.store.lock import exclusive
+from model.days import DAY, iso
 from model.errors import H2schedError
-from model.series import DAY, iso
-from model.telemetry import Readings
+from model.operation.telemetry import Readings
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher

@@ -5,11 +5,13 @@ from datetime import date, datetime
 from importlib.metadata import version
 from typing import Any, Literal, Self
 
-from model.plan import Inputs, Plan, Step, Totals
-from model.problem import State
-from model.series import DAY, day_of, local_time
-from model.setpoint import Setpoint
-from model.telemetry import Amount, ReportedState
+from model.days import DAY, day_of, local_time
+from model.operation.setpoint import Setpoint
+from model.operation.telemetry import Amount, ReportedState
+from model.plant.state import State
+from model.schedule.plan import Inputs, Plan
+from model.schedule.step import Step
+from model.schedule.totals import Totals
 from scheduler import instructions
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
-from model.plan import Step
-from model.plant import Plant
-from model.problem import PlantState, Slot, State
-from model.series import DAY, HOUR, day_of
-from model.setpoint import Setpoint
-from model.settlement import Order, follow
+from model.days import DAY, HOUR, day_of
+from model.operation.orders import Order, follow
+from model.operation.setpoint import Setpoint
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State
+from model.schedule.problem import Slot
+from model.schedule.step import Step
 from scheduler.demo.world import World
 
 TRIP_EVERY = 30 * DAY

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from adapters.secrets import Secrets
 from adapters.settings import ModbusSettings, MqttSettings
-from model.plan import Step
-from model.problem import PlantState
-from model.series import HOUR, MINUTE, day_bounds
+from model.days import HOUR, MINUTE, day_bounds
+from model.plant.state import PlantState
+from model.schedule.step import Step
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service

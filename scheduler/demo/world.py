@@ -9,9 +9,10 @@ import numpy as np
 
 from adapters.sources.base import Reply
 from adapters.sources.registry import Sources
-from model.plant import Plant
-from model.series import HOUR, QUARTER_HOUR, Floats, Series
-from model.turbine import farm_power_mw
+from model.days import HOUR, QUARTER_HOUR
+from model.plant.plant import Plant
+from model.plant.wind import farm_power_mw
+from model.series import Floats, Series
 from scheduler.config.schema import Config
 from scheduler.planning.fetched import due_days, span_of
 

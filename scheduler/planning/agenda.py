@@ -8,10 +8,12 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from adapters.store.entries import Basis, StoredPlan
-from model.overrides import Override, apply_overrides, demand_kg
-from model.plan import Plan, Step, edges_of
-from model.problem import PlantState, Slot, State
-from model.series import DAY, HOUR, day_bounds, day_of, local_time
+from model.days import DAY, HOUR, day_bounds, day_of, local_time
+from model.plant.state import PlantState, State
+from model.schedule.overrides import Override, apply_overrides, demand_kg
+from model.schedule.plan import Plan
+from model.schedule.problem import Slot
+from model.schedule.step import Step, edges_of
 from scheduler.config.schema import Config
 from scheduler.planning.fetched import ESTIMATE, Fetched
 from scheduler.planning.live import Live

@@ -10,9 +10,10 @@ import numpy as np
 
 from adapters.sources.base import Reply, SourceError, accept_price_day, join_parts
 from adapters.store.entries import DayInput, InputKind
-from model.plan import Inputs, Origin
-from model.price_estimate import HISTORY
-from model.series import DAY, HOUR, Series, day_bounds, day_of, days_between, local_time
+from model.days import DAY, HOUR, day_bounds, day_of, days_between, local_time
+from model.outlook.price_estimate import HISTORY
+from model.schedule.plan import Inputs, Origin
+from model.series import Series
 from scheduler.config.schema import Config
 
 ESTIMATE = "estimate"

@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from adapters.store.entries import StoredPlan
-from model.overrides import Override, apply_overrides, demand_kg
-from model.plan import Plan, Step
-from model.plant import Plant
-from model.problem import PlantState, Slot, State
-from model.reasons import DERATED, HELD, OUTAGE, TOO_LITTLE_WIND
-from model.series import HOUR
-from model.setpoint import Setpoint
-from model.settlement import Order, follow, reachable
-from model.telemetry import Readings
+from model.days import HOUR
+from model.operation.orders import Order, follow, reachable
+from model.operation.setpoint import Setpoint
+from model.operation.telemetry import Readings
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State
+from model.schedule.overrides import Override, apply_overrides, demand_kg
+from model.schedule.plan import Plan
+from model.schedule.problem import Slot
+from model.schedule.reasons import DERATED, HELD, OUTAGE, TOO_LITTLE_WIND
+from model.schedule.step import Step
 from scheduler.config.schema import Config
 from scheduler.planning.tracking import Phase, Stocks, resume
 

@@ -10,12 +10,15 @@ from itertools import groupby, pairwise
 import numpy as np
 from pydantic import Field
 
-from model.overrides import Override, apply_overrides, demand_kg
-from model.plant import Flag, Number, Plant, Section, Whole
-from model.price_estimate import HISTORY, estimate_prices
-from model.problem import Day, PlantState, Problem, Slot, Tranche, nearest_state
-from model.series import HOUR, Floats, Series, day_bounds, day_of, edges_between
-from model.storage_value import add_values, value_storage
+from model.days import HOUR, day_bounds, day_of, edges_between
+from model.outlook.price_estimate import HISTORY, estimate_prices
+from model.outlook.storage_value import add_values, value_storage
+from model.plant.plant import Plant
+from model.plant.state import PlantState, nearest_state
+from model.schedule.overrides import Override, apply_overrides, demand_kg
+from model.schedule.problem import Day, Problem, Slot, Tranche
+from model.series import Floats, Series
+from model.settings import Flag, Number, Section, Whole
 
 WARM_SHARE = 0.99
 """A warm stack at the horizon's end saves a cold start. It counts a little less, so none is started just for that."""

@@ -4,8 +4,10 @@ import uuid
 from dataclasses import replace
 from datetime import date, datetime
 
-from model.plan import Inputs, Plan, Revision, Schedule, total
-from model.problem import Problem
+from model.schedule.plan import Inputs, Plan, Revision
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
+from model.schedule.totals import total
 from scheduler.planning.agenda import Task
 
 

@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from typing import Self
 
 from adapters.store.entries import StoredPlan
-from model.plan import Plan, Step
-from model.problem import PlantState, State, nearest_state
-from model.series import MINUTE, day_bounds, day_of
-from model.telemetry import Readings, ReportedState
+from model.days import MINUTE, day_bounds, day_of
+from model.operation.telemetry import Readings, ReportedState
+from model.plant.state import PlantState, State, nearest_state
+from model.schedule.plan import Plan
+from model.schedule.step import Step
 from scheduler.config.schema import Config
 
 

@@ -14,8 +14,8 @@ from werkzeug.exceptions import HTTPException, NotFound
 from adapters.formats import steps_to_csv, to_json, to_plain
 from adapters.store.database import StoreError
 from model.errors import InputError
-from model.plan import Plan
-from model.telemetry import MAX_MESSAGE_BYTES, RefusedError
+from model.operation.telemetry import MAX_MESSAGE_BYTES, RefusedError
+from model.schedule.plan import Plan
 from scheduler.daemon.gauges import Gauges
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import describe

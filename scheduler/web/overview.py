@@ -6,7 +6,7 @@ from typing import Any
 
 from adapters.formats import to_plain
 from adapters.store.database import StoreError
-from model.series import DAY, day_bounds, iso
+from model.days import DAY, day_bounds, iso
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import describe
 

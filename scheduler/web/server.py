@@ -10,7 +10,7 @@ from waitress.server import create_server
 
 from adapters.settings import split_address
 from model.errors import H2schedError
-from model.telemetry import MAX_MESSAGE_BYTES
+from model.operation.telemetry import MAX_MESSAGE_BYTES
 from scheduler.daemon.service import Service
 from scheduler.web.app import create_app
 

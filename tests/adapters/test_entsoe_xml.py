@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from adapters.settings import SourceSettings
 from adapters.sources.base import SourceError, accept_price_day
 from adapters.sources.entsoe_xml import parse_prices
-from model.series import HOUR, QUARTER_HOUR, Series, day_bounds
+from model.days import HOUR, QUARTER_HOUR, day_bounds
+from model.series import Series
 from tests.support.market import DANISH, DK2, document, price_series
 from tests.support.plants import START
 

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from model.series import HOUR, iso
+from model.days import HOUR, iso
 from tests.support.needs import program
 from tests.support.processes import TOKEN, free_port, running, wait_for
 

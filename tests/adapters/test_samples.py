@@ -13,8 +13,8 @@ from adapters.sources import energinet, entsoe_xml, open_meteo
 from adapters.sources.base import SourceError, accept_price_day
 from adapters.tables.reader import read_prices, read_wind
 from model import InputError, Plant
-from model.series import DAY, HOUR, day_bounds
-from model.turbine import farm_power_mw
+from model.days import DAY, HOUR, day_bounds
+from model.plant.wind import farm_power_mw
 from tests.support.market import DANISH, DK2
 from tests.support.needs import shared
 

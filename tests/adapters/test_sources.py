@@ -9,7 +9,7 @@ from adapters.sources.base import SourceError, accept_price_day
 from adapters.sources.open_meteo import parse_wind
 from adapters.sources.registry import open_sources
 from model import InputError, Plant
-from model.series import DAY, HOUR, MINUTE, day_bounds
+from model.days import DAY, HOUR, MINUTE, day_bounds
 from scheduler.config.load import ConfigSource
 from tests.support.market import DANISH, SECRETS, Answer
 

@@ -10,8 +10,8 @@ import pytest
 from adapters.formats import to_plain
 from adapters.store.database import SCHEMA_VERSION
 from adapters.store.store import Store
+from model.days import DAY, HOUR, iso
 from model.errors import H2schedError, InputError
-from model.series import DAY, HOUR, iso
 from tests.support.rig import Rig
 
 FORMATS = Path(__file__).parent / "stored_formats"

@@ -10,7 +10,7 @@ from adapters.settings import PriceTableSettings, WindTableSettings
 from adapters.tables import cells
 from adapters.tables.reader import read_prices, read_wind
 from model import InputError, Plant
-from model.series import DAY, HOUR, QUARTER_HOUR, day_bounds
+from model.days import DAY, HOUR, QUARTER_HOUR, day_bounds
 from tests.support.market import DANISH
 
 PLANT = Plant()

@@ -13,7 +13,7 @@ from statistics import median
 
 import psutil
 
-from model.series import DAY
+from model.days import DAY
 from tests.bench.speed import verdict
 from tests.support import faults
 from tests.support.kills import kill_repeatedly

@@ -18,9 +18,9 @@ from statistics import median
 from adapters.solver import ChildSolver
 from adapters.tables.reader import read_prices, read_wind
 from model import PlantState, optimize
+from model.days import DAY, HOUR, QUARTER_HOUR
 from model.milp.solve import solve
-from model.price_estimate import HISTORY
-from model.series import DAY, HOUR, QUARTER_HOUR
+from model.outlook.price_estimate import HISTORY
 from scheduler.analysis.backtest import History, roll
 from scheduler.analysis.period import Period
 from scheduler.demo.world import World

@@ -4,7 +4,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from model.series import HOUR, QUARTER_HOUR, Series, day_bounds
+from model.days import HOUR, QUARTER_HOUR, day_bounds
+from model.series import Series
 from tests.support.plants import START
 
 

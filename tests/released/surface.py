@@ -9,7 +9,7 @@ import typer
 from prometheus_client.parser import text_string_to_metric_families
 
 import model
-from model.series import DAY
+from model.days import DAY
 from scheduler.cli.app import app
 from scheduler.config.keys import all_keys
 from tests.support.rig import Rig

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from model.series import DAY, HOUR, MINUTE, iso
+from model.days import DAY, HOUR, MINUTE, iso
 from tests.support.market import PRICE_SOURCES
 from tests.support.rig import Rig
 

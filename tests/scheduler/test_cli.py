@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import pytest
 
-from model.series import DAY, QUARTER_HOUR
+from model.days import DAY, QUARTER_HOUR
 from tests.support.market import DANISH, SECRETS, Answer
 from tests.support.plants import synthetic_files
 from tests.support.processes import h2sched, setting

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from model import State
-from model.series import DAY, HOUR, MINUTE, iso
+from model.days import DAY, HOUR, MINUTE, iso
 from tests.support.processes import TOKEN
 from tests.support.rig import MORNING, Rig
 

@@ -9,7 +9,7 @@ import requests
 
 from adapters.secrets import Secrets
 from model import State
-from model.series import DAY
+from model.days import DAY
 from scheduler.config.schema import Config
 from scheduler.demo.simulation import FORECAST_ERROR, demo_config, simulate
 from scheduler.demo.world import World

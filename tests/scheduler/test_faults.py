@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from model.series import DAY, HOUR
+from model.days import DAY, HOUR
 from tests.support import faults
 from tests.support.kills import kill_repeatedly
 from tests.support.needs import lack, program

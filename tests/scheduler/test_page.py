@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from model.series import DAY, HOUR, iso
+from model.days import DAY, HOUR, iso
 from scheduler.web.server import WebServer
 from tests.support.needs import program
 from tests.support.plants import synthetic_files

@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from model import Plant, PlantState, State
+from model.days import DAY, HOUR, QUARTER_HOUR, day_bounds
 from model.milp.solve import solve
-from model.series import DAY, HOUR, QUARTER_HOUR, Series, day_bounds
-from model.verify import violations
+from model.schedule.verify import violations
+from model.series import Series
 from scheduler.analysis.backtest import History, Outcome, day_alone, roll
 from scheduler.analysis.period import Period
 from scheduler.demo.world import World

@@ -4,7 +4,7 @@ import io
 import pytest
 
 from adapters.secrets import Secrets
-from model.series import HOUR, iso
+from model.days import HOUR, iso
 from tests.support.processes import TOKEN
 from tests.support.rig import MORNING
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from model.series import DAY, HOUR, MINUTE
+from model.days import DAY, HOUR, MINUTE
 from tests.support.market import PRICE_SOURCES, SECRETS, Answer, too_many_requests
 
 FAULTS = {}

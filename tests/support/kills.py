@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from adapters.secrets import Secrets
-from model.series import HOUR
+from model.days import HOUR
 from scheduler.config.load import ConfigSource
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service

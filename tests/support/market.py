@@ -13,8 +13,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from model import Plant
-from model.series import DAY, HOUR, MINUTE, Series, day_bounds, day_of, days_between
-from model.turbine import farm_power_mw
+from model.days import DAY, HOUR, MINUTE, day_bounds, day_of, days_between
+from model.plant.wind import farm_power_mw
+from model.series import Series
 from scheduler.demo.world import World
 
 DANISH = ZoneInfo("Europe/Copenhagen")

@@ -5,9 +5,8 @@ from datetime import UTC, date, datetime
 import numpy as np
 
 from model import Plant, PlantState, State
-from model.foresight import split_into_days
-from model.problem import Problem, Slot
-from model.series import DAY, HOUR, day_bounds, iso
+from model.days import DAY, HOUR, day_bounds, iso
+from model.schedule.problem import Problem, Slot, split_into_days
 from scheduler.demo.world import World
 
 START = datetime(2026, 1, 5, tzinfo=UTC)

@@ -13,8 +13,8 @@ from itertools import pairwise
 from adapters.secrets import Secrets
 from adapters.sources.registry import open_sources
 from model import PlantState, State
-from model.series import DAY, HOUR, QUARTER_HOUR, day_of
-from model.verify import violations
+from model.days import DAY, HOUR, QUARTER_HOUR, day_of
+from model.schedule.verify import violations
 from scheduler.config.load import ConfigSource
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service

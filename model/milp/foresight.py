@@ -1,26 +1,14 @@
 """Scheduling a whole period at once, with its prices and wind known in advance, as the paper does."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from itertools import groupby
 
 from model.errors import InputError
-from model.plan import Schedule
-from model.plant import Plant
-from model.problem import Day, PlantState, Problem, Slot, State, nearest_state
-from model.series import day_bounds, day_of
-
-
-def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:
-    """The slots by delivery day. A part of a day gets its share of the daily demand."""
-    days, zone = [], plant.site.zone
-    for day, group in groupby(slots, key=lambda slot: day_of(slot.start, zone)):
-        day_slots = tuple(group)
-        start, end = day_bounds(day, zone)
-        share = (day_slots[-1].end - day_slots[0].start) / (end - start)
-        days.append(Day(day_slots, share * plant.hydrogen.min_daily_demand_kg))
-    return tuple(days)
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State, nearest_state
+from model.schedule.problem import Problem, Slot, split_into_days
+from model.schedule.schedule import Schedule
 
 
 def optimize(

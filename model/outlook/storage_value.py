@@ -7,8 +7,8 @@ foreseen: a dynamic programme runs the tank through them, and the value is the m
 
 import numpy as np
 
-from model.plant import Plant
-from model.problem import Tranche
+from model.plant.plant import Plant
+from model.schedule.problem import Tranche
 from model.series import Floats
 
 LAYERS = 48

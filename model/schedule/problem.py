@@ -1,57 +1,16 @@
 """One question to the optimiser. It is complete: the same problem gives the same schedule."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
-from itertools import pairwise
+from itertools import groupby, pairwise
 
+from model.days import day_bounds, day_of, iso
 from model.errors import InputError
-from model.plant import Electrolyzer, Plant
-from model.series import iso
-
-
-class State(StrEnum):
-    """What the electrolyzer is doing. `STARTING` is the warm-up after a cold start."""
-
-    OFF = "off"
-    STANDBY = "standby"
-    STARTING = "starting"
-    ON = "on"
-
-
-def nearest_state(unit: Electrolyzer, state: State) -> State:
-    """`state`, or what stands in for it in a variant that lacks it."""
-    if state is State.STANDBY and not unit.has_standby:
-        return State.OFF
-    if state in (State.OFF, State.STARTING) and not unit.has_off:
-        return State.STANDBY
-    return state
-
-
-def idle_load_mw(unit: Electrolyzer, state: State) -> float:
-    """The load in any state but on."""
-    return 0.0 if state is State.OFF else unit.standby_mw
-
-
-@dataclass(frozen=True, slots=True)
-class PlantState:
-    """What the plant carries from one step into the next."""
-
-    storage_kg: float = 0.0
-    state: State = State.ON
-    minutes_in_state: float | None = None
-    """None: for longer than any minimum time."""
-    delivered_today_kg: float = 0.0
-
-    def minutes_left_of(self, minutes: float) -> float:
-        """How much of a time that began with the present state is still to run."""
-        return 0.0 if self.minutes_in_state is None else max(0.0, minutes - self.minutes_in_state)
-
-    def after(self, state: State, minutes: float, storage_kg: float, delivered_kg: float) -> "PlantState":
-        so_far = self.minutes_in_state if state is self.state else 0.0
-        in_state = None if so_far is None else so_far + minutes
-        return PlantState(storage_kg, state, in_state, self.delivered_today_kg + delivered_kg)
+from model.plant.electrolyzer import Electrolyzer
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,3 +99,14 @@ class Problem:
     def open_demand_kg(self, day: Day) -> float:
         """What is left to deliver of a day's demand."""
         return max(0.0, day.demand_kg - (self.initial.delivered_today_kg if day is self.days[0] else 0.0))
+
+
+def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:
+    """The slots by delivery day. A part of a day gets its share of the daily demand."""
+    days, zone = [], plant.site.zone
+    for day, group in groupby(slots, key=lambda slot: day_of(slot.start, zone)):
+        day_slots = tuple(group)
+        start, end = day_bounds(day, zone)
+        share = (day_slots[-1].end - day_slots[0].start) / (end - start)
+        days.append(Day(day_slots, share * plant.hydrogen.min_daily_demand_kg))
+    return tuple(days)

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from model import Plant
-from model.price_estimate import estimate_prices
-from model.series import DAY, HOUR, Series
-from model.storage_value import value_storage
+from model.days import DAY, HOUR
+from model.outlook.price_estimate import estimate_prices
+from model.outlook.storage_value import value_storage
+from model.series import Series
 from tests.support.plants import START
 
 

@@ -7,10 +7,11 @@ from typing import Literal, get_args
 
 from pydantic import AwareDatetime, ValidationError
 
+from model.days import iso
 from model.errors import InputError
-from model.plant import Number, Plant, Section
-from model.problem import State
-from model.series import iso
+from model.plant.plant import Plant
+from model.plant.state import State
+from model.settings import Number, Section
 
 Refusal = Literal["malformed", "stale", "future", "non_finite", "implausible", "forbidden"]
 REFUSALS: tuple[Refusal, ...] = get_args(Refusal)

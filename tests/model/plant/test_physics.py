@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from model import Plant
-from model.turbine import farm_power_mw
+from model.plant.wind import farm_power_mw
 from tests.support.plants import paper_plant
 
 

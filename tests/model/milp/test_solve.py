@@ -5,9 +5,9 @@ import pytest
 
 import model
 from model import InputError, State
+from model.days import HOUR, QUARTER_HOUR
 from model.milp.solve import solve
-from model.series import HOUR, QUARTER_HOUR
-from model.verify import violations
+from model.schedule.verify import violations
 from tests.support.plants import START, paper_plant, problem_of, states_of
 
 CHEAP, DEAR = 10, 300

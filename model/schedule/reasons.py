@@ -1,7 +1,8 @@
 """Why the plant does what it does in a step, in an operator's words."""
 
-from model.plan import Decision
-from model.problem import Day, Problem, Slot, State
+from model.plant.state import State
+from model.schedule.problem import Day, Problem, Slot
+from model.schedule.step import Decision
 
 LIMITED_BY_WIND = "limited by wind"
 TOO_LITTLE_WIND = "wind below minimum load"

@@ -4,7 +4,8 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from model.series import HOUR, Floats, Series, edges_between
+from model.days import HOUR, edges_between
+from model.series import Floats, Series
 
 HISTORY = timedelta(days=28)
 HALF_LIFE_HOURS = 7 * 24

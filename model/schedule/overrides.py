@@ -7,10 +7,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
+from model.days import day_bounds, iso
 from model.errors import InputError
-from model.plant import Number, Plant, Section
-from model.problem import Slot, State, nearest_state
-from model.series import day_bounds, iso
+from model.plant.plant import Plant
+from model.plant.state import State, nearest_state
+from model.schedule.problem import Slot
+from model.settings import Number, Section
 
 
 class _Period(Section):

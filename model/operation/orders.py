@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
-from model.plan import Decision, Step, carry_out
-from model.plant import Plant
-from model.problem import PlantState, Slot, State, idle_load_mw, nearest_state
-from model.reasons import LIMITED_BY_WIND, TOO_LITTLE_WIND, WARMING_UP
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State, idle_load_mw, nearest_state
+from model.schedule.problem import Slot
+from model.schedule.reasons import LIMITED_BY_WIND, TOO_LITTLE_WIND, WARMING_UP
+from model.schedule.step import Decision, Step, carry_out
 
 
 @dataclass(frozen=True)

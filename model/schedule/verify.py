@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from model.plan import Step
-from model.plant import Plant
-from model.problem import PlantState, State, idle_load_mw, nearest_state
-from model.series import iso
+from model.days import iso
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State, idle_load_mw, nearest_state
+from model.schedule.step import Step
 
 TOLERANCE_MW = 1e-3
 TOLERANCE_KG = 0.03

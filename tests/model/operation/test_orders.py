@@ -3,10 +3,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from model import Plant, PlantState, State
-from model.problem import Slot, idle_load_mw
-from model.series import HOUR
-from model.settlement import Order, follow
-from model.verify import violations
+from model.days import HOUR
+from model.operation.orders import Order, follow
+from model.plant.state import idle_load_mw
+from model.schedule.problem import Slot
+from model.schedule.verify import violations
 from tests.support.plants import START
 
 PLANT = Plant.model_validate({"hydrogen": {"max_delivery_kg_h": 700}})

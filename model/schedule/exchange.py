@@ -1,7 +1,7 @@
 """The power that the plant does not use: sold, curtailed, or bought to keep the stack warm (eq. 7 and 8)."""
 
-from model.plant import Plant
-from model.problem import Slot
+from model.plant.plant import Plant
+from model.schedule.problem import Slot
 
 
 def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:

@@ -1,8 +1,8 @@
 import pytest
 
 from model import Plant
-from model.series import HOUR, MINUTE, iso
-from model.telemetry import Readings, RefusedError, validate
+from model.days import HOUR, MINUTE, iso
+from model.operation.telemetry import Readings, RefusedError, validate
 from tests.support.plants import START
 
 

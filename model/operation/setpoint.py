@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from model.problem import State
+from model.plant.state import State
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,38 @@
+"""Delivery days and steps, in UTC."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+
+MINUTE = timedelta(minutes=1)
+QUARTER_HOUR = timedelta(minutes=15)
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+
+
+def local_time(day: date, at: time, zone: tzinfo) -> datetime:
+    """The UTC instant at which the clocks of `zone` show `at` on `day`."""
+    return datetime.combine(day, at, zone).astimezone(UTC)
+
+
+def day_bounds(day: date, zone: tzinfo) -> tuple[datetime, datetime]:
+    """The UTC start and end of a delivery day, which has 23, 24 or 25 hours."""
+    return local_time(day, time(), zone), local_time(day + DAY, time(), zone)
+
+
+def day_of(moment: datetime, zone: tzinfo) -> date:
+    return moment.astimezone(zone).date()
+
+
+def days_between(first: date, last: date) -> Iterator[date]:
+    """Every day from `first` to `last`, both included."""
+    return (first + offset * DAY for offset in range((last - first).days + 1))
+
+
+def edges_between(start: datetime, end: datetime, step: timedelta) -> list[datetime]:
+    """The borders of the steps from `start` to `end`; the last step is shorter if it has to be."""
+    return [*(start + index * step for index in range(math.ceil((end - start) / step))), end]
+
+
+def iso(moment: datetime) -> str:
+    return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -1,0 +1,1 @@
+"""What passes between h2sched and a running plant."""

@@ -1,0 +1,1 @@
+"""What the plant is: its settings by equipment, its physics and its states."""

@@ -1,0 +1,91 @@
+"""The electrolyzer: its settings, and the production curves that follow from them."""
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from model.plant import physics
+from model.plant.curve import Curve, place_breakpoints
+from model.settings import Number, Points, Section, Whole
+
+Variant = Literal["on-off-standby", "on-standby", "on-off"]
+
+
+class Electrolyzer(Section):
+    capacity_mw: Number = Field(52.25, gt=0, le=1e5, description="Rated power.")
+    min_load_fraction: Number = Field(0.15, gt=0, lt=1, description="The lowest load at which it makes hydrogen.")
+    standby_load_fraction: Number = Field(0.01, ge=0, lt=1, description="The load that keeps it warm.")
+    cold_start_cost_eur: Number = Field(2612.5, ge=0, le=1e8, description="The cost of one start from off.")
+    cold_start_minutes: Number = Field(20, ge=0, le=1440, description="Warm-up time, rounded up to whole steps.")
+    min_on_minutes: Number = Field(0, ge=0, le=2880, description="Once on, it stays on for this long.")
+    min_off_minutes: Number = Field(0, ge=0, le=2880, description="Once off, it stays off for this long.")
+    states: Variant = Field("on-off-standby", description="`on-off-standby`, `on-standby` or `on-off`.")
+    segments: Whole = Field(12, ge=1, le=200, description="Straight pieces that approximate the production curve.")
+    temperature_c: Number = Field(90, ge=20, le=120, description="Of the cells.")
+    pressure_bar: Number = Field(30, gt=0, le=200, description="Of the cells.")
+    max_current_density_a_m2: Number = Field(5000, ge=500, le=50_000, description="At rated power.")
+    production_curve: Points | None = Field(
+        None,
+        min_length=2,
+        max_length=200,
+        description="The vendor's `[MW, kg/h]` points, concave or not, from minimum load to rated power. "
+        "They replace the cell model and `segments`.",
+    )
+
+    @model_validator(mode="after")
+    def _check_loads(self) -> Self:
+        if self.standby_load_fraction >= self.min_load_fraction:
+            raise ValueError("standby_load_fraction: set it below min_load_fraction")
+        if (points := self.production_curve) is None:
+            return self
+        if any(a[0] >= b[0] or a[1] >= b[1] for a, b in pairwise(points)):
+            raise ValueError("production_curve: power and hydrogen must both rise from each point to the next")
+        if points[0][0] > self.min_load_mw * 1.001 or points[-1][0] < self.capacity_mw * 0.999:
+            raise ValueError(
+                f"production_curve: it spans {points[0][0]:g} to {points[-1][0]:g} MW; extend it to cover "
+                f"{self.min_load_mw:g} MW (minimum load) to {self.capacity_mw:g} MW (capacity_mw)"
+            )
+        if any(not 0 <= kg_h <= physics.MOST_KG_PER_MWH * mw for mw, kg_h in points):
+            raise ValueError("production_curve: no electrolyzer makes over 30 kg/MWh; give the points as [MW, kg/h]")
+        return self
+
+    @property
+    def min_load_mw(self) -> float:
+        return self.min_load_fraction * self.capacity_mw
+
+    @property
+    def standby_mw(self) -> float:
+        return self.standby_load_fraction * self.capacity_mw
+
+    @property
+    def has_standby(self) -> bool:
+        return self.states != "on-off"
+
+    @property
+    def has_off(self) -> bool:
+        return self.states != "on-standby"
+
+    @property
+    def true_curve(self) -> Curve:
+        """What the electrolyzer really makes, from minimum load to rated power."""
+        return _curves(self)[0]
+
+    @property
+    def curve(self) -> Curve:
+        """The piecewise curve that plans follow."""
+        return _curves(self)[1]
+
+
+@lru_cache(maxsize=32)
+def _curves(unit: Electrolyzer) -> tuple[Curve, Curve]:
+    if unit.production_curve:
+        whole = Curve(*zip(*unit.production_curve, strict=True))
+    else:
+        power, hydrogen = physics.sample_production(
+            unit.capacity_mw, unit.max_current_density_a_m2, unit.temperature_c, unit.pressure_bar
+        )
+        whole = Curve(tuple(power.tolist()), tuple(hydrogen.tolist()))
+    true = whole.through(whole.corners(unit.min_load_mw, unit.capacity_mw))
+    return true, true if unit.production_curve else true.through(place_breakpoints(true, unit.segments))

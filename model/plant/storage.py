@@ -1,0 +1,31 @@
+"""The tank, and the compressor that fills it."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from model.plant import physics
+from model.settings import Number, Section
+
+
+class Storage(Section):
+    capacity_kg: Number = Field(22_000, ge=0, le=1e9, description="What the tank holds.")
+    max_outflow_kg_h: Number = Field(912.13, ge=0, le=1e9, description="How fast the tank can be emptied.")
+
+
+class Compressor(Section):
+    inlet_temperature_c: Number = Field(40, ge=-50, le=200, description="Of the hydrogen coming in.")
+    inlet_pressure_bar: Number = Field(30, gt=0, description="Of the hydrogen coming in.")
+    outlet_pressure_bar: Number = Field(200, gt=0, le=2000, description="Of the tank.")
+    efficiency: Number = Field(0.75, gt=0, le=1, description="Mechanical efficiency, as a fraction.")
+
+    @model_validator(mode="after")
+    def _check_pressures(self) -> Self:
+        if self.outlet_pressure_bar < self.inlet_pressure_bar:
+            raise ValueError("outlet_pressure_bar: set it to inlet_pressure_bar or more")
+        return self
+
+    @property
+    def mwh_per_kg(self) -> float:
+        ratio = self.outlet_pressure_bar / self.inlet_pressure_bar
+        return physics.compression_mwh_kg(self.inlet_temperature_c, ratio, self.efficiency)

@@ -1,0 +1,1 @@
+"""The question to the optimiser and its answer: problem, steps, totals, plan, verification and reasons."""

@@ -1,0 +1,56 @@
+"""A plan: the schedule of one delivery day, with its origin. These fields are the published JSON."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from model.plant.state import PlantState
+from model.schedule.schedule import Schedule
+from model.schedule.step import state_after
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Which source gave an input, and when. The source of a guess is `estimate`."""
+
+    source: str
+    fetched_at: datetime
+
+
+@dataclass(frozen=True)
+class Inputs:
+    prices: Origin
+    wind: Origin
+
+
+@dataclass(frozen=True)
+class Revision:
+    """Why a plan was made, and the point from which it is new. Earlier steps are those of the plan before it."""
+
+    number: int
+    trigger: str
+    start: datetime
+    initial: PlantState
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Schedule):
+    schema_version: int = 1
+    plan_id: str
+    created_at: datetime
+    delivery_day: date
+    provisional: bool
+    demo: bool = False
+    demand_kg: float
+    revision: Revision
+    inputs: Inputs
+
+    def state_at(self, edge: datetime) -> PlantState:
+        """The state that the plan expects at a border between steps."""
+        is_revised = edge >= self.revision.start
+        state, since = (self.revision.initial, self.revision.start) if is_revised else (self.initial, self.start)
+        return state_after(self.steps_between(since, edge), state)
+
+    @property
+    def handover(self) -> PlantState:
+        """The state in which the next day begins."""
+        return replace(self.state_at(self.end), delivered_today_kg=0.0)

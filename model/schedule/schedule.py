@@ -1,0 +1,55 @@
+"""The optimiser's answer. These fields are the published JSON."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from operator import attrgetter
+from typing import Literal
+
+from model.plant.state import PlantState
+from model.schedule.step import Step
+from model.schedule.totals import Totals
+from model.series import Series
+
+
+@dataclass(frozen=True)
+class SolverReport:
+    status: Literal["optimal", "feasible"]
+    """Optimal within the gap asked for, or the best found when time ran out."""
+    gap: float
+    build_seconds: float
+    solve_seconds: float
+
+    @property
+    def seconds(self) -> float:
+        return self.build_seconds + self.solve_seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """What the plant does in each step of a period, and what comes of it."""
+
+    initial: PlantState
+    steps: tuple[Step, ...]
+    totals: Totals
+    solver: SolverReport
+
+    @property
+    def start(self) -> datetime:
+        return self.steps[0].start
+
+    @property
+    def end(self) -> datetime:
+        return self.steps[-1].end
+
+    def step_at(self, moment: datetime) -> Step | None:
+        return next(iter(self.steps_between(moment, moment + timedelta.resolution)), None)
+
+    def steps_between(self, start: datetime, end: datetime) -> tuple[Step, ...]:
+        """The steps that overlap a period."""
+        first = bisect_right(self.steps, start, key=attrgetter("end"))
+        return self.steps[first : bisect_left(self.steps, end, key=attrgetter("start"))]
+
+    def series(self, value: Callable[[Step], float]) -> Series:
+        return Series.overlay([Series.of(step.start, step.end - step.start, [value(step)]) for step in self.steps])
