@@ -27,7 +27,7 @@ class Cbc:
         # The columns start out continuous; only branch and cut needs to know which are integers.
         columns = zip(program.lower, program.upper, program.gain, strict=True)
         self._columns = [model.add_var("", lower, upper, -gain) for lower, upper, gain in columns]
-        for terms, sense, bound in program.rows:
+        for terms, sense, bound in program.constraints:
             expression = {self._columns[column]: coefficient for column, coefficient in terms.items()}
             model.add_constr(mip.LinExpr(expr=expression, const=-bound, sense=sense))
 
@@ -65,8 +65,10 @@ class Cbc:
             if not fractional or budget <= 0 or (best and node.objective <= best.objective + tolerance):
                 bound = max(bound, node.objective)
                 return
-            decisive = [column for column in fractional if column in self._program.decisive]
-            column = decisive[len(decisive) // 2] if decisive else max(fractional, key=node.values.__getitem__)
+            branch_first = [column for column in fractional if column in self._program.branch_first]
+            column = (
+                branch_first[len(branch_first) // 2] if branch_first else max(fractional, key=node.values.__getitem__)
+            )
             variable, nearest = self._columns[column], round(node.values[column])
             for value in (nearest, 1 - nearest):
                 if best and node.objective <= best.objective + tolerance:

@@ -1,183 +1,127 @@
 """Equations 6 to 29 of the paper, in a tight form whose relaxation is mostly integral already.
 
-The grid has no columns: its best use follows from the load (see `model.grid`), so it enters as the cost of power.
+| Equations    | What they say                 | Where                                                              |
+|--------------|-------------------------------|--------------------------------------------------------------------|
+| 6            | The profit                    | Each `program.earn` and `program.pay`, beside the flow it prices   |
+| 7, 8, 22     | The power balance             | `power`                                                            |
+| 9, 12-14     | States and cold starts        | `states`                                                           |
+| 10, 11, 15-18| Load and production           | `production`                                                       |
+| 19-21, 23-25 | The tank                      | `storage`, and eq. 20 here                                         |
+| 26           | The demand                    | `demand`                                                           |
+| 27-29        | The variables                 | `program` and `variables`                                          |
+
+A new cost is one more `program.pay`, and one more term in `model.schedule.totals`. A new generator needs no variable:
+it adds to the power that a `Slot` has, from which `model.schedule.exchange` works out what using that power costs.
 """
 
 from collections.abc import Set
-from dataclasses import dataclass, field
-from itertools import pairwise
 
-from model.milp.program import Program, Terms, evaluate, plus
-from model.milp.states import States, StepStates
-from model.plant.curve import Curve
+from model.milp.demand import keep_to_the_delivery_limit, meet_the_demand
+from model.milp.expression import ZERO, sum_of
+from model.milp.holds import follow_holds
+from model.milp.power import THRIFT_EUR_MWH, pay_for_power, power_used_mw, sell_the_wind, use_only_wind
+from model.milp.production import follow_the_curve, useful_loads_mw
+from model.milp.program import Program
+from model.milp.states import add_states
+from model.milp.storage import balance_the_tank, store_what_is_made, value_what_is_left
+from model.milp.variables import FlowVariables
 from model.plant.state import State, idle_load_mw
-from model.schedule.exchange import best_earnings_eur_h, power_costs
+from model.schedule.exchange import power_costs
 from model.schedule.problem import Day, Problem, Slot
 from model.schedule.step import Decision
 
-THRIFT_EUR_MWH = 1e-4
-"""Added to the cost of power, so that free power is not wasted."""
-LOOKAHEAD_PENALTY_SHARE = 0.9
-"""A shortfall that is only foreseen counts a little less than a certain one, so today is served first."""
-
-
-@dataclass(slots=True)
-class StepFlows:
-    """The flows of one step as expressions. An empty one is a flow that cannot occur."""
-
-    load_mw: Terms = field(default_factory=dict)
-    made_kg: Terms = field(default_factory=dict)
-    storage_in_kg: Terms = field(default_factory=dict)
-    storage_out_kg: Terms = field(default_factory=dict)
-    storage_kg: Terms = field(default_factory=dict)
-
-    @property
-    def delivered_kg(self) -> Terms:
-        """What is made and not stored, and what leaves the tank (eq. 19 and 20)."""
-        return plus(self.made_kg | self.storage_out_kg, self.storage_in_kg, -1)
+ON_CURVE_TOLERANCE_KG = 2e-3
 
 
 class Formulation:
-    """The program of a problem, and the way back from its columns to decisions.
+    """The program of a problem, and the way back from its solution to the plant's operating points.
 
     Only the steps in `exact_steps` get binaries that hold them to one segment of the curve. Elsewhere the program is
-    a relaxation, which is exact whenever its solution lies on the curve: `off_curve_steps` tells.
+    a relaxation, which is exact whenever its solution lies on the curve. `off_curve_steps` tells where it does not.
     """
 
-    def __init__(self, problem: Problem, exact_steps: Set[int] = frozenset(), count_switches: bool = False) -> None:
+    def __init__(self, problem: Problem, exact_steps: Set[int] = frozenset(), *, price_switches: bool = False) -> None:
+        self._problem = problem
+        self._plant = problem.plant
+        self._curve = problem.plant.electrolyzer.curve
+        self._exact_steps = exact_steps
         self.program = Program()
-        self._problem, self._plant, self._slots = problem, problem.plant, problem.slots
-        self._curve = curve = problem.plant.electrolyzer.curve
-        self._compression = problem.plant.compressor.mwh_per_kg
-        points = zip(curve.power_mw, curve.hydrogen_kg_h, strict=True)
-        self._with_compression = Curve(tuple(mw + self._compression * kg_h for mw, kg_h in points), curve.hydrogen_kg_h)
-        self.states = States(self.program, problem, count_switches).steps
-        self._flows = [StepFlows() for _ in self._slots]
         self.cheapest_power_eur_mwh: dict[int, float] = {}
         """For each step in which the electrolyzer can run, the cost of its first megawatt."""
-        for index, (slot, states) in enumerate(zip(self._slots, self.states, strict=True)):
-            self._earn_from_the_grid(slot, states)
-            if states.on:
-                costs = power_costs(self._plant, slot)
-                self.cheapest_power_eur_mwh[index] = costs[0][1]
-                self._follow_the_curve(index, self._useful_loads(slot, costs[-1][1]), index in exact_steps)
-                self._use_only_wind(index, costs)
-            self._balance_the_tank(index)
+
+        self.states = add_states(self.program, problem, price_switches=price_switches)
+        follow_holds(self.program, problem, self.states)
+        self.flows: list[FlowVariables] = []
+        for index, slot in enumerate(problem.slots):
+            self.flows.append(self._add_step(index, slot))
         first = 0
         for day in problem.days:
-            self._meet_the_demand(day, first)
+            self._add_day(day, first)
             first += len(day.slots)
-            self._value_what_is_left(day, first - 1)
 
-    def _earn_from_the_grid(self, slot: Slot, states: StepStates) -> None:
-        """All the wind is sold, less what standby draws, which alone may come from the grid (eq. 6 to 8)."""
-        unloaded = best_earnings_eur_h(self._plant, slot, 0.0)
-        warm = best_earnings_eur_h(self._plant, slot, self._plant.electrolyzer.standby_mw, may_import=True)
-        self.program.constant += unloaded * slot.hours
-        self.program.reward(states.standby | states.starting, (warm - unloaded) * slot.hours)
+    def _add_step(self, index: int, slot: Slot) -> FlowVariables:
+        program, plant, on = self.program, self._plant, self.states[index].on
+        sell_the_wind(program, plant, slot, self.states[index])
 
-    def _useful_loads(self, slot: Slot, dearest_eur_mwh: float) -> list[float]:
-        """The breakpoints that an optimum can use: none above the wind, and none below a load that surely pays."""
-        curve, top_mw = self._curve, slot.top_load_mw(self._plant.electrolyzer)
-        if slot.hold_mw is not None:
-            return [max(min(slot.hold_mw, top_mw), curve.power_mw[0])]
-        low_mw = curve.power_mw[0]
-        if self._plant.hydrogen.max_delivery_kg_h is None:
-            # More load pays while its hydrogen, sold at once, earns more than its power; but it must leave the
-            # compressor enough wind to store everything.
-            for end_mw, slope in zip(curve.power_mw[1:], curve.slopes_kg_mwh, strict=True):
-                if slope * self._plant.hydrogen.price_eur_kg <= dearest_eur_mwh + THRIFT_EUR_MWH:
-                    break
-                low_mw = end_mw
-            low_mw = min(low_mw, top_mw, curve.power_for(self._with_compression.at(slot.wind_mw)))
-        return curve.corners(low_mw, top_mw)
+        load_mw = made_kg = stored_kg = ZERO
+        if on.has_variables:
+            costs = power_costs(plant, slot)
+            self.cheapest_power_eur_mwh[index] = costs[0].eur_mwh
+            loads_mw = useful_loads_mw(plant, slot, dearest_eur_mwh=costs[-1].eur_mwh + THRIFT_EUR_MWH)
+            load_mw, made_kg = follow_the_curve(
+                program, index, slot, self._curve, on=on, loads_mw=loads_mw, exact=index in self._exact_steps
+            )
+            stored_kg = store_what_is_made(program, index, made_kg)
+            used_mw = power_used_mw(plant, slot, load_mw, stored_kg)
+            use_only_wind(program, plant, slot, on=on, used_mw=used_mw)
+            pay_for_power(program, index, slot, costs, on=on, used_mw=used_mw)
 
-    def _follow_the_curve(self, index: int, loads_mw: list[float], exact: bool) -> None:
-        """Load and hydrogen are a mix of breakpoints, with weights that sum to `on` (eq. 10, 11 and 15 to 18)."""
-        program, flows, on, hours = self.program, self._flows[index], self.states[index].on, self._slots[index].hours
-        if len(loads_mw) == 1:
-            weights = list(on)
-        else:
-            weights = [program.column(index, upper=1) for _ in loads_mw]
-            program.require(plus(dict.fromkeys(weights, 1.0), on, -1), "=", 0)
-        flows.load_mw = dict(zip(weights, loads_mw, strict=True))
-        flows.made_kg = {weight: self._curve.at(mw) * hours for weight, mw in flows.load_mw.items()}
-        if exact and len(weights) > 2:
-            # `beyond` says that the load has passed a breakpoint: then no weight lies before it, else none after it.
-            for bend in range(1, len(weights) - 1):
-                beyond = {program.column(index, upper=1, integer=True): 1.0}
-                program.require(plus(dict.fromkeys(weights[bend + 1 :], 1.0), beyond, -1), "<", 0)
-                program.require(plus(dict.fromkeys(weights[bend:], 1.0), beyond, -1), ">", 0)
-        flows.storage_in_kg = {program.column(index): 1.0}
-        program.require(plus(flows.storage_in_kg, flows.made_kg, -1), "<", 0)
+        level_before = self.flows[-1].level_kg if self.flows else self._problem.initial.storage_kg
+        drawn_kg, level_kg = balance_the_tank(
+            program, self._problem, index, slot, level_before=level_before, stored=stored_kg
+        )
+        return FlowVariables(
+            load_mw=load_mw,
+            made_kg=made_kg,
+            stored_kg=stored_kg,
+            drawn_kg=drawn_kg,
+            level_kg=level_kg,
+            delivered_kg=made_kg - stored_kg + drawn_kg,  # eq. 19 and 20
+        )
 
-    def _use_only_wind(self, index: int, costs: list[tuple[float, float]]) -> None:
-        """load + compression ≤ wind·on (eq. 7 and 22), at the price that the grid would have paid for it."""
-        program, flows, on, slot = self.program, self._flows[index], self.states[index].on, self._slots[index]
-        used_mw = plus(flows.load_mw, flows.storage_in_kg, self._compression / slot.hours)
-        if slot.wind_mw < self._with_compression.power_mw[-1]:
-            program.require(plus(used_mw, on, -slot.wind_mw), "<", 0)
-        program.reward(used_mw, -(costs[0][1] + THRIFT_EUR_MWH) * slot.hours)
-        for (_, cheaper), (from_mw, dearer) in pairwise(costs):
-            excess_mw = program.column(index, (cheaper - dearer) * slot.hours)
-            program.require(plus(used_mw, on, -from_mw) | {excess_mw: -1.0}, "<", 0)
+    def _add_day(self, day: Day, first: int) -> None:
+        program, customer = self.program, self._plant.hydrogen
+        last = first + len(day.slots) - 1
+        flows = self.flows[first : last + 1]
+        delivered_kg = sum_of(flow.delivered_kg for flow in flows)
 
-    def _balance_the_tank(self, index: int) -> None:
-        """level[t] = level[t-1] + in - out, within the tank's size and outflow (eq. 21 and 23 to 25)."""
-        program, flows, slot, tank = self.program, self._flows[index], self._slots[index], self._plant.storage
-        initial_kg, ceiling_kg = self._problem.initial.storage_kg, tank.capacity_kg
-        if initial_kg > ceiling_kg:
-            # An overfull tank is let down to its capacity as fast as it can be.
-            hours = (slot.end - self._slots[0].start).total_seconds() / 3600
-            ceiling_kg = max(ceiling_kg, initial_kg - hours * min(tank.max_outflow_kg_h, self._plant.max_delivery_kg_h))
-        flows.storage_out_kg = {program.column(index, upper=tank.max_outflow_kg_h * slot.hours): 1.0}
-        flows.storage_kg = {program.column(index, upper=ceiling_kg): 1.0}
-        inflow = flows.storage_in_kg | (self._flows[index - 1].storage_kg if index else {})
-        program.require(plus(flows.storage_kg | flows.storage_out_kg, inflow, -1), "=", 0 if index else initial_kg)
-
-    def _meet_the_demand(self, day: Day, first: int) -> None:
-        """Σ delivered + shortfall ≥ demand (eq. 26, made soft), within the customer's limit in each step."""
-        program, market, open_kg = self.program, self._plant.hydrogen, self._problem.open_demand_kg(day)
-        day_kg: Terms = {}
-        for index, slot in enumerate(day.slots, first):
-            delivered_kg = self._flows[index].delivered_kg
-            day_kg.update(delivered_kg)
-            if market.max_delivery_kg_h is not None:
-                program.require(delivered_kg, "<", market.max_delivery_kg_h * slot.hours)
-        program.reward(day_kg, market.price_eur_kg)
-        penalty = market.shortfall_penalty_eur_kg * (LOOKAHEAD_PENALTY_SHARE if day.is_lookahead else 1)
-        shortfall_kg = program.column(index, -penalty)
-        program.require(day_kg | {shortfall_kg: 1.0}, ">", open_kg)
-        if day.short_day_eur:
-            is_short = program.column(index, -day.short_day_eur, upper=1, integer=True)
-            program.require({shortfall_kg: 1.0, is_short: -open_kg}, "<", 0)
-
-    def _value_what_is_left(self, day: Day, last: int) -> None:
-        """Hydrogen in the tank at the day's end earns its tranches' values (footnote 4), and a warm stack its own."""
-        kept = {self.program.column(last, part.value_eur_kg, part.kg): 1.0 for part in day.storage_value}
-        if kept:
-            self.program.require(plus(kept, self._flows[last].storage_kg, -1), "<", 0)
-        self.program.reward(self.states[last].warm, day.warm_value_eur)
+        keep_to_the_delivery_limit(program, customer, day, flows)
+        program.earn(delivered_kg, customer.price_eur_kg)
+        meet_the_demand(program, self._problem, last, day, delivered_kg)
+        value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg)
+        program.earn(self.states[last].warm, day.warm_value_eur)
 
     def off_curve_steps(self, values: list[float]) -> set[int]:
         """The scheduled steps whose hydrogen is not what their load makes."""
-        return {
-            index
-            for index, (slot, flows) in enumerate(zip(self._problem.scheduled_slots, self._flows, strict=False))
-            if self.states[index].read(values) is State.ON
-            and abs(self._curve.at(evaluate(flows.load_mw, values)) * slot.hours - evaluate(flows.made_kg, values))
-            > 2e-3
-        }
+        off_curve = set()
+        for index, slot in enumerate(self._problem.scheduled_slots):
+            if self.states[index].read(values) is State.ON:
+                flow = self.flows[index]
+                on_curve_kg = self._curve.at(flow.load_mw.value(values)) * slot.hours
+                if abs(on_curve_kg - flow.made_kg.value(values)) > ON_CURVE_TOLERANCE_KG:
+                    off_curve.add(index)
+        return off_curve
 
     def decisions(self, values: list[float]) -> list[Decision]:
-        """The decision in each scheduled step."""
-        decisions = []
-        for states, flows in zip(self.states[: len(self._problem.scheduled_slots)], self._flows, strict=False):
-            state = states.read(values)
-            is_on = state is State.ON
-            load_mw = evaluate(flows.load_mw, values) if is_on else idle_load_mw(self._plant.electrolyzer, state)
-            in_kg, out_kg = evaluate(flows.storage_in_kg, values), evaluate(flows.storage_out_kg, values)
-            # Without curtailment, cycling hydrogen through the tank is a way to use power at a negative price.
-            cycled_kg = min(in_kg, out_kg) if self._plant.wind.curtailment else 0.0
-            decisions.append(Decision(state, load_mw, in_kg - cycled_kg, out_kg - cycled_kg))
-        return decisions
+        """What a solution has the plant do in each scheduled step."""
+        return [self._decision(index, slot, values) for index, slot in enumerate(self._problem.scheduled_slots)]
+
+    def _decision(self, index: int, slot: Slot, values: list[float]) -> Decision:
+        state, flow = self.states[index].read(values), self.flows[index]
+        load_mw = flow.load_mw.value(values) if state is State.ON else idle_load_mw(self._plant.electrolyzer, state)
+        stored_kg = flow.stored_kg.value(values)
+        drawn_kg = flow.drawn_kg.value(values)
+        # Filling and drawing at once only burns power in the compressor. That is of use at a negative price, but only
+        # to a plant that cannot curtail.
+        cycled_kg = min(stored_kg, drawn_kg) if self._plant.wind.curtailment else 0.0
+        return Decision(state, load_mw, stored_kg - cycled_kg, drawn_kg - cycled_kg)

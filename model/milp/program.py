@@ -2,22 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
 
-Terms = dict[int, float]
-"""A linear expression: the coefficient of each column."""
-Sense = Literal["<", "=", ">"]
-
-
-class Row(NamedTuple):
-    terms: Terms
-    sense: Sense
-    bound: float
+from model.milp.expression import Constraint, Expression
 
 
 @dataclass
 class Program:
-    """Maximise `constant + Σ gain·x` over columns between `lower` and `upper`, subject to the rows."""
+    """Maximise `constant + Σ gain · variable`, subject to the constraints. The lists have one entry for each column."""
 
     constant: float = 0.0
     gain: list[float] = field(default_factory=list)
@@ -26,45 +17,47 @@ class Program:
     step: list[int] = field(default_factory=list)
     """The step that each column belongs to."""
     integers: list[int] = field(default_factory=list)
-    decisive: set[int] = field(default_factory=set)
-    """The integers to branch on first."""
-    rows: list[Row] = field(default_factory=list)
+    branch_first: set[int] = field(default_factory=set)
+    """The integers that settle most others."""
+    constraints: list[Constraint] = field(default_factory=list)
 
-    def column(self, step: int, gain: float = 0.0, upper: float = math.inf, *, integer: bool = False) -> int:
-        index = len(self.gain)
-        self.gain.append(gain)
+    def variable(self, step: int, *, upper: float = math.inf) -> Expression:
+        """A new variable, which cannot be negative (eq. 27)."""
+        column = len(self.gain)
+        self.gain.append(0.0)
         self.lower.append(0.0)
         self.upper.append(upper)
         self.step.append(step)
-        if integer:
-            self.integers.append(index)
-        return index
+        return Expression({column: 1.0})
 
-    def require(self, terms: Terms, sense: Sense, bound: float) -> None:
-        if terms:
-            self.rows.append(Row(terms, sense, bound))
+    def binary(self, step: int, *, relaxed: bool = False, branch_first: bool = False) -> Expression:
+        """A new variable that is 0 or 1 (eq. 28). A relaxed one may also lie between."""
+        column = len(self.gain)
+        if not relaxed:
+            self.integers.append(column)
+        if branch_first:
+            self.branch_first.add(column)
+        return self.variable(step, upper=1)
 
-    def reward(self, terms: Terms, gain: float) -> None:
-        for column, coefficient in terms.items():
-            self.gain[column] += gain * coefficient
+    def require(self, constraint: Constraint) -> None:
+        """A constraint without variables is about something that cannot occur, and is left out."""
+        if constraint.coefficients:
+            self.constraints.append(constraint)
 
-    def fix(self, column: int, value: float) -> None:
-        self.lower[column] = self.upper[column] = value
+    def earn(self, amount: Expression, eur_each: float) -> None:
+        self.constant += eur_each * amount.constant
+        for column, coefficient in amount.coefficients.items():
+            self.gain[column] += eur_each * coefficient
+
+    def pay(self, amount: Expression, eur_each: float) -> None:
+        self.earn(amount, -eur_each)
+
+    def fix(self, variable: Expression, value: float) -> None:
+        for column in variable.coefficients:
+            self.lower[column] = self.upper[column] = value
 
     def objective(self, values: list[float]) -> float:
         return self.constant + math.fsum(gain * value for gain, value in zip(self.gain, values, strict=True))
-
-
-def plus(terms: Terms, other: Terms, factor: float = 1.0) -> Terms:
-    """terms + factor·other"""
-    result = terms.copy()
-    for column, coefficient in other.items():
-        result[column] = result.get(column, 0.0) + factor * coefficient
-    return result
-
-
-def evaluate(terms: Terms, values: list[float]) -> float:
-    return sum(coefficient * values[column] for column, coefficient in terms.items())
 
 
 def is_whole(value: float) -> bool:

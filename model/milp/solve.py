@@ -8,7 +8,7 @@ from model.errors import SolverError
 from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
 from model.milp.program import Solution
-from model.milp.states import CALM_EUR
+from model.milp.states import TIE_BREAK_EUR
 from model.milp.windows import solve_in_windows
 from model.plant.state import State
 from model.schedule.problem import Problem
@@ -110,17 +110,16 @@ class _Search:
         free = {index for group in mixed for index in group}
         if not free or self._changes(decisions) < 2:
             return decisions
-        calm = Formulation(self._problem, self._exact_steps, count_switches=True)
+        calm = Formulation(self._problem, self._exact_steps, price_switches=True)
         for index, (states, decision) in enumerate(zip(calm.states, decisions, strict=False)):
             if index not in free:
-                for column in states.on:
-                    calm.program.fix(column, decision.state is State.ON)
+                calm.program.fix(states.on, decision.state is State.ON)
         cbc = Cbc(calm.program)
         relaxed = cbc.relax()
         deadline = min(self._deadline, time.monotonic() + CALMING_SECONDS)
-        calmer = relaxed and cbc.solve(relaxed, CALM_EUR / 2, deadline)
+        calmer = relaxed and cbc.solve(relaxed, TIE_BREAK_EUR / 2, deadline)
         # This objective also charges for the changes, those of the look-ahead included.
-        if not calmer or calmer.objective < solution.objective - CALM_EUR * len(calm.states):
+        if not calmer or calmer.objective < solution.objective - TIE_BREAK_EUR * len(calm.states):
             return decisions
         if calm.off_curve_steps(calmer.values):
             return decisions

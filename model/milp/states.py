@@ -1,177 +1,167 @@
-"""The electrolyzer's states and the rules for moving between them: one formulation for all three variants."""
+"""The electrolyzer's states and the rules for moving between them (eq. 9 and 12 to 14), for all three variants."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
-from model.milp.program import Program, Terms, evaluate, plus
-from model.plant.state import State, nearest_state
-from model.schedule.problem import Problem, Slot
+from model.days import MINUTE
+from model.milp.expression import ZERO, Expression, sum_of
+from model.milp.program import Program
+from model.milp.variables import StateVariables
+from model.plant.electrolyzer import Electrolyzer
+from model.plant.state import PlantState, State
+from model.schedule.problem import Problem
 
-CALM_EUR = 0.01
-"""The cost of a change of state: it decides between equally profitable plans and nothing else."""
-
-
-@dataclass(slots=True)
-class StepStates:
-    """Each state of one step as an expression that is 0 or 1. An empty one is a state that cannot occur."""
-
-    minute: float
-    """When the step starts, counted from the horizon's start."""
-    on: Terms
-    standby: Terms
-    starting: Terms
-    start: Terms
-    """A cold start begins in this step."""
-    warmed_up: Terms
-    """A cold start's warm-up has just ended."""
-
-    @property
-    def ready(self) -> Terms:
-        return self.on | self.standby
-
-    @property
-    def warm(self) -> Terms:
-        return self.on | self.standby | self.starting
-
-    def read(self, values: list[float]) -> State:
-        for state, terms in ((State.ON, self.on), (State.STANDBY, self.standby), (State.STARTING, self.starting)):
-            if evaluate(terms, values) > 0.5:
-                return state
-        return State.OFF
+TIE_BREAK_EUR = 0.01
+"""The cost of a change of state. It decides between equally profitable plans, and nothing else."""
+EPSILON_MINUTES = 1e-6
 
 
-class States:
-    """Adds the state columns and their constraints to a program."""
+def add_states(program: Program, problem: Problem, *, price_switches: bool) -> list[StateVariables]:
+    """The state variables of every step, with their rules.
 
-    def __init__(self, program: Program, problem: Problem, count_switches: bool) -> None:
-        self._program, self._problem, self._unit = program, problem, problem.plant.electrolyzer
-        self._slots, self._initial = problem.slots, problem.initial
-        self.steps: list[StepStates] = []
-        self._add_columns()
-        self._take_one_state_at_a_time()
-        if self._unit.has_off:
-            self._leave_off_only_by_a_cold_start()
-            self._stay_off_for_the_minimum_time()
-        if self._unit.min_on_minutes or count_switches:
-            self._stay_on_for_the_minimum_time()
-        self._follow_holds()
+    With `price_switches`, a change between on and standby costs the tie-break too.
+    """
+    unit = problem.plant.electrolyzer
+    before = _state_before_the_horizon(program, problem.initial)
+    states = _add_state_variables(program, problem, before)
+    _price_cold_starts(program, unit, states)
+    _take_one_state_at_a_time(program, problem, states)
+    if unit.has_off:
+        _leave_off_only_by_a_cold_start(program, unit, before, states)
+        _stay_off_for_the_minimum_time(program, problem, before, states)
+    if unit.min_on_minutes or price_switches:
+        _stay_on_for_the_minimum_time(program, unit, before, states)
+    return states
 
-    def _add_columns(self) -> None:
-        program, unit, scheduled = self._program, self._unit, len(self._problem.scheduled_slots)
-        # The step before the horizon is a step like any other, with its state fixed.
-        fixed = program.column(0)
-        program.fix(fixed, 1.0)
-        known = {fixed: 1.0}
-        state = self._initial.state
-        self._before = StepStates(
-            minute=-(self._initial.minutes_in_state or 0.0),
-            on=known if state is State.ON else {},
-            standby=known if state is State.STANDBY else {},
-            starting=known if state is State.STARTING else {},
-            start={},
-            warmed_up={},
+
+def _state_before_the_horizon(program: Program, initial: PlantState) -> StateVariables:
+    """A step like any other, with its state fixed. It takes the place of eq. 13, which grants a free first start."""
+    one = program.variable(0)
+    program.fix(one, 1.0)
+    return StateVariables(
+        minute=-(initial.minutes_in_state or 0.0),
+        on=one if initial.state is State.ON else ZERO,
+        standby=one if initial.state is State.STANDBY else ZERO,
+        starting=one if initial.state is State.STARTING else ZERO,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _WarmUp:
+    began: Expression
+    """1 if this warm-up takes place."""
+    ends_at_minute: float
+
+
+def _add_state_variables(program: Program, problem: Problem, before: StateVariables) -> list[StateVariables]:
+    """A state that the wind, an outage or the variant rules out gets no variable."""
+    unit = problem.plant.electrolyzer
+    slots = problem.slots
+    scheduled_steps = len(problem.scheduled_slots)
+    inherited = _WarmUp(before.starting, problem.initial.minutes_left_of(unit.cold_start_minutes))
+    warm_ups = [inherited]
+    states = []
+    for index, slot in enumerate(slots):
+        minute = (slot.start - slots[0].start) / MINUTE
+        # The look-ahead is an estimate, so a share of an hour in each state describes it well enough.
+        is_lookahead = index >= scheduled_steps
+        is_out = slot.available_mw == 0 and unit.has_off
+        can_run = slot.top_load_mw(unit) >= unit.min_load_mw
+        can_stand_by = unit.has_standby and not is_out
+        can_start = unit.has_off and not is_out and (can_run or unit.cold_start_minutes > 0)
+
+        on = program.binary(index, relaxed=is_lookahead) if can_run else ZERO
+        standby = program.binary(index, relaxed=is_lookahead) if can_stand_by else ZERO
+        cold_start = ZERO
+        if can_start:
+            # Without a warm-up, eq. 12 makes the start whole by itself.
+            cold_start = program.binary(index, relaxed=is_lookahead or unit.cold_start_minutes == 0)
+            warm_ups.append(_WarmUp(cold_start, minute + unit.cold_start_minutes))
+        if inherited in warm_ups and (is_out or slot.hold_state is State.OFF):
+            warm_ups.remove(inherited)
+
+        warmed_up = sum_of(each.began for each in warm_ups if each.ends_at_minute <= minute + EPSILON_MINUTES)
+        warm_ups = [each for each in warm_ups if each.ends_at_minute > minute + EPSILON_MINUTES]
+        starting = sum_of(each.began for each in warm_ups)
+        if is_out:
+            program.require(starting <= 0)
+        states.append(
+            StateVariables(
+                minute=minute, on=on, standby=standby, starting=starting, cold_start=cold_start, warmed_up=warmed_up
+            )
         )
-        warm_up_left = self._initial.minutes_left_of(unit.cold_start_minutes)
-        under_way = [(warm_up_left, known)] if state is State.STARTING else []
-        for index, slot in enumerate(self._slots):
-            minute = (slot.start - self._slots[0].start).total_seconds() / 60
-            # The look-ahead is an estimate, so a share of an hour in each state describes it well enough.
-            whole = index < scheduled
-            is_out = slot.available_mw == 0 and unit.has_off
-            can_run = slot.top_load_mw(unit) >= unit.min_load_mw
-            on = {program.column(index, upper=1, integer=whole): 1.0} if can_run else {}
-            standby = {program.column(index, upper=1, integer=whole): 1.0} if unit.has_standby and not is_out else {}
-            start: Terms = {}
-            if is_out or slot.hold_state is State.OFF:
-                under_way = [(ends, terms) for ends, terms in under_way if terms is not known]
-            if unit.has_off and not is_out and (can_run or unit.cold_start_minutes):
-                cost = unit.cold_start_cost_eur + 2 * CALM_EUR
-                start = {program.column(index, -cost, upper=1, integer=whole and unit.cold_start_minutes > 0): 1.0}
-                under_way.append((minute + unit.cold_start_minutes, start))
-            warmed_up = {column: 1.0 for ends, terms in under_way if ends <= minute + 1e-6 for column in terms}
-            under_way = [(ends, terms) for ends, terms in under_way if ends > minute + 1e-6]
-            starting = {column: 1.0 for _, terms in under_way for column in terms}
-            if is_out:
-                program.require(starting, "<", 0)
-            self.steps.append(StepStates(minute, on, standby, starting, start, warmed_up))
-        # Stops are starts plus one unless the horizon ends warm, so this makes a stop cost CALM_EUR as well.
-        program.reward(self.steps[-1].warm, CALM_EUR)
-        program.constant -= CALM_EUR
+    return states
 
-    def _with_previous(self) -> Iterator[tuple[StepStates, StepStates]]:
-        return zip((self._before, *self.steps), self.steps, strict=False)
 
-    def _take_one_state_at_a_time(self) -> None:
-        """on + standby + starting + off = 1  (eq. 9)"""
-        program, scheduled = self._program, len(self._problem.scheduled_slots)
-        for index, step in enumerate(self.steps):
-            if not self._unit.has_off:
-                program.require(step.warm, "=", 1)
-            elif len(step.warm) > 1:
-                off = program.column(index, upper=1, integer=index < scheduled)
-                program.require(step.warm | {off: 1.0}, "=", 1)
-                # Being off or not in one step settles many around it, since a change costs a cold start.
-                program.decisive.add(off)
+def _price_cold_starts(program: Program, unit: Electrolyzer, states: list[StateVariables]) -> None:
+    """The last term of eq. 6, and the tie-break for going off and coming back.
 
-    def _leave_off_only_by_a_cold_start(self) -> None:
-        """ready[t] ≤ ready[t-1] + warmed_up[t]  (eq. 12), and never from off to standby (eq. 14)."""
-        for previous, step in self._with_previous():
-            self._program.require(plus(step.ready, previous.ready | step.warmed_up, -1), "<", 0)
-            if step.standby and step.start and not self._unit.cold_start_minutes:
-                self._program.require(plus(step.standby, previous.warm, -1), "<", 0)
+    A stop has no variable of its own. Each start pays for the stop before it, and ending off pays for the last one.
+    """
+    for state in states:
+        program.pay(state.cold_start, unit.cold_start_cost_eur + 2 * TIE_BREAK_EUR)
+    program.earn(states[-1].warm - 1, TIE_BREAK_EUR)
 
-    def _stay_off_for_the_minimum_time(self) -> None:
-        """Σ start[j+1..t] ≤ off[j], for the last step j that began the minimum off time before t."""
-        unit = self._unit
-        if not (unit.min_off_minutes or unit.cold_start_minutes):
-            return
-        left = self._initial.minutes_left_of(unit.min_off_minutes) if self._initial.state is State.OFF else 0.0
-        for index, step in enumerate(self.steps):
-            if not step.start:
-                continue
-            first = self._first_within(index, unit.min_off_minutes)
-            starts = {column: 1.0 for recent in self.steps[first : index + 1] for column in recent.start}
-            earlier = self.steps[first - 1] if first else self._before
-            self._program.require(plus(starts, earlier.warm), "<", 0 if step.minute < left - 1e-6 else 1)
 
-    def _stay_on_for_the_minimum_time(self) -> None:
-        """switch[t] ≥ on[t] - on[t-1], and Σ switch over the minimum on time ≤ on[t]."""
-        program = self._program
-        switches = [program.column(index, -2 * CALM_EUR, upper=1) for index in range(len(self.steps))]
-        program.reward(self.steps[-1].on, CALM_EUR)
-        for index, (previous, step) in enumerate(self._with_previous()):
-            program.require(plus(step.on, previous.on | {switches[index]: 1.0}, -1), "<", 0)
-            if self._unit.min_on_minutes:
-                recent = switches[self._first_within(index, self._unit.min_on_minutes) : index + 1]
-                program.require(plus(dict.fromkeys(recent, 1.0), step.on, -1), "<", 0)
+def _take_one_state_at_a_time(program: Program, problem: Problem, states: list[StateVariables]) -> None:
+    """Eq. 9."""
+    scheduled_steps = len(problem.scheduled_slots)
+    for index, state in enumerate(states):
+        warm = state.warm
+        if not problem.plant.electrolyzer.has_off:
+            program.require(warm == 1)
+        elif len(warm.coefficients) > 1:
+            # Being off or not in one step settles many around it, since a change costs a cold start.
+            off = program.binary(index, relaxed=index >= scheduled_steps, branch_first=True)
+            program.require(warm + off == 1)
 
-    def _follow_holds(self) -> None:
-        """Price a breach of a hold, or of a minimum on time begun earlier, above anything that it could earn.
 
-        Physics can rule these out (no wind, a full tank, a cold stack), so they are not constraints.
-        """
-        unit, hydrogen = self._unit, self._problem.plant.hydrogen
-        dearest = max(abs(slot.price_eur_mwh) for slot in self._slots)
-        worth = hydrogen.price_eur_kg + hydrogen.shortfall_penalty_eur_kg
-        hour_eur = dearest * unit.capacity_mw + worth * unit.curve.hydrogen_kg_h[-1]
-        breach_eur = 10 * (hour_eur + unit.cold_start_cost_eur) + 1
-        on_left = self._initial.minutes_left_of(unit.min_on_minutes) if self._initial.state is State.ON else 0.0
-        for slot, step in zip(self._slots, self.steps, strict=True):
-            if not step.on or slot.hold_state not in (None, State.ON):
-                on_left = 0.0
-            held = self._held_state(slot) or (State.ON if step.minute < on_left - 1e-6 else None)
-            if held is State.OFF:
-                self._program.reward(step.warm, -breach_eur)
-            elif held and (terms := step.on if held is State.ON else step.standby):
-                self._program.reward(terms, breach_eur)
-                self._program.constant -= breach_eur
+def _leave_off_only_by_a_cold_start(
+    program: Program, unit: Electrolyzer, before: StateVariables, states: list[StateVariables]
+) -> None:
+    """Eq. 12 and 14."""
+    for previous, state in pairwise([before, *states]):
+        program.require(state.ready <= previous.ready + state.warmed_up)
+        # A warm-up may end in standby. Without one, a start must lead straight to on.
+        if unit.cold_start_minutes == 0 and state.standby.has_variables and state.cold_start.has_variables:
+            program.require(state.standby <= previous.warm)
 
-    def _held_state(self, slot: Slot) -> State | None:
-        return slot.hold_state and nearest_state(self._unit, slot.hold_state)
 
-    def _first_within(self, index: int, minutes: float) -> int:
-        """The earliest step that began less than `minutes` before step `index`, or that step itself."""
-        first = index
-        while first and self.steps[index].minute - self.steps[first - 1].minute < minutes - 1e-6:
-            first -= 1
-        return first
+def _stay_off_for_the_minimum_time(
+    program: Program, problem: Problem, before: StateVariables, states: list[StateVariables]
+) -> None:
+    """A start needs the electrolyzer to have been off since the minimum off time ago, or at least for one step."""
+    unit, initial = problem.plant.electrolyzer, problem.initial
+    if unit.min_off_minutes == 0 and unit.cold_start_minutes == 0:
+        return
+    barred_until_minute = initial.minutes_left_of(unit.min_off_minutes) if initial.state is State.OFF else 0.0
+    for index, state in enumerate(states):
+        if not state.cold_start.has_variables:
+            continue
+        first = _first_step_within(states, index, unit.min_off_minutes)
+        recent_starts = sum_of(each.cold_start for each in states[first : index + 1])
+        earlier = states[first - 1] if first > 0 else before
+        is_barred = state.minute < barred_until_minute - EPSILON_MINUTES
+        program.require(recent_starts + earlier.warm <= (0 if is_barred else 1))
+
+
+def _stay_on_for_the_minimum_time(
+    program: Program, unit: Electrolyzer, before: StateVariables, states: list[StateVariables]
+) -> None:
+    """It is still on if it was switched on within the minimum on time. A switch pays the tie-break, as a start does."""
+    switched_on = [program.variable(index, upper=1) for index in range(len(states))]
+    program.pay(sum_of(switched_on), 2 * TIE_BREAK_EUR)
+    program.earn(states[-1].on, TIE_BREAK_EUR)
+    for index, (previous, state) in enumerate(pairwise([before, *states])):
+        program.require(state.on <= previous.on + switched_on[index])
+        if unit.min_on_minutes:
+            first = _first_step_within(states, index, unit.min_on_minutes)
+            program.require(sum_of(switched_on[first : index + 1]) <= state.on)
+
+
+def _first_step_within(states: list[StateVariables], index: int, minutes: float) -> int:
+    """The earliest step that began less than `minutes` before step `index`, or that step itself."""
+    first = index
+    while first > 0 and states[index].minute - states[first - 1].minute < minutes - EPSILON_MINUTES:
+        first -= 1
+    return first

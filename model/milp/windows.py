@@ -16,7 +16,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from model.milp.cbc import Cbc
-from model.milp.program import Program, Row, Solution, is_whole
+from model.milp.expression import Constraint, Expression
+from model.milp.program import Program, Solution, is_whole
 
 MIN_WINDOW_DAYS = 4
 MAX_WINDOW_DAYS = 14
@@ -90,8 +91,8 @@ class _Days:
         day_of = [bisect_right(day_starts, step) - 1 for step in program.step]
         for column, day in enumerate(day_of):
             self._columns[day].append(column)
-        for index, row in enumerate(program.rows):
-            touched = [day_of[column] for column in row.terms]
+        for index, row in enumerate(program.constraints):
+            touched = [day_of[column] for column in row.coefficients]
             self._rows[min(touched)].append(index)
             for day in range(min(touched) + 1, max(touched) + 1):
                 self._crossing[day].append(index)
@@ -114,8 +115,10 @@ class _Days:
         local = {column: index for index, column in enumerate(columns)}
         window = self._cut(local, [row for day in self._rows[first:last] for row in day if row not in crossing])
         for index in crossing:
-            inside = {local[c]: factor for c, factor in self._program.rows[index].terms.items() if c in local}
-            window.reward(inside, -self._prices[index])
+            inside = {
+                local[c]: factor for c, factor in self._program.constraints[index].coefficients.items() if c in local
+            }
+            window.pay(Expression(inside), self._prices[index])
         relaxed = [self._relaxed[column] for column in columns]
         ceiling = window.objective(relaxed)
         if all(is_whole(relaxed[column]) for column in window.integers):
@@ -127,7 +130,7 @@ class _Days:
             pinned: Solution | None = priced
         else:
             for column in tied:
-                window.fix(column, relaxed[column])
+                window.lower[column] = window.upper[column] = relaxed[column]
             pinned = _solve(window, tolerance, max(deadline, time.monotonic() + 1))
         if pinned is None:
             return _Window(None, math.inf, bound)
@@ -142,7 +145,7 @@ class _Days:
                 values[column] = value
         crossing = {index for border in borders for index in self._crossing[border]}
         bound = self._program.constant + sum(window.bound for window in windows)
-        bound += sum(self._prices[index] * self._program.rows[index].bound for index in crossing)
+        bound += sum(self._prices[index] * self._program.constraints[index].bound for index in crossing)
         return Solution(values, self._program.objective(values), bound)
 
     def _cut(self, local: dict[int, int], rows: list[int]) -> Program:
@@ -153,15 +156,15 @@ class _Days:
             upper=[whole.upper[column] for column in local],
             step=[whole.step[column] for column in local],
             integers=[index for column, index in local.items() if column in self._integers],
-            decisive={index for column, index in local.items() if column in whole.decisive},
-            rows=[
-                Row({local[column]: factor for column, factor in terms.items()}, sense, bound)
-                for terms, sense, bound in map(whole.rows.__getitem__, rows)
+            branch_first={index for column, index in local.items() if column in whole.branch_first},
+            constraints=[
+                Constraint({local[column]: factor for column, factor in terms.items()}, sense, bound)
+                for terms, sense, bound in map(whole.constraints.__getitem__, rows)
             ],
         )
 
     def _tied(self, rows: list[int]) -> set[int]:
-        return {column for index in rows for column in self._program.rows[index].terms}
+        return {column for index in rows for column in self._program.constraints[index].coefficients}
 
     def _is_at_a_bound(self, column: int) -> bool:
         value = self._relaxed[column]

@@ -117,7 +117,7 @@ def _parse(message: bytes | Mapping[str, object]) -> _Message:
 
 
 def _most(plant: Plant) -> dict[str, float]:
-    day_kg = 25 * plant.electrolyzer.curve.hydrogen_kg_h[-1] + plant.storage.capacity_kg
+    day_kg = 25 * plant.electrolyzer.full_load_kg_h + plant.storage.capacity_kg
     return {
         "storage_kg": plant.max_storage_reading_kg,
         "wind_mw": 1.1 * plant.wind.capacity_mw,

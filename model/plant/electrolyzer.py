@@ -60,6 +60,10 @@ class Electrolyzer(Section):
         return self.standby_load_fraction * self.capacity_mw
 
     @property
+    def full_load_kg_h(self) -> float:
+        return self.curve.hydrogen_kg_h[-1]
+
+    @property
     def has_standby(self) -> bool:
         return self.states != "on-off"
 

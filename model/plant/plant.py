@@ -39,7 +39,7 @@ class Plant(Section):
                 f"hydrogen.min_daily_demand_kg: {demand_kg:g} kg is more than max_delivery_kg_h lets through in a "
                 "day; lower the one or raise the other"
             )
-        if demand_kg > (most_kg := 24 * self.electrolyzer.curve.hydrogen_kg_h[-1]):
+        if demand_kg > (most_kg := 24 * self.electrolyzer.full_load_kg_h):
             raise ValueError(
                 f"hydrogen.min_daily_demand_kg: {demand_kg:g} kg is more than the {most_kg:.0f} kg that a day at full "
                 "load makes; lower it, or check electrolyzer.capacity_mw"
@@ -49,6 +49,11 @@ class Plant(Section):
     @property
     def max_delivery_kg_h(self) -> float:
         return self.hydrogen.max_delivery_kg_h or float("inf")
+
+    @property
+    def max_consumption_mw(self) -> float:
+        """The electrolyzer at full load, with the compressor storing all that it makes."""
+        return self.electrolyzer.capacity_mw + self.compressor.mwh_per_kg * self.electrolyzer.full_load_kg_h
 
     @property
     def max_storage_reading_kg(self) -> float:

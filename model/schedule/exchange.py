@@ -1,5 +1,8 @@
 """The power that the plant does not use: sold, curtailed, or bought to keep the stack warm (eq. 7 and 8)."""
 
+from dataclasses import dataclass
+from itertools import pairwise
+
 from model.plant.plant import Plant
 from model.schedule.problem import Slot
 
@@ -32,13 +35,23 @@ def best_earnings_eur_h(plant: Plant, slot: Slot, load_mw: float, may_import: bo
     return earnings_eur_h(plant, slot, best_net_export_mw(plant, slot, load_mw, may_import))
 
 
-def power_costs(plant: Plant, slot: Slot) -> list[tuple[float, float]]:
-    """What using wind power forgoes, as (from this many MW, EUR/MWh) pieces of rising cost."""
-    exports = (plant.grid.export_limit_mw, slot.committed_export_mw)
-    bends = sorted({slot.wind_mw - mw for mw in exports if mw is not None and 1e-4 < mw < slot.wind_mw - 1e-4})
-    pieces: list[tuple[float, float]] = []
-    for low, high in zip((0.0, *bends), (*bends, slot.wind_mw), strict=True):
-        cost = (best_earnings_eur_h(plant, slot, low) - best_earnings_eur_h(plant, slot, high)) / (high - low)
-        if not pieces or cost > pieces[-1][1] + 1e-6:
-            pieces.append((low, cost))
-    return pieces
+@dataclass(frozen=True, slots=True)
+class PowerCost:
+    """What the plant forgoes for each MWh that it uses itself, from this load on."""
+
+    from_mw: float
+    eur_mwh: float
+
+
+def power_costs(plant: Plant, slot: Slot) -> list[PowerCost]:
+    """The cost of using the slot's wind, from the first megawatt up. It never falls."""
+    # The cost changes where the export comes down to its limit, or to what was committed.
+    exports_mw = [mw for mw in (plant.grid.export_limit_mw, slot.committed_export_mw) if mw is not None]
+    bends_mw = sorted({slot.wind_mw - mw for mw in exports_mw if 1e-4 < mw < slot.wind_mw - 1e-4})
+    costs: list[PowerCost] = []
+    for low_mw, high_mw in pairwise([0.0, *bends_mw, slot.wind_mw]):
+        forgone_eur_h = best_earnings_eur_h(plant, slot, low_mw) - best_earnings_eur_h(plant, slot, high_mw)
+        eur_mwh = forgone_eur_h / (high_mw - low_mw)
+        if not costs or eur_mwh > costs[-1].eur_mwh + 1e-6:
+            costs.append(PowerCost(low_mw, eur_mwh))
+    return costs

@@ -89,6 +89,10 @@ class Problem:
             raise InputError("the tank level, the demand and the value of hydrogen must be finite and not negative")
 
     @property
+    def start(self) -> datetime:
+        return self.days[0].slots[0].start
+
+    @property
     def slots(self) -> list[Slot]:
         return [slot for day in self.days for slot in day.slots]
 

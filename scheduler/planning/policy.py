@@ -139,7 +139,7 @@ def _with_values(
             value, warm_eur = value_storage(plant, prices_eur_mwh, wind_mw), WARM_SHARE * unit.cold_start_cost_eur
         elif index == 0:
             spread_eur_mwh = float(np.std([slot.price_eur_mwh for each in days for slot in each.slots]))
-            value = (Tranche(capacity_kg, CAUTION * spread_eur_mwh * unit.capacity_mw / unit.curve.hydrogen_kg_h[-1]),)
+            value = (Tranche(capacity_kg, CAUTION * spread_eur_mwh * unit.capacity_mw / unit.full_load_kg_h),)
         else:
             value = ()
         days[index] = replace(day, storage_value=add_values(value, reserve), warm_value_eur=warm_eur)

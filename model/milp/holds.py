@@ -1,0 +1,41 @@
+"""States that must be kept if at all possible: the operator's holds, and a minimum on time that began earlier.
+
+Physics can rule them out (no wind, a full tank, a cold stack). So a breach is priced, not forbidden.
+"""
+
+from model.milp.program import Program
+from model.milp.states import EPSILON_MINUTES
+from model.milp.variables import StateVariables
+from model.plant.state import State, nearest_state
+from model.schedule.problem import Problem
+
+
+def follow_holds(program: Program, problem: Problem, states: list[StateVariables]) -> None:
+    unit, initial = problem.plant.electrolyzer, problem.initial
+    breach_eur = _breach_eur(problem)
+    on_until_minute = initial.minutes_left_of(unit.min_on_minutes) if initial.state is State.ON else 0.0
+    for slot, state in zip(problem.slots, states, strict=True):
+        if not state.on.has_variables or slot.hold_state not in (None, State.ON):
+            on_until_minute = 0.0  # Once it has had to stop, the minimum on time is over.
+        if slot.hold_state is not None:
+            _price_a_breach(program, state, nearest_state(unit, slot.hold_state), breach_eur)
+        elif state.minute < on_until_minute - EPSILON_MINUTES:
+            _price_a_breach(program, state, State.ON, breach_eur)
+
+
+def _price_a_breach(program: Program, state: StateVariables, held: State, breach_eur: float) -> None:
+    if held is State.OFF:
+        program.pay(state.warm, breach_eur)
+        return
+    is_kept = state.on if held is State.ON else state.standby
+    if is_kept.has_variables:
+        program.earn(is_kept - 1, breach_eur)
+
+
+def _breach_eur(problem: Problem) -> float:
+    """Far more than a step could gain by a breach."""
+    unit, customer = problem.plant.electrolyzer, problem.plant.hydrogen
+    dearest_eur_mwh = max(abs(slot.price_eur_mwh) for slot in problem.slots)
+    worth_eur_kg = customer.price_eur_kg + customer.shortfall_penalty_eur_kg
+    hour_eur = dearest_eur_mwh * unit.capacity_mw + worth_eur_kg * unit.full_load_kg_h
+    return 10 * (hour_eur + unit.cold_start_cost_eur) + 1

@@ -1,0 +1,67 @@
+"""The electrolyzer's load and the hydrogen that it makes (eq. 10, 11 and 15 to 18).
+
+The paper picks one segment of the curve with a binary for each. Here the operating point is a mix of the breakpoints.
+That is the same thing wherever the solver has no reason to waste power, and needs no binaries.
+"""
+
+from functools import lru_cache
+
+from model.milp.expression import Expression, sum_of, weighted_sum
+from model.milp.program import Program
+from model.plant.curve import Curve
+from model.plant.plant import Plant
+from model.schedule.problem import Slot
+
+
+def follow_the_curve(
+    program: Program, index: int, slot: Slot, curve: Curve, *, on: Expression, loads_mw: list[float], exact: bool
+) -> tuple[Expression, Expression]:
+    """The load in MW and the hydrogen in kg. `loads_mw` are the breakpoints, the outer two being eq. 10 and 11."""
+    if len(loads_mw) == 1:
+        weights = [on]
+    else:
+        weights = [program.variable(index, upper=1) for _ in loads_mw]
+        program.require(sum_of(weights) == on)  # eq. 17
+    if exact:
+        _keep_to_one_segment(program, index, weights)
+    hours = slot.hours
+    load_mw = weighted_sum(zip(loads_mw, weights, strict=True))  # eq. 18
+    made_kg = weighted_sum(zip([curve.at(mw) * hours for mw in loads_mw], weights, strict=True))  # eq. 15
+    return load_mw, made_kg
+
+
+def _keep_to_one_segment(program: Program, index: int, weights: list[Expression]) -> None:
+    """Eq. 16: only two neighbouring breakpoints have weight."""
+    for bend in range(1, len(weights) - 1):
+        # Past the bend, no weight lies before it. Otherwise none lies after it.
+        is_past = program.binary(index)
+        program.require(sum_of(weights[bend + 1 :]) <= is_past)
+        program.require(sum_of(weights[bend:]) >= is_past)
+
+
+def useful_loads_mw(plant: Plant, slot: Slot, dearest_eur_mwh: float) -> list[float]:
+    """The breakpoints that an optimum can use: none above the wind, and none below a load that surely pays."""
+    curve = plant.electrolyzer.curve
+    lowest_mw = curve.power_mw[0]
+    top_mw = slot.top_load_mw(plant.electrolyzer)
+    if slot.hold_mw is not None:
+        return [max(min(slot.hold_mw, top_mw), lowest_mw)]
+    if plant.hydrogen.max_delivery_kg_h is not None:
+        return curve.corners(lowest_mw, top_mw)  # The customer may not take more, so no load surely pays.
+
+    # More load pays while its hydrogen, sold at once, earns more than its power.
+    paying_mw = lowest_mw
+    for end_mw, slope_kg_mwh in zip(curve.power_mw[1:], curve.slopes_kg_mwh, strict=True):
+        if slope_kg_mwh * plant.hydrogen.price_eur_kg <= dearest_eur_mwh:
+            break
+        paying_mw = end_mw
+    # But the compressor must be left enough wind to store everything.
+    storable_mw = curve.power_for(_with_compression(curve, plant.compressor.mwh_per_kg).at(slot.wind_mw))
+    return curve.corners(min(paying_mw, top_mw, storable_mw), top_mw)
+
+
+@lru_cache(maxsize=32)
+def _with_compression(curve: Curve, mwh_per_kg: float) -> Curve:
+    """Hydrogen against the power that it takes to make it and to compress all of it."""
+    points = zip(curve.power_mw, curve.hydrogen_kg_h, strict=True)
+    return Curve(tuple(mw + mwh_per_kg * kg_h for mw, kg_h in points), curve.hydrogen_kg_h)

@@ -1,0 +1,45 @@
+"""The tank (eq. 19 to 21 and 23 to 25)."""
+
+from collections.abc import Sequence
+
+from model.days import HOUR
+from model.milp.expression import Expression, sum_of
+from model.milp.program import Program
+from model.schedule.problem import Problem, Slot, Tranche
+
+
+def store_what_is_made(program: Program, index: int, made_kg: Expression) -> Expression:
+    """What goes into the tank. The rest is delivered directly, and cannot be negative (eq. 19)."""
+    stored_kg = program.variable(index)
+    program.require(stored_kg <= made_kg)
+    return stored_kg
+
+
+def balance_the_tank(
+    program: Program, problem: Problem, index: int, slot: Slot, *, level_before: Expression | float, stored: Expression
+) -> tuple[Expression, Expression]:
+    """What is drawn from the tank in the step, and its level at the end, in kg."""
+    drawn = program.variable(index, upper=problem.plant.storage.max_outflow_kg_h * slot.hours)  # eq. 21
+    level = program.variable(index, upper=_highest_level_kg(problem, slot))  # eq. 25
+    program.require(level == level_before + stored - drawn)  # eq. 23 and 24
+    return drawn, level
+
+
+def _highest_level_kg(problem: Problem, slot: Slot) -> float:
+    """The tank's capacity. One that begins overfull is let down to it as fast as it can be."""
+    plant, initial_kg = problem.plant, problem.initial.storage_kg
+    if initial_kg <= plant.storage.capacity_kg:
+        return plant.storage.capacity_kg
+    hours = (slot.end - problem.start) / HOUR
+    outflow_kg_h = min(plant.storage.max_outflow_kg_h, plant.max_delivery_kg_h)
+    return max(plant.storage.capacity_kg, initial_kg - hours * outflow_kg_h)
+
+
+def value_what_is_left(program: Program, index: int, tranches: Sequence[Tranche], level_kg: Expression) -> None:
+    """Hydrogen in the tank at a day's end earns the value of the tranches that it fills (the paper's footnote 4)."""
+    if not tranches:
+        return
+    filled_kg = [program.variable(index, upper=tranche.kg) for tranche in tranches]
+    program.require(sum_of(filled_kg) <= level_kg)
+    for tranche, kg in zip(tranches, filled_kg, strict=True):
+        program.earn(kg, tranche.value_eur_kg)
