@@ -1,5 +1,6 @@
 """Solving a program with CBC through python-mip: by its relaxation where that is enough, else by branch and cut."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -27,8 +28,8 @@ class Cbc:
         # The columns start out continuous; only branch and cut needs to know which are integers.
         columns = zip(program.lower, program.upper, program.gain, strict=True)
         self._columns = [model.add_var("", lower, upper, -gain) for lower, upper, gain in columns]
-        for terms, sense, bound in program.constraints:
-            expression = {self._columns[column]: coefficient for column, coefficient in terms.items()}
+        for coefficients, sense, bound in program.constraints:
+            expression = {self._columns[column]: coefficient for column, coefficient in coefficients.items()}
             model.add_constr(mip.LinExpr(expr=expression, const=-bound, sense=sense))
 
     def relax(self) -> Solution | None:
@@ -41,47 +42,20 @@ class Cbc:
         objective = self._program.constant - self._model.objective_value
         return Solution(self._values(), objective, objective)
 
+    def set_bounds(self, column: int, lower: float, upper: float) -> None:
+        self._columns[column].lb = lower
+        self._columns[column].ub = upper
+
     def row_prices(self) -> list[float]:
         """After `relax`: what one more unit of each row's bound would add to the objective."""
         return [-row.pi for row in self._model.constrs]
 
     def solve(self, relaxed: Solution, tolerance: float, deadline: float) -> Solution | None:
         """A whole solution within `tolerance` of the optimum, or the best by the `time.monotonic` deadline."""
-        best = self._dive(relaxed, tolerance)
-        if best and best.bound - best.objective <= tolerance:
+        best = _Dive(self, self._program, tolerance).run(relaxed)
+        if best is not None and best.is_within(tolerance):
             return best
         return self._branch_and_cut(best, relaxed.bound, tolerance, deadline)
-
-    def _dive(self, relaxed: Solution, tolerance: float) -> Solution | None:
-        """A short depth-first search on warm-started relaxations, which settles most days in a few of them."""
-        best: Solution | None = None
-        bound, budget = -float("inf"), DIVE_RELAXATIONS
-
-        def visit(node: Solution) -> None:
-            nonlocal best, bound, budget
-            fractional = [column for column in self._program.integers if not is_whole(node.values[column])]
-            if not fractional and (best is None or node.objective > best.objective):
-                best = node
-            if not fractional or budget <= 0 or (best and node.objective <= best.objective + tolerance):
-                bound = max(bound, node.objective)
-                return
-            branch_first = [column for column in fractional if column in self._program.branch_first]
-            column = (
-                branch_first[len(branch_first) // 2] if branch_first else max(fractional, key=node.values.__getitem__)
-            )
-            variable, nearest = self._columns[column], round(node.values[column])
-            for value in (nearest, 1 - nearest):
-                if best and node.objective <= best.objective + tolerance:
-                    bound = max(bound, node.objective)
-                    break
-                budget -= 1
-                variable.lb = variable.ub = value
-                if child := self.relax():
-                    visit(child)
-            variable.lb, variable.ub = self._program.lower[column], self._program.upper[column]
-
-        visit(relaxed)
-        return best and replace(best, bound=bound)
 
     def _branch_and_cut(
         self, best: Solution | None, bound: float, tolerance: float, deadline: float
@@ -110,3 +84,60 @@ class Cbc:
     def _values(self) -> list[float]:
         # Var.x looks up the model's status each time, which takes longer than many a relaxation.
         return list(map(self._model.solver.var_get_x, self._columns))
+
+
+class _Dive:
+    """A short depth-first search on warm-started relaxations, which settles most days in a few of them."""
+
+    def __init__(self, cbc: Cbc, program: Program, tolerance: float) -> None:
+        self._cbc = cbc
+        self._program = program
+        self._tolerance = tolerance
+        self._relaxations_left = DIVE_RELAXATIONS
+        self._best: Solution | None = None
+        self._bound = -math.inf
+        """The highest objective among the nodes that were not searched further."""
+
+    def run(self, relaxed: Solution) -> Solution | None:
+        self._visit(relaxed)
+        if self._best is None:
+            return None
+        return replace(self._best, bound=self._bound)
+
+    def _visit(self, node: Solution) -> None:
+        fractional = [column for column in self._program.integers if not is_whole(node.values[column])]
+        if not fractional and (self._best is None or node.objective > self._best.objective):
+            self._best = node
+        if not fractional or self._relaxations_left <= 0 or self._cannot_improve(node):
+            self._bound = max(self._bound, node.objective)
+            return
+
+        column = self._column_to_branch_on(node, fractional)
+        nearest = round(node.values[column])
+        for value in (nearest, 1 - nearest):
+            if self._cannot_improve(node):
+                self._bound = max(self._bound, node.objective)
+                break
+            self._relaxations_left -= 1
+            self._cbc.set_bounds(column, value, value)
+            child = self._cbc.relax()
+            if child is not None:
+                self._visit(child)
+        self._cbc.set_bounds(column, self._program.lower[column], self._program.upper[column])
+
+    def _cannot_improve(self, node: Solution) -> bool:
+        return self._best is not None and node.objective <= self._best.objective + self._tolerance
+
+    def _column_to_branch_on(self, node: Solution, fractional: list[int]) -> int:
+        preferred = [column for column in fractional if column in self._program.branch_first]
+        if preferred:
+            return preferred[len(preferred) // 2]
+        return max(fractional, key=lambda column: node.values[column])
+
+
+def solve_program(program: Program, tolerance: float, deadline: float) -> Solution | None:
+    cbc = Cbc(program)
+    relaxed = cbc.relax()
+    if relaxed is None:
+        return None
+    return cbc.solve(relaxed, tolerance, deadline)

@@ -27,8 +27,8 @@ from model.milp.storage import balance_the_tank, store_what_is_made, value_what_
 from model.milp.variables import FlowVariables
 from model.plant.state import State, idle_load_mw
 from model.schedule.exchange import power_costs
+from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Day, Problem, Slot
-from model.schedule.step import Decision
 
 ON_CURVE_TOLERANCE_KG = 2e-3
 
@@ -41,10 +41,10 @@ class Formulation:
     """
 
     def __init__(self, problem: Problem, exact_steps: Set[int] = frozenset(), *, price_switches: bool = False) -> None:
-        self._problem = problem
+        self.problem = problem
         self._plant = problem.plant
         self._curve = problem.plant.electrolyzer.curve
-        self._exact_steps = exact_steps
+        self.exact_steps = exact_steps
         self.program = Program()
         self.cheapest_power_eur_mwh: dict[int, float] = {}
         """For each step in which the electrolyzer can run, the cost of its first megawatt."""
@@ -69,16 +69,16 @@ class Formulation:
             self.cheapest_power_eur_mwh[index] = costs[0].eur_mwh
             loads_mw = useful_loads_mw(plant, slot, dearest_eur_mwh=costs[-1].eur_mwh + THRIFT_EUR_MWH)
             load_mw, made_kg = follow_the_curve(
-                program, index, slot, self._curve, on=on, loads_mw=loads_mw, exact=index in self._exact_steps
+                program, index, slot, self._curve, on=on, loads_mw=loads_mw, exact=index in self.exact_steps
             )
             stored_kg = store_what_is_made(program, index, made_kg)
             used_mw = power_used_mw(plant, slot, load_mw, stored_kg)
             use_only_wind(program, plant, slot, on=on, used_mw=used_mw)
             pay_for_power(program, index, slot, costs, on=on, used_mw=used_mw)
 
-        level_before = self.flows[-1].level_kg if self.flows else self._problem.initial.storage_kg
+        level_before = self.flows[-1].level_kg if self.flows else self.problem.initial.storage_kg
         drawn_kg, level_kg = balance_the_tank(
-            program, self._problem, index, slot, level_before=level_before, stored=stored_kg
+            program, self.problem, index, slot, level_before=level_before, stored=stored_kg
         )
         return FlowVariables(
             load_mw=load_mw,
@@ -97,14 +97,14 @@ class Formulation:
 
         keep_to_the_delivery_limit(program, customer, day, flows)
         program.earn(delivered_kg, customer.price_eur_kg)
-        meet_the_demand(program, self._problem, last, day, delivered_kg)
+        meet_the_demand(program, self.problem, last, day, delivered_kg)
         value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg)
         program.earn(self.states[last].warm, day.warm_value_eur)
 
     def off_curve_steps(self, values: list[float]) -> set[int]:
         """The scheduled steps whose hydrogen is not what their load makes."""
         off_curve = set()
-        for index, slot in enumerate(self._problem.scheduled_slots):
+        for index, slot in enumerate(self.problem.scheduled_slots):
             if self.states[index].read(values) is State.ON:
                 flow = self.flows[index]
                 on_curve_kg = self._curve.at(flow.load_mw.value(values)) * slot.hours
@@ -112,11 +112,11 @@ class Formulation:
                     off_curve.add(index)
         return off_curve
 
-    def decisions(self, values: list[float]) -> list[Decision]:
+    def operating_points(self, values: list[float]) -> list[OperatingPoint]:
         """What a solution has the plant do in each scheduled step."""
-        return [self._decision(index, slot, values) for index, slot in enumerate(self._problem.scheduled_slots)]
+        return [self._operating_point(index, slot, values) for index, slot in enumerate(self.problem.scheduled_slots)]
 
-    def _decision(self, index: int, slot: Slot, values: list[float]) -> Decision:
+    def _operating_point(self, index: int, slot: Slot, values: list[float]) -> OperatingPoint:
         state, flow = self.states[index].read(values), self.flows[index]
         load_mw = flow.load_mw.value(values) if state is State.ON else idle_load_mw(self._plant.electrolyzer, state)
         stored_kg = flow.stored_kg.value(values)
@@ -124,4 +124,9 @@ class Formulation:
         # Filling and drawing at once only burns power in the compressor. That is of use at a negative price, but only
         # to a plant that cannot curtail.
         cycled_kg = min(stored_kg, drawn_kg) if self._plant.wind.curtailment else 0.0
-        return Decision(state, load_mw, stored_kg - cycled_kg, drawn_kg - cycled_kg)
+        return OperatingPoint(
+            state=state,
+            electrolyzer_mw=load_mw,
+            storage_in_kg_h=(stored_kg - cycled_kg) / slot.hours,
+            storage_out_kg_h=(drawn_kg - cycled_kg) / slot.hours,
+        )

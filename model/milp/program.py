@@ -71,6 +71,10 @@ class Solution:
     bound: float
     """No solution has a higher objective."""
 
+    def is_within(self, tolerance: float) -> bool:
+        """Whether it is proven to be this close to the optimum."""
+        return self.bound - self.objective <= tolerance
+
     @property
     def gap(self) -> float:
         return max(0.0, self.bound - self.objective) / max(abs(self.objective), 1.0)

@@ -15,7 +15,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
 
-from model.milp.cbc import Cbc
+from model.milp.cbc import solve_program
 from model.milp.expression import Constraint, Expression
 from model.milp.program import Program, Solution, is_whole
 
@@ -25,7 +25,7 @@ WINDOW_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
-class _Window:
+class Window:
     values: dict[int, float] | None
     """Its part of the schedule, if one was found."""
     loss: float
@@ -33,34 +33,36 @@ class _Window:
     bound: float
 
 
-def solve_in_windows(
-    program: Program, relaxed: Solution, prices: list[float], day_starts: list[int], tolerance: float, deadline: float
-) -> Solution | None:
+def solve_in_windows(days: "ProgramByDay", tolerance: float, deadline: float) -> Solution | None:
     """A solution within `tolerance` of the optimum, or the best by the deadline."""
-    days = _Days(program, relaxed, prices, day_starts)
-    borders, best, seconds = days.borders(), None, WINDOW_SECONDS
-    solved: dict[tuple[int, int], _Window] = {}
+    borders = days.borders()
+    seconds = WINDOW_SECONDS
+    solved: dict[tuple[int, int], Window] = {}
+    best = None
     while True:
         spans = list(pairwise(borders))
         for first, last in spans:
             if (first, last) not in solved:
-                share = 0.5 * tolerance * (last - first) / len(day_starts)
+                share = 0.5 * tolerance * (last - first) / days.count
                 solved[first, last] = days.solve(first, last, share, min(deadline, time.monotonic() + seconds))
         windows = [solved[span] for span in spans]
         best = _better(best, days.join(borders, windows))
-        if (best and best.bound - best.objective <= tolerance) or time.monotonic() > deadline:
+
+        is_proven = best is not None and best.is_within(tolerance)
+        has_tried_everything = len(spans) == 1 and seconds == math.inf
+        if is_proven or has_tried_everything or time.monotonic() > deadline:
             return best
-        if len(spans) == 1 and seconds == math.inf:
-            return best
+
+        # Merge the worst windows with their neighbours, and give them more time.
         seconds = math.inf if len(spans) == 1 else 2 * seconds
         worst = _worst(spans, windows, tolerance)
         for span in worst:
             del solved[span]
-        dropped = {border for span in worst for border in span} - {0, len(day_starts)}
+        dropped = {border for span in worst for border in span} - {0, days.count}
         borders = [border for border in borders if border not in dropped]
 
 
-def _worst(spans: list[tuple[int, int]], windows: list[_Window], tolerance: float) -> list[tuple[int, int]]:
+def _worst(spans: list[tuple[int, int]], windows: list[Window], tolerance: float) -> list[tuple[int, int]]:
     """The fewest windows without whose losses the rest would be well within the tolerance."""
     ranked = sorted(zip(spans, windows, strict=True), key=lambda pair: pair[1].loss)
     kept = 0.0
@@ -72,21 +74,23 @@ def _worst(spans: list[tuple[int, int]], windows: list[_Window], tolerance: floa
 
 
 def _better(old: Solution | None, new: Solution | None) -> Solution | None:
-    if not (old and new):
-        return old or new
+    if old is None:
+        return new
+    if new is None:
+        return old
     top = max(old, new, key=lambda solution: solution.objective)
     return Solution(top.values, top.objective, max(min(old.bound, new.bound), top.objective))
 
 
-class _Days:
+class ProgramByDay:
     """A program's columns and rows, sorted by day."""
 
     def __init__(self, program: Program, relaxed: Solution, prices: list[float], day_starts: list[int]) -> None:
-        self._program, self._relaxed, self._prices, self._count = program, relaxed.values, prices, len(day_starts)
+        self._program, self._relaxed, self._prices, self.count = program, relaxed.values, prices, len(day_starts)
         self._integers = set(program.integers)
         self._columns: list[list[int]] = [[] for _ in day_starts]
         self._rows: list[list[int]] = [[] for _ in day_starts]
-        self._crossing: list[list[int]] = [[] for _ in range(self._count + 1)]
+        self._crossing: list[list[int]] = [[] for _ in range(self.count + 1)]
         """The rows that cross the midnight before each day."""
         day_of = [bisect_right(day_starts, step) - 1 for step in program.step]
         for column, day in enumerate(day_of):
@@ -100,15 +104,15 @@ class _Days:
     def borders(self) -> list[int]:
         """Midnights at which the relaxation is whole, and if possible at its bounds: an empty or a full tank."""
         borders = [0]
-        for day in range(1, self._count):
+        for day in range(1, self.count):
             columns, length = self._tied(self._crossing[day]), day - borders[-1]
             if length < MIN_WINDOW_DAYS or not all(is_whole(self._relaxed[c]) for c in columns & self._integers):
                 continue
             if length >= MAX_WINDOW_DAYS or all(self._is_at_a_bound(column) for column in columns):
                 borders.append(day)
-        return [*borders, self._count]
+        return [*borders, self.count]
 
-    def solve(self, first: int, last: int, tolerance: float, deadline: float) -> _Window:
+    def solve(self, first: int, last: int, tolerance: float, deadline: float) -> Window:
         """Solve the days from `first` up to, but without, `last`."""
         crossing = {*self._crossing[first], *self._crossing[last]}
         columns = [column for day in self._columns[first:last] for column in day]
@@ -122,21 +126,20 @@ class _Days:
         relaxed = [self._relaxed[column] for column in columns]
         ceiling = window.objective(relaxed)
         if all(is_whole(relaxed[column]) for column in window.integers):
-            return _Window(dict(zip(columns, relaxed, strict=True)), 0.0, ceiling)
-        priced = _solve(window, tolerance, deadline)
+            return Window(dict(zip(columns, relaxed, strict=True)), 0.0, ceiling)
+        priced = solve_program(window, tolerance, deadline)
         bound = min(ceiling, priced.bound) if priced else ceiling
         tied = [local[column] for column in self._tied(list(crossing)) if column in local]
-        if priced and all(abs(priced.values[column] - relaxed[column]) < 1e-6 for column in tied):
-            pinned: Solution | None = priced
-        else:
+        pinned = priced
+        if priced is None or any(abs(priced.values[column] - relaxed[column]) >= 1e-6 for column in tied):
             for column in tied:
                 window.lower[column] = window.upper[column] = relaxed[column]
-            pinned = _solve(window, tolerance, max(deadline, time.monotonic() + 1))
+            pinned = solve_program(window, tolerance, max(deadline, time.monotonic() + 1))
         if pinned is None:
-            return _Window(None, math.inf, bound)
-        return _Window(dict(zip(columns, pinned.values, strict=True)), bound - pinned.objective, bound)
+            return Window(None, math.inf, bound)
+        return Window(dict(zip(columns, pinned.values, strict=True)), bound - pinned.objective, bound)
 
-    def join(self, borders: list[int], windows: list[_Window]) -> Solution | None:
+    def join(self, borders: list[int], windows: list[Window]) -> Solution | None:
         values = [0.0] * len(self._relaxed)
         for window in windows:
             if window.values is None:
@@ -169,9 +172,3 @@ class _Days:
     def _is_at_a_bound(self, column: int) -> bool:
         value = self._relaxed[column]
         return min(value - self._program.lower[column], self._program.upper[column] - value) < 1e-6
-
-
-def _solve(program: Program, tolerance: float, deadline: float) -> Solution | None:
-    cbc = Cbc(program)
-    relaxed = cbc.relax()
-    return relaxed and cbc.solve(relaxed, tolerance, deadline)

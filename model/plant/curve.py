@@ -38,6 +38,10 @@ class Curve:
         points = zip(self.power_mw, self.hydrogen_kg_h, strict=True)
         return tuple((h2 - h1) / (p2 - p1) for (p1, h1), (p2, h2) in pairwise(points))
 
+    @property
+    def is_concave(self) -> bool:
+        return all(earlier >= later for earlier, later in pairwise(self.slopes_kg_mwh))
+
     @cached_property
     def most_efficient_mw(self) -> float:
         return self.power_mw[int(np.argmax(np.divide(self.hydrogen_kg_h, self.power_mw)))]

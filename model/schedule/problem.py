@@ -1,7 +1,7 @@
 """One question to the optimiser. It is complete: the same problem gives the same schedule."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby, pairwise
@@ -31,6 +31,11 @@ class Slot:
     @property
     def hours(self) -> float:
         return (self.end - self.start).total_seconds() / 3600
+
+    @property
+    def has_valid_numbers(self) -> bool:
+        numbers = (self.price_eur_mwh, self.wind_mw, self.available_mw, self.hold_mw, self.committed_export_mw)
+        return all(number is None or math.isfinite(number) for number in numbers) and self.wind_mw >= 0
 
     def top_load_mw(self, unit: Electrolyzer) -> float:
         """The highest load that the equipment and the wind allow."""
@@ -71,22 +76,24 @@ class Problem:
 
     def __post_init__(self) -> None:
         # CBC takes a NaN limit as no limit and calls the result optimal, so none may get that far.
-        slots, initial = self.slots, self.initial
         if not self.scheduled_slots:
             raise InputError("there are no steps to plan")
+        slots = self.slots
         for slot in slots:
-            optional = (slot.available_mw, slot.hold_mw, slot.committed_export_mw)
-            if not math.isfinite(slot.price_eur_mwh + slot.wind_mw + sum(filter(None, optional))) or slot.wind_mw < 0:
+            if not slot.has_valid_numbers:
                 raise InputError(f"the step at {iso(slot.start)} has a price, wind or limit that is not a valid number")
-        if any(a.end != b.start for a, b in pairwise(slots)) or any(slot.end <= slot.start for slot in slots):
+        has_gap = any(earlier.end != later.start for earlier, later in pairwise(slots))
+        if has_gap or any(slot.end <= slot.start for slot in slots):
             raise InputError("the steps must follow each other without gaps")
-        amounts = (
-            *(initial.storage_kg, initial.delivered_today_kg, initial.minutes_in_state or 0.0),
-            *(amount for day in self.days for amount in (day.demand_kg, day.warm_value_eur, day.short_day_eur)),
-            *(amount for day in self.days for part in day.storage_value for amount in (part.kg, part.value_eur_kg)),
-        )
-        if not all(0 <= amount < math.inf for amount in amounts):
+        if not all(0 <= amount < math.inf for amount in self._amounts()):
             raise InputError("the tank level, the demand and the value of hydrogen must be finite and not negative")
+
+    def _amounts(self) -> Iterator[float]:
+        yield from (self.initial.storage_kg, self.initial.delivered_today_kg, self.initial.minutes_in_state or 0.0)
+        for day in self.days:
+            yield from (day.demand_kg, day.warm_value_eur, day.short_day_eur)
+            for tranche in day.storage_value:
+                yield from (tranche.kg, tranche.value_eur_kg)
 
     @property
     def start(self) -> datetime:
@@ -97,12 +104,17 @@ class Problem:
         return [slot for day in self.days for slot in day.slots]
 
     @property
+    def scheduled_days(self) -> list[Day]:
+        return [day for day in self.days if not day.is_lookahead]
+
+    @property
     def scheduled_slots(self) -> list[Slot]:
-        return [slot for day in self.days if not day.is_lookahead for slot in day.slots]
+        return [slot for day in self.scheduled_days for slot in day.slots]
 
     def open_demand_kg(self, day: Day) -> float:
         """What is left to deliver of a day's demand."""
-        return max(0.0, day.demand_kg - (self.initial.delivered_today_kg if day is self.days[0] else 0.0))
+        delivered_kg = self.initial.delivered_today_kg if day is self.days[0] else 0.0
+        return max(0.0, day.demand_kg - delivered_kg)
 
 
 def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:

@@ -1,8 +1,8 @@
 """Why the plant does what it does in a step, in an operator's words."""
 
-from model.plant.state import State
+from model.plant.state import PlantState, State
+from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Day, Problem, Slot
-from model.schedule.step import Decision
 
 LIMITED_BY_WIND = "limited by wind"
 TOO_LITTLE_WIND = "wind below minimum load"
@@ -19,28 +19,31 @@ class Explainer:
         self._plant = problem.plant
         self._unit = problem.plant.electrolyzer
         self._full_load_price, self._break_even_price = problem.plant.price_band_eur_mwh
-        is_calm_ahead = any(self._is_calm(day) for day in problem.days[1:])
-        self._filling = f"filling the tank for the {'calm ' if is_calm_ahead else ''}days ahead"
+        self._is_calm_ahead = any(self._is_calm(day) for day in problem.days[1:])
 
-    def explain(self, slot: Slot, decision: Decision, minutes_left_in_state: float) -> str:
-        """`minutes_left_in_state` is what a minimum on or off time still demanded when the step began."""
+    def explain(self, slot: Slot, point: OperatingPoint, before: PlantState) -> str:
         if slot.available_mw == 0:
             return OUTAGE
-        if slot.hold_state is decision.state:
+        if slot.hold_state is point.state:
             return HELD
-        if decision.state is State.STARTING:
+        if point.state is State.STARTING:
             return WARMING_UP
-        if decision.state is State.ON:
-            return self._why_on(slot, decision, minutes_left_in_state > 0)
-        return self._why_idle(slot, decision.state, minutes_left_in_state > 0)
+        must_stay = self._is_within_a_minimum_time(point.state, before)
+        if point.state is State.ON:
+            return self._why_on(slot, point, must_stay)
+        return self._why_idle(slot, point.state, must_stay)
 
-    def _why_on(self, slot: Slot, decision: Decision, must_stay: bool) -> str:
-        load_mw = decision.electrolyzer_mw
+    def _is_within_a_minimum_time(self, state: State, before: PlantState) -> bool:
+        minimum_minutes = {State.ON: self._unit.min_on_minutes, State.OFF: self._unit.min_off_minutes}
+        return state is before.state and before.minutes_left_of(minimum_minutes.get(state, 0)) > 0
+
+    def _why_on(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
+        load_mw = point.electrolyzer_mw
         if slot.price_eur_mwh > self._break_even_price:
-            return self._why_on_at_a_loss(slot, decision, must_stay)
+            return self._why_on_at_a_loss(slot, point, must_stay)
         if load_mw > self._unit.capacity_mw - 1e-3:
             return "price below break-even: full load"
-        if load_mw + self._plant.compressor.mwh_per_kg * decision.storage_in_kg / slot.hours > slot.wind_mw - 1e-3:
+        if point.consumption_mw(self._plant) > slot.wind_mw - 1e-3:
             return LIMITED_BY_WIND
         if slot.available_mw is not None and load_mw > slot.available_mw - 1e-3:
             return DERATED
@@ -48,19 +51,20 @@ class Explainer:
             return "limited by the delivery rate and the tank"
         return "price near break-even: part load is more efficient"
 
-    def _why_on_at_a_loss(self, slot: Slot, decision: Decision, must_stay: bool) -> str:
+    def _why_on_at_a_loss(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
         limit_mw = self._plant.grid.export_limit_mw
-        if limit_mw is not None and slot.wind_mw - decision.electrolyzer_mw > limit_mw - 1e-3:
+        if limit_mw is not None and slot.wind_mw - point.electrolyzer_mw > limit_mw - 1e-3:
             return "using wind above the export limit"
-        if decision.storage_in_kg > decision.storage_out_kg + 1e-3:
-            return self._filling
+        if point.stored_kg_h * slot.hours > 1e-3:
+            days = "calm days" if self._is_calm_ahead else "days"
+            return f"filling the tank for the {days} ahead"
         if must_stay:
             return "minimum on time"
-        standby_saved_mw = self._unit.standby_mw * self._unit.has_standby
-        earned_eur_h = self._plant.hydrogen.price_eur_kg * self._unit.curve.at(decision.electrolyzer_mw)
-        if earned_eur_h >= slot.price_eur_mwh * (decision.electrolyzer_mw - standby_saved_mw):
+        standby_saved_mw = self._unit.standby_mw if self._unit.has_standby else 0.0
+        earned_eur_h = self._plant.hydrogen.price_eur_kg * self._unit.curve.at(point.electrolyzer_mw)
+        if earned_eur_h >= slot.price_eur_mwh * (point.electrolyzer_mw - standby_saved_mw):
             return "cheaper than standby"
-        if not self._unit.has_standby and decision.electrolyzer_mw < self._unit.curve.most_efficient_mw:
+        if not self._unit.has_standby and point.electrolyzer_mw < self._unit.curve.most_efficient_mw:
             return "cheaper than a cold start"
         return "making the day's demand in its cheapest hours"
 

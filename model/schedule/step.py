@@ -7,6 +7,7 @@ from datetime import datetime
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.exchange import best_net_export_mw
+from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 
 
@@ -43,6 +44,16 @@ class Step:
     def net_export_mw(self) -> float:
         return self.export_mw - self.import_mw
 
+    @property
+    def operating_point(self) -> OperatingPoint:
+        return OperatingPoint(
+            state=self.state,
+            electrolyzer_mw=self.electrolyzer_mw,
+            storage_in_kg_h=self.storage_in_kg / self.hours,
+            storage_out_kg_h=self.storage_out_kg / self.hours,
+            reason=self.reason,
+        )
+
     def apply_to(self, before: PlantState) -> PlantState:
         return before.after(self.state, 60 * self.hours, self.storage_kg, self.delivered_kg)
 
@@ -57,43 +68,34 @@ def state_after(steps: Sequence[Step], state: PlantState) -> PlantState:
     return state
 
 
-@dataclass(frozen=True, slots=True)
-class Decision:
-    """What is chosen in a step; everything else follows from it."""
-
-    state: State
-    electrolyzer_mw: float
-    storage_in_kg: float
-    storage_out_kg: float
-
-
-def carry_out(plant: Plant, slot: Slot, decision: Decision, before: PlantState, reason: str = "") -> Step:
-    """The step that a decision leads to."""
-    unit, state, load_mw, hours = plant.electrolyzer, decision.state, decision.electrolyzer_mw, slot.hours
-    is_on = state is State.ON
-    made_kg = unit.curve.at(load_mw) * hours if is_on else 0.0
-    compressor_mw = plant.compressor.mwh_per_kg * decision.storage_in_kg / hours
-    net_mw = best_net_export_mw(plant, slot, load_mw + compressor_mw, may_import=not is_on)
-    stored_kg = decision.storage_in_kg - decision.storage_out_kg
+def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantState) -> Step:
+    """The step in which the plant keeps to an operating point."""
+    hours = slot.hours
+    is_on = point.state is State.ON
+    made_kg = point.made_kg_h(plant) * hours
+    realized_kg = plant.electrolyzer.true_curve.at(point.electrolyzer_mw) * hours if is_on else 0.0
+    stored_kg = point.stored_kg_h * hours
+    compressor_mw = point.compressor_mw(plant)
+    net_export_mw = best_net_export_mw(plant, slot, point.electrolyzer_mw + compressor_mw, may_import=not is_on)
     return Step(
         start=slot.start,
         end=slot.end,
-        state=state,
-        cold_start=before.state is State.OFF and state is not State.OFF,
+        state=point.state,
+        cold_start=before.state is State.OFF and point.state is not State.OFF,
         price_eur_mwh=slot.price_eur_mwh,
         wind_mw=slot.wind_mw,
-        curtailed_mw=_tidy(slot.wind_mw - load_mw - compressor_mw - net_mw),
-        electrolyzer_mw=_tidy(load_mw),
+        curtailed_mw=_tidy(slot.wind_mw - point.electrolyzer_mw - compressor_mw - net_export_mw),
+        electrolyzer_mw=_tidy(point.electrolyzer_mw),
         compressor_mw=_tidy(compressor_mw),
-        export_mw=_tidy(net_mw),
-        import_mw=0.0 if is_on else _tidy(-net_mw),
+        export_mw=_tidy(net_export_mw),
+        import_mw=0.0 if is_on else _tidy(-net_export_mw),
         hydrogen_kg=_tidy(made_kg),
-        realized_hydrogen_kg=_tidy(unit.true_curve.at(load_mw) * hours) if is_on else 0.0,
+        realized_hydrogen_kg=_tidy(realized_kg),
         delivered_kg=_tidy(made_kg - stored_kg),
-        storage_in_kg=_tidy(decision.storage_in_kg),
-        storage_out_kg=_tidy(decision.storage_out_kg),
+        storage_in_kg=_tidy(point.storage_in_kg_h * hours),
+        storage_out_kg=_tidy(point.storage_out_kg_h * hours),
         storage_kg=_tidy(before.storage_kg + stored_kg),
-        reason=reason,
+        reason=point.reason,
     )
 
 

@@ -6,7 +6,6 @@ from datetime import date
 from typing import Self
 
 from model.days import HOUR, day_bounds
-from model.operation.orders import Order, follow
 from model.outlook.price_estimate import HISTORY
 from model.plant.plant import Plant
 from model.plant.state import PlantState
@@ -17,6 +16,7 @@ from model.schedule.step import Step, edges_of, state_after
 from model.schedule.totals import Totals, shortfall_kg, total
 from model.series import Series
 from scheduler.analysis.period import Period
+from scheduler.control.limits import follow
 from scheduler.planning.policy import Knowledge, Policy, frame
 
 Solve = Callable[[Problem], Schedule]
@@ -101,7 +101,16 @@ def _settle(plant: Plant, plan: Schedule, wind_mw: Series) -> tuple[Step, ...]:
     real_mw = wind_mw.means(edges_of(plan.steps)).tolist()
     for planned, mw in zip(plan.steps, real_mw, strict=True):
         slot = Slot(planned.start, planned.end, planned.price_eur_mwh, mw, committed_export_mw=planned.net_export_mw)
-        steps.append(follow(plant, Order.of(planned), slot, state, demand_kg, (plan.end - planned.end) / HOUR))
+        steps.append(
+            follow(
+                plant,
+                planned.operating_point,
+                slot,
+                state,
+                demand_kg=demand_kg,
+                hours_left=(plan.end - planned.end) / HOUR,
+            )
+        )
         state = steps[-1].apply_to(state)
     return tuple(steps)
 

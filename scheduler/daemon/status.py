@@ -108,7 +108,7 @@ def describe(service: Service) -> Status:
     if is_overdue and tomorrow is None:
         notices.append(Notice("alarm", "there is no plan for tomorrow yet"))
     if live.actual.is_measured:
-        notices.append(Notice("warning", f"the plant reports {live.actual.state} but is asked for {live.order.state}"))
+        notices.append(Notice("warning", f"the plant reports {live.actual.state} but is asked for {live.point.state}"))
     if "measurements" not in troubles and (stale := [name for name, each in measurements.items() if not each.fresh]):
         notices.append(Notice("warning", f"no recent measurement of {', '.join(stale)}; using calculated values"))
     for path in service.records.store.database.damaged_files():
@@ -165,7 +165,7 @@ def _next_change(service: Service, steps: list[Step]) -> Change | None:
     live, notable_mw = service.dispatcher.live, service.context.config.electrolyzer.capacity_mw / 4
     for step in steps:
         is_change = (
-            step.state is not live.order.state or abs(step.electrolyzer_mw - live.order.electrolyzer_mw) > notable_mw
+            step.state is not live.point.state or abs(step.electrolyzer_mw - live.point.electrolyzer_mw) > notable_mw
         )
         if step.start > live.time and is_change:
             return Change(step.start, step.state, step.electrolyzer_mw, step.reason)

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 from model.days import DAY, HOUR, day_of
-from model.operation.orders import Order, follow
 from model.operation.setpoint import Setpoint
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
+from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from model.schedule.step import Step
+from scheduler.control.limits import follow
 from scheduler.demo.world import World
 
 TRIP_EVERY = 30 * DAY
@@ -44,12 +45,16 @@ class SimulatedPlant:
         return measured | ({"wind_mw": self.wind_mw(now, tick)} if self.world.forecast_error else {})
 
     def obey(self, setpoint: Setpoint, now: datetime, tick: timedelta) -> Step:
-        order = Order(setpoint.state, setpoint.electrolyzer_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h, "")
+        point = OperatingPoint(
+            setpoint.state, setpoint.electrolyzer_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h, ""
+        )
         if self._is_tripped(now):
-            order = order.idle(self.plant, State.OFF, "")
+            point = point.idle(self.plant, State.OFF, "")
         # Without forecast errors the wind is as planned, even where the wind file is finer than the plan.
         wind_mw = self.wind_mw(now, tick) if self.world.forecast_error else setpoint.wind_mw
-        self.last_step = step = follow(self.plant, order, Slot(now, now + tick, 0.0, wind_mw), self.state, 0.0, 0.0)
+        self.last_step = step = follow(
+            self.plant, point, Slot(now, now + tick, 0.0, wind_mw), self.state, demand_kg=0.0, hours_left=0.0
+        )
         self.state, day = step.apply_to(self.state), day_of(now, self.plant.site.zone)
         self.delivered_kg[day] = self.delivered_kg.get(day, 0.0) + step.delivered_kg
         return step

@@ -6,17 +6,18 @@ from datetime import datetime, timedelta
 
 from adapters.store.entries import StoredPlan
 from model.days import HOUR
-from model.operation.orders import Order, follow, reachable
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import Readings
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
+from model.schedule.operating_point import OperatingPoint
 from model.schedule.overrides import Override, apply_overrides, demand_kg
 from model.schedule.plan import Plan
 from model.schedule.problem import Slot
 from model.schedule.reasons import DERATED, HELD, OUTAGE, TOO_LITTLE_WIND
 from model.schedule.step import Step
 from scheduler.config.schema import Config
+from scheduler.control.limits import follow, reachable, within_wind
 from scheduler.planning.tracking import Phase, Stocks, resume
 
 NO_PLAN = "no plan covers now: safe state"
@@ -34,7 +35,7 @@ class Live:
     stocks: Stocks
     commanded: Phase
     actual: Phase
-    order: Order
+    point: OperatingPoint
     plan: Plan | None
     step: Step | None
     readings: Readings
@@ -52,7 +53,7 @@ class Live:
         """The state in which the next step will begin. It is exactly the plan's if nothing has departed from that."""
         assert self.plan and self.step
         edge, planned = self.step.end, self.plan.state_at(self.step.end)
-        stocks = self.stocks.plus(config, *self.order.amounts_kg(config, (edge - self.time) / HOUR))
+        stocks = self.stocks.after(config, self.point, (edge - self.time) / HOUR)
         ahead = replace(stocks, time=edge).with_phase(self.actual)
         return replace(
             ahead,
@@ -61,18 +62,18 @@ class Live:
         )
 
     def setpoint(self, config: Config, heartbeat: int, demo: bool) -> Setpoint:
-        order, issued_at = self.order, self.time.replace(microsecond=0)
-        compressor_mw = config.compressor.mwh_per_kg * order.storage_in_kg_h
-        limit_mw = _wind_limit_mw(config, self.step, order, order.electrolyzer_mw + compressor_mw)
+        point, issued_at = self.point, self.time.replace(microsecond=0)
+        compressor_mw = point.compressor_mw(config)
+        limit_mw = _wind_limit_mw(config, self.step, point, point.electrolyzer_mw + compressor_mw)
         return Setpoint(
-            state=order.state,
-            electrolyzer_mw=round(order.electrolyzer_mw, 6),
+            state=point.state,
+            electrolyzer_mw=round(point.electrolyzer_mw, 6),
             compressor_mw=round(compressor_mw, 6),
             wind_mw=round(min(self.wind_mw, limit_mw), 6),
             wind_limit_mw=round(limit_mw, 6),
-            storage_in_kg_h=round(order.storage_in_kg_h, 3),
-            storage_out_kg_h=round(order.storage_out_kg_h, 3),
-            reason=order.reason,
+            storage_in_kg_h=round(point.storage_in_kg_h, 3),
+            storage_out_kg_h=round(point.storage_out_kg_h, 3),
+            reason=point.reason,
             plan_id=self.plan.plan_id if self.plan else None,
             provisional=bool(self.plan and self.plan.provisional),
             fallback=self.plan is None,
@@ -102,22 +103,22 @@ def advance(
     before = stocks.with_phase(commanded.corrected(config, fresh.state))
 
     if plan and step:
-        order = _obey(config, _as_planned(config, step, before), slot, step, before)
-        order, lull_at = _wait_for_wind(config, order, measured_mw, last.lull_at if last else None, now)
-        if not _is_on_plan(config, plan, step, order, slot, before):
+        point = _obey(config, _as_planned(config, step, before), slot, step, before)
+        point, lull_at = _wait_for_wind(config, point, measured_mw, last.lull_at if last else None, now)
+        if not _is_on_plan(config, plan, step, point, slot, before):
             # The rest of the step, within the real wind and tank, making up for any hydrogen that is missing.
             due_kg, hours_left = demand_kg(config, plan.delivery_day, overrides), (plan.end - step.end) / HOUR
             rest = replace(slot, end=max(step.end, now + timedelta(seconds=1)))
-            order = Order.of(follow(config, order, rest, before, due_kg, hours_left))
+            point = follow(config, point, rest, before, demand_kg=due_kg, hours_left=hours_left).operating_point
     else:
-        safe = Order(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, config.safe_state, NO_PLAN)
-        order, lull_at = reachable(config, _obey(config, safe, slot, None, before), before), None
+        safe = OperatingPoint(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, config.safe_state, NO_PLAN)
+        point, lull_at = reachable(config, _obey(config, safe, slot, None, before), before), None
 
     # A planned change counts from the start of its step, as it does in the plan, and not from this tick.
-    is_prompt = step and last and last.time <= step.start and order.state is step.state
-    commanded = commanded.then(order.state, step.start if step and is_prompt else now)
+    is_prompt = step and last and last.time <= step.start and point.state is step.state
+    commanded = commanded.then(point.state, step.start if step and is_prompt else now)
     actual = commanded.corrected(config, fresh.state)
-    return Live(stocks, commanded, actual, order, plan, step, readings, measured_mw, slot.wind_mw, lull_at)
+    return Live(stocks, commanded, actual, point, plan, step, readings, measured_mw, slot.wind_mw, lull_at)
 
 
 def _carry_on(
@@ -130,73 +131,73 @@ def _carry_on(
     plans = [each.plan for each in stored]
     # The last order held to the end of its step at most; from there on, the plans say what happened.
     until = min(now, last.step.end - timedelta.resolution)
-    stocks = last.stocks.plus(config, *last.order.amounts_kg(config, (until - last.time) / HOUR))
+    stocks = last.stocks.after(config, last.point, (until - last.time) / HOUR)
     stocks = replace(stocks, time=until).moved_to(config, plans, now)
     news = {name: amount for name, amount in readings.amounts.items() if amount != last.readings.amounts.get(name)}
     return stocks.corrected(config, plans, Readings(news).until(now)), last.commanded
 
 
-def _as_planned(plant: Plant, step: Step, before: PlantState) -> Order:
+def _as_planned(plant: Plant, step: Step, before: PlantState) -> OperatingPoint:
     """After a trip, whether a cold start pays is for the next plan to say."""
     if before.state is State.OFF and step.state in (State.ON, State.STANDBY) and not step.cold_start:
-        return Order.of(step).idle(plant, State.OFF, STOPPED)
-    return Order.of(step)
+        return step.operating_point.idle(plant, State.OFF, STOPPED)
+    return step.operating_point
 
 
-def _obey(plant: Plant, order: Order, slot: Slot, step: Step | None, before: PlantState) -> Order:
+def _obey(plant: Plant, point: OperatingPoint, slot: Slot, step: Step | None, before: PlantState) -> OperatingPoint:
     """Outages and holds take effect at once, without waiting for the next step's plan."""
     unit, held = plant.electrolyzer, slot.hold_state
     if slot.available_mw == 0 or held is State.OFF:
-        return order.idle(plant, State.OFF, HELD if slot.available_mw != 0 else OUTAGE)
+        return point.idle(plant, State.OFF, HELD if slot.available_mw != 0 else OUTAGE)
     # A cold stack reaches a held state by the plan's cold start.
     if before.state in (State.ON, State.STANDBY) and not (step and step.cold_start and held is State.STANDBY):
         if held is State.STANDBY:
-            order = order.idle(plant, held, HELD)
+            point = point.idle(plant, held, HELD)
         elif held is State.ON and step:
-            load_mw = slot.hold_mw or max(order.electrolyzer_mw, unit.min_load_mw)
-            order = order.at_load(plant, load_mw, HELD)
-    if order.state is not State.ON:
-        return order
+            load_mw = slot.hold_mw or max(point.electrolyzer_mw, unit.min_load_mw)
+            point = point.at_load(plant, load_mw, HELD)
+    if point.state is not State.ON:
+        return point
     top_mw = min(unit.capacity_mw, slot.available_mw or unit.capacity_mw)
     if top_mw < unit.min_load_mw:
-        return order.idle(plant, State.STANDBY, DERATED)
-    if order.electrolyzer_mw > top_mw + 1e-5:
-        return order.at_load(plant, top_mw, DERATED)
-    if order.electrolyzer_mw < unit.min_load_mw - 1e-5:  # A reload has raised the minimum load.
-        return order.at_load(plant, unit.min_load_mw, order.reason)
-    return order
+        return point.idle(plant, State.STANDBY, DERATED)
+    if point.electrolyzer_mw > top_mw + 1e-5:
+        return point.at_load(plant, top_mw, DERATED)
+    if point.electrolyzer_mw < unit.min_load_mw - 1e-5:  # A reload has raised the minimum load.
+        return point.at_load(plant, unit.min_load_mw, point.reason)
+    return point
 
 
 def _wait_for_wind(
-    config: Config, order: Order, measured_mw: float | None, lull_at: datetime | None, now: datetime
-) -> tuple[Order, datetime | None]:
+    config: Config, point: OperatingPoint, measured_mw: float | None, lull_at: datetime | None, now: datetime
+) -> tuple[OperatingPoint, datetime | None]:
     """Stop at once below minimum load, and resume only when the wind has stayed clear of it for a while."""
-    if measured_mw is None or order.state is not State.ON:
-        return order, None
+    if measured_mw is None or point.state is not State.ON:
+        return point, None
     min_mw, settings = config.electrolyzer.min_load_mw, config.setpoint
     if measured_mw < min_mw + (settings.wind_margin_mw if lull_at else 0.0):
-        return order.idle(config, State.STANDBY, TOO_LITTLE_WIND if measured_mw < min_mw else WAITING_FOR_WIND), now
+        return point.idle(config, State.STANDBY, TOO_LITTLE_WIND if measured_mw < min_mw else WAITING_FOR_WIND), now
     if lull_at and timedelta(0) <= now - lull_at < timedelta(seconds=settings.wind_wait_seconds):
-        return order.idle(config, State.STANDBY, WAITING_FOR_WIND), lull_at
-    return order, None
+        return point.idle(config, State.STANDBY, WAITING_FOR_WIND), lull_at
+    return point, None
 
 
-def _is_on_plan(plant: Plant, plan: Plan, step: Step, order: Order, slot: Slot, before: PlantState) -> bool:
+def _is_on_plan(plant: Plant, plan: Plan, step: Step, point: OperatingPoint, slot: Slot, before: PlantState) -> bool:
     planned = Stocks.planned(plan, slot.start)
     return (
-        order == Order.of(step) == reachable(plant, order.within_wind(plant, slot.wind_mw), before)
+        point == step.operating_point == reachable(plant, within_wind(plant, point, slot.wind_mw), before)
         and abs(before.storage_kg - planned.storage_kg) < NOISE_KG
         and abs(before.delivered_today_kg - (planned.delivered_today_kg or 0.0)) < NOISE_KG
     )
 
 
-def _wind_limit_mw(plant: Plant, step: Step | None, order: Order, load_mw: float) -> float:
+def _wind_limit_mw(plant: Plant, step: Step | None, point: OperatingPoint, load_mw: float) -> float:
     """The farm is held back where the plan curtails, at a negative price, and at the export limit."""
     limits_mw = [plant.wind.capacity_mw]
     if plant.wind.curtailment and plant.grid.export_limit_mw is not None:
         limits_mw.append(load_mw + plant.grid.export_limit_mw)
     if plant.wind.curtailment and step and (step.curtailed_mw > 0 or step.price_eur_mwh < 0):
-        limits_mw.append(max(0.0, load_mw + (step.export_mw if order.state is State.ON else step.net_export_mw)))
+        limits_mw.append(max(0.0, load_mw + (step.export_mw if point.state is State.ON else step.net_export_mw)))
     return min(limits_mw)
 
 

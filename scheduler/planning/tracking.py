@@ -9,6 +9,7 @@ from adapters.store.entries import StoredPlan
 from model.days import MINUTE, day_bounds, day_of
 from model.operation.telemetry import Readings, ReportedState
 from model.plant.state import PlantState, State, nearest_state
+from model.schedule.operating_point import OperatingPoint
 from model.schedule.plan import Plan
 from model.schedule.step import Step
 from scheduler.config.schema import Config
@@ -73,6 +74,9 @@ class Stocks:
         delivered = _shares(plans, max(self.time, midnight), moment)
         moved = Stocks(moment, self.storage_kg, so_far_kg)
         return moved.plus(config, stored_kg, sum(share * step.delivered_kg for step, share in delivered))
+
+    def after(self, config: Config, point: OperatingPoint, hours: float) -> "Stocks":
+        return self.plus(config, point.stored_kg_h * hours, point.delivered_kg_h(config) * hours)
 
     def plus(self, config: Config, stored_kg: float, delivered_kg: float) -> "Stocks":
         level_kg = min(max(self.storage_kg + stored_kg, 0.0), max(self.storage_kg, config.storage.capacity_kg))

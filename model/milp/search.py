@@ -1,0 +1,92 @@
+"""Leading CBC to the optimum: segment binaries only where they are needed, and long periods in windows."""
+
+import time
+from dataclasses import dataclass
+from itertools import accumulate
+
+from model.errors import SolverError
+from model.milp.cbc import Cbc
+from model.milp.formulation import Formulation
+from model.milp.program import Solution
+from model.milp.switches import with_fewer_switches
+from model.milp.windows import ProgramByDay, solve_in_windows
+from model.schedule.operating_point import OperatingPoint
+from model.schedule.problem import Problem
+
+DAYS_IN_ONE_PIECE = 7
+
+
+@dataclass(frozen=True)
+class Optimum:
+    points: list[OperatingPoint]
+    gap: float
+    is_proven: bool
+    """The gap is within the one asked for."""
+
+
+class Search:
+    def __init__(self, problem: Problem, deadline: float) -> None:
+        self._problem = problem
+        self._deadline = deadline
+        self._exact_steps: set[int] = set()
+        self._is_long = len(problem.scheduled_days) > DAYS_IN_ONE_PIECE
+        self.build_seconds = 0.0
+
+    def run(self) -> Optimum:
+        while True:
+            formulation, solution, is_proven = self._solve_once()
+            off_curve = formulation.off_curve_steps(solution.values)
+            if not off_curve:
+                break
+            self._hold_to_the_curve(formulation, off_curve)
+        points = formulation.operating_points(solution.values)
+        if not self._is_long:
+            points = with_fewer_switches(formulation, solution, points, self._deadline)
+        return Optimum(points, solution.gap, is_proven)
+
+    def _hold_to_the_curve(self, formulation: Formulation, off_curve: set[int]) -> None:
+        if off_curve <= self._exact_steps:
+            raise SolverError("the solver's schedule strays from the production curve")
+        self._exact_steps |= off_curve
+        if self._problem.plant.hydrogen.max_delivery_kg_h is not None:
+            # Waste that is barred in one step would move to the next with a negative price, so bar them all at once.
+            scheduled_steps = len(self._problem.scheduled_slots)
+            costs = formulation.cheapest_power_eur_mwh
+            self._exact_steps |= {index for index, cost in costs.items() if cost < 0 and index < scheduled_steps}
+
+    def _solve_once(self) -> tuple[Formulation, Solution, bool]:
+        began = time.monotonic()
+        formulation = Formulation(self._problem, self._exact_steps)
+        cbc = Cbc(formulation.program)
+        self.build_seconds += time.monotonic() - began
+
+        relaxed = cbc.relax()
+        if relaxed is None:
+            raise SolverError("CBC found no schedule that the plant can follow")
+        tolerance_eur = self._tolerance_eur(relaxed)
+        if self._is_long:
+            row_prices = cbc.row_prices()
+            del cbc  # A year's model is large, and the windows have no use for it.
+            days = ProgramByDay(formulation.program, relaxed, row_prices, self._day_starts())
+            solution = solve_in_windows(days, tolerance_eur, self._next_deadline())
+        else:
+            solution = cbc.solve(relaxed, tolerance_eur, self._next_deadline())
+        if solution is None:
+            raise SolverError(f"CBC found no schedule within {self._problem.time_limit_seconds:g} s")
+        return formulation, solution, solution.is_within(tolerance_eur * 1.001)
+
+    def _tolerance_eur(self, relaxed: Solution) -> float:
+        # The look-ahead swells the objective, and must not loosen the gap on the days that are scheduled.
+        gap = self._problem.mip_gap * len(self._problem.scheduled_days) / len(self._problem.days)
+        return max(gap * abs(relaxed.bound) / (1 + gap), 1e-4)
+
+    def _next_deadline(self) -> float:
+        """Where a solution may stray from the curve, half the time is held back for solving again."""
+        plant = self._problem.plant
+        if plant.electrolyzer.curve.is_concave and plant.hydrogen.max_delivery_kg_h is None:
+            return self._deadline
+        return (time.monotonic() + self._deadline) / 2
+
+    def _day_starts(self) -> list[int]:
+        lengths = [len(day.slots) for day in self._problem.scheduled_days]
+        return [0, *accumulate(lengths[:-1])]
