@@ -16,8 +16,9 @@ from model.schedule.step import Step, edges_of, state_after
 from model.schedule.totals import Totals, shortfall_kg, total
 from model.series import Series
 from scheduler.analysis.period import Period
+from scheduler.config.schema import Policy
 from scheduler.control.limits import follow
-from scheduler.planning.policy import Knowledge, Policy, frame
+from scheduler.planning.policy import Knowledge, frame
 
 Solve = Callable[[Problem], Schedule]
 FORESIGHT_SECONDS = 600.0

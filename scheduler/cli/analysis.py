@@ -25,8 +25,7 @@ from scheduler.cli.inputs import initial_state, read_table
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table, progress_bar
 from scheduler.clock import wall_clock
-from scheduler.config.schema import Config
-from scheduler.planning.policy import Policy
+from scheduler.config.schema import Config, Policy
 
 log = logging.getLogger(__name__)
 

@@ -52,7 +52,7 @@ def _root(
 @app.command()
 def run(config: opt.ConfigFile = None, assignments: opt.Assignments = None) -> None:
     """Run the daemon on live sources."""
-    from scheduler.daemon.shell import run_daemon
+    from scheduler.cli.run import run_daemon
 
     run_daemon(opt.config_source(config, assignments))
 

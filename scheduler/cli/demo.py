@@ -13,13 +13,13 @@ from model.errors import H2schedError, InputError
 from scheduler.analysis.period import Period, shared_days
 from scheduler.cli.inputs import read_table
 from scheduler.cli.output import print_table
+from scheduler.cli.run import caught_signals
 from scheduler.clock import wall_clock
 from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
-from scheduler.daemon.shell import caught_signals
-from scheduler.demo.simulation import FORECAST_ERROR, TICK, Simulation, demo_config, simulate
-from scheduler.demo.world import World
 from scheduler.logs import set_up_logging
+from scheduler.simulation.lockstep import FORECAST_ERROR, TICK, Simulation, demo_config, simulate
+from scheduler.simulation.scenario import World
 from scheduler.web.server import WebServer
 
 log = logging.getLogger(__name__)

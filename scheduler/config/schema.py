@@ -12,8 +12,24 @@ from pydantic import Field, model_validator
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
 from model.plant.plant import Plant
 from model.plant.state import State, nearest_state
-from model.settings import Number, Section, Whole
-from scheduler.planning.policy import Policy
+from model.settings import Flag, Number, Section, Whole
+
+
+class Policy(Section):
+    lookahead_hours: Whole = Field(96, ge=0, le=336, description="How far past the day to look; 0 plans it alone.")
+    value_stored_hydrogen: Flag = Field(
+        True, description="If false, what is left at the horizon's end is worth nothing, and no reserve is kept."
+    )
+    reserve_days: Number = Field(
+        1, ge=0, le=30, description="Days of demand kept in the tank against errors of the wind forecast."
+    )
+    assumed_capacity_factor: Number = Field(
+        0.2, ge=0, le=1, description="The wind to plan on when there is neither a forecast nor a measurement."
+    )
+    mip_gap: Number = Field(1e-4, ge=0, le=0.5, description="The relative gap at which the solver stops.")
+    time_limit_seconds: Number = Field(
+        20, gt=0, le=3600, description="The solver then gives its best plan; at twice this, plus 5 s, it is killed."
+    )
 
 
 class ReplanSettings(Section):

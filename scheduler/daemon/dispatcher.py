@@ -8,9 +8,9 @@ from datetime import timedelta
 from adapters.outputs.base import Output
 from model.days import DAY, day_of
 from model.operation.setpoint import Setpoint
+from scheduler.control.live import Live, advance
 from scheduler.daemon.context import Context
 from scheduler.daemon.records import Records
-from scheduler.planning.live import Live, advance
 
 log = logging.getLogger(__name__)
 

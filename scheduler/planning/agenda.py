@@ -15,8 +15,8 @@ from model.schedule.plan import Plan
 from model.schedule.problem import Slot
 from model.schedule.step import Step, edges_of
 from scheduler.config.schema import Config
+from scheduler.control.live import Live
 from scheduler.planning.fetched import ESTIMATE, Fetched
-from scheduler.planning.live import Live
 
 WIND_WINDOW = 3 * HOUR
 AT_RISK_KG = 10

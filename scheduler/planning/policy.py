@@ -8,7 +8,6 @@ from datetime import datetime, timedelta
 from itertools import groupby, pairwise
 
 import numpy as np
-from pydantic import Field
 
 from model.days import HOUR, day_bounds, day_of, edges_between
 from model.outlook.price_estimate import HISTORY, estimate_prices
@@ -18,30 +17,13 @@ from model.plant.state import PlantState, nearest_state
 from model.schedule.overrides import Override, apply_overrides, demand_kg
 from model.schedule.problem import Day, Problem, Slot, Tranche
 from model.series import Floats, Series
-from model.settings import Flag, Number, Section, Whole
+from scheduler.config.schema import Policy
 
 WARM_SHARE = 0.99
 """A warm stack at the horizon's end saves a cold start. It counts a little less, so none is started just for that."""
 CAUTION = 0.03
 """The look-ahead takes its estimates for certain, and so puts off filling the tank to cheap hours that may not come.
 Hydrogen that is in the tank by tonight earns this share of the prices' standard deviation, per kilogram's power."""
-
-
-class Policy(Section):
-    lookahead_hours: Whole = Field(96, ge=0, le=336, description="How far past the day to look; 0 plans it alone.")
-    value_stored_hydrogen: Flag = Field(
-        True, description="If false, what is left at the horizon's end is worth nothing, and no reserve is kept."
-    )
-    reserve_days: Number = Field(
-        1, ge=0, le=30, description="Days of demand kept in the tank against errors of the wind forecast."
-    )
-    assumed_capacity_factor: Number = Field(
-        0.2, ge=0, le=1, description="The wind to plan on when there is neither a forecast nor a measurement."
-    )
-    mip_gap: Number = Field(1e-4, ge=0, le=0.5, description="The relative gap at which the solver stops.")
-    time_limit_seconds: Number = Field(
-        20, gt=0, le=3600, description="The solver then gives its best plan; at twice this, plus 5 s, it is killed."
-    )
 
 
 @dataclass(frozen=True)

@@ -23,8 +23,9 @@ from model.milp.solve import solve
 from model.outlook.price_estimate import HISTORY
 from scheduler.analysis.backtest import History, roll
 from scheduler.analysis.period import Period
-from scheduler.demo.world import World
-from scheduler.planning.policy import Knowledge, Policy, frame
+from scheduler.config.schema import Policy
+from scheduler.planning.policy import Knowledge, frame
+from scheduler.simulation.scenario import World
 from tests.support.literal import OnCbc, OnHighs, solve_literally
 from tests.support.needs import SHARED
 from tests.support.plants import paper_plant, write_series

@@ -18,8 +18,8 @@ from model.days import HOUR
 from scheduler.config.load import ConfigSource
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
-from scheduler.demo.simulation import SteppedClock
-from scheduler.demo.world import World
+from scheduler.simulation.lockstep import SteppedClock
+from scheduler.simulation.scenario import World
 from tests.support.processes import running, wait_for
 
 

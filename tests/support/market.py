@@ -16,7 +16,7 @@ from model import Plant
 from model.days import DAY, HOUR, MINUTE, day_bounds, day_of, days_between
 from model.plant.wind import farm_power_mw
 from model.series import Series
-from scheduler.demo.world import World
+from scheduler.simulation.scenario import World
 
 DANISH = ZoneInfo("Europe/Copenhagen")
 DK2 = "10YDK-2--------M"

@@ -7,7 +7,7 @@ import numpy as np
 from model import Plant, PlantState, State
 from model.days import DAY, HOUR, day_bounds, iso
 from model.schedule.problem import Problem, Slot, split_into_days
-from scheduler.demo.world import World
+from scheduler.simulation.scenario import World
 
 START = datetime(2026, 1, 5, tzinfo=UTC)
 PAPER = {"site": {"timezone": "UTC"}, "wind": {"curtailment": False}, "electrolyzer": {"cold_start_minutes": 0}}

@@ -18,7 +18,7 @@ from model.schedule.verify import violations
 from scheduler.config.load import ConfigSource
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
-from scheduler.demo.plant import SimulatedPlant
+from scheduler.simulation.plant import SimulatedPlant
 from scheduler.web.app import create_app
 from tests.support.market import DANISH, SECRETS, Market
 from tests.support.processes import TOKEN, metric

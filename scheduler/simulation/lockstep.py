@@ -14,8 +14,8 @@ from model.schedule.step import Step
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
-from scheduler.demo.plant import SimulatedPlant
-from scheduler.demo.world import World
+from scheduler.simulation.plant import SimulatedPlant
+from scheduler.simulation.scenario import World
 
 TICK = 5 * MINUTE
 FORECAST_ERROR = 0.1

@@ -11,7 +11,7 @@ from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from model.schedule.step import Step
 from scheduler.control.limits import follow
-from scheduler.demo.world import World
+from scheduler.simulation.scenario import World
 
 TRIP_EVERY = 30 * DAY
 TRIP_LASTS = HOUR

@@ -17,8 +17,8 @@ from model.schedule.problem import Slot
 from model.schedule.reasons import DERATED, HELD, OUTAGE, TOO_LITTLE_WIND
 from model.schedule.step import Step
 from scheduler.config.schema import Config
+from scheduler.control.inventory import Phase, Stocks, resume
 from scheduler.control.limits import follow, reachable, within_wind
-from scheduler.planning.tracking import Phase, Stocks, resume
 
 NO_PLAN = "no plan covers now: safe state"
 STOPPED = "the plant is off; it waits for a planned start"

@@ -11,8 +11,8 @@ from adapters.secrets import Secrets
 from model import State
 from model.days import DAY
 from scheduler.config.schema import Config
-from scheduler.demo.simulation import FORECAST_ERROR, demo_config, simulate
-from scheduler.demo.world import World
+from scheduler.simulation.lockstep import FORECAST_ERROR, demo_config, simulate
+from scheduler.simulation.scenario import World
 from tests.support.processes import COMMAND, h2sched, running, setting, wait_for
 
 

@@ -1,1 +1,0 @@
-"""The daemon on a fast clock, with a simulated plant and market."""

@@ -1,0 +1,1 @@
+"""One simulated plant and market, for the demo, the backtest and the tests."""
