@@ -15,7 +15,7 @@ INPUT_KINDS: tuple[InputKind, ...] = ("prices", "wind")
 
 
 @dataclass(frozen=True)
-class Basis:
+class Fingerprint:
     """What a plan took into account that its steps do not show, to tell when it is out of date."""
 
     settings: str
@@ -29,7 +29,7 @@ class StoredPlan:
     sequence: int
     """Rises with every plan, whatever the clock does."""
     plan: Plan
-    basis: Basis | None
+    fingerprint: Fingerprint | None
     """None for a plan restored from its published file."""
 
 

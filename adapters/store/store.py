@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from adapters.formats import from_json, to_json
 from adapters.store.database import DamagedStoreError, Database
-from adapters.store.entries import Ban, Basis, DayInput, InputKind, PlanSummary, StoredPlan
+from adapters.store.entries import Ban, DayInput, Fingerprint, InputKind, PlanSummary, StoredPlan
 from model.days import DAY
 from model.errors import InputError
 from model.operation.telemetry import Readings
@@ -57,9 +57,16 @@ class Store:
 
     # Plans
 
-    def add_plan(self, plan: Plan, basis: Basis | None, problem: Problem | None) -> None:
+    def add_plan(self, plan: Plan, fingerprint: Fingerprint | None, problem: Problem | None) -> None:
         summary, packed = to_json(PlanSummary.of(plan)), zlib.compress(to_json(plan))
-        row = (plan.plan_id, str(plan.delivery_day), plan.provisional, summary, basis and to_json(basis), packed)
+        row = (
+            plan.plan_id,
+            str(plan.delivery_day),
+            plan.provisional,
+            summary,
+            fingerprint and to_json(fingerprint),
+            packed,
+        )
         with self.database.transaction(write=True) as db:
             db.execute(
                 "INSERT INTO plans (plan_id, day, provisional, summary, basis, plan, problem) VALUES (?,?,?,?,?,?,?)",
@@ -103,8 +110,10 @@ class Store:
         return self._load(Plan, row[0], packed=True) if row else None
 
     def _stored_plan(self, db: sqlite3.Connection, sequence: int) -> StoredPlan:
-        plan, basis = db.execute("SELECT plan, basis FROM plans WHERE sequence = ?", (sequence,)).fetchone()
-        return StoredPlan(sequence, self._load(Plan, plan, packed=True), basis and self._load(Basis, basis))
+        plan, fingerprint = db.execute("SELECT plan, basis FROM plans WHERE sequence = ?", (sequence,)).fetchone()
+        return StoredPlan(
+            sequence, self._load(Plan, plan, packed=True), fingerprint and self._load(Fingerprint, fingerprint)
+        )
 
     # Fetched prices and wind
 

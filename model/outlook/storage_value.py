@@ -19,14 +19,14 @@ CALM_DAY_CHANCE = 0.02
 
 def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tuple[Tranche, ...]:
     """The tank's tranches, most valuable first, from hourly prices and wind that end with the look-ahead."""
-    market, capacity_kg = plant.hydrogen, plant.storage.capacity_kg
+    customer, capacity_kg = plant.hydrogen, plant.storage.capacity_kg
     if capacity_kg == 0:
         return ()
     levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
     hours = len(prices_eur_mwh) // 24 * 24
     days = zip(prices_eur_mwh[::-1][:hours].reshape(-1, 24), wind_mw[::-1][:hours].reshape(-1, 24), strict=True)
     gains = [_gains_eur(plant, levels_kg, price, wind) for price, wind in days if not np.isnan(price + wind).any()]
-    values_eur = [market.price_eur_kg * levels_kg]
+    values_eur = [customer.price_eur_kg * levels_kg]
     # Backwards through the days, twice, so that the last day too is followed by a full run of others.
     for gain in gains * 2:
         values_eur.append((gain + values_eur[-1]).max(axis=1))
@@ -35,12 +35,12 @@ def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tupl
     borders = slice(None, None, LAYERS // TRANCHES)
     size_kg = capacity_kg / TRANCHES
     values = np.diff(mean_eur[borders]) / size_kg
-    if market.min_daily_demand_kg:
-        days_below = np.floor(levels_kg[borders][:-1] / market.min_daily_demand_kg + 1e-3)
-        insured = market.price_eur_kg + market.shortfall_penalty_eur_kg * CALM_DAY_CHANCE ** (days_below + 1)
+    if customer.min_daily_demand_kg:
+        days_below = np.floor(levels_kg[borders][:-1] / customer.min_daily_demand_kg + 1e-3)
+        insured = customer.price_eur_kg + customer.shortfall_penalty_eur_kg * CALM_DAY_CHANCE ** (days_below + 1)
         values = np.maximum(values, insured)
     # No hope of later gain may outbid a demand within the horizon.
-    values = np.minimum.accumulate(values.clip(0, market.price_eur_kg + market.shortfall_penalty_eur_kg / 4))
+    values = np.minimum.accumulate(values.clip(0, customer.price_eur_kg + customer.shortfall_penalty_eur_kg / 4))
     return tuple(Tranche(size_kg, round(float(value), 5)) for value in values)
 
 
@@ -56,16 +56,16 @@ def add_values(*values: tuple[Tranche, ...]) -> tuple[Tranche, ...]:
 
 def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, wind_mw: Floats) -> Floats:
     """A day's best hydrogen profit when the tank goes from each level (rows) to each level (columns)."""
-    market = plant.hydrogen
+    customer = plant.hydrogen
     power_eur_mwh = prices_eur_mwh.clip(min=0) if plant.wind.curtailment else prices_eur_mwh
     amounts_kg, costs_eur, unit_costs = _supply(plant, power_eur_mwh, wind_mw)
     stored_kg = levels_kg - levels_kg[:, np.newaxis]
-    profitable_kg = amounts_kg[np.searchsorted(unit_costs, market.price_eur_kg)]
-    wanted_kg = np.clip(profitable_kg - stored_kg, market.min_daily_demand_kg, 24 * plant.max_delivery_kg_h)
+    profitable_kg = amounts_kg[np.searchsorted(unit_costs, customer.price_eur_kg)]
+    wanted_kg = np.clip(profitable_kg - stored_kg, customer.min_daily_demand_kg, 24 * plant.max_delivery_kg_h)
     made_kg = np.clip(wanted_kg + stored_kg, 0, amounts_kg[-1])
     delivered_kg = made_kg - stored_kg
-    gains = market.price_eur_kg * delivered_kg - np.interp(made_kg, amounts_kg, costs_eur)
-    gains -= market.shortfall_penalty_eur_kg * (market.min_daily_demand_kg - delivered_kg).clip(min=0)
+    gains = customer.price_eur_kg * delivered_kg - np.interp(made_kg, amounts_kg, costs_eur)
+    gains -= customer.shortfall_penalty_eur_kg * (customer.min_daily_demand_kg - delivered_kg).clip(min=0)
     gains -= plant.compressor.mwh_per_kg * max(float(np.quantile(power_eur_mwh, 0.25)), 0) * stored_kg.clip(min=0)
     is_possible = (delivered_kg > -1e-6) & (delivered_kg < 24 * plant.max_delivery_kg_h + 1e-6)
     return np.where(is_possible & (-stored_kg <= 24 * plant.storage.max_outflow_kg_h + 1e-6), gains, -np.inf)

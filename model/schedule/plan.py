@@ -17,7 +17,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Inputs:
+class InputOrigins:
     prices: Origin
     wind: Origin
 
@@ -42,7 +42,7 @@ class Plan(Schedule):
     demo: bool = False
     demand_kg: float
     revision: Revision
-    inputs: Inputs
+    inputs: InputOrigins
 
     def state_at(self, edge: datetime) -> PlantState:
         """The state that the plan expects at a border between steps."""

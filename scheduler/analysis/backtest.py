@@ -16,9 +16,9 @@ from model.schedule.step import Step, edges_of, state_after
 from model.schedule.totals import Totals, shortfall_kg, total
 from model.series import Series
 from scheduler.analysis.period import Period
-from scheduler.config.schema import Policy
+from scheduler.config.schema import PlanningSettings
 from scheduler.control.limits import follow
-from scheduler.planning.policy import Knowledge, frame
+from scheduler.planning.problem import PlanInputs, build_problem
 
 Solve = Callable[[Problem], Schedule]
 FORESIGHT_SECONDS = 600.0
@@ -74,19 +74,19 @@ class Outcome:
 
 
 def roll(
-    plant: Plant, policy: Policy, history: History, period: Period, initial: PlantState, solve: Solve
+    plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
 ) -> Iterator[DayResult]:
     """Plan each day on the prices published by the day before it, and carry it out in the real wind."""
     state, forecast = initial, history.forecast_mw or history.wind_mw
     for day in period.days:
         start, end = day_bounds(day, plant.site.zone)
-        known = Knowledge(
+        inputs = PlanInputs(
             history.prices_eur_mwh.between(start - HISTORY, end),
-            forecast.between(start - HISTORY, end + policy.lookahead_hours * HOUR),
+            forecast.between(start - HISTORY, end + settings.lookahead_hours * HOUR),
             wind_is_certain=history.forecast_mw is None,
             ends_at=period.end,
         )
-        problem = frame(plant, policy, known, start, history.prices_eur_mwh.step, state)
+        problem = build_problem(plant, settings, inputs, start=start, step=history.prices_eur_mwh.step, initial=state)
         plan = solve(problem)
         steps = plan.steps if history.forecast_mw is None else _settle(plant, plan, history.wind_mw)
         pairs = zip(steps, plan.steps, strict=True)
@@ -116,8 +116,8 @@ def _settle(plant: Plant, plan: Schedule, wind_mw: Series) -> tuple[Step, ...]:
     return tuple(steps)
 
 
-def day_alone(policy: Policy) -> Policy:
-    return policy.model_copy(update={"lookahead_hours": 0, "value_stored_hydrogen": False})
+def day_alone(settings: PlanningSettings) -> PlanningSettings:
+    return settings.model_copy(update={"lookahead_hours": 0, "value_stored_hydrogen": False})
 
 
 def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
@@ -136,10 +136,10 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
 
 
 def perfect_foresight(
-    plant: Plant, policy: Policy, history: History, period: Period, initial: PlantState, solve: Solve
+    plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
 ) -> Outcome:
     days = period.as_days(plant, history.prices_eur_mwh, history.wind_mw)
-    best = solve(Problem(plant, initial, days, policy.mip_gap, FORESIGHT_SECONDS))
+    best = solve(Problem(plant, initial, days, settings.mip_gap, FORESIGHT_SECONDS))
     by_day = (best.steps_between(*day_bounds(day, plant.site.zone)) for day in period.days)
     short_days = sum(shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps) > SHORT_KG for steps in by_day)
     totals = best.totals

@@ -25,7 +25,7 @@ from scheduler.cli.inputs import initial_state, read_table
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table, progress_bar
 from scheduler.clock import wall_clock
-from scheduler.config.schema import Config, Policy
+from scheduler.config.schema import Config, PlanningSettings
 
 log = logging.getLogger(__name__)
 
@@ -46,8 +46,8 @@ def print_backtest(
     comparisons = {"wind_alone": wind_alone(plant, history, period)}
     with ChildSolver() as solver, progress_bar() as progress:
 
-        def rolled(policy: Policy, name: str) -> tuple[DayResult, ...]:
-            days = roll(plant, policy, history, period, initial, solver.solve)
+        def rolled(settings: PlanningSettings, name: str) -> tuple[DayResult, ...]:
+            days = roll(plant, settings, history, period, initial, solver.solve)
             return tuple(progress.track(days, len(period.days), description=name))
 
         days = rolled(config.planning, "Planning day by day")

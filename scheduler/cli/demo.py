@@ -19,7 +19,7 @@ from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
 from scheduler.logs import set_up_logging
 from scheduler.simulation.lockstep import FORECAST_ERROR, TICK, Simulation, demo_config, simulate
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 from scheduler.web.server import WebServer
 
 log = logging.getLogger(__name__)
@@ -44,15 +44,15 @@ def run_demo(
         tables = [read_table(config, "prices", prices), read_table(config, "wind", wind)]
         first = first or shared_days(config.plant, tables)[0]
         last: date | None = Period.within(config.plant, tables, first, first + (days - 1) * DAY if days else None).last
-        world = World("file", tables[0].series.between, tables[1].series.between, error)
+        scenario = Scenario("file", tables[0].series.between, tables[1].series.between, error)
     else:
         first = first or day_of(wall_clock(), config.site.zone)
-        last, world = first + (days - 1) * DAY if days else None, World.synthetic(config.plant, seed, error)
+        last, scenario = first + (days - 1) * DAY if days else None, Scenario.synthetic(config.plant, seed, error)
 
     config = demo_config(config, _scratch_folder(config, source))
     with (
         caught_signals() as signals,
-        simulate(config, secrets, world, first, last) as simulation,
+        simulate(config, secrets, scenario, first, last) as simulation,
         WebServer(simulation.service) as web,
     ):
         _listen(web, config.service.listen)

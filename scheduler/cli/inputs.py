@@ -11,7 +11,8 @@ from adapters.tables.reader import Table, read_prices, read_wind
 from model.errors import InputError
 from model.plant.state import PlantState, State, nearest_state
 from scheduler.config.schema import Config
-from scheduler.planning.fetched import Days, days_to_ask, harvest, span_of
+from scheduler.planning.inputs import InputDays, days_to_ask, span_of
+from scheduler.planning.replies import accept_reply
 
 log = logging.getLogger(__name__)
 
@@ -31,16 +32,17 @@ def read_table(config: Config, kind: InputKind, path: Path) -> Table:
     return table
 
 
-def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> Days:
+def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> InputDays:
     """A day from one source, with its history and, for the wind, its look-ahead. Raises SourceError."""
     days = days_to_ask(config, kind, day, day)
-    found = harvest(config, kind, Days(), source.name, source.fetch(*span_of(config, days), now), days, now)
-    if day not in found.given:
-        raise SourceError(f"{day}: {found.refused.get(day, 'nothing is published')}")
-    return Days(found.changed)
+    reply = source.fetch(*span_of(config, days), now)
+    accepted = accept_reply(config, kind, reply, source=source.name, held=InputDays(), days=days, now=now)
+    if day not in accepted.given:
+        raise SourceError(f"{day}: {accepted.refused.get(day, 'nothing is published')}")
+    return InputDays(accepted.changed)
 
 
-def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day: date, now: datetime) -> Days:
+def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day: date, now: datetime) -> InputDays:
     for source in sources:
         try:
             return ask(config, kind, source, day, now)

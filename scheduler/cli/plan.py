@@ -11,15 +11,15 @@ from adapters.store.entries import INPUT_KINDS, InputKind
 from model.days import day_bounds
 from model.outlook.price_estimate import HISTORY
 from model.plant.state import State
-from model.schedule.plan import Inputs, Origin, Plan
+from model.schedule.plan import InputOrigins, Origin, Plan
 from model.series import Series
 from scheduler.cli.inputs import ask_in_turn, initial_state, read_table
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-from scheduler.planning.agenda import Task
-from scheduler.planning.policy import Knowledge, frame
+from scheduler.planning.agenda import PlanRequest
+from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.planning.revision import make_plan
 
 
@@ -31,12 +31,20 @@ def print_plan(
     given = _gather(config, day, {"prices": prices, "wind": wind}, now)
     (price_series, price_origin), (wind_series, wind_origin) = given["prices"], given["wind"]
     # A file may hold later prices, which nobody knew when this day was planned.
-    known = Knowledge(price_series.between(start - HISTORY, end), wind_series)
-    task = Task(day, start, price_series.step, initial, "asked for", None)
-    problem = frame(config.plant, config.planning, known, start, task.step, initial)
+    inputs = PlanInputs(price_series.between(start - HISTORY, end), wind_series)
+    request = PlanRequest(day, start, price_series.step, initial, "asked for", None)
+    problem = build_problem(config.plant, config.planning, inputs, start=start, step=request.step, initial=initial)
     with ChildSolver() as solver:
         schedule = solver.solve(problem)
-    plan = make_plan(task, problem, schedule, Inputs(price_origin, wind_origin), now, provisional=False, demo=False)
+    plan = make_plan(
+        request,
+        problem,
+        schedule,
+        origins=InputOrigins(price_origin, wind_origin),
+        now=now,
+        provisional=False,
+        demo=False,
+    )
     if form is PlanFormat.TABLE:
         _print_table(config, plan)
     else:

@@ -15,7 +15,7 @@ from model.plant.state import State, nearest_state
 from model.settings import Flag, Number, Section, Whole
 
 
-class Policy(Section):
+class PlanningSettings(Section):
     lookahead_hours: Whole = Field(96, ge=0, le=336, description="How far past the day to look; 0 plans it alone.")
     value_stored_hydrogen: Flag = Field(
         True, description="If false, what is left at the horizon's end is worth nothing, and no reserve is kept."
@@ -72,7 +72,7 @@ class ServiceSettings(Section):
 
 
 class Config(Plant):
-    planning: Policy = Field(default_factory=Policy.model_construct)
+    planning: PlanningSettings = Field(default_factory=PlanningSettings.model_construct)
     replan: ReplanSettings = Field(default_factory=ReplanSettings.model_construct)
     setpoint: SetpointSettings = Field(default_factory=SetpointSettings.model_construct)
     telemetry: TelemetrySettings = Field(default_factory=TelemetrySettings.model_construct)

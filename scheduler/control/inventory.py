@@ -16,7 +16,7 @@ from scheduler.config.schema import Config
 
 
 @dataclass(frozen=True)
-class Phase:
+class Spell:
     """A spell in one state."""
 
     state: State
@@ -29,10 +29,10 @@ class Phase:
     def minutes_at(self, moment: datetime) -> float | None:
         return max(0.0, (moment - self.since) / MINUTE) if self.since else None
 
-    def then(self, state: State, since: datetime) -> "Phase":
-        return self if state is self.state else Phase(state, since, self.state)
+    def then(self, state: State, since: datetime) -> "Spell":
+        return self if state is self.state else Spell(state, since, self.state)
 
-    def corrected(self, config: Config, reported: ReportedState | None) -> "Phase":
+    def corrected(self, config: Config, reported: ReportedState | None) -> "Spell":
         """This commanded phase, or the reported one if the plant has had its chance to follow and has not."""
         if reported is None or (state := nearest_state(config.electrolyzer, reported.value)) is self.state:
             return self
@@ -41,11 +41,11 @@ class Phase:
         # Many controllers know no warm-up state, and report off throughout it.
         if is_following or (self.state, state) == (State.STARTING, State.OFF):
             return self
-        return Phase(state, reported.since, is_measured=True)
+        return Spell(state, reported.since, is_measured=True)
 
 
 @dataclass(frozen=True)
-class Stocks:
+class Inventory:
     """The hydrogen in the tank, and delivered so far today, at one moment."""
 
     time: datetime
@@ -62,7 +62,7 @@ class Stocks:
         level_kg = end.storage_kg - left * (step.storage_in_kg - step.storage_out_kg)
         return cls(moment, max(0.0, level_kg), max(0.0, end.delivered_today_kg - left * step.delivered_kg))
 
-    def moved_to(self, config: Config, plans: Sequence[Plan], moment: datetime) -> "Stocks":
+    def moved_to(self, config: Config, plans: Sequence[Plan], moment: datetime) -> "Inventory":
         """The stocks at a later moment, if the plans are followed until then."""
         midnight = day_bounds(day_of(moment, config.site.zone), config.site.zone)[0]
         stored_kg = sum(
@@ -72,47 +72,47 @@ class Stocks:
         if self.time < midnight:
             so_far_kg = 0.0 if any(plan.start == midnight for plan in plans) else None
         delivered = _shares(plans, max(self.time, midnight), moment)
-        moved = Stocks(moment, self.storage_kg, so_far_kg)
+        moved = Inventory(moment, self.storage_kg, so_far_kg)
         return moved.plus(config, stored_kg, sum(share * step.delivered_kg for step, share in delivered))
 
-    def after(self, config: Config, point: OperatingPoint, hours: float) -> "Stocks":
+    def after(self, config: Config, point: OperatingPoint, hours: float) -> "Inventory":
         return self.plus(config, point.stored_kg_h * hours, point.delivered_kg_h(config) * hours)
 
-    def plus(self, config: Config, stored_kg: float, delivered_kg: float) -> "Stocks":
+    def plus(self, config: Config, stored_kg: float, delivered_kg: float) -> "Inventory":
         level_kg = min(max(self.storage_kg + stored_kg, 0.0), max(self.storage_kg, config.storage.capacity_kg))
         so_far_kg = self.delivered_today_kg
-        return Stocks(self.time, level_kg, None if so_far_kg is None else max(0.0, so_far_kg + delivered_kg))
+        return Inventory(self.time, level_kg, None if so_far_kg is None else max(0.0, so_far_kg + delivered_kg))
 
-    def corrected(self, config: Config, plans: Sequence[Plan], news: Readings) -> "Stocks":
+    def corrected(self, config: Config, plans: Sequence[Plan], news: Readings) -> "Inventory":
         """These stocks with what has been measured, each carried on from the time of its measurement."""
-        stocks, zone = self, config.site.zone
+        inventory, zone = self, config.site.zone
         if tank := news.amounts.get("storage_kg"):
-            level_kg = Stocks(tank.time, tank.value, None).moved_to(config, plans, self.time).storage_kg
-            stocks = replace(stocks, storage_kg=level_kg)
+            level_kg = Inventory(tank.time, tank.value, None).moved_to(config, plans, self.time).storage_kg
+            inventory = replace(inventory, storage_kg=level_kg)
         if (meter := news.amounts.get("delivered_today_kg")) and day_of(meter.time, zone) == day_of(self.time, zone):
-            so_far_kg = Stocks(meter.time, 0.0, meter.value).moved_to(config, plans, self.time).delivered_today_kg
-            stocks = replace(stocks, delivered_today_kg=so_far_kg)
-        return stocks
+            so_far_kg = Inventory(meter.time, 0.0, meter.value).moved_to(config, plans, self.time).delivered_today_kg
+            inventory = replace(inventory, delivered_today_kg=so_far_kg)
+        return inventory
 
-    def with_phase(self, phase: Phase) -> PlantState:
-        return PlantState(self.storage_kg, phase.state, phase.minutes_at(self.time), self.delivered_today_kg or 0.0)
+    def with_spell(self, spell: Spell) -> PlantState:
+        return PlantState(self.storage_kg, spell.state, spell.minutes_at(self.time), self.delivered_today_kg or 0.0)
 
 
-def resume(config: Config, stored: Sequence[StoredPlan], readings: Readings, now: datetime) -> tuple[Stocks, Phase]:
+def resume(config: Config, stored: Sequence[StoredPlan], readings: Readings, now: datetime) -> tuple[Inventory, Spell]:
     """Where the plant is after a break in the setpoints, taking it to have followed its plans meanwhile."""
     plans, begun = [each.plan for each in stored], [each for each in stored if each.plan.start <= now]
     if not begun:
-        stocks = Stocks(now, config.service.initial_storage_kg, None)
-        return stocks.corrected(config, plans, readings.until(now)), Phase(config.safe_state)
+        inventory = Inventory(now, config.service.initial_storage_kg, None)
+        return inventory.corrected(config, plans, readings.until(now)), Spell(config.safe_state)
     # Yesterday's plan knows better than today's if it was revised later.
     newest, last = max(begun, key=lambda each: each.sequence).plan, begun[-1].plan
-    stocks = Stocks.planned(newest, min(now, newest.end - timedelta.resolution))
+    inventory = Inventory.planned(newest, min(now, newest.end - timedelta.resolution))
     unheard = readings.between(min(newest.created_at, now - config.telemetry.max_age), now)
-    stocks = stocks.moved_to(config, plans, now).corrected(config, plans, unheard)
+    inventory = inventory.moved_to(config, plans, now).corrected(config, plans, unheard)
     edge = step.end if (step := last.step_at(now)) else last.end
     state = last.state_at(edge)
     since = None if state.minutes_in_state is None else min(now, edge - state.minutes_in_state * MINUTE)
-    return stocks, Phase(nearest_state(config.electrolyzer, state.state), since)
+    return inventory, Spell(nearest_state(config.electrolyzer, state.state), since)
 
 
 def _shares(plans: Sequence[Plan], start: datetime, end: datetime) -> list[tuple[Step, float]]:

@@ -8,7 +8,7 @@ from datetime import timedelta
 from adapters.outputs.base import Output
 from model.days import DAY, day_of
 from model.operation.setpoint import Setpoint
-from scheduler.control.live import Live, advance
+from scheduler.control.controller import ControlState, advance
 from scheduler.daemon.context import Context
 from scheduler.daemon.records import Records
 
@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    live: Live
+    control: ControlState
     setpoint: Setpoint
 
     def __init__(self, context: Context, records: Records) -> None:
@@ -26,10 +26,10 @@ class Dispatcher:
         self._heartbeat = 0
         self._advance(None)
 
-    def run(self) -> Live:
+    def run(self) -> ControlState:
         with self._lock:
-            self._advance(self.live)
-            held, today = self._records.snapshot, day_of(self.live.time, self._context.config.site.zone)
+            self._advance(self.control)
+            held, today = self._records.snapshot, day_of(self.control.time, self._context.config.site.zone)
             for output in self.outputs:
                 try:
                     output.publish(self.setpoint, held.plan_for(today), held.plan_for(today + DAY))
@@ -40,13 +40,17 @@ class Dispatcher:
                     self._context.report(f"output {output.name}", f"the {output.name} output is down: {trouble}")
                 elif output.is_up:
                     self._context.resolve(f"output {output.name}", f"the {output.name} output is up again")
-            return self.live
+            return self.control
 
-    def _advance(self, last: Live | None) -> None:
+    def _advance(self, last: ControlState | None) -> None:
         context, held, config = self._context, self._records.snapshot, self._context.config
         self._heartbeat += 1
-        self.live = live = advance(config, last, held.plans, held.overrides, self._records.readings, context.now())
-        if last and not timedelta(0) <= live.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):
+        self.control = control = advance(
+            config, last, held.plans, held.overrides, self._records.readings, context.now()
+        )
+        if last and not timedelta(0) <= control.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):
             context.counters.clock_steps.inc()
-            log.warning("the clock jumped, or the process was paused: %+.0f s", (live.time - last.time).total_seconds())
-        self.setpoint = live.setpoint(config, self._heartbeat, context.demo)
+            log.warning(
+                "the clock jumped, or the process was paused: %+.0f s", (control.time - last.time).total_seconds()
+            )
+        self.setpoint = control.setpoint(config, self._heartbeat, context.demo)

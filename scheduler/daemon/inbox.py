@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 from model.days import HOUR
 from model.operation.telemetry import RefusedError, validate
-from scheduler.daemon.context import Context, Pace
+from scheduler.daemon.context import Context
 from scheduler.daemon.records import Records
+from scheduler.daemon.retry import RetryTimer
 
 log = logging.getLogger(__name__)
 
@@ -15,7 +16,7 @@ log = logging.getLogger(__name__)
 class MeasurementInbox:
     def __init__(self, context: Context, records: Records) -> None:
         self._context, self._records = context, records
-        self._logged: dict[tuple[str, str], Pace] = defaultdict(Pace)
+        self._logged: dict[tuple[str, str], RetryTimer] = defaultdict(RetryTimer)
 
     def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:
         config = self._context.config
@@ -33,6 +34,6 @@ class MeasurementInbox:
     def _refuse(self, channel: str, error: RefusedError) -> None:
         """Every refusal is counted, but a broken sensor gets one log line an hour."""
         self._context.counters.measurements.labels(channel, error.refusal).inc()
-        if (pace := self._logged[channel, error.refusal]).is_due(now := self._context.now(), HOUR):
-            pace.note(now)
+        if (timer := self._logged[channel, error.refusal]).is_due(now := self._context.now(), HOUR):
+            timer.note(now)
             log.warning("refused a measurement by %s as %s: %s", channel, error.refusal, error)

@@ -12,16 +12,17 @@ from model.errors import H2schedError, SolverError
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
-from scheduler.daemon.context import Context, Pace
+from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.records import Records
-from scheduler.planning.agenda import Agenda, Task
-from scheduler.planning.policy import Knowledge, frame
+from scheduler.daemon.retry import RetryTimer
+from scheduler.planning.agenda import Agenda, PlanRequest
+from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.planning.revision import make_plan
 
 log = logging.getLogger(__name__)
 
-TASKS_PER_RUN = 3
+PLANS_PER_RUN = 3
 FIRST_RETRY = timedelta(seconds=5)
 
 
@@ -31,7 +32,7 @@ class Planner:
     ) -> None:
         self._context, self._records, self._dispatcher, self._has_fetched = context, records, dispatcher, has_fetched
         self.solver = ChildSolver()
-        self._pace = Pace(FIRST_RETRY)
+        self._timer = RetryTimer(FIRST_RETRY)
         self._before_reload: frozenset[str] = frozenset()
         self.has_tried = False
         """Whether it has had a turn with what the sources first gave."""
@@ -39,7 +40,7 @@ class Planner:
     def replan(self) -> None:
         """Make the plans in force anew, whether or not anything has changed."""
         self._before_reload = frozenset(stored.plan.plan_id for stored in self._records.snapshot.plans)
-        self._pace = Pace(FIRST_RETRY)
+        self._timer = RetryTimer(FIRST_RETRY)
 
     def run(self) -> None:
         has_fetched = self._has_fetched()
@@ -48,33 +49,33 @@ class Planner:
 
     def _work(self, has_fetched: bool) -> None:
         context = self._context
-        for _ in range(TASKS_PER_RUN):
-            live, held = self._dispatcher.run(), self._records.snapshot
-            if held.day != day_of(live.time, context.config.site.zone):
+        for _ in range(PLANS_PER_RUN):
+            control, held = self._dispatcher.run(), self._records.snapshot
+            if held.day != day_of(control.time, context.config.site.zone):
                 return  # The date has changed, and the store may have a plan for it that is not yet in memory.
             agenda = Agenda(
-                context.config, live, held.plans, held.overrides, held.fetched, self._before_reload, context.last_day
+                context.config, control, held.plans, held.overrides, held.inputs, self._before_reload, context.last_day
             )
-            if (task := agenda.next_task()) is None:
+            if (request := agenda.next_request()) is None:
                 context.resolve("plan")
                 context.resolve("store plans")
                 return
             # Just after a start, stored data will do only if it is all that a final plan needs.
-            if not (has_fetched or held.fetched.is_final(context.config, task.start, live.time)):
+            if not (has_fetched or held.inputs.is_final(context.config, request.start, control.time)):
                 return
-            if self._pace.failures and not self._pace.is_due(live.time, MINUTE):
+            if self._timer.failures and not self._timer.is_due(control.time, MINUTE):
                 return
-            self._pace.note(context.now(), has_failed=not self._attempt(agenda, task))
+            self._timer.note(context.now(), has_failed=not self._attempt(agenda, request))
 
-    def _attempt(self, agenda: Agenda, task: Task) -> bool:
+    def _attempt(self, agenda: Agenda, request: PlanRequest) -> bool:
         context = self._context
         try:
-            plan = self._plan(agenda, task)
+            plan = self._plan(agenda, request)
         except StoreError as error:
-            context.report("store plans", f"cannot store a plan for {task.day}: {error}", logging.ERROR)
+            context.report("store plans", f"cannot store a plan for {request.day}: {error}", logging.ERROR)
             return False
         except H2schedError as error:
-            context.report("plan", f"no plan for {task.day} could be made: {error}", logging.ERROR)
+            context.report("plan", f"no plan for {request.day} could be made: {error}", logging.ERROR)
             return False
         context.resolve("plan")
         context.resolve("store plans")
@@ -82,25 +83,33 @@ class Planner:
             _announce(plan)
         return True
 
-    def _plan(self, agenda: Agenda, task: Task) -> Plan | None:
-        config, fetched, now = agenda.config, agenda.fetched, agenda.live.time
-        first = self._records.use(lambda store: store.first_final_plan(task.day))
-        known = Knowledge(
-            fetched.prices.series,
-            fetched.wind.series,
-            agenda.overrides,
+    def _plan(self, agenda: Agenda, request: PlanRequest) -> Plan | None:
+        config, inputs, now = agenda.config, agenda.inputs, agenda.control.time
+        first = self._records.use(lambda store: store.first_final_plan(request.day))
+        plan_inputs = PlanInputs(
+            prices_eur_mwh=inputs.prices.series,
+            wind_mw=inputs.wind.series,
+            overrides=agenda.overrides,
             committed_export_mw=first.series(lambda step: step.net_export_mw) if first else None,
-            measured_wind_mw=agenda.live.measured_wind_mw,
+            measured_wind_mw=agenda.control.measured_wind_mw,
         )
-        problem = frame(config.plant, config.planning, known, task.start, task.step, task.initial)
+        problem = build_problem(
+            config.plant, config.planning, plan_inputs, start=request.start, step=request.step, initial=request.initial
+        )
         schedule = self._solve(problem)
-        if now < task.start <= self._context.now() and task.previous:
+        if now < request.start <= self._context.now() and request.previous:
             return None  # The step began during the solve, and a step that has begun never changes.
-        inputs, is_final = fetched.origins(config, task.start, now), fetched.is_final(config, task.start, now)
+        origins, is_final = inputs.origins(config, request.start, now), inputs.is_final(config, request.start, now)
         plan = make_plan(
-            task, problem, schedule, inputs, self._context.now(), provisional=not is_final, demo=self._context.demo
+            request,
+            problem,
+            schedule,
+            origins=origins,
+            now=self._context.now(),
+            provisional=not is_final,
+            demo=self._context.demo,
         )
-        self._records.add_plan(plan, agenda.basis(task.day), problem)
+        self._records.add_plan(plan, agenda.fingerprint(request.day), problem)
         return plan
 
     def _solve(self, problem: Problem) -> Schedule:
@@ -119,7 +128,11 @@ class Planner:
 
 def _announce(plan: Plan) -> None:
     totals, revision = plan.totals, plan.revision
-    text = f"{'provisional ' * plan.provisional}plan {plan.plan_id}, revision {revision.number} ({revision.trigger})"
-    text += f": {len(plan.steps)} steps, EUR {totals.profit_eur:,.0f}, {totals.delivered_kg:,.0f} kg delivered"
-    text += f", {totals.shortfall_kg:,.0f} kg short of the demand" if totals.shortfall_kg else ""
+    name = "provisional plan" if plan.provisional else "plan"
+    text = (
+        f"{name} {plan.plan_id}, revision {revision.number} ({revision.trigger}): "
+        f"{len(plan.steps)} steps, EUR {totals.profit_eur:,.0f}, {totals.delivered_kg:,.0f} kg delivered"
+    )
+    if totals.shortfall_kg:
+        text += f", {totals.shortfall_kg:,.0f} kg short of the demand"
     log.log(logging.WARNING if plan.provisional or totals.shortfall_kg else logging.INFO, "%s", text)

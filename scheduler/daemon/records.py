@@ -16,7 +16,7 @@ from typing import TypeVar
 
 from adapters.outputs.files import PublishedFiles
 from adapters.store.database import DamagedStoreError, StoreError
-from adapters.store.entries import INPUT_KINDS, Ban, Basis, DayInput, InputKind, StoredPlan
+from adapters.store.entries import INPUT_KINDS, Ban, DayInput, Fingerprint, InputKind, StoredPlan
 from adapters.store.store import Store
 from model.days import DAY, iso
 from model.errors import H2schedError
@@ -26,9 +26,10 @@ from model.plant.plant import Plant
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
-from scheduler.daemon.context import Context, Pace
+from scheduler.daemon.context import Context
 from scheduler.daemon.recovery import adopt_published, inputs_within
-from scheduler.planning.fetched import Fetched
+from scheduler.daemon.retry import RetryTimer
+from scheduler.planning.inputs import InputData
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ class Snapshot:
     """The day whose plans these are, with those before and after it."""
     plans: tuple[StoredPlan, ...] = ()
     overrides: tuple[Override, ...] = ()
-    fetched: Fetched = field(default_factory=Fetched)
+    inputs: InputData = field(default_factory=InputData)
     bans: Mapping[str, Ban] = field(default_factory=dict)
 
     def plan_for(self, day: date) -> Plan | None:
@@ -59,7 +60,7 @@ class Records:
         self._lock = threading.RLock()
         # Measurements arrive on the outputs' threads, which must never wait for the disk.
         self._readings_lock = threading.Lock()
-        self._unsaved_readings, self._readings_pace = Readings(), Pace()
+        self._unsaved_readings, self._readings_pace = Readings(), RetryTimer()
         self._unsaved: dict[str, Callable[[], None]] = {}
         self._is_open = False
         self._damage: str | None = None
@@ -93,9 +94,9 @@ class Records:
         plan = self.use(lambda store: store.plan_by_id(plan_id) if plan_id else store.plan_for(day))
         return plan if plan and plan.delivery_day == day else None
 
-    def add_plan(self, plan: Plan, basis: Basis, problem: Problem) -> None:
+    def add_plan(self, plan: Plan, fingerprint: Fingerprint, problem: Problem) -> None:
         with self._lock:
-            self.use(lambda store: store.add_plan(plan, basis, problem))
+            self.use(lambda store: store.add_plan(plan, fingerprint, problem))
             self.sync()
 
     def add_inputs(self, kind: InputKind, changed: Mapping[date, DayInput]) -> None:
@@ -156,8 +157,8 @@ class Records:
         store.current(self._context.today)  # Damage within a row shows only when it is read.
         for kind in INPUT_KINDS:
             stored = store.inputs(kind)
-            self._merge_inputs(kind, {**inputs_within(adopted, kind), **stored, **held.fetched.of(kind).by_day})
-            if self.snapshot.fetched.of(kind).by_day != stored:
+            self._merge_inputs(kind, {**inputs_within(adopted, kind), **stored, **held.inputs.of(kind).by_day})
+            if self.snapshot.inputs.of(kind).by_day != stored:
                 self._unsaved[kind] = partial(self._save_inputs, kind)
         self.snapshot = replace(self.snapshot, bans={**store.bans(), **held.bans})
 
@@ -206,14 +207,14 @@ class Records:
 
     def _merge_inputs(self, kind: InputKind, changed: Mapping[date, DayInput]) -> None:
         """The history is counted back from the data, not from the clock, so old prices outlast a long outage."""
-        fetched, last = self.snapshot.fetched, self._context.today + KEPT_AHEAD
-        days = [day for day in (*fetched.of(kind).by_day, *changed) if day <= last]
+        inputs, last = self.snapshot.inputs, self._context.today + KEPT_AHEAD
+        days = [day for day in (*inputs.of(kind).by_day, *changed) if day <= last]
         first = min(max(days, default=last), self._context.today) - HISTORY
-        merged = fetched.of(kind).updated(changed, first, last)
-        self.snapshot = replace(self.snapshot, fetched=fetched.with_days(kind, merged))
+        merged = inputs.of(kind).updated(changed, first, last)
+        self.snapshot = replace(self.snapshot, inputs=inputs.with_days(kind, merged))
 
     def _save_inputs(self, kind: InputKind) -> None:
-        self.store.save_inputs(kind, self.snapshot.fetched.of(kind).by_day)
+        self.store.save_inputs(kind, self.snapshot.inputs.of(kind).by_day)
 
 
 def _log_overrides(before: tuple[Override, ...], after: tuple[Override, ...], plant: Plant) -> None:

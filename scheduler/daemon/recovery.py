@@ -12,7 +12,7 @@ from model.plant.plant import Plant
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
 from scheduler.instructions import last_day_of
-from scheduler.planning.fetched import ESTIMATE
+from scheduler.planning.inputs import ESTIMATE
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ def adopt_published(
 
     def adopt(plan: Plan) -> None:
         if in_force.get(plan.delivery_day) != plan.plan_id and store.plan_by_id(plan.plan_id) is None:
-            store.add_plan(plan, held[plan.plan_id].basis if plan.plan_id in held else None, None)
+            store.add_plan(plan, held[plan.plan_id].fingerprint if plan.plan_id in held else None, None)
             adopted.append(plan)
             del adopted[: -HISTORY.days]
 

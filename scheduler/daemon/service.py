@@ -20,7 +20,7 @@ from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.fetcher import Fetcher
 from scheduler.daemon.inbox import MeasurementInbox
-from scheduler.daemon.planner import TASKS_PER_RUN, Planner
+from scheduler.daemon.planner import PLANS_PER_RUN, Planner
 from scheduler.daemon.records import Records
 
 log = logging.getLogger(__name__)
@@ -91,7 +91,7 @@ class Service:
             # A source may need two requests.
             "fetch": 2 * len(self.fetcher.names) * config.sources.timeout_seconds + SLACK_SECONDS,
             "sync": SLACK_SECONDS,
-            "plan": TASKS_PER_RUN * deadline_seconds(config.planning.time_limit_seconds) + SLACK_SECONDS,
+            "plan": PLANS_PER_RUN * deadline_seconds(config.planning.time_limit_seconds) + SLACK_SECONDS,
             "setpoint": config.setpoint.validity_seconds / 4,
         }
         return [name for name, since in self._finished.items() if time.monotonic() - since > longest_seconds[name]]
@@ -127,8 +127,8 @@ class Service:
 
     def _sync(self) -> None:
         self.records.sync()
-        context, live = self.context, self.dispatcher.live
-        if live.plan:
+        context, control = self.context, self.dispatcher.control
+        if control.plan:
             context.resolve("fallback", "a plan covers now; the fallback has ended")
         elif self.planner.has_tried:
             context.report("fallback", "no plan covers now: the setpoint is the safe state", logging.ERROR)

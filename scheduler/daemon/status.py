@@ -9,13 +9,13 @@ from model.days import DAY, day_of, local_time
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import Amount, ReportedState
 from model.plant.state import State
-from model.schedule.plan import Inputs, Plan
+from model.schedule.plan import InputOrigins, Plan
 from model.schedule.step import Step
 from model.schedule.totals import Totals
 from scheduler import instructions
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service
-from scheduler.planning.fetched import ESTIMATE
+from scheduler.planning.inputs import ESTIMATE
 
 VERSION = version("h2sched")
 _ALARMS = ("fallback", "plan", "store", "output", "stalled", "job")
@@ -35,7 +35,7 @@ class PlanStatus:
     provisional: bool
     demand_kg: float
     totals: Totals
-    inputs: Inputs
+    inputs: InputOrigins
     gap: float
 
     @classmethod
@@ -91,7 +91,7 @@ class Status:
 
 
 def describe(service: Service) -> Status:
-    context, held, live = service.context, service.records.snapshot, service.dispatcher.live
+    context, held, control = service.context, service.records.snapshot, service.dispatcher.control
     config, now, troubles = context.config, context.now(), context.troubles
     day = day_of(now, config.site.zone)
     today, tomorrow = held.plan_for(day), held.plan_for(day + DAY)
@@ -107,8 +107,10 @@ def describe(service: Service) -> Status:
     notices += _plan_notices("today", today) + _plan_notices("tomorrow", tomorrow)
     if is_overdue and tomorrow is None:
         notices.append(Notice("alarm", "there is no plan for tomorrow yet"))
-    if live.actual.is_measured:
-        notices.append(Notice("warning", f"the plant reports {live.actual.state} but is asked for {live.point.state}"))
+    if control.actual.is_measured:
+        notices.append(
+            Notice("warning", f"the plant reports {control.actual.state} but is asked for {control.point.state}")
+        )
     if "measurements" not in troubles and (stale := [name for name, each in measurements.items() if not each.fresh]):
         notices.append(Notice("warning", f"no recent measurement of {', '.join(stale)}; using calculated values"))
     for path in service.records.store.database.damaged_files():
@@ -121,9 +123,9 @@ def describe(service: Service) -> Status:
         demo=context.demo,
         setpoint=service.dispatcher.setpoint,
         next_change=_next_change(service, [step for plan in (today, tomorrow) if plan for step in plan.steps]),
-        storage_kg=round(live.stocks.storage_kg, 3),
+        storage_kg=round(control.inventory.storage_kg, 3),
         storage_is_measured="storage_kg" in measurements and measurements["storage_kg"].fresh,
-        delivered_today_kg=live.stocks.delivered_today_kg and round(live.stocks.delivered_today_kg, 3),
+        delivered_today_kg=control.inventory.delivered_today_kg and round(control.inventory.delivered_today_kg, 3),
         measurements=measurements,
         today=PlanStatus.of(today) if today else None,
         tomorrow=PlanStatus.of(tomorrow) if tomorrow else None,
@@ -162,11 +164,12 @@ def _plan_notices(name: str, plan: Plan | None) -> list[Notice]:
 
 def _next_change(service: Service, steps: list[Step]) -> Change | None:
     """The next planned change of state, or of load by a quarter of the capacity."""
-    live, notable_mw = service.dispatcher.live, service.context.config.electrolyzer.capacity_mw / 4
+    control, notable_mw = service.dispatcher.control, service.context.config.electrolyzer.capacity_mw / 4
     for step in steps:
         is_change = (
-            step.state is not live.point.state or abs(step.electrolyzer_mw - live.point.electrolyzer_mw) > notable_mw
+            step.state is not control.point.state
+            or abs(step.electrolyzer_mw - control.point.electrolyzer_mw) > notable_mw
         )
-        if step.start > live.time and is_change:
+        if step.start > control.time and is_change:
             return Change(step.start, step.state, step.electrolyzer_mw, step.reason)
     return None

@@ -1,14 +1,16 @@
-"""From a solved task to the day's whole plan. Steps that have begun are carried over unchanged."""
+"""From a solved request to the day's whole plan. Steps that have begun are carried over unchanged."""
 
 import uuid
 from dataclasses import replace
 from datetime import date, datetime
 
-from model.schedule.plan import Inputs, Plan, Revision
+from model.plant.state import PlantState
+from model.schedule.plan import InputOrigins, Plan, Revision
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
+from model.schedule.step import Step
 from model.schedule.totals import total
-from scheduler.planning.agenda import Task
+from scheduler.planning.agenda import PlanRequest
 
 
 def new_plan_id(day: date) -> str:
@@ -16,24 +18,39 @@ def new_plan_id(day: date) -> str:
 
 
 def make_plan(
-    task: Task, problem: Problem, schedule: Schedule, inputs: Inputs, now: datetime, *, provisional: bool, demo: bool
+    request: PlanRequest,
+    problem: Problem,
+    schedule: Schedule,
+    *,
+    origins: InputOrigins,
+    now: datetime,
+    provisional: bool,
+    demo: bool,
 ) -> Plan:
-    previous, steps = task.previous, schedule.steps
-    past = tuple(step for step in previous.steps if step.end <= task.start) if previous else ()
-    if past and past[-1].end == task.start:
-        correction_kg = round(schedule.initial.storage_kg - past[-1].storage_kg, 6)
-        steps = (*past, replace(steps[0], storage_correction_kg=correction_kg), *steps[1:])
+    initial, steps = _joined(request, schedule)
+    number = 1 if request.previous is None else request.previous.revision.number + 1
     return Plan(
-        plan_id=new_plan_id(task.day),
+        plan_id=new_plan_id(request.day),
         created_at=now.replace(microsecond=0),
-        delivery_day=task.day,
+        delivery_day=request.day,
         provisional=provisional,
         demo=demo,
         demand_kg=problem.days[0].demand_kg,
-        revision=Revision(previous.revision.number + 1 if previous else 1, task.trigger, task.start, schedule.initial),
-        inputs=inputs,
-        initial=previous.initial if previous and steps[0].start < task.start else schedule.initial,
+        revision=Revision(number=number, trigger=request.trigger, start=request.start, initial=schedule.initial),
+        inputs=origins,
+        initial=initial,
         steps=steps,
         totals=total(problem.plant, steps, schedule.totals.shortfall_kg),
         solver=schedule.solver,
     )
+
+
+def _joined(request: PlanRequest, schedule: Schedule) -> tuple[PlantState, tuple[Step, ...]]:
+    """The previous plan's past followed by the new steps, if the two meet, and the state before the first of them."""
+    previous = request.previous
+    past = [step for step in previous.steps if step.end <= request.start] if previous else []
+    if previous is None or not past or past[-1].end != request.start:
+        return schedule.initial, schedule.steps
+    correction_kg = round(schedule.initial.storage_kg - past[-1].storage_kg, 6)
+    first = replace(schedule.steps[0], storage_correction_kg=correction_kg)
+    return previous.initial, (*past, first, *schedule.steps[1:])

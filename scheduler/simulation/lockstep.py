@@ -15,7 +15,7 @@ from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.simulation.plant import SimulatedPlant
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 
 TICK = 5 * MINUTE
 FORECAST_ERROR = 0.1
@@ -64,12 +64,12 @@ def demo_config(config: Config, state_dir: Path) -> Config:
 
 @contextlib.contextmanager
 def simulate(
-    config: Config, secrets: Secrets, world: World, first_day: date, last_day: date | None
+    config: Config, secrets: Secrets, scenario: Scenario, first_day: date, last_day: date | None
 ) -> Iterator[Simulation]:
     clock = SteppedClock(day_bounds(first_day, config.site.zone)[0])
     initial = PlantState(config.service.initial_storage_kg, config.safe_state)
-    first_trip = clock.time + FIRST_TRIP_AFTER if world.forecast_error else None
-    plant = SimulatedPlant(config.plant, world, initial, first_trip)
+    first_trip = clock.time + FIRST_TRIP_AFTER if scenario.forecast_error else None
+    plant = SimulatedPlant(config.plant, scenario, initial, first_trip)
     context = Context(config, secrets, clock, demo=True, last_day=last_day)
-    with Service.open(context, world.sources(config, last_day)) as service:
+    with Service.open(context, scenario.sources(config, last_day)) as service:
         yield Simulation(service, plant, clock)

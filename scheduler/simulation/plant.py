@@ -11,7 +11,7 @@ from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from model.schedule.step import Step
 from scheduler.control.limits import follow
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 
 TRIP_EVERY = 30 * DAY
 TRIP_LASTS = HOUR
@@ -20,7 +20,7 @@ TRIP_LASTS = HOUR
 @dataclass
 class SimulatedPlant:
     plant: Plant
-    world: World
+    scenario: Scenario
     state: PlantState
     first_trip: datetime | None
     """The electrolyzer drops to off then, and every thirty days after, and cannot be started for an hour."""
@@ -29,7 +29,7 @@ class SimulatedPlant:
 
     def wind_mw(self, now: datetime, tick: timedelta) -> float:
         """Where the world has no wind value, the farm stands still."""
-        wind = self.world.wind_mw(now, now + HOUR)
+        wind = self.scenario.wind_mw(now, now + HOUR)
         return float(wind.means([now, now + tick])[0]) if wind.covers(now, now + tick) else 0.0
 
     def measure(self, now: datetime, tick: timedelta) -> dict[str, object]:
@@ -42,7 +42,7 @@ class SimulatedPlant:
             "delivered_today_kg": self.delivered_kg.get(day_of(now, self.plant.site.zone), 0.0),
             "state": self.state.state,
         }
-        return measured | ({"wind_mw": self.wind_mw(now, tick)} if self.world.forecast_error else {})
+        return measured | ({"wind_mw": self.wind_mw(now, tick)} if self.scenario.forecast_error else {})
 
     def obey(self, setpoint: Setpoint, now: datetime, tick: timedelta) -> Step:
         point = OperatingPoint(
@@ -51,7 +51,7 @@ class SimulatedPlant:
         if self._is_tripped(now):
             point = point.idle(self.plant, State.OFF, "")
         # Without forecast errors the wind is as planned, even where the wind file is finer than the plan.
-        wind_mw = self.wind_mw(now, tick) if self.world.forecast_error else setpoint.wind_mw
+        wind_mw = self.wind_mw(now, tick) if self.scenario.forecast_error else setpoint.wind_mw
         self.last_step = step = follow(
             self.plant, point, Slot(now, now + tick, 0.0, wind_mw), self.state, demand_kg=0.0, hours_left=0.0
         )

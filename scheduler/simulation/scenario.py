@@ -14,13 +14,13 @@ from model.plant.plant import Plant
 from model.plant.wind import farm_power_mw
 from model.series import Floats, Series
 from scheduler.config.schema import Config
-from scheduler.planning.fetched import due_days, span_of
+from scheduler.planning.inputs import due_days, span_of
 
 Span = Callable[[datetime, datetime], Series]
 
 
 @dataclass(frozen=True)
-class World:
+class Scenario:
     name: str
     prices_eur_mwh: Span
     wind_mw: Span
@@ -28,7 +28,7 @@ class World:
     """The typical error of a forecast for a day ahead, as a share of the farm's capacity."""
 
     @classmethod
-    def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "World":
+    def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "Scenario":
         """Made-up weather, and prices that follow it and the time of day around the plant's break-even."""
 
         def speed_m_s(hours: Floats) -> Floats:
@@ -68,23 +68,23 @@ _DAILY_SHAPE = ((7.0, 0.38, 2.0), (12.0, -0.3, 2.6), (17.5, 0.62, 2.2), (2.0, -0
 @dataclass(frozen=True)
 class _Market:
     name: str
-    world: World
+    scenario: Scenario
     config: Config
     last_day: date | None
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         published_until = span_of(self.config, due_days(self.config, now, self.last_day))[1]
-        return Reply([self.world.prices_eur_mwh(start, min(end, published_until))])
+        return Reply([self.scenario.prices_eur_mwh(start, min(end, published_until))])
 
 
 @dataclass(frozen=True)
 class _Forecaster:
     name: str
-    world: World
+    scenario: Scenario
     config: Config
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        return Reply([self.world.forecast_mw(self.config, start, end, now)])
+        return Reply([self.scenario.forecast_mw(self.config, start, end, now)])
 
 
 def _hours(start: datetime, end: datetime, step: timedelta) -> Floats:

@@ -23,9 +23,9 @@ from model.milp.solve import solve
 from model.outlook.price_estimate import HISTORY
 from scheduler.analysis.backtest import History, roll
 from scheduler.analysis.period import Period
-from scheduler.config.schema import Policy
-from scheduler.planning.policy import Knowledge, frame
-from scheduler.simulation.scenario import World
+from scheduler.config.schema import PlanningSettings
+from scheduler.planning.problem import PlanInputs, build_problem
+from scheduler.simulation.scenario import Scenario
 from tests.support.literal import OnCbc, OnHighs, solve_literally
 from tests.support.needs import SHARED
 from tests.support.plants import paper_plant, write_series
@@ -51,8 +51,8 @@ def load(folder, prices, wind, start, days, step):
     plant, end = paper_plant(), start + days * DAY
     if folder:
         return read_prices(folder / prices, plant).series, read_wind(folder / wind, plant).series
-    world = World.synthetic(plant, 1, 0.0)
-    return tuple(span(start, end).resample(start, end, step) for span in (world.prices_eur_mwh, world.wind_mw))
+    scenario = Scenario.synthetic(plant, 1, 0.0)
+    return tuple(span(start, end).resample(start, end, step) for span in (scenario.prices_eur_mwh, scenario.wind_mw))
 
 
 def bench_days(folder):
@@ -89,8 +89,10 @@ def time_day(plant, prices, wind, start):
     schedule, ours = timed(
         optimize, plant, start=start, step=QUARTER_HOUR, prices_eur_mwh=day_prices, wind_mw=day_wind, initial=initial
     )
-    known = Knowledge(prices.between(start - HISTORY, start + DAY), wind.between(start - HISTORY, start + 5 * DAY))
-    _, full = timed(lambda: solve(frame(plant, Policy(), known, start, QUARTER_HOUR, initial)))
+    inputs = PlanInputs(prices.between(start - HISTORY, start + DAY), wind.between(start - HISTORY, start + 5 * DAY))
+    _, full = timed(
+        lambda: solve(build_problem(plant, PlanningSettings(), inputs, start=start, step=QUARTER_HOUR, initial=initial))
+    )
     runs = [
         timed(solve_literally, backend, plant, day_prices, day_wind, 0.25, initial, seconds=30)
         for backend in (OnCbc, OnHighs)
@@ -146,7 +148,7 @@ def bench_backtest(folder):
     def seconds_for(first, days):
         start, end = YEAR + first * DAY, YEAR + (first + days) * DAY
         period = Period(start.date(), (end - DAY).date(), start, end)
-        return timed(list, roll(plant, Policy(), history, period, PlantState(), solver.solve))[1]
+        return timed(list, roll(plant, PlanningSettings(), history, period, PlantState(), solver.solve))[1]
 
     with ChildSolver() as solver:
         seconds_for(0, 1)
@@ -160,7 +162,7 @@ def bench_tables(folder):
     plant, measured = paper_plant(), []
     with tempfile.TemporaryDirectory() as scratch:
         for years in (1, 10):
-            series = World.synthetic(plant, 1, 0.0).prices_eur_mwh(YEAR, YEAR + 365 * years * DAY)
+            series = Scenario.synthetic(plant, 1, 0.0).prices_eur_mwh(YEAR, YEAR + 365 * years * DAY)
             path = write_series(Path(scratch, "prices.csv"), "price_eur_mwh", series)
             seconds = timed(read_prices, path, plant)[1]
             tracemalloc.start()

@@ -19,7 +19,7 @@ from scheduler.config.load import ConfigSource
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.simulation.lockstep import SteppedClock
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 from tests.support.processes import running, wait_for
 
 
@@ -71,9 +71,9 @@ def _be_killed(folder, now):
     config = ConfigSource(
         None, [f"service.state_dir={folder}", "setpoint.validity_seconds=3600", "replan.wind_mw=1"]
     ).load()
-    clock, world = SteppedClock(now), World.synthetic(config.plant, 1, 0.1)
+    clock, scenario = SteppedClock(now), Scenario.synthetic(config.plant, 1, 0.1)
     print(json.dumps({"now": now.isoformat(), "plans": []}), flush=True)
-    with Service.open(Context(config, Secrets(), clock), world.sources(config, None)) as service:
+    with Service.open(Context(config, Secrets(), clock), scenario.sources(config, None)) as service:
         for hours in count():
             clock.time = now + hours * HOUR
             for job in service.jobs.values():

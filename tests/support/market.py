@@ -16,7 +16,7 @@ from model import Plant
 from model.days import DAY, HOUR, MINUTE, day_bounds, day_of, days_between
 from model.plant.wind import farm_power_mw
 from model.series import Series
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 
 DANISH = ZoneInfo("Europe/Copenhagen")
 DK2 = "10YDK-2--------M"
@@ -74,7 +74,7 @@ class Market:
 
     def __init__(self, clock=lambda: datetime.now(UTC), seed=1, forecast_error=0.0):
         self.clock, self.plant = clock, Plant()
-        self.world = World.synthetic(self.plant, seed, forecast_error)
+        self.scenario = Scenario.synthetic(self.plant, seed, forecast_error)
         self.faults, self.edit_prices, self.requests = {}, {}, []
         self.published_at_hour, self.missing_days, self.wind_unit = 13, set(), "m/s"
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -104,8 +104,8 @@ class Market:
         def wind(start, end):
             return Series(start, HOUR, np.full((end - start) // HOUR, wind_mw))
 
-        synthetic = World.synthetic(self.plant, 1, 0.0)
-        self.world, self.published_at_hour = World("steady", prices, wind), 0
+        synthetic = Scenario.synthetic(self.plant, 1, 0.0)
+        self.scenario, self.published_at_hour = Scenario("steady", prices, wind), 0
 
     def asked(self, source):
         return [moment for name, moment, _ in self.requests if name == source]
@@ -127,7 +127,7 @@ class Market:
     def _prices(self, source, start, end):
         edit = self.edit_prices.get(source, lambda day: [day])
         days = self._published_days(start, end, self.published_at_hour)
-        return [part for bounds in days for part in edit(self.world.prices_eur_mwh(*bounds))]
+        return [part for bounds in days for part in edit(self.scenario.prices_eur_mwh(*bounds))]
 
     def _entsoe(self, query):
         if query.get("securityToken") != SECRETS["ENTSOE_API_KEY"]:
@@ -138,7 +138,7 @@ class Market:
         else:
             header = f"<inBiddingZone_Domain.mRID>{DK2}</inBiddingZone_Domain.mRID><MktPSRType><psrType>B18</psrType>"
             header += "</MktPSRType><quantity_Measure_Unit.name>MAW</quantity_Measure_Unit.name>"
-            days = (self.world.wind_mw(*bounds) for bounds in self._published_days(start, end, 18))
+            days = (self.scenario.wind_mw(*bounds) for bounds in self._published_days(start, end, 18))
             zonal = (Series(day.start, day.step, day.values * 1000 / self.plant.wind.capacity_mw) for day in days)
             body = document(*(time_series(day, "quantity", header) for day in zonal), kind="A69")
         return Answer(body, headers={"Content-Type": "text/xml"})
@@ -157,7 +157,7 @@ class Market:
         now = self.clock()
         midnight = day_bounds(now.date(), UTC)[0]
         start, end = midnight - int(query["past_days"]) * DAY, midnight + int(query["forecast_days"]) * DAY
-        power_mw = self.world.forecast_mw(self.plant, start, end, now).resample(start, end, HOUR).values
+        power_mw = self.scenario.forecast_mw(self.plant, start, end, now).resample(start, end, HOUR).values
         speeds = np.linspace(3, 13.9, 200)
         speeds = np.interp(power_mw, farm_power_mw(self.plant.wind, speeds, 100), speeds)
         hourly = {

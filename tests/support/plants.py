@@ -7,7 +7,7 @@ import numpy as np
 from model import Plant, PlantState, State
 from model.days import DAY, HOUR, day_bounds, iso
 from model.schedule.problem import Problem, Slot, split_into_days
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 
 START = datetime(2026, 1, 5, tzinfo=UTC)
 PAPER = {"site": {"timezone": "UTC"}, "wind": {"curtailment": False}, "electrolyzer": {"cold_start_minutes": 0}}
@@ -51,10 +51,10 @@ def write_series(path, column, series):
 def synthetic_files(folder, first=date(2025, 10, 24), days=5, seed=1, step=HOUR):
     """A price file and a wind file for whole Danish days, as command-line options."""
     plant = Plant()
-    world = World.synthetic(plant, seed, 0.0)
+    scenario = Scenario.synthetic(plant, seed, 0.0)
     start, end = day_bounds(first, plant.site.zone)[0], day_bounds(first + days * DAY, plant.site.zone)[0]
     prices = write_series(
-        folder / "prices.csv", "price_eur_mwh", world.prices_eur_mwh(start, end).resample(start, end, step)
+        folder / "prices.csv", "price_eur_mwh", scenario.prices_eur_mwh(start, end).resample(start, end, step)
     )
-    wind = write_series(folder / "wind.csv", "wind_mw", world.wind_mw(start, end).resample(start, end, HOUR))
+    wind = write_series(folder / "wind.csv", "wind_mw", scenario.wind_mw(start, end).resample(start, end, HOUR))
     return ["--prices", prices, "--wind", wind]

@@ -40,7 +40,7 @@ class Rig:
         ]
         self.config = ConfigSource(None, self.settings).load()
         state = PlantState(self.config.service.initial_storage_kg, State.STANDBY)
-        self.plant = SimulatedPlant(self.config.plant, self.market.world, state, None)
+        self.plant = SimulatedPlant(self.config.plant, self.market.scenario, state, None)
         self.is_measured = bool(forecast_error)
         """Unless the plant reports, and so for most faults, each plan must begin exactly where the last ended."""
         self.around_jobs = contextlib.nullcontext
@@ -146,7 +146,7 @@ class Rig:
             assert not setpoint.fallback
             assert unit.min_load_mw - 1e-4 <= setpoint.electrolyzer_mw <= unit.capacity_mw + 1e-4
             assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= setpoint.wind_mw + 1e-3
-            if (measured_mw := self.service.dispatcher.live.measured_wind_mw) is not None:
+            if (measured_mw := self.service.dispatcher.control.measured_wind_mw) is not None:
                 assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= measured_mw + 1e-3
         else:
             assert setpoint.electrolyzer_mw == (0 if setpoint.state is State.OFF else unit.standby_mw)
@@ -175,7 +175,7 @@ class Rig:
             self._seen[plan.delivery_day] = plan
         self._seen = {day: plan for day, plan in self._seen.items() if day > self.today - 7 * DAY}
         if self.is_measured:
-            assert abs(self.service.dispatcher.live.stocks.storage_kg - self.plant.state.storage_kg) < 1
+            assert abs(self.service.dispatcher.control.inventory.storage_kg - self.plant.state.storage_kg) < 1
 
     def check_chain(self):
         """The carried state never jumps."""

@@ -26,7 +26,7 @@ def sources_of(market, *settings, secrets=SECRETS):
 def test_each_price_source_gives_the_25_hour_day_in_one_request(market, rank):
     config, sources = sources_of(market)
     day = accept_price_day(sources.prices[rank].fetch(*LONG_DAY, NOW).parts, *LONG_DAY, config.sources)
-    assert day.values.tolist() == market.world.prices_eur_mwh(*LONG_DAY).values.tolist()
+    assert day.values.tolist() == market.scenario.prices_eur_mwh(*LONG_DAY).values.tolist()
     assert (len(day.values), len(market.requests)) == (100, 1)
 
 

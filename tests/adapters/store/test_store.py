@@ -30,7 +30,7 @@ def test_a_store_of_every_released_format_opens_whole(tmp_path, version):
     assert published["plan_id"] == plan["plan_id"] == store.revisions(day)[-1].plan_id
     assert published["totals"].items() <= plan["totals"].items()
     assert store.problem_of(plan["plan_id"]).initial == store.plan_for(day).revision.initial
-    assert current.plans[0].basis.override_ids == (1, 2, 3)
+    assert current.plans[0].fingerprint.override_ids == (1, 2, 3)
     assert [each.instruction.kind for each in current.overrides] == ["outage", "hold", "demand"]
     assert current.readings.amounts["storage_kg"].value == 9000
     assert store.history(current.plans[0].plan.start - DAY, current.plans[0].plan.end)["storage_kg"][0][1] == 9000

@@ -6,15 +6,15 @@ from model.plant.state import PlantState
 from model.series import Series
 from scheduler.analysis.backtest import History, Outcome, day_alone, roll
 from scheduler.analysis.period import Period
-from scheduler.config.schema import Policy
+from scheduler.config.schema import PlanningSettings
 from tests.support.plants import START, paper_plant
 
 
-def backtest(prices, wind, policy=None, forecast=None, storage_kg=0.0):
+def backtest(prices, wind, settings=None, forecast=None, storage_kg=0.0):
     end = START + len(prices) * HOUR
     history = History(*(Series.of(START, HOUR, values) for values in (prices, wind, forecast) if values is not None))
     period = Period(START.date(), (end - DAY).date(), START, end)
-    return list(roll(paper_plant(), policy or Policy(), history, period, PlantState(storage_kg), solve))
+    return list(roll(paper_plant(), settings or PlanningSettings(), history, period, PlantState(storage_kg), solve))
 
 
 WAVY = 45 + 8 * np.sin(np.arange(24 * 6) / 5)
@@ -30,7 +30,10 @@ def test_a_backtest_never_sees_a_price_that_was_not_yet_published():
 def test_with_no_history_the_tank_is_filled_for_a_calm_that_24_hours_alone_falls_short_in():
     wind = [60] * 48 + [0] * 48 + [60] * 48
     ahead = backtest(WAVY, wind)
-    assert (Outcome.of(ahead).shortfall_days, Outcome.of(backtest(WAVY, wind, day_alone(Policy()))).shortfall_days) == (
+    assert (
+        Outcome.of(ahead).shortfall_days,
+        Outcome.of(backtest(WAVY, wind, day_alone(PlanningSettings()))).shortfall_days,
+    ) == (
         0,
         2,
     )

@@ -12,13 +12,15 @@ from model import State
 from model.days import DAY
 from scheduler.config.schema import Config
 from scheduler.simulation.lockstep import FORECAST_ERROR, demo_config, simulate
-from scheduler.simulation.scenario import World
+from scheduler.simulation.scenario import Scenario
 from tests.support.processes import COMMAND, h2sched, running, setting, wait_for
 
 
 def test_over_30_days_with_forecast_errors_and_a_trip_every_setpoint_is_feasible_and_the_demand_met(memory_path):
     config, first, triggers, limited = demo_config(Config(), memory_path), date(2026, 10, 10), set(), 0
-    with simulate(config, Secrets(), World.synthetic(config, 1, FORECAST_ERROR), first, first + 29 * DAY) as simulation:
+    with simulate(
+        config, Secrets(), Scenario.synthetic(config, 1, FORECAST_ERROR), first, first + 29 * DAY
+    ) as simulation:
         service = simulation.service
         while service.context.today < first + 30 * DAY:
             step, setpoint = simulation.tick(), service.dispatcher.setpoint
@@ -33,8 +35,8 @@ def test_over_30_days_with_forecast_errors_and_a_trip_every_setpoint_is_feasible
                 asked = (setpoint.state, setpoint.electrolyzer_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h)
                 assert done == pytest.approx(asked, abs=0.05)
             assert not setpoint.fallback
-            triggers.add(service.dispatcher.live.plan.revision.trigger)
-            limited += setpoint.electrolyzer_mw < service.dispatcher.live.step.electrolyzer_mw - 1
+            triggers.add(service.dispatcher.control.plan.revision.trigger)
+            limited += setpoint.electrolyzer_mw < service.dispatcher.control.step.electrolyzer_mw - 1
             simulation.move_on()
         assert not service.context.troubles
     assert {"electrolyzer is off", "wind forecast moved"} <= triggers

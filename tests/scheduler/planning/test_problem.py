@@ -9,9 +9,9 @@ from model import Plant, PlantState, State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_bounds
 from model.milp.solve import solve
 from model.schedule.verify import violations
-from scheduler.config.schema import Policy
-from scheduler.planning.policy import Knowledge, frame
-from scheduler.simulation.scenario import World
+from scheduler.config.schema import PlanningSettings
+from scheduler.planning.problem import PlanInputs, build_problem
+from scheduler.simulation.scenario import Scenario
 from tests.support.market import DANISH
 
 PLANTS = st.fixed_dictionaries(
@@ -49,11 +49,20 @@ PLANTS = st.fixed_dictionaries(
 def test_any_plant_from_any_state_gets_a_physical_plan_to_midnight(
     plant, day, step, hour, history_days, price_shift, fill, state, seed
 ):
-    world, (midnight, end) = World.synthetic(Plant(), seed, 0.0), day_bounds(day, DANISH)
-    prices = world.prices_eur_mwh(midnight - history_days * DAY, end)
-    known = Knowledge(replace(prices, values=prices.values + price_shift), world.wind_mw(prices.start, end + 2 * DAY))
+    scenario, (midnight, end) = Scenario.synthetic(Plant(), seed, 0.0), day_bounds(day, DANISH)
+    prices = scenario.prices_eur_mwh(midnight - history_days * DAY, end)
+    inputs = PlanInputs(
+        replace(prices, values=prices.values + price_shift), scenario.wind_mw(prices.start, end + 2 * DAY)
+    )
     initial = PlantState(fill * plant.storage.capacity_kg, state, 10.0, 100.0 * hour)
-    problem = frame(plant, Policy(mip_gap=0.01, time_limit_seconds=5), known, midnight + hour * HOUR, step, initial)
+    problem = build_problem(
+        plant,
+        PlanningSettings(mip_gap=0.01, time_limit_seconds=5),
+        inputs,
+        start=midnight + hour * HOUR,
+        step=step,
+        initial=initial,
+    )
 
     schedule = solve(problem)
 

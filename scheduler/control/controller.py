@@ -17,7 +17,7 @@ from model.schedule.problem import Slot
 from model.schedule.reasons import DERATED, HELD, OUTAGE, TOO_LITTLE_WIND
 from model.schedule.step import Step
 from scheduler.config.schema import Config
-from scheduler.control.inventory import Phase, Stocks, resume
+from scheduler.control.inventory import Inventory, Spell, resume
 from scheduler.control.limits import follow, reachable, within_wind
 
 NO_PLAN = "no plan covers now: safe state"
@@ -29,12 +29,12 @@ NOISE_KG = 0.05
 
 
 @dataclass(frozen=True)
-class Live:
+class ControlState:
     """One moment of the plant: what it is asked to do, and what is known of it. Each moment follows from the last."""
 
-    stocks: Stocks
-    commanded: Phase
-    actual: Phase
+    inventory: Inventory
+    commanded: Spell
+    actual: Spell
     point: OperatingPoint
     plan: Plan | None
     step: Step | None
@@ -47,14 +47,14 @@ class Live:
 
     @property
     def time(self) -> datetime:
-        return self.stocks.time
+        return self.inventory.time
 
     def at_step_end(self, config: Config) -> PlantState:
         """The state in which the next step will begin. It is exactly the plan's if nothing has departed from that."""
         assert self.plan and self.step
         edge, planned = self.step.end, self.plan.state_at(self.step.end)
-        stocks = self.stocks.after(config, self.point, (edge - self.time) / HOUR)
-        ahead = replace(stocks, time=edge).with_phase(self.actual)
+        inventory = self.inventory.after(config, self.point, (edge - self.time) / HOUR)
+        ahead = replace(inventory, time=edge).with_spell(self.actual)
         return replace(
             ahead,
             storage_kg=_unless_noise(ahead.storage_kg, planned.storage_kg),
@@ -86,21 +86,21 @@ class Live:
 
 def advance(
     config: Config,
-    last: Live | None,
+    last: ControlState | None,
     stored: Sequence[StoredPlan],
     overrides: Sequence[Override],
     readings: Readings,
     now: datetime,
-) -> Live:
+) -> ControlState:
     """The moment `now`, from the one before it."""
     plan = next((each.plan for each in reversed(stored) if each.plan.step_at(now)), None)
     step = plan.step_at(now) if plan else None
-    stocks, commanded = _carry_on(config, last, stored, readings, now)
+    inventory, commanded = _carry_on(config, last, stored, readings, now)
     fresh = readings.between(now - config.telemetry.max_age, now)
     measured_mw = fresh.amounts["wind_mw"].value if "wind_mw" in fresh.amounts else None
     wind_mw = measured_mw if measured_mw is not None else step.wind_mw if step else 0.0
     slot = apply_overrides(config, Slot(now, now + timedelta.resolution, 0.0, wind_mw), overrides)
-    before = stocks.with_phase(commanded.corrected(config, fresh.state))
+    before = inventory.with_spell(commanded.corrected(config, fresh.state))
 
     if plan and step:
         point = _obey(config, _as_planned(config, step, before), slot, step, before)
@@ -115,15 +115,31 @@ def advance(
         point, lull_at = reachable(config, _obey(config, safe, slot, None, before), before), None
 
     # A planned change counts from the start of its step, as it does in the plan, and not from this tick.
-    is_prompt = step and last and last.time <= step.start and point.state is step.state
-    commanded = commanded.then(point.state, step.start if step and is_prompt else now)
+    is_planned_change = step is not None and _begins_as_planned(step, point, last)
+    commanded = commanded.then(point.state, step.start if step is not None and is_planned_change else now)
     actual = commanded.corrected(config, fresh.state)
-    return Live(stocks, commanded, actual, point, plan, step, readings, measured_mw, slot.wind_mw, lull_at)
+    return ControlState(
+        inventory=inventory,
+        commanded=commanded,
+        actual=actual,
+        point=point,
+        plan=plan,
+        step=step,
+        readings=readings,
+        measured_wind_mw=measured_mw,
+        wind_mw=slot.wind_mw,
+        lull_at=lull_at,
+    )
+
+
+def _begins_as_planned(step: Step, point: OperatingPoint, last: ControlState | None) -> bool:
+    """Whether this is the step's first tick, and the plant is asked for the step's state."""
+    return last is not None and last.time <= step.start and point.state is step.state
 
 
 def _carry_on(
-    config: Config, last: Live | None, stored: Sequence[StoredPlan], readings: Readings, now: datetime
-) -> tuple[Stocks, Phase]:
+    config: Config, last: ControlState | None, stored: Sequence[StoredPlan], readings: Readings, now: datetime
+) -> tuple[Inventory, Spell]:
     if last is None or not timedelta(0) <= now - last.time <= BREAK:
         return resume(config, stored, readings, now)
     if last.step is None:
@@ -131,10 +147,10 @@ def _carry_on(
     plans = [each.plan for each in stored]
     # The last order held to the end of its step at most; from there on, the plans say what happened.
     until = min(now, last.step.end - timedelta.resolution)
-    stocks = last.stocks.after(config, last.point, (until - last.time) / HOUR)
-    stocks = replace(stocks, time=until).moved_to(config, plans, now)
+    inventory = last.inventory.after(config, last.point, (until - last.time) / HOUR)
+    inventory = replace(inventory, time=until).moved_to(config, plans, now)
     news = {name: amount for name, amount in readings.amounts.items() if amount != last.readings.amounts.get(name)}
-    return stocks.corrected(config, plans, Readings(news).until(now)), last.commanded
+    return inventory.corrected(config, plans, Readings(news).until(now)), last.commanded
 
 
 def _as_planned(plant: Plant, step: Step, before: PlantState) -> OperatingPoint:
@@ -183,7 +199,7 @@ def _wait_for_wind(
 
 
 def _is_on_plan(plant: Plant, plan: Plan, step: Step, point: OperatingPoint, slot: Slot, before: PlantState) -> bool:
-    planned = Stocks.planned(plan, slot.start)
+    planned = Inventory.planned(plan, slot.start)
     return (
         point == step.operating_point == reachable(plant, within_wind(plant, point, slot.wind_mw), before)
         and abs(before.storage_kg - planned.storage_kg) < NOISE_KG

@@ -1,0 +1,85 @@
+"""The prices and wind forecasts fetched so far, and the days for which they are wanted."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from functools import cached_property
+
+from adapters.store.entries import DayInput, InputKind
+from model.days import DAY, HOUR, day_bounds, day_of, days_between, local_time
+from model.outlook.price_estimate import HISTORY
+from model.schedule.plan import InputOrigins, Origin
+from model.series import Series
+from scheduler.config.schema import Config
+
+ESTIMATE = "estimate"
+
+
+@dataclass(frozen=True)
+class InputDays:
+    """One kind of input, by delivery day."""
+
+    by_day: Mapping[date, DayInput] = field(default_factory=dict)
+
+    @cached_property
+    def series(self) -> Series:
+        layers = [given.series for given in self.by_day.values()]
+        return Series.overlay(layers) if layers else Series.of(datetime.fromisoformat("2000-01-01T00:00Z"), HOUR, [])
+
+    def origin(self, day: date, start: datetime, end: datetime) -> Origin | None:
+        """Where the day's values came from, if they cover the period."""
+        return self.by_day[day].origin if day in self.by_day and self.series.covers(start, end) else None
+
+    def updated(self, changed: Mapping[date, DayInput], first: date, last: date) -> "InputDays":
+        merged = {**self.by_day, **changed}
+        return InputDays({day: merged[day] for day in sorted(merged) if first <= day <= last})
+
+
+@dataclass(frozen=True)
+class InputData:
+    prices: InputDays = field(default_factory=InputDays)
+    wind: InputDays = field(default_factory=InputDays)
+
+    def of(self, kind: InputKind) -> InputDays:
+        return self.prices if kind == "prices" else self.wind
+
+    def with_days(self, kind: InputKind, days: InputDays) -> "InputData":
+        return replace(self, prices=days) if kind == "prices" else replace(self, wind=days)
+
+    def has(self, config: Config, kind: InputKind, start: datetime, now: datetime) -> bool:
+        """Whether real prices, or a fresh wind forecast, are here from `start` to the end of its day."""
+        origin = self._origin(config, kind, start)
+        if origin is None:
+            return False
+        return kind == "prices" or abs(now - origin.fetched_at) <= config.sources.wind_max_age_hours * HOUR
+
+    def is_final(self, config: Config, start: datetime, now: datetime) -> bool:
+        return self.has(config, "prices", start, now) and self.has(config, "wind", start, now)
+
+    def origins(self, config: Config, start: datetime, now: datetime) -> InputOrigins:
+        guess = Origin(ESTIMATE, now)
+        return InputOrigins(
+            self._origin(config, "prices", start) or guess, self._origin(config, "wind", start) or guess
+        )
+
+    def _origin(self, config: Config, kind: InputKind, start: datetime) -> Origin | None:
+        day = day_of(start, config.site.zone)
+        return self.of(kind).origin(day, start, day_bounds(day, config.site.zone)[1])
+
+
+def due_days(config: Config, now: datetime, last_day: date | None) -> list[date]:
+    """Today, and tomorrow once its prices are due, unless a demo ends today."""
+    today = day_of(now, config.site.zone)
+    is_due = now >= local_time(today, config.sources.prices_due, config.site.zone) and today != last_day
+    return [today, today + DAY] if is_due else [today]
+
+
+def days_to_ask(config: Config, kind: InputKind, first: date, last: date) -> list[date]:
+    """What it takes to plan from `first` to `last`: the history before them and, of the wind, the look-ahead too."""
+    ahead_days = math.ceil(config.planning.lookahead_hours / 24) if kind == "wind" else 0
+    return list(days_between(first - HISTORY, last + ahead_days * DAY))
+
+
+def span_of(config: Config, days: Sequence[date]) -> tuple[datetime, datetime]:
+    return day_bounds(days[0], config.site.zone)[0], day_bounds(days[-1], config.site.zone)[1]

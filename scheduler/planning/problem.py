@@ -1,0 +1,131 @@
+"""The one planning operation: from a start and a plant state to the end of that day, looking further on estimates.
+
+The daemon, `plan` and `backtest` all put their question to the solver through `build_problem`.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from model.days import HOUR, day_bounds, day_of, edges_between
+from model.outlook.end_values import with_end_values
+from model.outlook.price_estimate import HISTORY, estimate_prices
+from model.outlook.storage_value import value_storage
+from model.plant.plant import Plant
+from model.plant.state import PlantState, nearest_state
+from model.schedule.overrides import Override, apply_overrides, demand_kg
+from model.schedule.problem import Day, Problem, Slot
+from model.series import Floats, Series
+from scheduler.config.schema import PlanningSettings
+
+
+@dataclass(frozen=True)
+class PlanInputs:
+    """What is known when a plan is made."""
+
+    prices_eur_mwh: Series
+    """Published prices only."""
+    wind_mw: Series
+    """The forecast, and the recent past."""
+    overrides: tuple[Override, ...] = ()
+    committed_export_mw: Series | None = None
+    measured_wind_mw: float | None = None
+    wind_is_certain: bool = False
+    ends_at: datetime | None = None
+    """When operation ends, as at the end of a backtest: nothing is kept for afterwards."""
+
+
+def build_problem(
+    plant: Plant,
+    settings: PlanningSettings,
+    inputs: PlanInputs,
+    *,
+    start: datetime,
+    step: timedelta,
+    initial: PlantState,
+) -> Problem:
+    """The problem whose solution is the plan from `start` to the end of its delivery day."""
+    zone = plant.site.zone
+    day_end = day_bounds(day_of(start, zone), zone)[1]
+    horizon_end = _horizon_end(settings, inputs, day_end)
+    start_of_hour = day_end + (start - day_end) // HOUR * HOUR
+    wind_share = replace(inputs.wind_mw, values=inputs.wind_mw.values / plant.wind.capacity_mw)
+    estimate = estimate_prices(inputs.prices_eur_mwh, wind_share, start=start_of_hour, end=horizon_end, zone=zone)
+
+    edges = edges_between(start, day_end, step) + edges_between(day_end, horizon_end, HOUR)[1:]
+    days = _days(plant, inputs, _slots(plant, settings, inputs, estimate, edges))
+    if settings.value_stored_hydrogen:
+        hours = edges_between(day_end - HISTORY, horizon_end, HOUR)
+        prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(hours), estimate.means(hours))
+        days = with_end_values(
+            plant,
+            days,
+            final_storage_value=value_storage(plant, prices_eur_mwh, inputs.wind_mw.means(hours)),
+            reserve_days=0.0 if inputs.wind_is_certain else settings.reserve_days,
+            ends_at=inputs.ends_at,
+        )
+    return Problem(
+        plant=plant,
+        initial=replace(initial, state=nearest_state(plant.electrolyzer, initial.state)),
+        days=tuple(days),
+        mip_gap=settings.mip_gap,
+        time_limit_seconds=settings.time_limit_seconds,
+    )
+
+
+def _slots(
+    plant: Plant, settings: PlanningSettings, inputs: PlanInputs, estimate: Series, edges: list[datetime]
+) -> list[Slot]:
+    prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(edges), estimate.means(edges)).tolist()
+    wind_mw = expected_wind_mw(plant, settings, inputs, edges).tolist()
+    committed_mw = [math.nan] * len(wind_mw)
+    if inputs.committed_export_mw is not None:
+        committed_mw = inputs.committed_export_mw.means(edges).tolist()
+    slots = []
+    for index, (start, end) in enumerate(pairwise(edges)):
+        slot = Slot(
+            start=start,
+            end=end,
+            price_eur_mwh=prices_eur_mwh[index],
+            wind_mw=wind_mw[index],
+            committed_export_mw=None if math.isnan(committed_mw[index]) else committed_mw[index],
+        )
+        slots.append(apply_overrides(plant, slot, inputs.overrides))
+    return slots
+
+
+def expected_wind_mw(plant: Plant, settings: PlanningSettings, inputs: PlanInputs, edges: list[datetime]) -> Floats:
+    """The forecast; where there is none, the wind now; without that too, a cautious guess."""
+    guess_mw = inputs.measured_wind_mw
+    if guess_mw is None:
+        guess_mw = settings.assumed_capacity_factor * plant.wind.capacity_mw
+    return _filled(inputs.wind_mw.means(edges), guess_mw)
+
+
+def _filled(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def _horizon_end(settings: PlanningSettings, inputs: PlanInputs, day_end: datetime) -> datetime:
+    """The look-ahead goes no further than the wind forecast does."""
+    end = day_end + settings.lookahead_hours * HOUR
+    if inputs.ends_at is not None:
+        end = min(end, inputs.ends_at)
+    if end <= day_end:
+        return day_end
+    unknown = np.flatnonzero(np.isnan(inputs.wind_mw.means(edges_between(day_end, end, HOUR))))
+    return day_end + int(unknown[0]) * HOUR if len(unknown) else end
+
+
+def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot]) -> list[Day]:
+    days: list[Day] = []
+    for day, group in groupby(slots, key=lambda slot: day_of(slot.start, plant.site.zone)):
+        day_slots = tuple(group)
+        start, end = day_bounds(day, plant.site.zone)
+        # A day that the horizon cuts short gets its share of the demand.
+        due_kg = demand_kg(plant, day, inputs.overrides) * ((day_slots[-1].end - start) / (end - start))
+        days.append(Day(day_slots, due_kg, is_lookahead=bool(days)))
+    return days
