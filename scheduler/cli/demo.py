@@ -57,7 +57,7 @@ def run_demo(
     ):
         _listen(web, config.service.listen)
         print(f"Demo: a simulated plant on {'your files' if prices else 'SYNTHETIC prices and wind'}, from {first}.")
-        print(f"Watch it at {web.url}\nPlans are written to {simulation.service.records.files.folder}")
+        print(f"Watch it at {web.url}\nPlans are written to {simulation.service.persistence.files.folder}")
         print("Stop it with Ctrl-C.", flush=True)
         _pace(simulation, last, TICK.total_seconds() / speed, signals)
         _print_days(simulation)
@@ -96,7 +96,7 @@ def _pace(simulation: Simulation, last: date | None, tick_seconds: float, signal
 def _print_days(simulation: Simulation) -> None:
     rows = []
     for day, delivered_kg in list(simulation.plant.delivered_kg.items())[-60:]:
-        if plan := simulation.service.records.plan(day):
+        if plan := simulation.service.persistence.plan(day):
             amounts = (plan.totals.profit_eur, delivered_kg, plan.demand_kg, plan.steps[-1].storage_kg)
             rows.append([str(day), str(len(plan.steps)), str(plan.revision.number), *(f"{x:,.0f}" for x in amounts)])
     print()

@@ -9,8 +9,8 @@ from adapters.outputs.base import Output
 from model.days import DAY, day_of
 from model.operation.setpoint import Setpoint
 from scheduler.control.controller import ControlState, advance
+from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
-from scheduler.daemon.records import Records
 
 log = logging.getLogger(__name__)
 
@@ -19,8 +19,8 @@ class Dispatcher:
     control: ControlState
     setpoint: Setpoint
 
-    def __init__(self, context: Context, records: Records) -> None:
-        self._context, self._records = context, records
+    def __init__(self, context: Context, cache: Cache) -> None:
+        self._context, self._cache = context, cache
         self.outputs: Sequence[Output] = ()
         self._lock = threading.Lock()
         self._heartbeat = 0
@@ -29,7 +29,7 @@ class Dispatcher:
     def run(self) -> ControlState:
         with self._lock:
             self._advance(self.control)
-            held, today = self._records.snapshot, day_of(self.control.time, self._context.config.site.zone)
+            held, today = self._cache.snapshot, day_of(self.control.time, self._context.config.site.zone)
             for output in self.outputs:
                 try:
                     output.publish(self.setpoint, held.plan_for(today), held.plan_for(today + DAY))
@@ -43,11 +43,9 @@ class Dispatcher:
             return self.control
 
     def _advance(self, last: ControlState | None) -> None:
-        context, held, config = self._context, self._records.snapshot, self._context.config
+        context, held, config = self._context, self._cache.snapshot, self._context.config
         self._heartbeat += 1
-        self.control = control = advance(
-            config, last, held.plans, held.overrides, self._records.readings, context.now()
-        )
+        self.control = control = advance(config, last, held.plans, held.overrides, self._cache.readings, context.now())
         if last and not timedelta(0) <= control.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):
             context.counters.clock_steps.inc()
             log.warning(

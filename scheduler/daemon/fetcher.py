@@ -1,6 +1,7 @@
 """The fetch job: ask source after source, politely, for whatever is missing or may have changed."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -8,8 +9,8 @@ from adapters.sources.base import Source, SourceError
 from adapters.sources.registry import Sources
 from adapters.store.entries import Ban, InputKind
 from model.days import DAY, MINUTE, day_bounds, day_of
+from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
-from scheduler.daemon.records import Records
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.inputs import days_to_ask, due_days, span_of
 from scheduler.planning.replies import Accepted, accept_reply
@@ -39,8 +40,8 @@ def source_subject(kind: str, source: str) -> str:
 
 
 class Fetcher:
-    def __init__(self, context: Context, records: Records, sources: Sources) -> None:
-        self._context, self._records = context, records
+    def __init__(self, context: Context, cache: Cache, sources: Sources, save: Callable[[], None]) -> None:
+        self._context, self._cache, self._save = context, cache, save
         self._feeds: list[_Feed] = []
         self.has_run = False
         self.use(sources)
@@ -71,7 +72,7 @@ class Fetcher:
         self.has_run = True
 
     def _is_due(self, feed: _Feed, now: datetime) -> bool:
-        config, inputs = self._context.config, self._records.snapshot.inputs
+        config, inputs = self._context.config, self._cache.snapshot.inputs
         if self._is_banned(feed.source.name, now):
             return False
         days = due_days(config, now, self._context.last_day)
@@ -85,11 +86,11 @@ class Fetcher:
         return is_wanted and feed.timer.is_due(now, config.sources.refresh_minutes * MINUTE)
 
     def _is_banned(self, source: str, now: datetime) -> bool:
-        if (ban := self._records.snapshot.bans.get(source)) is None:
+        if (ban := self._cache.snapshot.bans.get(source)) is None:
             return False
         if now < ban.since:
             # The clock went back; the wait is as long as it was, and no longer.
-            self._records.add_ban(source, Ban(now, now + (ban.until - ban.since)))
+            self._cache.add_ban(source, Ban(now, now + (ban.until - ban.since)))
         return now < ban.until
 
     def _ask(self, feed: _Feed, now: datetime) -> None:
@@ -101,14 +102,15 @@ class Fetcher:
         except SourceError as error:
             accepted, trouble = Accepted(), str(error)
             if error.retry_after:
-                self._records.add_ban(name, Ban(now, context.now() + error.retry_after))
+                self._cache.add_ban(name, Ban(now, context.now() + error.retry_after))
+                self._save()  # At once, so that a daemon that keeps restarting keeps to the wait too.
                 trouble += f"; waiting {error.retry_after.total_seconds():.0f} s as asked"
         except Exception as error:  # Whatever a reply sets off in a library, the next source must get its turn.
             accepted, trouble = Accepted(), f"its reply could not be read ({type(error).__name__})"
         if feed not in self._feeds:
             return  # A reload cut the request short.
         if accepted.changed:
-            self._records.add_inputs(feed.kind, accepted.changed)
+            self._cache.add_inputs(feed.kind, accepted.changed)
         feed.timer.note(now, has_failed=trouble is not None)
         outcome = "error" if trouble else "success" if accepted.given.issuperset(needed) else "unpublished"
         context.counters.fetches.labels(feed.kind, name, outcome).inc()
@@ -121,7 +123,7 @@ class Fetcher:
 
     def _fetch(self, feed: _Feed, now: datetime) -> Accepted:
         """One request for today and what lies ahead. The first of a day also asks for any history that is missing."""
-        config, held = self._context.config, self._records.snapshot.inputs.of(feed.kind)
+        config, held = self._context.config, self._cache.snapshot.inputs.of(feed.kind)
         today = day_of(now, config.site.zone)
         wants_history = feed.history_asked_on != today
         days = days_to_ask(config, feed.kind, today, today + DAY)

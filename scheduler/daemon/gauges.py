@@ -93,7 +93,7 @@ def _health(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
     is_sound = not any(subject.startswith("store") for subject in troubles)
     yield _one("store_up", "1 while the state folder can be read and written.", is_sound)
     yield _one(
-        "store_damaged_files", "Damaged databases set aside.", len(service.records.store.database.damaged_files())
+        "store_damaged_files", "Damaged databases set aside.", len(service.persistence.store.database.damaged_files())
     )
     yield _one("config_last_reload_successful", "0 if the last reload was refused.", "reload" not in troubles)
     yield _one("clock_timestamp_seconds", "The daemon's clock.", status.time)

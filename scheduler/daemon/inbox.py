@@ -6,16 +6,16 @@ from collections.abc import Mapping
 
 from model.days import HOUR
 from model.operation.telemetry import RefusedError, validate
+from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
-from scheduler.daemon.records import Records
 from scheduler.daemon.retry import RetryTimer
 
 log = logging.getLogger(__name__)
 
 
 class MeasurementInbox:
-    def __init__(self, context: Context, records: Records) -> None:
-        self._context, self._records = context, records
+    def __init__(self, context: Context, cache: Cache) -> None:
+        self._context, self._cache = context, cache
         self._logged: dict[tuple[str, str], RetryTimer] = defaultdict(RetryTimer)
 
     def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:
@@ -25,7 +25,7 @@ class MeasurementInbox:
         except RefusedError as error:
             self._refuse(channel, error)
             raise
-        self._records.add_readings(readings)
+        self._cache.add_readings(readings)
         self._context.counters.measurements.labels(channel, "accepted").inc()
 
     def count_forbidden(self, channel: str) -> None:

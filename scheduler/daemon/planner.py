@@ -12,9 +12,10 @@ from model.errors import H2schedError, SolverError
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
+from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
-from scheduler.daemon.records import Records
+from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
 from scheduler.planning.problem import PlanInputs, build_problem
@@ -28,9 +29,20 @@ FIRST_RETRY = timedelta(seconds=5)
 
 class Planner:
     def __init__(
-        self, context: Context, records: Records, dispatcher: Dispatcher, has_fetched: Callable[[], bool]
+        self,
+        context: Context,
+        cache: Cache,
+        persistence: Persistence,
+        dispatcher: Dispatcher,
+        has_fetched: Callable[[], bool],
     ) -> None:
-        self._context, self._records, self._dispatcher, self._has_fetched = context, records, dispatcher, has_fetched
+        self._context, self._cache, self._persistence, self._dispatcher, self._has_fetched = (
+            context,
+            cache,
+            persistence,
+            dispatcher,
+            has_fetched,
+        )
         self.solver = ChildSolver()
         self._timer = RetryTimer(FIRST_RETRY)
         self._before_reload: frozenset[str] = frozenset()
@@ -39,7 +51,7 @@ class Planner:
 
     def replan(self) -> None:
         """Make the plans in force anew, whether or not anything has changed."""
-        self._before_reload = frozenset(stored.plan.plan_id for stored in self._records.snapshot.plans)
+        self._before_reload = frozenset(stored.plan.plan_id for stored in self._cache.snapshot.plans)
         self._timer = RetryTimer(FIRST_RETRY)
 
     def run(self) -> None:
@@ -50,7 +62,7 @@ class Planner:
     def _work(self, has_fetched: bool) -> None:
         context = self._context
         for _ in range(PLANS_PER_RUN):
-            control, held = self._dispatcher.run(), self._records.snapshot
+            control, held = self._dispatcher.run(), self._cache.snapshot
             if held.day != day_of(control.time, context.config.site.zone):
                 return  # The date has changed, and the store may have a plan for it that is not yet in memory.
             agenda = Agenda(
@@ -85,7 +97,7 @@ class Planner:
 
     def _plan(self, agenda: Agenda, request: PlanRequest) -> Plan | None:
         config, inputs, now = agenda.config, agenda.inputs, agenda.control.time
-        first = self._records.use(lambda store: store.first_final_plan(request.day))
+        first = self._persistence.use(lambda store: store.first_final_plan(request.day))
         plan_inputs = PlanInputs(
             prices_eur_mwh=inputs.prices.series,
             wind_mw=inputs.wind.series,
@@ -109,7 +121,7 @@ class Planner:
             provisional=not is_final,
             demo=self._context.demo,
         )
-        self._records.add_plan(plan, agenda.fingerprint(request.day), problem)
+        self._persistence.change(lambda store: store.add_plan(plan, agenda.fingerprint(request.day), problem))
         return plan
 
     def _solve(self, problem: Problem) -> Schedule:

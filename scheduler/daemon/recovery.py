@@ -1,57 +1,82 @@
-"""Filling a new or restored database from the files that were published from the one before it."""
+"""Opening the store, and filling a new or restored one from the published files and from what is still in memory."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from collections import deque
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 
 from adapters.outputs.files import PublishedFiles
-from adapters.store.entries import DayInput, InputKind, StoredPlan
+from adapters.store.entries import INPUT_KINDS, DayInput, InputKind, StoredPlan
 from adapters.store.store import Store
 from model.outlook.price_estimate import HISTORY
 from model.plant.plant import Plant
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
+from scheduler.daemon.cache import Cache
+from scheduler.daemon.context import Context
 from scheduler.instructions import last_day_of
 from scheduler.planning.inputs import ESTIMATE
 
 log = logging.getLogger(__name__)
 
 
-def adopt_published(
-    plant: Plant,
-    store: Store,
-    files: PublishedFiles,
-    held: Mapping[str, StoredPlan],
-    held_overrides: Iterable[Override],
-) -> tuple[dict[date, str], list[Plan]]:
-    """Store whatever has been published and is not in the store, from the files or from what is still `held`.
+def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) -> dict[date, str]:
+    """Make the store ready, and fill the cache from it. Returns the id of the plan in each day's file."""
+    held = cache.snapshot
+    store.database.prepare()
+    published, restored = _restore_plans(store, files, held.plans)
+    _restore_overrides(context.config, store, [*files.read_overrides(), *held.overrides])
+    store.current(context.today)  # Damage within a row shows only when it is read.
+    for kind in INPUT_KINDS:
+        stored = store.inputs(kind)
+        known = {**_inputs_within(restored, kind), **stored, **cache.snapshot.inputs.of(kind).by_day}
+        cache.add_inputs(kind, known, is_saved=known == stored)
+    for source, ban in (store.bans() | dict(held.bans)).items():
+        cache.add_ban(source, ban)
+    return published
 
-    Returns the id in each day's file, and the latest of the plans adopted.
-    """
-    in_force, published, adopted = store.plans_in_force(), {}, []
 
-    def adopt(plan: Plan) -> None:
+def set_aside(store: Store, damage: str, now: datetime) -> None:
+    kept = store.database.set_aside(now)
+    if kept is None:
+        log.error("%s; a new one is built from the published files", damage)
+    else:
+        log.error("%s; it is kept as %s, and a new one is built from the published files", damage, kept)
+
+
+def _restore_plans(
+    store: Store, files: PublishedFiles, held: Sequence[StoredPlan]
+) -> tuple[dict[date, str], Sequence[Plan]]:
+    """Store each plan that the store lacks. Returns the id in each day's file, and the latest of the plans restored."""
+    in_force = store.plans_in_force()
+    fingerprints = {stored.plan.plan_id: stored.fingerprint for stored in held}
+    published = {}
+    restored: deque[Plan] = deque(maxlen=HISTORY.days)
+
+    def restore(plan: Plan) -> None:
         if in_force.get(plan.delivery_day) != plan.plan_id and store.plan_by_id(plan.plan_id) is None:
-            store.add_plan(plan, held[plan.plan_id].fingerprint if plan.plan_id in held else None, None)
-            adopted.append(plan)
-            del adopted[: -HISTORY.days]
+            store.add_plan(plan, fingerprints.get(plan.plan_id), problem=None)
+            restored.append(plan)
 
     for plan in files.read_plans():
         published[plan.delivery_day] = plan.plan_id
-        adopt(plan)
-    for stored in held.values():
-        adopt(stored.plan)
-    if adopted:
-        log.warning("the store lacked published plans, up to that for %s; they are restored", adopted[-1].delivery_day)
+        restore(plan)
+    for stored in held:
+        restore(stored.plan)
+    if restored:
+        log.warning("the store lacked published plans, up to that for %s; they are restored", restored[-1].delivery_day)
+    return published, restored
 
+
+def _restore_overrides(plant: Plant, store: Store, overrides: Iterable[Override]) -> None:
     known = {override.id: override for override in store.overrides()}
-    for override in (*files.read_overrides(), *held_overrides):
-        if override.id not in known or (override.cancelled_at and not known[override.id].cancelled_at):
+    for override in overrides:
+        stored = known.get(override.id)
+        if stored is None or (override.cancelled_at is not None and stored.cancelled_at is None):
             known[override.id] = store.add_override(override, last_day_of(plant, override.instruction))
-    return published, adopted
 
 
-def inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:
+def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:
     """The real prices, or the forecasts, that plans were made on."""
     inputs = {}
     for plan in plans:

@@ -16,12 +16,13 @@ from model.days import DAY, iso
 from model.errors import H2schedError
 from model.operation.telemetry import Readings
 from scheduler.config.schema import Config
+from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.fetcher import Fetcher
 from scheduler.daemon.inbox import MeasurementInbox
+from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.planner import PLANS_PER_RUN, Planner
-from scheduler.daemon.records import Records
 
 log = logging.getLogger(__name__)
 
@@ -29,12 +30,14 @@ SLACK_SECONDS = 60
 
 
 class Service:
-    def __init__(self, context: Context, records: Records, sources: Sources) -> None:
-        self.context, self.records = context, records
-        self.inbox = MeasurementInbox(context, records)
-        self.fetcher = Fetcher(context, records, sources)
-        self.dispatcher = Dispatcher(context, records)
-        self.planner = Planner(context, records, self.dispatcher, lambda: self.fetcher.has_run)
+    def __init__(self, context: Context, cache: Cache, persistence: Persistence, sources: Sources) -> None:
+        self.context, self.cache, self.persistence = context, cache, persistence
+        self.inbox = MeasurementInbox(context, cache)
+        self.fetcher = Fetcher(context, cache, sources, save=persistence.sync)
+        self.dispatcher = Dispatcher(context, cache)
+        self.planner = Planner(
+            context, cache, persistence, dispatcher=self.dispatcher, has_fetched=lambda: self.fetcher.has_run
+        )
         self.jobs: dict[str, Callable[[], object]] = {
             "fetch": self.fetcher.run,
             "sync": self._sync,
@@ -48,19 +51,20 @@ class Service:
     @contextlib.contextmanager
     def open(cls, context: Context, sources: Sources) -> Iterator[Self]:
         with exclusive(context.config.service.state_dir):
-            records = Records(context)
-            records.open()
-            if not context.demo and any(stored.plan.demo for stored in records.snapshot.plans):
+            cache = Cache(context)
+            persistence = Persistence(context, cache)
+            persistence.open()
+            if not context.demo and any(stored.plan.demo for stored in cache.snapshot.plans):
                 folder = context.config.service.state_dir
                 raise H2schedError(f"{folder} holds a demo's plans; set service.state_dir to another folder")
-            service = cls(context, records, sources)
+            service = cls(context, cache, persistence, sources)
             try:
                 yield service
             finally:
                 service.interrupt()
                 for output in service.dispatcher.outputs:
                     output.close()
-                records.sync()
+                persistence.sync()
 
     def run_job(self, name: str) -> None:
         """A job that meets an expected fault has still made progress. One that ends in a defect has not."""
@@ -82,7 +86,7 @@ class Service:
     def recent_readings(self) -> Readings:
         """A quantity that was last reported a day ago, perhaps once by hand, is no longer expected."""
         now = self.context.now()
-        return self.records.readings.between(now - max(DAY, 2 * self.context.config.telemetry.max_age), now + DAY)
+        return self.cache.readings.between(now - max(DAY, 2 * self.context.config.telemetry.max_age), now + DAY)
 
     def stalled_jobs(self) -> list[str]:
         """Those that have not finished a run in the longest time that one can take."""
@@ -126,7 +130,7 @@ class Service:
         return open_outputs(config.mqtt, config.modbus, password, self.inbox, self.context.now)
 
     def _sync(self) -> None:
-        self.records.sync()
+        self.persistence.sync()
         context, control = self.context, self.dispatcher.control
         if control.plan:
             context.resolve("fallback", "a plan covers now; the fallback has ended")

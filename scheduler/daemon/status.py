@@ -91,7 +91,7 @@ class Status:
 
 
 def describe(service: Service) -> Status:
-    context, held, control = service.context, service.records.snapshot, service.dispatcher.control
+    context, held, control = service.context, service.cache.snapshot, service.dispatcher.control
     config, now, troubles = context.config, context.now(), context.troubles
     day = day_of(now, config.site.zone)
     today, tomorrow = held.plan_for(day), held.plan_for(day + DAY)
@@ -113,7 +113,7 @@ def describe(service: Service) -> Status:
         )
     if "measurements" not in troubles and (stale := [name for name, each in measurements.items() if not each.fresh]):
         notices.append(Notice("warning", f"no recent measurement of {', '.join(stale)}; using calculated values"))
-    for path in service.records.store.database.damaged_files():
+    for path in service.persistence.store.database.damaged_files():
         notices.append(Notice("warning", f"a damaged database was set aside as {path.name}; remove it once examined"))
 
     return Status(

@@ -72,7 +72,7 @@ def _add_plan_routes(app: Flask, service: Service) -> None:
     def find(text: str) -> Plan:
         """The plan in force for a day, or with `?plan_id=` one of its earlier revisions."""
         day, plan_id = _day(text), request.args.get("plan_id")
-        plan = service.records.plan(day, plan_id)
+        plan = service.persistence.plan(day, plan_id)
         return plan or abort(404, f"there is no such plan for {day}")
 
     @app.get("/api/v1/plans/<day>")
@@ -87,7 +87,7 @@ def _add_plan_routes(app: Flask, service: Service) -> None:
 
     @app.get("/api/v1/plans/<day>/revisions")
     def revisions(day: str) -> Response:
-        return jsonify([to_plain(each) for each in service.records.use(lambda store: store.revisions(_day(day)))])
+        return jsonify([to_plain(each) for each in service.persistence.use(lambda store: store.revisions(_day(day)))])
 
 
 def _add_health_routes(app: Flask, service: Service) -> None:

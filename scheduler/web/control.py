@@ -15,7 +15,7 @@ _OBJECT = TypeAdapter(dict[str, Any])
 
 
 def control_routes(service: Service) -> Blueprint:
-    routes, context, records = Blueprint("control", __name__), service.context, service.records
+    routes, context, persistence = Blueprint("control", __name__), service.context, service.persistence
 
     @routes.before_request
     def require_token() -> None:
@@ -42,7 +42,7 @@ def control_routes(service: Service) -> Blueprint:
 
     @routes.get("/overrides")
     def list_overrides() -> Response:
-        overrides = records.use(lambda store: store.overrides())
+        overrides = persistence.use(lambda store: store.overrides())
         return jsonify([instructions.describe(context.config, each, context.now()) for each in overrides])
 
     @routes.post("/overrides")
@@ -52,18 +52,16 @@ def control_routes(service: Service) -> Blueprint:
         except ValidationError:
             raise InputError("the body must be a JSON object") from None
         by = _author(fields.pop("by", ""))
-        override = records.use(lambda store: instructions.give(context.config, store, fields, by, context.now()))
-        records.sync()
+        override = persistence.change(lambda store: instructions.give(context.config, store, fields, by, context.now()))
         return jsonify(instructions.describe(context.config, override, context.now())), 201
 
     @routes.delete("/overrides/<int:override_id>")
     def cancel_override(override_id: int) -> Response:
         by, now = _author(request.args.get("by", "")), context.now().replace(microsecond=0)
         try:
-            override = records.use(lambda store: store.cancel_override(override_id, now, by))
+            override = persistence.change(lambda store: store.cancel_override(override_id, now, by))
         except InputError as error:
             abort(404, str(error))
-        records.sync()
         return jsonify(instructions.describe(context.config, override, now))
 
     return routes

@@ -13,7 +13,7 @@ from scheduler.daemon.status import describe
 
 def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     """The status now, and two days' plans and measurements: by default today's and tomorrow's."""
-    config, records, today = service.context.config, service.records, service.context.today
+    config, persistence, today = service.context.config, service.persistence, service.context.today
     days = [(first_day or today) + offset * DAY for offset in (0, 1)]
     bounds = [day_bounds(day, config.site.zone) for day in days]
     shown: list[dict[str, Any]] = [
@@ -24,12 +24,12 @@ def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     # With the store in trouble, the page still shows what is in memory, and the status says why there is no more.
     for day, entry in zip(days, shown, strict=True):
         with contextlib.suppress(StoreError):
-            entry["plan"] = (plan := records.plan(day)) and to_plain(plan)
+            entry["plan"] = (plan := persistence.plan(day)) and to_plain(plan)
     with contextlib.suppress(StoreError):
         for day, entry in zip(days, shown, strict=True):
-            entry["revisions"] = [to_plain(each) for each in records.store.revisions(day)]
-        history = records.store.history(bounds[0][0], bounds[1][1])
-        earliest = records.store.first_day() or today
+            entry["revisions"] = [to_plain(each) for each in persistence.store.revisions(day)]
+        history = persistence.store.history(bounds[0][0], bounds[1][1])
+        earliest = persistence.store.first_day() or today
     return {
         "status": to_plain(describe(service)),
         "plant": {

@@ -190,11 +190,11 @@ def wind_in_kilometres_an_hour(rig):
     rig.restart()
     rig.step()
     day = rig.today + DAY
-    before = rig.service.records.snapshot.inputs.wind.by_day[day].values
+    before = rig.service.cache.snapshot.inputs.wind.by_day[day].values
     rig.market.wind_unit = "km/h"
     rig.restart()
     rig.step()
-    assert np.allclose(rig.service.records.snapshot.inputs.wind.by_day[day].values, before, atol=0.2)
+    assert np.allclose(rig.service.cache.snapshot.inputs.wind.by_day[day].values, before, atol=0.2)
     rig.market.wind_unit = "m/s"
 
 

@@ -78,7 +78,7 @@ def _be_killed(folder, now):
             clock.time = now + hours * HOUR
             for job in service.jobs.values():
                 job()
-            plans = [stored.plan.plan_id for stored in service.records.snapshot.plans]
+            plans = [stored.plan.plan_id for stored in service.cache.snapshot.plans]
             print(json.dumps({"now": clock.time.isoformat(), "plans": plans}), flush=True)
 
 

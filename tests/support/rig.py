@@ -77,7 +77,7 @@ class Rig:
         return self.service.dispatcher.setpoint
 
     def plan(self, days_ahead=0):
-        return self.service.records.snapshot.plan_for(self.today + days_ahead * DAY)
+        return self.service.cache.snapshot.plan_for(self.today + days_ahead * DAY)
 
     def metric(self, name, **labels):
         return metric(self.http.get("/metrics").text, name, **labels)
@@ -160,7 +160,7 @@ class Rig:
         self._last_setpoint = setpoint
 
     def _check_plans(self):
-        plans = [stored.plan for stored in self.service.records.snapshot.plans]
+        plans = [stored.plan for stored in self.service.cache.snapshot.plans]
         for plan in plans:
             before = self._seen.get(plan.delivery_day)
             if before and before.plan_id == plan.plan_id:
@@ -187,7 +187,7 @@ class Rig:
 
     def check_everything(self):
         """Each plan is whole in its files and over HTTP, and no secret is anywhere."""
-        self.service.records.sync()
+        self.service.persistence.sync()
         for day, plan in self._seen.items():
             if day > self.today - (self.config.service.retention_days - 2) * DAY:
                 assert json.loads((self.folder / f"plans/{day}.json").read_text())["plan_id"] == plan.plan_id

@@ -61,7 +61,7 @@ def test_a_restored_backup_is_topped_up_from_the_published_files(rig, tmp_path):
     rig.stop()
     shutil.copy(tmp_path / "backup.db", rig.folder / "h2sched.db")
     rig.start()
-    assert (rig.plan(), len(rig.service.records.snapshot.overrides)) == (latest, 1)
+    assert (rig.plan(), len(rig.service.cache.snapshot.overrides)) == (latest, 1)
 
 
 def test_an_unreadable_row_sets_the_store_aside_like_any_other_damage(rig):

@@ -1,0 +1,46 @@
+"""Keeping the files in the state folder the same as the store."""
+
+from datetime import date
+
+from adapters.outputs.files import PublishedFiles
+from adapters.store.store import Store
+from scheduler.daemon.cache import Snapshot
+
+
+class Publisher:
+    def __init__(self, store: Store, files: PublishedFiles) -> None:
+        self._store = store
+        self._files = files
+        self._plan_ids: dict[date, str] = {}
+        """What each day's file holds."""
+        self._last_content: object = None
+
+    def start_from(self, plan_ids: dict[date, str]) -> None:
+        """The files hold these plans, and the store may hold others."""
+        self._plan_ids = plan_ids
+        self._last_content = None
+
+    def publish(self, snapshot: Snapshot, retention_days: int) -> None:
+        """Write what has changed or been removed, and drop what is too old to keep."""
+        plans = [stored.plan for stored in snapshot.plans]
+        removed_days = [plan.delivery_day for plan in plans if not self._files.has_plan(plan.delivery_day)]
+        content = ([plan.plan_id for plan in plans], snapshot.overrides)
+        if content == self._last_content and not removed_days:
+            return
+        first_kept = self._store.prune(retention_days)
+        if first_kept is not None:
+            self._files.remove_before(first_kept)
+        self._write_plans(removed_days)
+        self._files.write_overrides(self._store.overrides())
+        self._last_content = content
+
+    def _write_plans(self, removed_days: list[date]) -> None:
+        in_force = self._store.plans_in_force()
+        for day, plan_id in in_force.items():
+            if self._plan_ids.get(day) == plan_id and day not in removed_days:
+                continue
+            plan = self._store.plan_for(day)
+            if plan is not None:
+                self._files.write_plan(plan)
+                self._plan_ids[day] = plan.plan_id
+        self._plan_ids = {day: plan_id for day, plan_id in self._plan_ids.items() if day in in_force}
