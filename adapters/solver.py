@@ -46,7 +46,9 @@ class ChildSolver:
         return self._child.pid if self._child else None
 
     def solve(self, problem: Problem) -> Schedule:
-        child, seconds, expired = self._running_child(), deadline_seconds(problem.time_limit_seconds), threading.Event()
+        child = self._running_child()
+        seconds = deadline_seconds(problem.time_limit_seconds)
+        expired = threading.Event()
         assert child.stdin and child.stdout
 
         def expire() -> None:
@@ -88,7 +90,8 @@ class ChildSolver:
                 _end(self._child)
             environment = {name: value for name, value in os.environ.items() if name not in SECRET_NAMES}
             environment |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-            command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
+            command = [sys.executable, "-P", "-m", __name__]
+            pipe = subprocess.PIPE
             try:
                 # A session of its own, so that a terminal's Ctrl-C reaches the parent alone.
                 self._child = subprocess.Popen(

@@ -29,12 +29,14 @@ class Series:
     @classmethod
     def overlay(cls, layers: Sequence["Series"]) -> Self:
         """One series on the finest common step, in which a later layer's known values cover an earlier one's."""
-        start, end = min(layer.start for layer in layers), max(layer.end for layer in layers)
+        start = min(layer.start for layer in layers)
+        end = max(layer.end for layer in layers)
         spans = [span for layer in layers for span in (layer.step, layer.start - start)]
         step = timedelta(seconds=math.gcd(*(round(span.total_seconds()) for span in spans)))
         values = np.full((end - start) // step, np.nan)
         for layer in layers:
-            fine, first = np.repeat(layer.values, layer.step // step), (layer.start - start) // step
+            fine = np.repeat(layer.values, layer.step // step)
+            first = (layer.start - start) // step
             np.copyto(values[first : first + len(fine)], fine, where=~np.isnan(fine))
         return cls(start, step, values)
 
@@ -44,9 +46,11 @@ class Series:
 
     def between(self, start: datetime, end: datetime) -> Self:
         """The steps that overlap the period, padded with NaN where the series does not reach."""
-        first, last = (start - self.start) // self.step, -((self.start - end) // self.step)
+        first = (start - self.start) // self.step
+        last = -((self.start - end) // self.step)
         values = np.full(max(last - first, 0), np.nan)
-        low, high = max(first, 0), min(last, len(self.values))
+        low = max(first, 0)
+        high = min(last, len(self.values))
         if low < high:
             values[low - first : high - first] = self.values[low:high]
         return type(self)(self.start + first * self.step, self.step, values)

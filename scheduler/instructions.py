@@ -20,7 +20,8 @@ FURTHEST = 3650 * DAY
 
 def give(plant: Plant, store: Store, request: Mapping[str, object], by: str, now: datetime) -> Override:
     """Check and store an instruction. Beside its own fields it may have a `note`; its `start` is now by default."""
-    fields, now = dict(request), now.replace(microsecond=0)
+    fields = dict(request)
+    now = now.replace(microsecond=0)
     note = plain_text("note", fields.pop("note", ""))
     if fields.get("kind") != "demand":
         fields.setdefault("start", now)

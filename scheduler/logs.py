@@ -18,7 +18,8 @@ _SILENCED = ("entsoe", "urllib3", "pymodbus", "waitress.queue")
 class _Handler(logging.Handler):
     def __init__(self, secrets: Secrets, with_time: bool) -> None:
         super().__init__()
-        self._secrets, self._with_time = secrets, with_time
+        self._secrets = secrets
+        self._with_time = with_time
         self._is_journal = _stderr_is_journal()
 
     def emit(self, record: logging.LogRecord) -> None:

@@ -31,13 +31,16 @@ class ModbusOutput:
     name = "modbus"
 
     def __init__(self, settings: ModbusSettings, inbox: Inbox, now: Callable[[], datetime]) -> None:
-        self._settings, self._inbox, self._now = settings, inbox, now
+        self._settings = settings
+        self._inbox = inbox
+        self._now = now
         self._writers = [ip_network(network) for network in settings.write_from]
         self._setpoint: Setpoint | None = None
         self._written = [registers.NOT_MEASURED] * registers.MEASUREMENT_WORDS
         self.trouble: str | None = None
         self.is_up = False
-        self._loop, self._stop = asyncio.new_event_loop(), asyncio.Event()
+        self._loop = asyncio.new_event_loop()
+        self._stop = asyncio.Event()
         self._thread = threading.Thread(target=self._loop.run_until_complete, args=(self._serve(),), daemon=True)
         self._thread.start()
 
@@ -53,7 +56,8 @@ class ModbusOutput:
         if function not in READS:
             return ExcCodes.ILLEGAL_FUNCTION
         if address >= registers.FIRST_MEASUREMENT:
-            block, address = self._written, address - registers.FIRST_MEASUREMENT
+            block = self._written
+            address = address - registers.FIRST_MEASUREMENT
         elif self._setpoint is None:
             return ExcCodes.DEVICE_BUSY
         else:

@@ -37,8 +37,10 @@ class MqttOutput:
     name = "mqtt"
 
     def __init__(self, settings: MqttSettings, password: str | None, inbox: Inbox) -> None:
-        self._prefix, self._inbox = settings.topic_prefix.rstrip("/"), inbox
-        host, port = settings.host or "", settings.port or (8883 if settings.tls else 1883)
+        self._prefix = settings.topic_prefix.rstrip("/")
+        self._inbox = inbox
+        host = settings.host or ""
+        port = settings.port or (8883 if settings.tls else 1883)
         self._broker = f"{host}:{port}"
         self.trouble: str | None = None
         self._sent_setpoint: Setpoint | None = None
@@ -52,8 +54,10 @@ class MqttOutput:
             client.tls_set_context(tls_context(settings))
         client.will_set(f"{self._prefix}/status", "offline", qos=1, retain=True)
         client.reconnect_delay_set(1, 10)
-        client.on_connect, client.on_message = self._on_connect, self._on_message
-        client.on_connect_fail, client.on_disconnect = self._on_failure, self._on_disconnect
+        client.on_connect = self._on_connect
+        client.on_message = self._on_message
+        client.on_connect_fail = self._on_failure
+        client.on_disconnect = self._on_disconnect
         client.suppress_exceptions = True
         client.connect_async(host, port, KEEPALIVE_SECONDS)
         client.loop_start()
@@ -69,7 +73,8 @@ class MqttOutput:
         if self._has_reconnected.is_set():
             # The broker may have lost what it retained.
             self._has_reconnected.clear()
-            self._sent_setpoint, self._sent_plans = None, {}
+            self._sent_setpoint = None
+            self._sent_plans = {}
         if self._is_due(setpoint):
             self._client.publish(f"{self._prefix}/setpoint", to_json(setpoint), qos=0, retain=True)
             self._sent_setpoint = setpoint

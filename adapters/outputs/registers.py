@@ -44,7 +44,9 @@ def decode_measurements(address: int, words: list[int]) -> dict[str, object] | N
         if address not in MEASUREMENTS or len(words) < MEASUREMENTS[address][1]:
             return None
         name, size, scale = MEASUREMENTS[address]
-        own, words, address = words[:size], words[size:], address + size
+        own = words[:size]
+        words = words[size:]
+        address = address + size
         if own == [NOT_MEASURED] * size:
             continue
         if name == "state":

@@ -65,7 +65,8 @@ def parse_prices(document: Any, dataset: Dataset, zone: str) -> list[Series]:
     try:
         records = document["records"]
         for record in records:
-            moment, price = datetime.fromisoformat(record[dataset.time_field]), record[dataset.price_field]
+            moment = datetime.fromisoformat(record[dataset.time_field])
+            price = record[dataset.price_field]
             if record["PriceArea"] != zone or price is None:
                 continue
             moment = moment.replace(tzinfo=moment.tzinfo or UTC)

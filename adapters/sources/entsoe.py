@@ -61,7 +61,8 @@ class EntsoeWind(_Entsoe):
     """The zone's forecast, scaled to the farm. Tomorrow's comes only at 18:00, and none reaches further."""
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        kind, zone_mw = PRODUCTION_TYPES[self.settings.wind_type], self.settings.zone_wind_capacity_mw
+        kind = PRODUCTION_TYPES[self.settings.wind_type]
+        zone_mw = self.settings.zone_wind_capacity_mw
         # A request may span a month at most.
         xml = self.query("query_wind_and_solar_forecast", max(start, end - 28 * DAY), end, now, psr_type=kind)
         parts = [] if xml is None else parse_wind(xml, self.area.code, kind)

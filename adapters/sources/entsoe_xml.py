@@ -84,7 +84,8 @@ def _period(period: Element, value_tag: str, omits_repeats: bool, room: int) -> 
         raise SourceError("a period's length is not credible")
     values = np.full(count, np.nan)
     for point in period.findall("{*}Point"):
-        position, value = _text(point, "position"), _text(point, value_tag)
+        position = _text(point, "position")
+        value = _text(point, value_tag)
         if not re.fullmatch(r"[0-9]{1,7}", position) or not 1 <= int(position) <= count:
             raise SourceError(f"position {position!r} lies outside its period of {count} steps")
         if not _NUMBER.fullmatch(value):

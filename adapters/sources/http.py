@@ -25,7 +25,8 @@ class StatusError(SourceError):
         hints = {401: "the key was refused", 403: "access was refused", 429: "too many requests", 503: "unavailable"}
         hint = "redirected; set the new URL" if 300 <= status < 400 else hints.get(status)
         super().__init__(f"HTTP {status}" + (f" ({hint})" if hint else ""), retry_after)
-        self.status, self.body = status, body
+        self.status = status
+        self.body = body
 
 
 class Http:
@@ -63,7 +64,8 @@ class _Session(requests.Session):
 
     def __init__(self, http: Http, now: datetime) -> None:
         super().__init__()
-        self._http, self._now = http, now
+        self._http = http
+        self._now = now
         for scheme in ("http://", "https://"):
             self.mount(scheme, _Adapter(http))
 
@@ -71,7 +73,8 @@ class _Session(requests.Session):
         """Follow no redirect: it would take the key to another host."""
 
     def send(self, request: requests.PreparedRequest, **kwargs: Any) -> requests.Response:
-        http, expired = self._http, threading.Event()
+        http = self._http
+        expired = threading.Event()
         if http.is_closed:
             raise SourceError("stopping")
 
@@ -84,7 +87,8 @@ class _Session(requests.Session):
         try:
             kwargs |= {"stream": True, "timeout": (min(CONNECT_SECONDS, http.timeout_seconds), http.timeout_seconds)}
             with super().send(request, **kwargs) as response:
-                response._content, response.encoding = _read(response), "utf-8-sig"
+                response._content = _read(response)
+                response.encoding = "utf-8-sig"
         except requests.RequestException as error:
             if not expired.is_set():
                 raise SourceError(_describe(error)) from None

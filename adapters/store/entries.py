@@ -44,7 +44,8 @@ class PlanSummary:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        number, trigger = plan.revision.number, plan.revision.trigger
+        number = plan.revision.number
+        trigger = plan.revision.trigger
         return cls(plan.plan_id, plan.created_at, number, trigger, plan.provisional, plan.totals.profit_eur)
 
 

@@ -52,13 +52,15 @@ class Store:
             ).fetchall()
             plans = tuple(by_id.get(key) or self._stored_plan(db, key[0]) for key in in_force)
             overrides = self._overrides(db, today - DAY)
-            readings, counts = self._note(db, "readings", Readings), self._note(db, "counts", dict)
+            readings = self._note(db, "readings", Readings)
+            counts = self._note(db, "counts", dict)
         return Current(plans, overrides, readings or Readings(), counts or {})
 
     # Plans
 
     def add_plan(self, plan: Plan, fingerprint: Fingerprint | None, problem: Problem | None) -> None:
-        summary, packed = to_json(PlanSummary.of(plan)), zlib.compress(to_json(plan))
+        summary = to_json(PlanSummary.of(plan))
+        packed = zlib.compress(to_json(plan))
         row = (
             plan.plan_id,
             str(plan.delivery_day),

@@ -20,7 +20,8 @@ def parse_numbers(place: Place, lines: Sequence[int], cells: Sequence[str], mark
     """The numbers, NaN for a blank. `plain`: failing other signs, the file's format reads 1.234 as a decimal."""
     tidy = [cell.translate(_TIDY).lower() for cell in cells]
     mark = mark or _decimal_mark(place, lines, tidy, plain)
-    form, other = _FORMS[mark], "," if mark == "." else "."
+    form = _FORMS[mark]
+    other = "," if mark == "." else "."
     values = np.full(len(tidy), np.nan)
     for row, cell in enumerate(tidy):
         if form.fullmatch(cell):

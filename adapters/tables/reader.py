@@ -101,7 +101,8 @@ class _RowFilter:
     """Keeps the plant's zone, the day-ahead auction and whatever `where` asks for."""
 
     def __init__(self, header: Header, plant: Plant, options: TableSettings) -> None:
-        self._header, self._zone = header, plant.site.bidding_zone
+        self._header = header
+        self._zone = plant.site.bidding_zone
         self._wanted = {column: {zone_key(self._zone)} for column in header.matching(_AREA)}
         self._wanted |= {column: {"", "1", "sequence1", "withoutsequence"} for column in header.matching("^sequence$")}
         self._wanted |= {
@@ -135,7 +136,9 @@ class _RowFilter:
 
 
 def _collect(header: Header, times: TimeColumns, column: int, row_filter: _RowFilter) -> _Rows:
-    rows, width, footer = _Rows(), len(header.names), None
+    rows = _Rows()
+    width = len(header.names)
+    footer = None
     named_width = max(index for index, name in enumerate(header.names) if name) + 1
     for line, cells in header.rows:
         if cells[0].startswith("#") or cells == header.names:
@@ -169,7 +172,9 @@ def _in_order(place: Place, seconds: Whole, values: Floats, lines: Whole) -> tup
     """The rows by time, each time once, from the first value to the last."""
     order = np.lexsort((np.isnan(values), seconds))
     order = order[seconds[order] != SKIPPED]
-    seconds, values, lines = seconds[order], values[order], lines[order]
+    seconds = seconds[order]
+    values = values[order]
+    lines = lines[order]
     is_repeat = np.diff(seconds, prepend=-2) == 0
     if len(clashes := np.flatnonzero(is_repeat & (np.abs(values - np.roll(values, 1)) > 1e-9))):
         row = int(clashes[0])

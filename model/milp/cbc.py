@@ -63,7 +63,8 @@ class Cbc:
         model = self._model
         for column in self._program.integers:
             self._columns[column].var_type = mip.INTEGER
-        model.max_mip_gap, model.max_mip_gap_abs = 0.0, tolerance
+        model.max_mip_gap = 0.0
+        model.max_mip_gap_abs = tolerance
         if best:
             bound = best.bound
             model.start = [(self._columns[column], round(best.values[column])) for column in self._program.integers]
@@ -78,7 +79,8 @@ class Cbc:
         if status == mip.OptimizationStatus.OPTIMAL:
             bound = min(bound, objective + tolerance)
         if best and best.objective > objective:
-            values, objective = best.values, best.objective
+            values = best.values
+            objective = best.objective
         return Solution(values, objective, max(bound, objective))
 
     def _values(self) -> list[float]:

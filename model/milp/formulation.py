@@ -60,7 +60,9 @@ class Formulation:
             first += len(day.slots)
 
     def _add_step(self, index: int, slot: Slot) -> FlowVariables:
-        program, plant, on = self.program, self._plant, self.states[index].on
+        program = self.program
+        plant = self._plant
+        on = self.states[index].on
         sell_the_wind(program, plant, slot, self.states[index])
 
         load_mw = made_kg = stored_kg = ZERO
@@ -90,7 +92,8 @@ class Formulation:
         )
 
     def _add_day(self, day: Day, first: int) -> None:
-        program, customer = self.program, self._plant.hydrogen
+        program = self.program
+        customer = self._plant.hydrogen
         last = first + len(day.slots) - 1
         flows = self.flows[first : last + 1]
         delivered_kg = sum_of(flow.delivered_kg for flow in flows)
@@ -117,7 +120,8 @@ class Formulation:
         return [self._operating_point(index, slot, values) for index, slot in enumerate(self.problem.scheduled_slots)]
 
     def _operating_point(self, index: int, slot: Slot, values: list[float]) -> OperatingPoint:
-        state, flow = self.states[index].read(values), self.flows[index]
+        state = self.states[index].read(values)
+        flow = self.flows[index]
         load_mw = flow.load_mw.value(values) if state is State.ON else idle_load_mw(self._plant.electrolyzer, state)
         stored_kg = flow.stored_kg.value(values)
         drawn_kg = flow.drawn_kg.value(values)

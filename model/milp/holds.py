@@ -11,7 +11,8 @@ from model.schedule.problem import Problem
 
 
 def follow_holds(program: Program, problem: Problem, states: list[StateVariables]) -> None:
-    unit, initial = problem.plant.electrolyzer, problem.initial
+    unit = problem.plant.electrolyzer
+    initial = problem.initial
     breach_eur = _breach_eur(problem)
     on_until_minute = initial.minutes_left_of(unit.min_on_minutes) if initial.state is State.ON else 0.0
     for slot, state in zip(problem.slots, states, strict=True):
@@ -34,7 +35,8 @@ def _price_a_breach(program: Program, state: StateVariables, held: State, breach
 
 def _breach_eur(problem: Problem) -> float:
     """Far more than a step could gain by a breach."""
-    unit, customer = problem.plant.electrolyzer, problem.plant.hydrogen
+    unit = problem.plant.electrolyzer
+    customer = problem.plant.hydrogen
     dearest_eur_mwh = max(abs(slot.price_eur_mwh) for slot in problem.slots)
     worth_eur_kg = customer.price_eur_kg + customer.shortfall_penalty_eur_kg
     hour_eur = dearest_eur_mwh * unit.capacity_mw + worth_eur_kg * unit.full_load_kg_h

@@ -131,7 +131,8 @@ def _stay_off_for_the_minimum_time(
     program: Program, problem: Problem, before: StateVariables, states: list[StateVariables]
 ) -> None:
     """A start needs the electrolyzer to have been off since the minimum off time ago, or at least for one step."""
-    unit, initial = problem.plant.electrolyzer, problem.initial
+    unit = problem.plant.electrolyzer
+    initial = problem.initial
     if unit.min_off_minutes == 0 and unit.cold_start_minutes == 0:
         return
     barred_until_minute = initial.minutes_left_of(unit.min_off_minutes) if initial.state is State.OFF else 0.0

@@ -27,7 +27,8 @@ def balance_the_tank(
 
 def _highest_level_kg(problem: Problem, slot: Slot) -> float:
     """The tank's capacity. One that begins overfull is let down to it as fast as it can be."""
-    plant, initial_kg = problem.plant, problem.initial.storage_kg
+    plant = problem.plant
+    initial_kg = problem.initial.storage_kg
     if initial_kg <= plant.storage.capacity_kg:
         return plant.storage.capacity_kg
     hours = (slot.end - problem.start) / HOUR

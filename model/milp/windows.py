@@ -86,7 +86,10 @@ class ProgramByDay:
     """A program's columns and rows, sorted by day."""
 
     def __init__(self, program: Program, relaxed: Solution, prices: list[float], day_starts: list[int]) -> None:
-        self._program, self._relaxed, self._prices, self.count = program, relaxed.values, prices, len(day_starts)
+        self._program = program
+        self._relaxed = relaxed.values
+        self._prices = prices
+        self.count = len(day_starts)
         self._integers = set(program.integers)
         self._columns: list[list[int]] = [[] for _ in day_starts]
         self._rows: list[list[int]] = [[] for _ in day_starts]
@@ -105,7 +108,8 @@ class ProgramByDay:
         """Midnights at which the relaxation is whole, and if possible at its bounds: an empty or a full tank."""
         borders = [0]
         for day in range(1, self.count):
-            columns, length = self._tied(self._crossing[day]), day - borders[-1]
+            columns = self._tied(self._crossing[day])
+            length = day - borders[-1]
             if length < MIN_WINDOW_DAYS or not all(is_whole(self._relaxed[c]) for c in columns & self._integers):
                 continue
             if length >= MAX_WINDOW_DAYS or all(self._is_at_a_bound(column) for column in columns):

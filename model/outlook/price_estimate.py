@@ -31,7 +31,8 @@ def estimate_prices(published: Series, wind_share: Series, start: datetime, end:
         return Series(start, HOUR, np.full(len(wanted) - 1, np.nanmean(published.values)))
     age_hours = np.arange(len(prices), 0, -1.0)[is_known]
     weights = 0.5 ** (age_hours / HALF_LIFE_HOURS)
-    past, prices = _features(history, wind_share, zone)[is_known], prices[is_known]
+    past = _features(history, wind_share, zone)[is_known]
+    prices = prices[is_known]
     # A spike says little about the days after it, and would bend the whole fit.
     prices = np.clip(prices, *np.quantile(prices, [0.01, 0.99]))
 

@@ -19,7 +19,8 @@ CALM_DAY_CHANCE = 0.02
 
 def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tuple[Tranche, ...]:
     """The tank's tranches, most valuable first, from hourly prices and wind that end with the look-ahead."""
-    customer, capacity_kg = plant.hydrogen, plant.storage.capacity_kg
+    customer = plant.hydrogen
+    capacity_kg = plant.storage.capacity_kg
     if capacity_kg == 0:
         return ()
     levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
@@ -73,11 +74,13 @@ def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, wind_mw:
 
 def _supply(plant: Plant, power_eur_mwh: Floats, wind_mw: Floats) -> tuple[Floats, Floats, Floats]:
     """The day's hydrogen from the cheapest kilogram up: cumulative kg, cumulative EUR, and each part's EUR/kg."""
-    unit, curve = plant.electrolyzer, plant.electrolyzer.curve
+    unit = plant.electrolyzer
+    curve = plant.electrolyzer.curve
     loads_mw = np.minimum(curve.corners(curve.most_efficient_mw, unit.capacity_mw), wind_mw[:, np.newaxis])
     made_kg = np.interp(loads_mw, curve.power_mw, curve.hydrogen_kg_h) * (loads_mw >= unit.min_load_mw)
     extra_kg = np.diff(made_kg, prepend=0.0)
     extra_eur = np.diff(loads_mw, prepend=unit.standby_mw * unit.has_standby) * power_eur_mwh[:, np.newaxis]
-    extra_eur, extra_kg = extra_eur[extra_kg > 1e-9], extra_kg[extra_kg > 1e-9]
+    extra_eur = extra_eur[extra_kg > 1e-9]
+    extra_kg = extra_kg[extra_kg > 1e-9]
     order = np.argsort(extra_eur / extra_kg)
     return np.cumsum([0.0, *extra_kg[order]]), np.cumsum([0.0, *extra_eur[order]]), (extra_eur / extra_kg)[order]

@@ -53,7 +53,9 @@ def place_breakpoints(curve: Curve, segments: int) -> list[float]:
     From two segments on, the efficiency peak is a breakpoint and each side of it is divided evenly. The sides share
     up to eight segments equally; beyond that the longer right side gets two in three.
     """
-    low, peak, high = curve.power_mw[0], curve.most_efficient_mw, curve.power_mw[-1]
+    low = curve.power_mw[0]
+    peak = curve.most_efficient_mw
+    high = curve.power_mw[-1]
     if segments == 1 or not low + 0.01 * high < peak < 0.99 * high:
         return [float(power) for power in np.linspace(low, high, segments + 1)]
     left = max(min(segments // 2, 4), segments // 3)

@@ -26,7 +26,8 @@ class Plant(Section):
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
-        limit_mw, demand_kg = self.grid.export_limit_mw, self.hydrogen.min_daily_demand_kg
+        limit_mw = self.grid.export_limit_mw
+        demand_kg = self.hydrogen.min_daily_demand_kg
         if limit_mw is not None and limit_mw < self.wind.capacity_mw and not self.wind.curtailment:
             raise ValueError("grid.export_limit_mw: a limit below wind.capacity_mw needs wind.curtailment = true")
         if self.wind.capacity_mw < self.electrolyzer.min_load_mw:

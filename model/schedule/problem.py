@@ -119,7 +119,8 @@ class Problem:
 
 def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:
     """The slots by delivery day. A part of a day gets its share of the daily demand."""
-    days, zone = [], plant.site.zone
+    days = []
+    zone = plant.site.zone
     for day, group in groupby(slots, key=lambda slot: day_of(slot.start, zone)):
         day_slots = tuple(group)
         start, end = day_bounds(day, zone)

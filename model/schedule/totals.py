@@ -21,10 +21,13 @@ class Totals:
 
 
 def total(plant: Plant, steps: Sequence[Step], shortfall_kg: float) -> Totals:
-    tariff, hydrogen_price = plant.grid.import_tariff_eur_mwh, plant.hydrogen.price_eur_kg
+    tariff = plant.grid.import_tariff_eur_mwh
+    hydrogen_price = plant.hydrogen.price_eur_kg
     power_eur = sum(step.hours * (step.price_eur_mwh * step.net_export_mw - tariff * step.import_mw) for step in steps)
-    made_kg, realized_kg = sum(step.hydrogen_kg for step in steps), sum(step.realized_hydrogen_kg for step in steps)
-    delivered_kg, cold_starts = sum(step.delivered_kg for step in steps), sum(step.cold_start for step in steps)
+    made_kg = sum(step.hydrogen_kg for step in steps)
+    realized_kg = sum(step.realized_hydrogen_kg for step in steps)
+    delivered_kg = sum(step.delivered_kg for step in steps)
+    cold_starts = sum(step.cold_start for step in steps)
     profit_eur = power_eur + hydrogen_price * delivered_kg - plant.electrolyzer.cold_start_cost_eur * cold_starts
     return Totals(
         profit_eur=round(profit_eur, 2),

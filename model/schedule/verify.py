@@ -21,8 +21,10 @@ def violations(plant: Plant, initial: PlantState, steps: Sequence[Step]) -> Iter
 
 
 def _state_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, bool]:
-    unit, state = plant.electrolyzer, step.state
-    was_off, is_ready = before.state is State.OFF, state in (State.ON, State.STANDBY)
+    unit = plant.electrolyzer
+    state = step.state
+    was_off = before.state is State.OFF
+    is_ready = state in (State.ON, State.STANDBY)
     first_state = State.STARTING if unit.cold_start_minutes else State.ON
     still_warming = before.state is State.STARTING and before.minutes_left_of(unit.cold_start_minutes) > 1e-6
     return {
@@ -35,7 +37,9 @@ def _state_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, bool
 
 
 def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
-    unit, is_on, limit_mw = plant.electrolyzer, step.state is State.ON, plant.grid.export_limit_mw
+    unit = plant.electrolyzer
+    is_on = step.state is State.ON
+    limit_mw = plant.grid.export_limit_mw
     idle_mw = idle_load_mw(unit, step.state)
     low_mw, high_mw = (unit.min_load_mw, unit.capacity_mw) if is_on else (idle_mw, idle_mw)
     used_mw = step.electrolyzer_mw + step.compressor_mw + step.curtailed_mw + step.net_export_mw
@@ -49,7 +53,9 @@ def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
 
 
 def _hydrogen_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, bool]:
-    tank, hours, level_kg = plant.storage, step.hours, before.storage_kg + step.storage_correction_kg
+    tank = plant.storage
+    hours = step.hours
+    level_kg = before.storage_kg + step.storage_correction_kg
     made_kg = plant.electrolyzer.curve.at(step.electrolyzer_mw) * hours if step.state is State.ON else 0.0
     stored_kg = step.storage_in_kg - step.storage_out_kg
     return {

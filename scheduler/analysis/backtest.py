@@ -77,7 +77,8 @@ def roll(
     plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
 ) -> Iterator[DayResult]:
     """Plan each day on the prices published by the day before it, and carry it out in the real wind."""
-    state, forecast = initial, history.forecast_mw or history.wind_mw
+    state = initial
+    forecast = history.forecast_mw or history.wind_mw
     for day in period.days:
         start, end = day_bounds(day, plant.site.zone)
         inputs = PlanInputs(
@@ -98,7 +99,9 @@ def roll(
 
 
 def _settle(plant: Plant, plan: Schedule, wind_mw: Series) -> tuple[Step, ...]:
-    state, steps, demand_kg = plan.initial, [], plant.hydrogen.min_daily_demand_kg
+    state = plan.initial
+    steps = []
+    demand_kg = plant.hydrogen.min_daily_demand_kg
     real_mw = wind_mw.means(edges_of(plan.steps)).tolist()
     for planned, mw in zip(plan.steps, real_mw, strict=True):
         slot = Slot(planned.start, planned.end, planned.price_eur_mwh, mw, committed_export_mw=planned.net_export_mw)
@@ -131,7 +134,8 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
         )
         slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers, strict=True)]
     profit_eur = round(sum(best_earnings_eur_h(plant, slot, 0.0) * slot.hours for slot in slots), 2)
-    demand_kg, days = plant.hydrogen.min_daily_demand_kg, len(period.days)
+    demand_kg = plant.hydrogen.min_daily_demand_kg
+    days = len(period.days)
     return Outcome(profit_eur, profit_eur, shortfall_kg=demand_kg * days, shortfall_days=days * (demand_kg > SHORT_KG))
 
 
@@ -177,7 +181,8 @@ class Backtest:
     @property
     def schedule(self) -> Schedule:
         """All the days as one, with the worst of their gaps and the sums of their times."""
-        steps, reports = tuple(step for day in self.days for step in day.steps), [day.solver for day in self.days]
+        steps = tuple(step for day in self.days for step in day.steps)
+        reports = [day.solver for day in self.days]
         solver = SolverReport(
             "optimal" if all(report.status == "optimal" for report in reports) else "feasible",
             max(report.gap for report in reports),

@@ -25,7 +25,8 @@ class Plot:
 
 
 def backtest_plots(run: Backtest) -> Iterator[Plot]:
-    days, plant = [day.day for day in run.days], run.plant
+    days = [day.day for day in run.days]
+    plant = run.plant
     figure, (axes,) = _figure("EUR thousand")
     axes.bar(days, [(day.totals.profit_eur - day.imbalance_cost_eur) / 1000 for day in run.days], 0.9, color=BLUE)
     yield Plot("profit", "Profit by day.", _dated(figure))
@@ -73,7 +74,8 @@ def study_plots(study: Study) -> Iterator[Plot]:
 
 def _curves(study: Study) -> Plot:
     figure, (efficiency, production) = _figure("Efficiency, kg/MWh", "Hydrogen, kg/h")
-    true, pieces = study.plant.electrolyzer.true_curve, Case("OOS", 2).applied_to(study.plant).electrolyzer.curve
+    true = study.plant.electrolyzer.true_curve
+    pieces = Case("OOS", 2).applied_to(study.plant).electrolyzer.curve
     loads_mw = np.linspace(true.power_mw[0], true.power_mw[-1], 200)
     for curve, label, style in (
         (true, "True curve", {"color": "black"}),
@@ -91,7 +93,8 @@ def _curves(study: Study) -> Plot:
 
 def _example_day(study: Study) -> Plot:
     """Of the days with the least need to hold back for wind, the one with most prices in the band."""
-    plant, (low, high) = study.plant, study.plant.price_band_eur_mwh
+    plant = study.plant
+    (low, high) = study.plant.price_band_eur_mwh
     wanted = [case for segments in (1, 4, 12) if (case := Case("OOS", segments)) in study.schedules]
     cases = wanted if len(wanted) == 3 else list(study.schedules)[:3]
 
@@ -125,7 +128,8 @@ def _example_day(study: Study) -> Plot:
 
 def _price_histogram(study: Study) -> Plot:
     figure, (axes,) = _figure("Share of the hours, %")
-    prices, (low, high) = study.prices_eur_mwh, study.plant.price_band_eur_mwh
+    prices = study.prices_eur_mwh
+    (low, high) = study.plant.price_band_eur_mwh
     axes.hist(prices, 80, weights=np.full(len(prices), 100 / len(prices)), color=GREY)
     axes.axvline(low, color=GREEN, linestyle="--", label=f"Full load breaks even: {low:.2f}")
     axes.axvline(high, color=RED, linestyle=":", linewidth=2, label=f"Peak efficiency breaks even: {high:.2f}")
@@ -136,7 +140,8 @@ def _price_histogram(study: Study) -> Plot:
 
 def _surplus(results: Sequence[CaseResult], unit: str, pick: Callable[[CaseResult], tuple[float, float]]) -> Figure:
     figure, (axes,) = _figure(unit)
-    names, (estimated, realized) = [result.case for result in results], np.array([pick(each) for each in results]).T
+    names = [result.case for result in results]
+    (estimated, realized) = np.array([pick(each) for each in results]).T
     axes.bar(names, estimated, color="#c3c9d1", label="Estimated")
     tops = axes.bar(names, realized - estimated, bottom=estimated, color=BLUE, label="Realized surplus")
     axes.bar_label(tops, [f"{value / (realized.max() or 1):.2%}" for value in realized], padding=2)

@@ -25,7 +25,8 @@ def write_backtest(folder: Path, run: Backtest, inputs: Sequence[str]) -> None:
 
 
 def write_study(folder: Path, study: Study, inputs: Sequence[str]) -> None:
-    document, plots = study_document(study), list(study_plots(study))
+    document = study_document(study)
+    plots = list(study_plots(study))
     _write(folder / "study.json", json.dumps(document, indent=1) + "\n")
     _write(folder / "cases.csv", _table(document["cases"]))
     for plot in plots:

@@ -84,7 +84,8 @@ class Study:
 
     def share_in_band(self, from_eur_mwh: float | None = None) -> float:
         """The share of the time in which the price is within the paper's band, or within it from another price on."""
-        (low, high), prices = self.plant.price_band_eur_mwh, self.prices_eur_mwh
+        (low, high) = self.plant.price_band_eur_mwh
+        prices = self.prices_eur_mwh
         return float(np.mean(((low if from_eur_mwh is None else from_eur_mwh) <= prices) & (prices <= high)))
 
 
@@ -117,7 +118,8 @@ def _cores() -> int:
 
 
 def _result(case: Case, schedule: Schedule) -> CaseResult:
-    totals, solver = schedule.totals, schedule.solver
+    totals = schedule.totals
+    solver = schedule.solver
     return CaseResult(
         case=str(case),
         estimated_profit_eur=totals.profit_eur,

@@ -43,7 +43,8 @@ def backtest_summary(run: Backtest) -> Summary:
     if (share := run.share_of_perfect_foresight) is not None:
         bound_eur = run.comparisons["perfect_foresight"].bound_eur
         remarks.append(f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {bound_eur:,.0f}.")
-    usual, longest = figures["median_solve_seconds"], figures["max_solve_seconds"]
+    usual = figures["median_solve_seconds"]
+    longest = figures["max_solve_seconds"]
     remarks.append(f"A day's solve took {usual:.3f} s at the median, and {longest:.2f} s at most.")
     return Summary(
         f"Backtest, {run.period.first} to {run.period.last} ({len(run.days)} days)",
@@ -81,7 +82,8 @@ def backtest_days(run: Backtest) -> list[dict[str, Any]]:
 
 
 def _backtest_figures(run: Backtest) -> dict[str, Any]:
-    outcome, seconds = to_plain(run.outcome), [day.solver.seconds for day in run.days]
+    outcome = to_plain(run.outcome)
+    seconds = [day.solver.seconds for day in run.days]
     del outcome["bound_eur"]
     return {
         "from": str(run.period.first),
@@ -99,7 +101,8 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
 
 
 def study_summary(study: Study) -> Summary:
-    results, (low, high) = study.results, study.plant.price_band_eur_mwh
+    results = study.results
+    (low, high) = study.plant.price_band_eur_mwh
     best_eur = max(result.realized_profit_eur for result in results)
     rows = [
         [

@@ -40,7 +40,8 @@ def print_backtest(
     form: Format,
     out: Path | None,
 ) -> None:
-    plant, initial = config.plant, initial_state(config, storage_kg)
+    plant = config.plant
+    initial = initial_state(config, storage_kg)
     tables, period = _prepare(config, files, first, last, out)
     history = History(*(table.series for table in tables))
     comparisons = {"wind_alone": wind_alone(plant, history, period)}

@@ -26,7 +26,8 @@ Finding = tuple[Literal["ok", "note", "FAILED"], str, str]
 
 
 def print_checks(config: Config, path: Path | None, offline: bool) -> None:
-    secrets, failed = Secrets.load(), []
+    secrets = Secrets.load()
+    failed = []
     check_outputs(config.mqtt)
     sources = open_sources(config.plant, config.sources, config.files, secrets)
     for verdict, subject, detail in _findings(config, path, secrets, sources, offline):

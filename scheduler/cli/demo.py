@@ -35,7 +35,8 @@ def run_demo(
     disturb: bool | None,
     seed: int,
 ) -> None:
-    config, secrets = source.load(), Secrets.load()
+    config = source.load()
+    secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level)
     if (prices is None) != (wind is None):
         raise InputError("give both --prices and --wind, or neither for synthetic data")
@@ -47,7 +48,8 @@ def run_demo(
         scenario = Scenario("file", tables[0].series.between, tables[1].series.between, error)
     else:
         first = first or day_of(wall_clock(), config.site.zone)
-        last, scenario = first + (days - 1) * DAY if days else None, Scenario.synthetic(config.plant, seed, error)
+        last = first + (days - 1) * DAY if days else None
+        scenario = Scenario.synthetic(config.plant, seed, error)
 
     config = demo_config(config, _scratch_folder(config, source))
     with (

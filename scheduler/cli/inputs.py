@@ -26,7 +26,8 @@ def initial_state(config: Config, storage_kg: float, state: State = State.ON) ->
 
 
 def read_table(config: Config, kind: InputKind, path: Path) -> Table:
-    files, plant = config.files, config.plant
+    files = config.files
+    plant = config.plant
     table = read_prices(path, plant, files.prices) if kind == "prices" else read_wind(path, plant, files.wind)
     log.info("%s: %s", path, table.taken)
     return table

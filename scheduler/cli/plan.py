@@ -26,10 +26,12 @@ from scheduler.planning.revision import make_plan
 def print_plan(
     config: Config, day: date, prices: Path | None, wind: Path | None, storage_kg: float, state: str, form: PlanFormat
 ) -> None:
-    now, (start, end) = wall_clock().replace(microsecond=0), day_bounds(day, config.site.zone)
+    now = wall_clock().replace(microsecond=0)
+    (start, end) = day_bounds(day, config.site.zone)
     initial = initial_state(config, storage_kg, State(state))
     given = _gather(config, day, {"prices": prices, "wind": wind}, now)
-    (price_series, price_origin), (wind_series, wind_origin) = given["prices"], given["wind"]
+    (price_series, price_origin) = given["prices"]
+    (wind_series, wind_origin) = given["wind"]
     # A file may hold later prices, which nobody knew when this day was planned.
     inputs = PlanInputs(price_series.between(start - HISTORY, end), wind_series)
     request = PlanRequest(day, start, price_series.step, initial, "asked for", None)
@@ -69,7 +71,9 @@ def _gather(
 
 
 def _print_table(config: Config, plan: Plan) -> None:
-    totals, solver, initial = plan.totals, plan.solver, plan.initial
+    totals = plan.totals
+    solver = plan.solver
+    initial = plan.initial
     print(f"Plan for {plan.delivery_day} ({config.site.timezone}), from {initial.storage_kg:,.0f} kg, {initial.state}")
     rows = (
         [

@@ -56,7 +56,8 @@ def caught_signals() -> Iterator[queue.SimpleQueue[int]]:
 
 
 def _set_up(source: ConfigSource) -> tuple[Config, Secrets, Sources]:
-    config, secrets = source.load(), Secrets.load()
+    config = source.load()
+    secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level, with_time=True)
     return config, secrets, open_sources(config.plant, config.sources, config.files, secrets)
 

@@ -22,7 +22,8 @@ _UNITS = {"m": "minutes", "h": "hours", "d": "days"}
 
 
 def send_measurement(config: Config, message: Mapping[str, object]) -> None:
-    store, now = _store(config), wall_clock()
+    store = _store(config)
+    now = wall_clock()
     try:
         readings = validate(message, config, now, config.telemetry.max_age)
     except RefusedError as error:

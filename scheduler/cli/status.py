@@ -23,7 +23,8 @@ def print_status(config: Config, form: Format) -> None:
     def clock(text: str) -> str:
         return f"{datetime.fromisoformat(text).astimezone(config.site.zone):%a %d %b %H:%M}"
 
-    setpoint, change = status["setpoint"], status["next_change"]
+    setpoint = status["setpoint"]
+    change = status["next_change"]
     lines = [
         ("Time", f"{clock(status['time'])} {config.site.timezone}" + " (DEMO)" * status["demo"]),
         ("Now", "FALLBACK: " * setpoint["fallback"] + _doing(setpoint)),

@@ -52,7 +52,8 @@ class ControlState:
     def at_step_end(self, config: Config) -> PlantState:
         """The state in which the next step will begin. It is exactly the plan's if nothing has departed from that."""
         assert self.plan and self.step
-        edge, planned = self.step.end, self.plan.state_at(self.step.end)
+        edge = self.step.end
+        planned = self.plan.state_at(self.step.end)
         inventory = self.inventory.after(config, self.point, (edge - self.time) / HOUR)
         ahead = replace(inventory, time=edge).with_spell(self.actual)
         return replace(
@@ -62,7 +63,8 @@ class ControlState:
         )
 
     def setpoint(self, config: Config, heartbeat: int, demo: bool) -> Setpoint:
-        point, issued_at = self.point, self.time.replace(microsecond=0)
+        point = self.point
+        issued_at = self.time.replace(microsecond=0)
         compressor_mw = point.compressor_mw(config)
         limit_mw = _wind_limit_mw(config, self.step, point, point.electrolyzer_mw + compressor_mw)
         return Setpoint(
@@ -107,12 +109,14 @@ def advance(
         point, lull_at = _wait_for_wind(config, point, measured_mw, last.lull_at if last else None, now)
         if not _is_on_plan(config, plan, step, point, slot, before):
             # The rest of the step, within the real wind and tank, making up for any hydrogen that is missing.
-            due_kg, hours_left = demand_kg(config, plan.delivery_day, overrides), (plan.end - step.end) / HOUR
+            due_kg = demand_kg(config, plan.delivery_day, overrides)
+            hours_left = (plan.end - step.end) / HOUR
             rest = replace(slot, end=max(step.end, now + timedelta(seconds=1)))
             point = follow(config, point, rest, before, demand_kg=due_kg, hours_left=hours_left).operating_point
     else:
         safe = OperatingPoint(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, config.safe_state, NO_PLAN)
-        point, lull_at = reachable(config, _obey(config, safe, slot, None, before), before), None
+        point = reachable(config, _obey(config, safe, slot, None, before), before)
+        lull_at = None
 
     # A planned change counts from the start of its step, as it does in the plan, and not from this tick.
     is_planned_change = step is not None and _begins_as_planned(step, point, last)
@@ -162,7 +166,8 @@ def _as_planned(plant: Plant, step: Step, before: PlantState) -> OperatingPoint:
 
 def _obey(plant: Plant, point: OperatingPoint, slot: Slot, step: Step | None, before: PlantState) -> OperatingPoint:
     """Outages and holds take effect at once, without waiting for the next step's plan."""
-    unit, held = plant.electrolyzer, slot.hold_state
+    unit = plant.electrolyzer
+    held = slot.hold_state
     if slot.available_mw == 0 or held is State.OFF:
         return point.idle(plant, State.OFF, HELD if slot.available_mw != 0 else OUTAGE)
     # A cold stack reaches a held state by the plan's cold start.
@@ -190,7 +195,8 @@ def _wait_for_wind(
     """Stop at once below minimum load, and resume only when the wind has stayed clear of it for a while."""
     if measured_mw is None or point.state is not State.ON:
         return point, None
-    min_mw, settings = config.electrolyzer.min_load_mw, config.setpoint
+    min_mw = config.electrolyzer.min_load_mw
+    settings = config.setpoint
     if measured_mw < min_mw + (settings.wind_margin_mw if lull_at else 0.0):
         return point.idle(config, State.STANDBY, TOO_LITTLE_WIND if measured_mw < min_mw else WAITING_FOR_WIND), now
     if lull_at and timedelta(0) <= now - lull_at < timedelta(seconds=settings.wind_wait_seconds):

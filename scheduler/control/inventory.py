@@ -58,7 +58,8 @@ class Inventory:
         """What a plan expects at a moment within it, reckoned back from the step's end, where a revision may begin."""
         step = plan.step_at(moment)
         assert step
-        end, left = plan.state_at(step.end), (step.end - moment) / (step.end - step.start)
+        end = plan.state_at(step.end)
+        left = (step.end - moment) / (step.end - step.start)
         level_kg = end.storage_kg - left * (step.storage_in_kg - step.storage_out_kg)
         return cls(moment, max(0.0, level_kg), max(0.0, end.delivered_today_kg - left * step.delivered_kg))
 
@@ -85,7 +86,8 @@ class Inventory:
 
     def corrected(self, config: Config, plans: Sequence[Plan], news: Readings) -> "Inventory":
         """These stocks with what has been measured, each carried on from the time of its measurement."""
-        inventory, zone = self, config.site.zone
+        inventory = self
+        zone = config.site.zone
         if tank := news.amounts.get("storage_kg"):
             level_kg = Inventory(tank.time, tank.value, None).moved_to(config, plans, self.time).storage_kg
             inventory = replace(inventory, storage_kg=level_kg)
@@ -100,12 +102,14 @@ class Inventory:
 
 def resume(config: Config, stored: Sequence[StoredPlan], readings: Readings, now: datetime) -> tuple[Inventory, Spell]:
     """Where the plant is after a break in the setpoints, taking it to have followed its plans meanwhile."""
-    plans, begun = [each.plan for each in stored], [each for each in stored if each.plan.start <= now]
+    plans = [each.plan for each in stored]
+    begun = [each for each in stored if each.plan.start <= now]
     if not begun:
         inventory = Inventory(now, config.service.initial_storage_kg, None)
         return inventory.corrected(config, plans, readings.until(now)), Spell(config.safe_state)
     # Yesterday's plan knows better than today's if it was revised later.
-    newest, last = max(begun, key=lambda each: each.sequence).plan, begun[-1].plan
+    newest = max(begun, key=lambda each: each.sequence).plan
+    last = begun[-1].plan
     inventory = Inventory.planned(newest, min(now, newest.end - timedelta.resolution))
     unheard = readings.between(min(newest.created_at, now - config.telemetry.max_age), now)
     inventory = inventory.moved_to(config, plans, now).corrected(config, plans, unheard)

@@ -12,7 +12,8 @@ from model.schedule.step import Step, carry_out
 
 def within_wind(plant: Plant, point: OperatingPoint, wind_mw: float) -> OperatingPoint:
     """The point, cut down so that electrolyzer and compressor together use no more than the wind."""
-    unit, mwh_per_kg = plant.electrolyzer, plant.compressor.mwh_per_kg
+    unit = plant.electrolyzer
+    mwh_per_kg = plant.compressor.mwh_per_kg
     if point.state is not State.ON or point.consumption_mw(plant) <= wind_mw + 1e-5:
         return point
     if wind_mw < unit.min_load_mw:
@@ -50,7 +51,8 @@ def follow(
     time for the day's demand.
     """
     point = reachable(plant, within_wind(plant, point, slot.wind_mw), before)
-    tank, hours = plant.storage, slot.hours
+    tank = plant.storage
+    hours = slot.hours
     made_kg = point.made_kg_h(plant) * hours
     in_kg = min(point.storage_in_kg_h * hours, made_kg)
     out_kg = point.storage_out_kg_h * hours

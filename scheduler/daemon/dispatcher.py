@@ -20,7 +20,8 @@ class Dispatcher:
     setpoint: Setpoint
 
     def __init__(self, context: Context, cache: Cache) -> None:
-        self._context, self._cache = context, cache
+        self._context = context
+        self._cache = cache
         self.outputs: Sequence[Output] = ()
         self._lock = threading.Lock()
         self._heartbeat = 0
@@ -29,7 +30,8 @@ class Dispatcher:
     def run(self) -> ControlState:
         with self._lock:
             self._advance(self.control)
-            held, today = self._cache.snapshot, day_of(self.control.time, self._context.config.site.zone)
+            held = self._cache.snapshot
+            today = day_of(self.control.time, self._context.config.site.zone)
             for output in self.outputs:
                 try:
                     output.publish(self.setpoint, held.plan_for(today), held.plan_for(today + DAY))
@@ -43,7 +45,9 @@ class Dispatcher:
             return self.control
 
     def _advance(self, last: ControlState | None) -> None:
-        context, held, config = self._context, self._cache.snapshot, self._context.config
+        context = self._context
+        held = self._cache.snapshot
+        config = self._context.config
         self._heartbeat += 1
         self.control = control = advance(config, last, held.plans, held.overrides, self._cache.readings, context.now())
         if last and not timedelta(0) <= control.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):

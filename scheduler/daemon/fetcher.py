@@ -41,7 +41,9 @@ def source_subject(kind: str, source: str) -> str:
 
 class Fetcher:
     def __init__(self, context: Context, cache: Cache, sources: Sources, save: Callable[[], None]) -> None:
-        self._context, self._cache, self._save = context, cache, save
+        self._context = context
+        self._cache = cache
+        self._save = save
         self._feeds: list[_Feed] = []
         self.has_run = False
         self.use(sources)
@@ -72,7 +74,8 @@ class Fetcher:
         self.has_run = True
 
     def _is_due(self, feed: _Feed, now: datetime) -> bool:
-        config, inputs = self._context.config, self._cache.snapshot.inputs
+        config = self._context.config
+        inputs = self._cache.snapshot.inputs
         if self._is_banned(feed.source.name, now):
             return False
         days = due_days(config, now, self._context.last_day)
@@ -94,19 +97,22 @@ class Fetcher:
         return now < ban.until
 
     def _ask(self, feed: _Feed, now: datetime) -> None:
-        context, name = self._context, feed.source.name
+        context = self._context
+        name = feed.source.name
         needed = due_days(context.config, now, context.last_day)
         try:
             accepted = self._fetch(feed, now)
             trouble = next((f"{day}: {accepted.refused[day]}" for day in needed if day in accepted.refused), None)
         except SourceError as error:
-            accepted, trouble = Accepted(), str(error)
+            accepted = Accepted()
+            trouble = str(error)
             if error.retry_after:
                 self._cache.add_ban(name, Ban(now, context.now() + error.retry_after))
                 self._save()  # At once, so that a daemon that keeps restarting keeps to the wait too.
                 trouble += f"; waiting {error.retry_after.total_seconds():.0f} s as asked"
         except Exception as error:  # Whatever a reply sets off in a library, the next source must get its turn.
-            accepted, trouble = Accepted(), f"its reply could not be read ({type(error).__name__})"
+            accepted = Accepted()
+            trouble = f"its reply could not be read ({type(error).__name__})"
         if feed not in self._feeds:
             return  # A reload cut the request short.
         if accepted.changed:
@@ -123,7 +129,8 @@ class Fetcher:
 
     def _fetch(self, feed: _Feed, now: datetime) -> Accepted:
         """One request for today and what lies ahead. The first of a day also asks for any history that is missing."""
-        config, held = self._context.config, self._cache.snapshot.inputs.of(feed.kind)
+        config = self._context.config
+        held = self._cache.snapshot.inputs.of(feed.kind)
         today = day_of(now, config.site.zone)
         wants_history = feed.history_asked_on != today
         days = days_to_ask(config, feed.kind, today, today + DAY)

@@ -63,7 +63,8 @@ def _plans(status: Status) -> Iterator[GaugeMetricFamily]:
 
 
 def _plant(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
-    step, measured = service.dispatcher.control.step, status.measurements
+    step = service.dispatcher.control.step
+    measured = status.measurements
     fresh = {name: each.value for name, each in measured.items() if each.fresh and not isinstance(each.value, State)}
     levels_kg = {
         "estimated": status.storage_kg,

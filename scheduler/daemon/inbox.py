@@ -15,7 +15,8 @@ log = logging.getLogger(__name__)
 
 class MeasurementInbox:
     def __init__(self, context: Context, cache: Cache) -> None:
-        self._context, self._cache = context, cache
+        self._context = context
+        self._cache = cache
         self._logged: dict[tuple[str, str], RetryTimer] = defaultdict(RetryTimer)
 
     def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:

@@ -127,7 +127,8 @@ def _log_overrides(before: tuple[Override, ...], after: tuple[Override, ...], pl
     """The audit trail, in the journal too."""
     known = {override.id for override in before}
     for override in (each for each in after if each not in before):
-        what, (start, end) = override.instruction.describe(), override.instruction.period(plant)
+        what = override.instruction.describe()
+        (start, end) = override.instruction.period(plant)
         if not override.cancelled_at:
             log.info("override %d from %s: %s, %s to %s", override.id, override.created_by, what, iso(start), iso(end))
         elif override.id in known:

@@ -36,13 +36,11 @@ class Planner:
         dispatcher: Dispatcher,
         has_fetched: Callable[[], bool],
     ) -> None:
-        self._context, self._cache, self._persistence, self._dispatcher, self._has_fetched = (
-            context,
-            cache,
-            persistence,
-            dispatcher,
-            has_fetched,
-        )
+        self._context = context
+        self._cache = cache
+        self._persistence = persistence
+        self._dispatcher = dispatcher
+        self._has_fetched = has_fetched
         self.solver = ChildSolver()
         self._timer = RetryTimer(FIRST_RETRY)
         self._before_reload: frozenset[str] = frozenset()
@@ -62,7 +60,8 @@ class Planner:
     def _work(self, has_fetched: bool) -> None:
         context = self._context
         for _ in range(PLANS_PER_RUN):
-            control, held = self._dispatcher.run(), self._cache.snapshot
+            control = self._dispatcher.run()
+            held = self._cache.snapshot
             if held.day != day_of(control.time, context.config.site.zone):
                 return  # The date has changed, and the store may have a plan for it that is not yet in memory.
             agenda = Agenda(
@@ -96,7 +95,9 @@ class Planner:
         return True
 
     def _plan(self, agenda: Agenda, request: PlanRequest) -> Plan | None:
-        config, inputs, now = agenda.config, agenda.inputs, agenda.control.time
+        config = agenda.config
+        inputs = agenda.inputs
+        now = agenda.control.time
         first = self._persistence.use(lambda store: store.first_final_plan(request.day))
         plan_inputs = PlanInputs(
             prices_eur_mwh=inputs.prices.series,
@@ -111,7 +112,8 @@ class Planner:
         schedule = self._solve(problem)
         if now < request.start <= self._context.now() and request.previous:
             return None  # The step began during the solve, and a step that has begun never changes.
-        origins, is_final = inputs.origins(config, request.start, now), inputs.is_final(config, request.start, now)
+        origins = inputs.origins(config, request.start, now)
+        is_final = inputs.is_final(config, request.start, now)
         plan = make_plan(
             request,
             problem,
@@ -125,7 +127,8 @@ class Planner:
         return plan
 
     def _solve(self, problem: Problem) -> Schedule:
-        counters, began = self._context.counters, time.monotonic()
+        counters = self._context.counters
+        began = time.monotonic()
         try:
             schedule = self.solver.solve(problem)
         except SolverError as error:
@@ -139,7 +142,8 @@ class Planner:
 
 
 def _announce(plan: Plan) -> None:
-    totals, revision = plan.totals, plan.revision
+    totals = plan.totals
+    revision = plan.revision
     name = "provisional plan" if plan.provisional else "plan"
     text = (
         f"{name} {plan.plan_id}, revision {revision.number} ({revision.trigger}): "

@@ -31,7 +31,9 @@ SLACK_SECONDS = 60
 
 class Service:
     def __init__(self, context: Context, cache: Cache, persistence: Persistence, sources: Sources) -> None:
-        self.context, self.cache, self.persistence = context, cache, persistence
+        self.context = context
+        self.cache = cache
+        self.persistence = persistence
         self.inbox = MeasurementInbox(context, cache)
         self.fetcher = Fetcher(context, cache, sources, save=persistence.sync)
         self.dispatcher = Dispatcher(context, cache)
@@ -103,7 +105,9 @@ class Service:
     def reload(self, config: Config, secrets: Secrets, sources: Sources) -> None:
         """Raises InputError, having changed nothing, if the outputs cannot be set up."""
         check_outputs(config.mqtt)
-        old, old_secrets, old_sources = self.context.config, self.context.secrets, self.fetcher.sources
+        old = self.context.config
+        old_secrets = self.context.secrets
+        old_sources = self.fetcher.sources
         fixed = {"state_dir": old.service.state_dir, "listen": old.service.listen}
         if waiting := [f"service.{key}" for key, value in fixed.items() if getattr(config.service, key) != value]:
             log.warning("%s will change only with a restart", " and ".join(waiting))
@@ -112,7 +116,8 @@ class Service:
         self.fetcher.use(sources)
         old_sources.close()
         if (config.mqtt, config.modbus, secrets) != (old.mqtt, old.modbus, old_secrets):
-            outputs, self.dispatcher.outputs = self.dispatcher.outputs, ()
+            outputs = self.dispatcher.outputs
+            self.dispatcher.outputs = ()
             for output in outputs:
                 output.close()
                 self.context.resolve(f"output {output.name}")
@@ -126,12 +131,14 @@ class Service:
         self.planner.solver.close()
 
     def _open_outputs(self) -> list[Output]:
-        config, password = self.context.config, self.context.secrets.get("H2SCHED_MQTT_PASSWORD")
+        config = self.context.config
+        password = self.context.secrets.get("H2SCHED_MQTT_PASSWORD")
         return open_outputs(config.mqtt, config.modbus, password, self.inbox, self.context.now)
 
     def _sync(self) -> None:
         self.persistence.sync()
-        context, control = self.context, self.dispatcher.control
+        context = self.context
+        control = self.dispatcher.control
         if control.plan:
             context.resolve("fallback", "a plan covers now; the fallback has ended")
         elif self.planner.has_tried:

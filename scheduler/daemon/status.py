@@ -40,7 +40,8 @@ class PlanStatus:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        day, number = plan.delivery_day, plan.revision.number
+        day = plan.delivery_day
+        number = plan.revision.number
         return cls(
             plan.plan_id, day, number, plan.provisional, plan.demand_kg, plan.totals, plan.inputs, plan.solver.gap
         )
@@ -91,10 +92,15 @@ class Status:
 
 
 def describe(service: Service) -> Status:
-    context, held, control = service.context, service.cache.snapshot, service.dispatcher.control
-    config, now, troubles = context.config, context.now(), context.troubles
+    context = service.context
+    held = service.cache.snapshot
+    control = service.dispatcher.control
+    config = context.config
+    now = context.now()
+    troubles = context.troubles
     day = day_of(now, config.site.zone)
-    today, tomorrow = held.plan_for(day), held.plan_for(day + DAY)
+    today = held.plan_for(day)
+    tomorrow = held.plan_for(day + DAY)
     is_late = now >= local_time(day, config.sources.provisional_after, config.site.zone) and day != context.last_day
     is_overdue = is_late and (tomorrow is None or tomorrow.provisional)
     measurements = _measurements(service, now)
@@ -141,7 +147,8 @@ def describe(service: Service) -> Status:
 
 
 def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
-    readings, max_age = service.recent_readings(), service.context.config.telemetry.max_age
+    readings = service.recent_readings()
+    max_age = service.context.config.telemetry.max_age
     fresh = readings.between(now - max_age, now).times
     latest: dict[str, Amount | ReportedState] = {
         **readings.amounts,
@@ -164,7 +171,8 @@ def _plan_notices(name: str, plan: Plan | None) -> list[Notice]:
 
 def _next_change(service: Service, steps: list[Step]) -> Change | None:
     """The next planned change of state, or of load by a quarter of the capacity."""
-    control, notable_mw = service.dispatcher.control, service.context.config.electrolyzer.capacity_mw / 4
+    control = service.dispatcher.control
+    notable_mw = service.context.config.electrolyzer.capacity_mw / 4
     for step in steps:
         is_change = (
             step.state is not control.point.state

@@ -55,7 +55,8 @@ class Agenda:
         stored = self._stored(today)
         if stored is None or self.control.step is None or stored.plan.step_at(self.control.time) is None:
             return self._rest_of(today)
-        edge, midnight = self.control.step.end, day_bounds(today, self.config.site.zone)[1]
+        edge = self.control.step.end
+        midnight = day_bounds(today, self.config.site.zone)[1]
         ahead = self.control.at_step_end(self.config)
         if edge >= midnight:
             return self._next_day(stored, midnight, replace(ahead, delivered_today_kg=0.0), is_next_step=True)
@@ -102,7 +103,8 @@ class Agenda:
 
     def _why_first_plan(self, start: datetime, is_next_step: bool) -> str:
         """Why tomorrow, which begins at `start`, should get its first plan now, if it should."""
-        config, now = self.config, self.control.time
+        config = self.config
+        now = self.control.time
         if self.inputs.has(config, "prices", start, now):
             return "prices published"
         deadline = local_time(day_of(now, config.site.zone), config.sources.provisional_after, config.site.zone)
@@ -110,7 +112,9 @@ class Agenda:
 
     def _outdated(self, stored: StoredPlan, start: datetime) -> str:
         """Which of its inputs has changed since the plan was made, if any."""
-        plan, was, fingerprint = stored.plan, stored.fingerprint, self.fingerprint(stored.plan.delivery_day)
+        plan = stored.plan
+        was = stored.fingerprint
+        fingerprint = self.fingerprint(stored.plan.delivery_day)
         steps = plan.steps_between(start, plan.end)
         if was is None:
             return "store rebuilt"
@@ -145,7 +149,8 @@ class Agenda:
 
     def _departed(self, plan: Plan, edge: datetime, ahead: PlantState) -> str:
         """How the plant will differ from the plan when the next step begins, if by enough to matter."""
-        settings, planned = self.config.replan, plan.state_at(edge)
+        settings = self.config.replan
+        planned = plan.state_at(edge)
         is_revised = plan.revision.number > 1 and plan.revision.start == edge
         if is_revised and abs(self.control.time - plan.created_at) < timedelta(seconds=settings.min_interval_seconds):
             return ""

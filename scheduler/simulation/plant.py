@@ -55,7 +55,8 @@ class SimulatedPlant:
         self.last_step = step = follow(
             self.plant, point, Slot(now, now + tick, 0.0, wind_mw), self.state, demand_kg=0.0, hours_left=0.0
         )
-        self.state, day = step.apply_to(self.state), day_of(now, self.plant.site.zone)
+        self.state = step.apply_to(self.state)
+        day = day_of(now, self.plant.site.zone)
         self.delivered_kg[day] = self.delivered_kg.get(day, 0.0) + step.delivered_kg
         return step
 

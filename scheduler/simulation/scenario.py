@@ -52,7 +52,8 @@ class Scenario:
     def forecast_mw(self, plant: Plant, start: datetime, end: datetime, now: datetime) -> Series:
         """The wind with an error that grows with the time ahead, and is renewed every six hours."""
         truth = self.wind_mw(start, end)
-        hours, issued = _hours(truth.start, truth.end, truth.step), now.timestamp() // 21_600 * 6
+        hours = _hours(truth.start, truth.end, truth.step)
+        issued = now.timestamp() // 21_600 * 6
         error = self.forecast_error * np.sqrt(((hours - issued) / 24).clip(0.15, 3)) * _wander(hours, 0, 5, 60)
         highest_mw = np.maximum(truth.values, plant.wind.capacity_mw * (1 - plant.wind.losses_fraction))
         return Series(truth.start, truth.step, (truth.values + error * plant.wind.capacity_mw).clip(0, highest_mw))

@@ -71,7 +71,8 @@ def create_app(service: Service) -> Flask:
 def _add_plan_routes(app: Flask, service: Service) -> None:
     def find(text: str) -> Plan:
         """The plan in force for a day, or with `?plan_id=` one of its earlier revisions."""
-        day, plan_id = _day(text), request.args.get("plan_id")
+        day = _day(text)
+        plan_id = request.args.get("plan_id")
         plan = service.persistence.plan(day, plan_id)
         return plan or abort(404, f"there is no such plan for {day}")
 

@@ -15,7 +15,9 @@ _OBJECT = TypeAdapter(dict[str, Any])
 
 
 def control_routes(service: Service) -> Blueprint:
-    routes, context, persistence = Blueprint("control", __name__), service.context, service.persistence
+    routes = Blueprint("control", __name__)
+    context = service.context
+    persistence = service.persistence
 
     @routes.before_request
     def require_token() -> None:
@@ -57,7 +59,8 @@ def control_routes(service: Service) -> Blueprint:
 
     @routes.delete("/overrides/<int:override_id>")
     def cancel_override(override_id: int) -> Response:
-        by, now = _author(request.args.get("by", "")), context.now().replace(microsecond=0)
+        by = _author(request.args.get("by", ""))
+        now = context.now().replace(microsecond=0)
         try:
             override = persistence.change(lambda store: store.cancel_override(override_id, now, by))
         except InputError as error:

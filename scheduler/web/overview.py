@@ -13,14 +13,17 @@ from scheduler.daemon.status import describe
 
 def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     """The status now, and two days' plans and measurements: by default today's and tomorrow's."""
-    config, persistence, today = service.context.config, service.persistence, service.context.today
+    config = service.context.config
+    persistence = service.persistence
+    today = service.context.today
     days = [(first_day or today) + offset * DAY for offset in (0, 1)]
     bounds = [day_bounds(day, config.site.zone) for day in days]
     shown: list[dict[str, Any]] = [
         {"day": str(day), "start": iso(start), "end": iso(end), "plan": None, "revisions": []}
         for day, (start, end) in zip(days, bounds, strict=True)
     ]
-    history, earliest = {}, today
+    history = {}
+    earliest = today
     # With the store in trouble, the page still shows what is in memory, and the status says why there is no more.
     for day, entry in zip(days, shown, strict=True):
         with contextlib.suppress(StoreError):
