@@ -72,7 +72,7 @@ def find_header(place: Place, options: TableSettings) -> Header:
                     names = [f"{name} {unit}".strip() for name, unit in zip_longest(names, below[0][1], fillvalue="")]  # noqa: PLW2901
                 preamble = "\n".join(" ".join(cells) for number, cells in top if number < line)
                 rows = chain((row for row in top if row[0] >= data[0][0]), grid.rows)
-                return Header(place, grid, preamble, line, names, data[0][1], rows)
+                return Header(place, grid, preamble, line=line, names=names, first_row=data[0][1], rows=rows)
     cause = "no header with dated rows under it was found; begin the table with a line such as "
     raise place.error(1, cause + ("'time,price_eur_mwh'" if place.section.endswith("prices") else "'time,wind_mw'"))
 
@@ -124,7 +124,7 @@ def find_time_columns(header: Header, options: TableSettings, site_zone: tzinfo)
     stated = ZoneInfo(options.timezone) if options.timezone else _stated_zone(header, named_by)
     zone = Zone(stated or site_zone, is_assumed=stated is None)
     marks_end = bool(re.search(_END, words(named_by))) and not re.search(r"\b(start|from)\b", words(named_by))
-    return TimeColumns(column, clock_column, marks_end, zone, is_publisher, dated + clocks)
+    return TimeColumns(column, clock_column, marks_end, zone=zone, is_day_first=is_publisher, all=dated + clocks)
 
 
 def _rank(header: Header, column: int) -> tuple[bool, bool, bool]:

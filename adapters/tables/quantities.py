@@ -66,12 +66,12 @@ def price_quantity(plant: Plant, options: PriceTableSettings, header: Header, fr
     unit = f"{'cent' if is_cents and is_euro else currency.upper()}/{'kWh' if energy == 'kwh' else 'MWh'}"
     return Quantity(
         column,
-        unit if is_euro else f"{unit} at {rate:g} to the euro",
-        lambda values, _: values * factor,
-        -MOST_EUR_MWH,
-        MOST_EUR_MWH,
-        "EUR/MWh is not a market price; check the value and the unit",
-        "unit=EUR/MWh",
+        unit=unit if is_euro else f"{unit} at {rate:g} to the euro",
+        convert=lambda values, _: values * factor,
+        low=-MOST_EUR_MWH,
+        high=MOST_EUR_MWH,
+        beyond="EUR/MWh is not a market price; check the value and the unit",
+        option="unit=EUR/MWh",
         doubt_below=0.0 if energy else 2.0,
     )
 
@@ -130,13 +130,13 @@ def wind_quantity(plant: Plant, options: WindTableSettings, header: Header, free
 
     return Quantity(
         column,
-        f"{unit} of {own_mw:g} MW, scaled to {farm_mw:g} MW" if is_scaled else unit,
-        convert,
+        unit=f"{unit} of {own_mw:g} MW, scaled to {farm_mw:g} MW" if is_scaled else unit,
+        convert=convert,
         # A farm at a standstill draws a little, and one at full power can exceed its rating a little.
-        -0.02 * farm_mw,
-        1.1 * farm_mw,
-        f"MW is far outside the farm's 0 to {farm_mw:g} MW; state the unit, or the capacity behind the file",
-        "unit=kW or percent, or capacity_mw=MW",
+        low=-0.02 * farm_mw,
+        high=1.1 * farm_mw,
+        beyond=f"MW is far outside the farm's 0 to {farm_mw:g} MW; state the unit, or the capacity behind the file",
+        option="unit=kW or percent, or capacity_mw=MW",
         doubt_below=1.0001 if unit == "percent" and not options.unit else 0.0,
     )
 

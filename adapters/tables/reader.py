@@ -87,14 +87,16 @@ def _read(place: Place, plant: Plant, options: TableSettings, choose: Callable[[
     values = parse_numbers(place, rows.lines, rows.cells, options.decimal, plain=header.grid.separator != ";")
     order = options.date_order or ("day-first" if times.is_day_first else None)
     month_first = order == "month-first" if order else is_month_first(place, rows.lines, rows.stamps)
-    seconds = to_utc(place, rows.lines, rows.stamps, values, times.zone, month_first)
+    seconds = to_utc(place, rows.lines, rows.stamps, values=values, zone=times.zone, month_first=month_first)
     seconds, values, lines = _in_order(place, seconds, values, np.array(rows.lines))
     step, lengths = _step_lengths(place, seconds, lines)
     seconds = seconds - lengths * times.marks_end
-    values = _converted(place, quantity, values, lengths / 3600, lines)
+    values = _converted(place, quantity, values, hours=lengths / 3600, lines=lines)
 
-    taken = _describe(header, times, quantity, rows.stamps, month_first, step)
-    return Table(_as_series(seconds, values, lengths, step), taken, place, seconds, lines)
+    taken = _describe(header, times, quantity, stamps=rows.stamps, month_first=month_first, step=step)
+    return Table(
+        series=_as_series(seconds, values, lengths, step), taken=taken, place=place, _seconds=seconds, _lines=lines
+    )
 
 
 class _RowFilter:

@@ -73,7 +73,7 @@ def parse_number_stamp(cell: str) -> Stamp | None:
 
 def _of(moment: datetime) -> Stamp:
     clock = timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
-    return Stamp(moment.year, moment.month, moment.day, clock, moment.tzinfo)
+    return Stamp(moment.year, moment.month, moment.day, clock=clock, zone=moment.tzinfo)
 
 
 def _date(a: str, b: str, c: str, mark: str) -> tuple[int, int, int, bool] | None:

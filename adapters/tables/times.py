@@ -62,7 +62,7 @@ def to_utc(
     seconds = np.empty(len(stamps), dtype=np.int64)
     repeated: dict[tuple[int, int], list[int]] = defaultdict(list)
     for row, (line, stamp) in enumerate(zip(lines, stamps, strict=True)):
-        moment = _wall_time(place, line, stamp, month_first, stamp.zone or zone.info)
+        moment = _wall_time(place, line, stamp, month_first=month_first, zone=stamp.zone or zone.info)
         seconds[row] = early = int(moment.timestamp())
         late = early if stamp.zone else int(moment.replace(fold=1).timestamp())
         if late > early:

@@ -39,4 +39,8 @@ def optimize(
     )
     initial = initial or PlantState()
     initial = replace(initial, state=nearest_state(plant.electrolyzer, State(initial.state)))
-    return solve(Problem(plant, initial, split_into_days(plant, slots), mip_gap, time_limit_seconds))
+    return solve(
+        Problem(
+            plant, initial, days=split_into_days(plant, slots), mip_gap=mip_gap, time_limit_seconds=time_limit_seconds
+        )
+    )

@@ -100,7 +100,7 @@ class Formulation:
 
         keep_to_the_delivery_limit(program, customer, day, flows)
         program.earn(delivered_kg, customer.price_eur_kg)
-        meet_the_demand(program, self.problem, last, day, delivered_kg)
+        meet_the_demand(program, self.problem, index=last, day=day, delivered_kg=delivered_kg)
         value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg)
         program.earn(self.states[last].warm, day.warm_value_eur)
 

@@ -94,7 +94,14 @@ def roll(
         departure_mwh = sum(abs(real.net_export_mw - planned.net_export_mw) * real.hours for real, planned in pairs)
         totals = total(plant, steps, shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps))
         imbalance_eur = round(departure_mwh * plant.grid.imbalance_spread_eur_mwh, 2)
-        yield DayResult(day, steps, totals, plan.totals.profit_eur, imbalance_eur, plan.solver)
+        yield DayResult(
+            day,
+            steps,
+            totals,
+            planned_profit_eur=plan.totals.profit_eur,
+            imbalance_cost_eur=imbalance_eur,
+            solver=plan.solver,
+        )
         state = replace(state_after(steps, problem.initial), delivered_today_kg=0.0)
 
 
@@ -143,7 +150,7 @@ def perfect_foresight(
     plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
 ) -> Outcome:
     days = period.as_days(plant, history.prices_eur_mwh, history.wind_mw)
-    best = solve(Problem(plant, initial, days, settings.mip_gap, FORESIGHT_SECONDS))
+    best = solve(Problem(plant, initial, days, mip_gap=settings.mip_gap, time_limit_seconds=FORESIGHT_SECONDS))
     by_day = (best.steps_between(*day_bounds(day, plant.site.zone)) for day in period.days)
     short_days = sum(shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps) > SHORT_KG for steps in by_day)
     totals = best.totals
@@ -151,10 +158,10 @@ def perfect_foresight(
     return Outcome(
         totals.profit_eur,
         totals.realized_profit_eur,
-        round(totals.hydrogen_kg, 1),
-        round(totals.shortfall_kg, 1),
-        short_days,
-        totals.cold_starts,
+        hydrogen_kg=round(totals.hydrogen_kg, 1),
+        shortfall_kg=round(totals.shortfall_kg, 1),
+        shortfall_days=short_days,
+        cold_starts=totals.cold_starts,
         bound_eur=round(totals.profit_eur + best.solver.gap * abs(objective_eur), 2),
     )
 

@@ -102,7 +102,15 @@ def run_cases(
     def run(case: Case, solver: ChildSolver) -> Schedule:
         case_gap = gap if gap is not None else ON_OFF_GAP if case.variant == "OO" else 1e-4
         with solver:
-            schedule = solver.solve(Problem(case.applied_to(plant), PlantState(), days, case_gap, seconds))
+            schedule = solver.solve(
+                Problem(
+                    plant=case.applied_to(plant),
+                    initial=PlantState(),
+                    days=days,
+                    mip_gap=case_gap,
+                    time_limit_seconds=seconds,
+                )
+            )
         done()
         return schedule
 

@@ -42,22 +42,26 @@ def print_backtest(
 ) -> None:
     plant = config.plant
     initial = initial_state(config, storage_kg)
-    tables, period = _prepare(config, files, first, last, out)
+    tables, period = _prepare(config, files, first, last=last, out=out)
     history = History(*(table.series for table in tables))
     comparisons = {"wind_alone": wind_alone(plant, history, period)}
     with ChildSolver() as solver, progress_bar() as progress:
 
         def rolled(settings: PlanningSettings, name: str) -> tuple[DayResult, ...]:
-            days = roll(plant, settings, history, period, initial, solver.solve)
+            days = roll(plant, settings, history, period=period, initial=initial, solve=solver.solve)
             return tuple(progress.track(days, len(period.days), description=name))
 
         days = rolled(config.planning, "Planning day by day")
         if compare:
             comparisons["day_alone"] = Outcome.of(rolled(day_alone(config.planning), "24 hours alone"))
             for _ in progress.track([period], description="Perfect foresight"):
-                best = perfect_foresight(plant, config.planning, history, period, initial, solver.solve)
+                best = perfect_foresight(
+                    plant, settings=config.planning, history=history, period=period, initial=initial, solve=solver.solve
+                )
                 comparisons["perfect_foresight"] = best
-    run = Backtest(plant, period, initial, days, history.forecast_mw is None, comparisons)
+    run = Backtest(
+        plant, period, initial, days=days, is_wind_foreseen=history.forecast_mw is None, comparisons=comparisons
+    )
     if form is Format.JSON:
         print_json(backtest_document(run, wall_clock()))
     else:
@@ -80,12 +84,12 @@ def print_study(
     out: Path | None,
 ) -> None:
     cases = list(dict.fromkeys(map(Case.parse, names.split(","))))
-    tables, period = _prepare(config, files, first, last, out)
+    tables, period = _prepare(config, files, first, last=last, out=out)
     days = period.as_days(config.plant, *(table.series for table in tables))
     gap = config.planning.mip_gap if "mip_gap" in config.planning.model_fields_set else None
     with progress_bar() as progress:
         bar = progress.add_task("Solving the cases", total=len(cases))
-        schedules = run_cases(config.plant, days, cases, gap, seconds, lambda: progress.advance(bar))
+        schedules = run_cases(config.plant, days, cases, gap=gap, seconds=seconds, done=lambda: progress.advance(bar))
     study = Study(config.plant, period, schedules)
     if form is Format.JSON:
         print_json(study_document(study))

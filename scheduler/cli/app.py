@@ -74,7 +74,16 @@ def demo(
     """Run the daemon on a fast clock and a simulated plant."""
     from scheduler.cli.demo import run_demo
 
-    run_demo(opt.config_source(config, assignments), prices, wind, start, days, speed, disturb, seed)
+    run_demo(
+        source=opt.config_source(config, assignments),
+        prices=prices,
+        wind=wind,
+        first=start,
+        days=days,
+        speed=speed,
+        disturb=disturb,
+        seed=seed,
+    )
 
 
 @app.command()
@@ -91,7 +100,15 @@ def plan(
     """Print one day's plan, storing nothing. Without files it uses the live sources."""
     from scheduler.cli.plan import print_plan
 
-    print_plan(opt.configure(config, assignments), day, prices, wind, storage_kg, state, form)
+    print_plan(
+        config=opt.configure(config, assignments),
+        day=day,
+        prices=prices,
+        wind=wind,
+        storage_kg=storage_kg,
+        state=state,
+        form=form,
+    )
 
 
 @app.command()
@@ -112,7 +129,16 @@ def backtest(
     from scheduler.cli.analysis import print_backtest
 
     files = (prices, wind, wind_forecast)
-    print_backtest(opt.configure(config, assignments), files, first, last, storage_kg, compare, form, out)
+    print_backtest(
+        config=opt.configure(config, assignments),
+        files=files,
+        first=first,
+        last=last,
+        storage_kg=storage_kg,
+        compare=compare,
+        form=form,
+        out=out,
+    )
 
 
 @app.command()
@@ -131,7 +157,16 @@ def study(
     """Compare models of the electrolyzer with perfect foresight, as the paper does."""
     from scheduler.cli.analysis import print_study
 
-    print_study(opt.configure(config, assignments), (prices, wind), cases, first, last, time_limit, form, out)
+    print_study(
+        config=opt.configure(config, assignments),
+        files=(prices, wind),
+        names=cases,
+        first=first,
+        last=last,
+        seconds=time_limit,
+        form=form,
+        out=out,
+    )
 
 
 @app.command()

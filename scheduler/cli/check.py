@@ -30,7 +30,7 @@ def print_checks(config: Config, path: Path | None, offline: bool) -> None:
     failed = []
     check_outputs(config.mqtt)
     sources = open_sources(config.plant, config.sources, config.files, secrets)
-    for verdict, subject, detail in _findings(config, path, secrets, sources, offline):
+    for verdict, subject, detail in _findings(config, path, secrets, sources=sources, offline=offline):
         print(f"{verdict:<7} {subject:<14} {one_line(secrets.redact(detail))[:400]}", flush=True)
         failed += [subject] * (verdict == "FAILED")
     if failed:
@@ -87,7 +87,7 @@ def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
         has_one = False
         for source in getattr(sources, kind):
             try:
-                days = ask(config, kind, source, today, now).by_day
+                days = ask(config, kind, source, day=today, now=now).by_day
             except SourceError as error:
                 yield "note", kind, f"{source.name} fails: {error}"
             else:

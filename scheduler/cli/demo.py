@@ -54,7 +54,7 @@ def run_demo(
     config = demo_config(config, _scratch_folder(config, source))
     with (
         caught_signals() as signals,
-        simulate(config, secrets, scenario, first, last) as simulation,
+        simulate(config, secrets, scenario, first_day=first, last_day=last) as simulation,
         WebServer(simulation.service) as web,
     ):
         _listen(web, config.service.listen)

@@ -46,7 +46,7 @@ def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetim
 def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day: date, now: datetime) -> InputDays:
     for source in sources:
         try:
-            return ask(config, kind, source, day, now)
+            return ask(config, kind, source, day=day, now=now)
         except SourceError as error:
             log.warning("no %s from %s: %s", kind, source.name, error)
     raise SourceError(f"no source has the {kind} for {day}; try again later, or give --{kind} FILE")

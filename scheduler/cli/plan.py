@@ -34,7 +34,7 @@ def print_plan(
     (wind_series, wind_origin) = given["wind"]
     # A file may hold later prices, which nobody knew when this day was planned.
     inputs = PlanInputs(price_series.between(start - HISTORY, end), wind_series)
-    request = PlanRequest(day, start, price_series.step, initial, "asked for", None)
+    request = PlanRequest(day, start, price_series.step, initial=initial, trigger="asked for", previous=None)
     problem = build_problem(config.plant, config.planning, inputs, start=start, step=request.step, initial=initial)
     with ChildSolver() as solver:
         schedule = solver.solve(problem)
@@ -65,7 +65,7 @@ def _gather(
     if missing := [kind for kind in INPUT_KINDS if kind not in given]:
         sources = open_sources(config.plant, config.sources, config.files, Secrets.load())
         for kind in missing:
-            days = ask_in_turn(config, kind, getattr(sources, kind), day, now)
+            days = ask_in_turn(config, kind, sources=getattr(sources, kind), day=day, now=now)
             given[kind] = (days.series, days.by_day[day].origin)
     return given
 

@@ -38,7 +38,7 @@ def run_daemon(source: ConfigSource) -> None:
             with _jobs_running(service) as jobs:
                 log.info("running at %s, with its state in %s", web.url or "no address", config.service.state_dir)
                 systemd.notify("READY=1")
-                _supervise(service, jobs, web, source, signals)
+                _supervise(service, jobs, web, source=source, signals=signals)
                 systemd.notify("STOPPING=1")
         log.info("stopped")
 

@@ -97,7 +97,7 @@ def advance(
     """The moment `now`, from the one before it."""
     plan = next((each.plan for each in reversed(stored) if each.plan.step_at(now)), None)
     step = plan.step_at(now) if plan else None
-    inventory, commanded = _carry_on(config, last, stored, readings, now)
+    inventory, commanded = _carry_on(config, last, stored, readings=readings, now=now)
     fresh = readings.between(now - config.telemetry.max_age, now)
     measured_mw = fresh.amounts["wind_mw"].value if "wind_mw" in fresh.amounts else None
     wind_mw = measured_mw if measured_mw is not None else step.wind_mw if step else 0.0
@@ -105,17 +105,19 @@ def advance(
     before = inventory.with_spell(commanded.corrected(config, fresh.state))
 
     if plan and step:
-        point = _obey(config, _as_planned(config, step, before), slot, step, before)
-        point, lull_at = _wait_for_wind(config, point, measured_mw, last.lull_at if last else None, now)
-        if not _is_on_plan(config, plan, step, point, slot, before):
+        point = _obey(plant=config, point=_as_planned(config, step, before), slot=slot, step=step, before=before)
+        point, lull_at = _wait_for_wind(config, point, measured_mw, lull_at=last.lull_at if last else None, now=now)
+        if not _is_on_plan(plant=config, plan=plan, step=step, point=point, slot=slot, before=before):
             # The rest of the step, within the real wind and tank, making up for any hydrogen that is missing.
             due_kg = demand_kg(config, plan.delivery_day, overrides)
             hours_left = (plan.end - step.end) / HOUR
             rest = replace(slot, end=max(step.end, now + timedelta(seconds=1)))
             point = follow(config, point, rest, before, demand_kg=due_kg, hours_left=hours_left).operating_point
     else:
-        safe = OperatingPoint(State.OFF, 0.0, 0.0, 0.0, NO_PLAN).idle(config, config.safe_state, NO_PLAN)
-        point = reachable(config, _obey(config, safe, slot, None, before), before)
+        safe = OperatingPoint(
+            state=State.OFF, electrolyzer_mw=0.0, storage_in_kg_h=0.0, storage_out_kg_h=0.0, reason=NO_PLAN
+        ).idle(config, config.safe_state, NO_PLAN)
+        point = reachable(config, _obey(plant=config, point=safe, slot=slot, step=None, before=before), before)
         lull_at = None
 
     # A planned change counts from the start of its step, as it does in the plan, and not from this tick.

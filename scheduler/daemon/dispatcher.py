@@ -49,7 +49,9 @@ class Dispatcher:
         held = self._cache.snapshot
         config = self._context.config
         self._heartbeat += 1
-        self.control = control = advance(config, last, held.plans, held.overrides, self._cache.readings, context.now())
+        self.control = control = advance(
+            config, last, stored=held.plans, overrides=held.overrides, readings=self._cache.readings, now=context.now()
+        )
         if last and not timedelta(0) <= control.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):
             context.counters.clock_steps.inc()
             log.warning(

@@ -22,7 +22,13 @@ class MeasurementInbox:
     def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:
         config = self._context.config
         try:
-            readings = validate(message, config, self._context.now(), config.telemetry.max_age, is_retained)
+            readings = validate(
+                message,
+                plant=config,
+                now=self._context.now(),
+                max_age=config.telemetry.max_age,
+                is_retained=is_retained,
+            )
         except RefusedError as error:
             self._refuse(channel, error)
             raise

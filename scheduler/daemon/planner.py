@@ -65,7 +65,13 @@ class Planner:
             if held.day != day_of(control.time, context.config.site.zone):
                 return  # The date has changed, and the store may have a plan for it that is not yet in memory.
             agenda = Agenda(
-                context.config, control, held.plans, held.overrides, held.inputs, self._before_reload, context.last_day
+                context.config,
+                control,
+                held.plans,
+                overrides=held.overrides,
+                inputs=held.inputs,
+                before_reload=self._before_reload,
+                last_day=context.last_day,
             )
             if (request := agenda.next_request()) is None:
                 context.resolve("plan")

@@ -133,7 +133,7 @@ class Service:
     def _open_outputs(self) -> list[Output]:
         config = self.context.config
         password = self.context.secrets.get("H2SCHED_MQTT_PASSWORD")
-        return open_outputs(config.mqtt, config.modbus, password, self.inbox, self.context.now)
+        return open_outputs(config.mqtt, config.modbus, mqtt_password=password, inbox=self.inbox, now=self.context.now)
 
     def _sync(self) -> None:
         self.persistence.sync()

@@ -174,7 +174,7 @@ class Agenda:
         # Hourly prices that replace quarter-hourly estimates in mid-hour are planned in quarter-hours.
         step = timedelta(seconds=math.gcd(*(round(span.total_seconds()) for span in (self._price_step(day), rest))))
         stored = self._stored(day)
-        return PlanRequest(day, start, step, initial, trigger, stored.plan if stored else None)
+        return PlanRequest(day, start, step, initial=initial, trigger=trigger, previous=stored.plan if stored else None)
 
     def _price_step(self, day: date) -> timedelta:
         by_day = self.inputs.prices.by_day

@@ -56,7 +56,7 @@ def build_problem(
     estimate = estimate_prices(inputs.prices_eur_mwh, wind_share, start=start_of_hour, end=horizon_end, zone=zone)
 
     edges = edges_between(start, day_end, step) + edges_between(day_end, horizon_end, HOUR)[1:]
-    days = _days(plant, inputs, _slots(plant, settings, inputs, estimate, edges))
+    days = _days(plant, inputs, _slots(plant, settings, inputs, estimate=estimate, edges=edges))
     if settings.value_stored_hydrogen:
         hours = edges_between(day_end - HISTORY, horizon_end, HOUR)
         prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(hours), estimate.means(hours))

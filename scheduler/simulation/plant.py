@@ -46,7 +46,11 @@ class SimulatedPlant:
 
     def obey(self, setpoint: Setpoint, now: datetime, tick: timedelta) -> Step:
         point = OperatingPoint(
-            setpoint.state, setpoint.electrolyzer_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h, ""
+            setpoint.state,
+            setpoint.electrolyzer_mw,
+            setpoint.storage_in_kg_h,
+            storage_out_kg_h=setpoint.storage_out_kg_h,
+            reason="",
         )
         if self._is_tripped(now):
             point = point.idle(self.plant, State.OFF, "")
