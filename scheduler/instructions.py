@@ -39,7 +39,7 @@ def give(plant: Plant, store: Store, request: Mapping[str, object], by: str, now
         raise InputError("the period must lie within ten years of now")
     if end <= now:
         raise InputError(f"the period ended at {iso(end)}, and the past cannot be planned")
-    return store.add_override(
+    return store.overrides.add(
         Override(id=0, instruction=instruction, created_at=now, created_by=by, note=note),
         last_day_of(plant, instruction),
     )

@@ -8,6 +8,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from adapters.store.rows import UnreadableRowError
 from model.errors import H2schedError, InputError
 
 FILE_NAME = "h2sched.db"
@@ -73,7 +74,10 @@ class Database:
             connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             if self._version(connection) < SCHEMA_VERSION:
                 raise DamagedStoreError(f"{self.path} is empty or out of date; start the daemon to prepare it")
-            yield connection
+            try:
+                yield connection
+            except UnreadableRowError as error:
+                raise DamagedStoreError(f"{self.path} is damaged: {error}") from None
             connection.execute("COMMIT")
 
     def set_aside(self, now: datetime) -> Path | None:

@@ -12,8 +12,8 @@ from scheduler.config.schema import Config
 
 def print_replay(config: Config, plan_id: str) -> None:
     store = Store(config.service.state_dir)
-    plan = store.plan_by_id(plan_id)
-    problem = store.problem_of(plan_id)
+    plan = store.plans.by_id(plan_id)
+    problem = store.plans.problem_of(plan_id)
     if plan is None:
         raise InputError(f"there is no plan {plan_id!r}; `h2sched status` and the operator page show the ids")
     if problem is None:

@@ -27,10 +27,10 @@ def send_measurement(config: Config, message: Mapping[str, object]) -> None:
     try:
         readings = validate(message, config, now, config.telemetry.max_age)
     except RefusedError as error:
-        store.count(error.refusal)
+        store.measurements.count(error.refusal)
         raise
-    store.save_readings(readings, now)
-    store.count("accepted")
+    store.measurements.save(readings, now)
+    store.measurements.count("accepted")
     print(f"Accepted {', '.join(readings.times)}.")
 
 
@@ -46,12 +46,12 @@ def give_override(
 
 def cancel_override(config: Config, override_id: int) -> None:
     now = wall_clock().replace(microsecond=0)
-    _print_overrides(config, [_store(config).cancel_override(override_id, now, _user())])
+    _print_overrides(config, [_store(config).overrides.cancel(override_id, now, _user())])
 
 
 def print_overrides(config: Config, everything: bool, form: Format) -> None:
     now = wall_clock()
-    overrides = [each for each in _store(config).overrides() if everything or each.is_standing(config, now)]
+    overrides = [each for each in _store(config).overrides.all() if everything or each.is_standing(config, now)]
     if form is Format.JSON:
         print_json([instructions.describe(config, override, now) for override in overrides])
     elif overrides:

@@ -68,12 +68,12 @@ class Cache:
             merged = inputs.of(kind).updated(changed, first, last)
             self.snapshot = replace(self.snapshot, inputs=inputs.with_days(kind, merged))
             if not is_saved:
-                self.save_later(kind, lambda store: store.save_inputs(kind, merged.by_day))
+                self.save_later(kind, lambda store: store.inputs.save(kind, merged.by_day))
 
     def add_ban(self, source: str, ban: Ban) -> None:
         with self._lock:
             self.snapshot = replace(self.snapshot, bans={**self.snapshot.bans, source: ban})
-            self.save_later(f"ban {source}", lambda store: store.save_ban(source, ban))
+            self.save_later(f"ban {source}", lambda store: store.inputs.save_ban(source, ban))
 
     def add_readings(self, news: Readings) -> None:
         now = self._context.now()
@@ -103,7 +103,7 @@ class Cache:
         is_due = self._readings_timer.is_due(now, READINGS_EVERY) or self._context.is_stopping
         if not (unsaved.times and is_due):
             return
-        store.save_readings(unsaved, now)
+        store.measurements.save(unsaved, now)
         self._readings_timer.note(now)
         with self._lock:
             if self._unsaved_readings is unsaved:

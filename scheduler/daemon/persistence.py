@@ -70,7 +70,7 @@ class Persistence:
         plan = self._cache.snapshot.plan_for(day)
         if plan is not None and plan_id in (None, plan.plan_id):
             return plan
-        plan = self.use(lambda store: store.plan_by_id(plan_id) if plan_id else store.plan_for(day))
+        plan = self.use(lambda store: store.plans.by_id(plan_id) if plan_id else store.plans.for_day(day))
         return plan if plan is not None and plan.delivery_day == day else None
 
     def _read(self) -> None:

@@ -104,7 +104,7 @@ class Planner:
         config = agenda.config
         inputs = agenda.inputs
         now = agenda.control.time
-        first = self._persistence.use(lambda store: store.first_final_plan(request.day))
+        first = self._persistence.use(lambda store: store.plans.first_final(request.day))
         plan_inputs = PlanInputs(
             prices_eur_mwh=inputs.prices.series,
             wind_mw=inputs.wind.series,
@@ -129,7 +129,7 @@ class Planner:
             provisional=not is_final,
             demo=self._context.demo,
         )
-        self._persistence.change(lambda store: store.add_plan(plan, agenda.fingerprint(request.day), problem))
+        self._persistence.change(lambda store: store.plans.add(plan, agenda.fingerprint(request.day), problem))
         return plan
 
     def _solve(self, problem: Problem) -> Schedule:

@@ -31,15 +31,15 @@ class Publisher:
         if first_kept is not None:
             self._files.remove_before(first_kept)
         self._write_plans(removed_days)
-        self._files.write_overrides(self._store.overrides())
+        self._files.write_overrides(self._store.overrides.all())
         self._last_content = content
 
     def _write_plans(self, removed_days: list[date]) -> None:
-        in_force = self._store.plans_in_force()
+        in_force = self._store.plans.in_force()
         for day, plan_id in in_force.items():
             if self._plan_ids.get(day) == plan_id and day not in removed_days:
                 continue
-            plan = self._store.plan_for(day)
+            plan = self._store.plans.for_day(day)
             if plan is not None:
                 self._files.write_plan(plan)
                 self._plan_ids[day] = plan.plan_id

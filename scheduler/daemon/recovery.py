@@ -28,10 +28,10 @@ def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) ->
     _restore_overrides(context.config, store, [*files.read_overrides(), *held.overrides])
     store.current(context.today)  # Damage within a row shows only when it is read.
     for kind in INPUT_KINDS:
-        stored = store.inputs(kind)
+        stored = store.inputs.of(kind)
         known = {**_inputs_within(restored, kind), **stored, **cache.snapshot.inputs.of(kind).by_day}
         cache.add_inputs(kind, known, is_saved=known == stored)
-    for source, ban in (store.bans() | dict(held.bans)).items():
+    for source, ban in (store.inputs.bans() | dict(held.bans)).items():
         cache.add_ban(source, ban)
     return published
 
@@ -48,14 +48,14 @@ def _restore_plans(
     store: Store, files: PublishedFiles, held: Sequence[StoredPlan]
 ) -> tuple[dict[date, str], Sequence[Plan]]:
     """Store each plan that the store lacks. Returns the id in each day's file, and the latest of the plans restored."""
-    in_force = store.plans_in_force()
+    in_force = store.plans.in_force()
     fingerprints = {stored.plan.plan_id: stored.fingerprint for stored in held}
     published = {}
     restored: deque[Plan] = deque(maxlen=HISTORY.days)
 
     def restore(plan: Plan) -> None:
-        if in_force.get(plan.delivery_day) != plan.plan_id and store.plan_by_id(plan.plan_id) is None:
-            store.add_plan(plan, fingerprints.get(plan.plan_id), problem=None)
+        if in_force.get(plan.delivery_day) != plan.plan_id and store.plans.by_id(plan.plan_id) is None:
+            store.plans.add(plan, fingerprints.get(plan.plan_id), problem=None)
             restored.append(plan)
 
     for plan in files.read_plans():
@@ -69,11 +69,11 @@ def _restore_plans(
 
 
 def _restore_overrides(plant: Plant, store: Store, overrides: Iterable[Override]) -> None:
-    known = {override.id: override for override in store.overrides()}
+    known = {override.id: override for override in store.overrides.all()}
     for override in overrides:
         stored = known.get(override.id)
         if stored is None or (override.cancelled_at is not None and stored.cancelled_at is None):
-            known[override.id] = store.add_override(override, last_day_of(plant, override.instruction))
+            known[override.id] = store.overrides.add(override, last_day_of(plant, override.instruction))
 
 
 def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:

@@ -88,7 +88,9 @@ def _add_plan_routes(app: Flask, service: Service) -> None:
 
     @app.get("/api/v1/plans/<day>/revisions")
     def revisions(day: str) -> Response:
-        return jsonify([to_plain(each) for each in service.persistence.use(lambda store: store.revisions(_day(day)))])
+        return jsonify(
+            [to_plain(each) for each in service.persistence.use(lambda store: store.plans.revisions(_day(day)))]
+        )
 
 
 def _add_health_routes(app: Flask, service: Service) -> None:

@@ -44,7 +44,7 @@ def control_routes(service: Service) -> Blueprint:
 
     @routes.get("/overrides")
     def list_overrides() -> Response:
-        overrides = persistence.use(lambda store: store.overrides())
+        overrides = persistence.use(lambda store: store.overrides.all())
         return jsonify([instructions.describe(context.config, each, context.now()) for each in overrides])
 
     @routes.post("/overrides")
@@ -62,7 +62,7 @@ def control_routes(service: Service) -> Blueprint:
         by = _author(request.args.get("by", ""))
         now = context.now().replace(microsecond=0)
         try:
-            override = persistence.change(lambda store: store.cancel_override(override_id, now, by))
+            override = persistence.change(lambda store: store.overrides.cancel(override_id, now, by))
         except InputError as error:
             abort(404, str(error))
         return jsonify(instructions.describe(context.config, override, now))

@@ -30,9 +30,9 @@ def overview(service: Service, first_day: date | None) -> dict[str, Any]:
             entry["plan"] = (plan := persistence.plan(day)) and to_plain(plan)
     with contextlib.suppress(StoreError):
         for day, entry in zip(days, shown, strict=True):
-            entry["revisions"] = [to_plain(each) for each in persistence.store.revisions(day)]
-        history = persistence.store.history(bounds[0][0], bounds[1][1])
-        earliest = persistence.store.first_day() or today
+            entry["revisions"] = [to_plain(each) for each in persistence.store.plans.revisions(day)]
+        history = persistence.store.measurements.history(bounds[0][0], bounds[1][1])
+        earliest = persistence.store.plans.first_day() or today
     return {
         "status": to_plain(describe(service)),
         "plant": {

@@ -25,18 +25,21 @@ def test_a_store_of_every_released_format_opens_whole(tmp_path, version):
     store.database.prepare()
     current, published = store.current(day), json.loads((FORMATS / f"{version}.json").read_text())
 
-    plan = to_plain(store.plan_for(day))
+    plan = to_plain(store.plans.for_day(day))
     assert all(old.items() <= new.items() for old, new in zip(published.pop("steps"), plan["steps"], strict=True))
-    assert published["plan_id"] == plan["plan_id"] == store.revisions(day)[-1].plan_id
+    assert published["plan_id"] == plan["plan_id"] == store.plans.revisions(day)[-1].plan_id
     assert published["totals"].items() <= plan["totals"].items()
-    assert store.problem_of(plan["plan_id"]).initial == store.plan_for(day).revision.initial
+    assert store.plans.problem_of(plan["plan_id"]).initial == store.plans.for_day(day).revision.initial
     assert current.plans[0].fingerprint.override_ids == (1, 2, 3)
     assert [each.instruction.kind for each in current.overrides] == ["outage", "hold", "demand"]
     assert current.readings.amounts["storage_kg"].value == 9000
-    assert store.history(current.plans[0].plan.start - DAY, current.plans[0].plan.end)["storage_kg"][0][1] == 9000
-    assert day in store.inputs("prices")
-    assert day in store.inputs("wind")
-    assert list(store.bans()) == ["energinet"]
+    assert (
+        store.measurements.history(current.plans[0].plan.start - DAY, current.plans[0].plan.end)["storage_kg"][0][1]
+        == 9000
+    )
+    assert day in store.inputs.of("prices")
+    assert day in store.inputs.of("wind")
+    assert list(store.inputs.bans()) == ["energinet"]
 
 
 def test_a_store_from_a_newer_version_is_refused_and_left_untouched(rig):
@@ -77,5 +80,5 @@ def test_retention_bounds_the_store_and_the_files(tmp_path):
     with Rig(tmp_path, "service.retention_days=3", tick=HOUR) as rig:
         rig.run(5 * DAY)
         days = [rig.today - back * DAY for back in (2, 1, 0)]
-        assert list(Store(tmp_path).plans_in_force()) == days
+        assert list(Store(tmp_path).plans.in_force()) == days
         assert sorted(path.name for path in (tmp_path / "plans").glob("*.json")) == [f"{day}.json" for day in days]

@@ -137,7 +137,7 @@ def test_a_replan_departs_from_the_first_export_only_for_more_than_the_spread(ri
     first = rig.plan()
     later(rig, storage_kg=9000)
     later(rig, MINUTE, storage_kg=15_000)
-    problem = rig.service.persistence.store.problem_of(rig.plan().plan_id)
+    problem = rig.service.persistence.store.plans.problem_of(rig.plan().plan_id)
     assert [slot.committed_export_mw for slot in problem.scheduled_slots] == pytest.approx(
         [step.net_export_mw for step in first.steps[5:]]
     )

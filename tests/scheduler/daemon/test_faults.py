@@ -65,8 +65,10 @@ def test_a_clock_years_ahead_and_back_again_deletes_nothing(tmp_path):
         assert rig.setpoint.provisional
         rig.clock_error *= 0
         rig.service.run_job("plan")  # On the real clock, this job can come before the store has been read again.
-        assert rig.service.persistence.store.plan_for(rig.today) == plans[0]
+        assert rig.service.persistence.store.plans.for_day(rig.today) == plans[0]
         rig.service.run_all_jobs()
-        assert rig.setpoint.plan_id in {each.plan_id for each in rig.service.persistence.store.revisions(rig.today)}
+        assert rig.setpoint.plan_id in {
+            each.plan_id for each in rig.service.persistence.store.plans.revisions(rig.today)
+        }
         assert all(rig.service.persistence.plan(plan.delivery_day, plan.plan_id) for plan in plans)
         rig.recover()
