@@ -47,7 +47,7 @@ class Series:
     def between(self, start: datetime, end: datetime) -> Self:
         """The steps that overlap the period, padded with NaN where the series does not reach."""
         first = (start - self.start) // self.step
-        last = -((self.start - end) // self.step)
+        last = math.ceil((end - self.start) / self.step)
         values = np.full(max(last - first, 0), np.nan)
         low = max(first, 0)
         high = min(last, len(self.values))

@@ -18,7 +18,7 @@ MAX_TEXT_LENGTH = 200
 FURTHEST = 3650 * DAY
 
 
-def give(plant: Plant, store: Store, request: Mapping[str, object], by: str, now: datetime) -> Override:
+def give(plant: Plant, store: Store, request: Mapping[str, object], *, by: str, now: datetime) -> Override:
     """Check and store an instruction. Beside its own fields it may have a `note`; its `start` is now by default."""
     fields = dict(request)
     now = now.replace(microsecond=0)
@@ -28,11 +28,7 @@ def give(plant: Plant, store: Store, request: Mapping[str, object], by: str, now
     try:
         instruction: Instruction = TypeAdapter(Instruction).validate_python(fields)
     except ValidationError as error:
-        first = error.errors()[0]
-        if first["type"].startswith("union_tag"):
-            raise InputError("kind: give outage, hold or demand") from None
-        cause = first["ctx"]["error"] if first["type"] == "value_error" else f"{first['loc'][-1]!s:.40}: {first['msg']}"
-        raise InputError(str(cause)) from None
+        raise InputError(_explain(error)) from None
     instruction.check(plant)
     start, end = instruction.period(plant)
     if start < now - FURTHEST or end > now + FURTHEST:
@@ -43,6 +39,15 @@ def give(plant: Plant, store: Store, request: Mapping[str, object], by: str, now
         Override(id=0, instruction=instruction, created_at=now, created_by=by, note=note),
         last_day_of(plant, instruction),
     )
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    if first["type"].startswith("union_tag"):
+        return "kind: give outage, hold or demand"
+    if first["type"] == "value_error":
+        return str(first["ctx"]["error"])
+    return f"{first['loc'][-1]!s:.40}: {first['msg']}"
 
 
 def plain_text(name: str, value: object) -> str:
@@ -58,8 +63,11 @@ def last_day_of(plant: Plant, instruction: Instruction) -> date:
 def describe(plant: Plant, override: Override, now: datetime) -> dict[str, Any]:
     """The override as it is listed, with its period in UTC and whether it is in force."""
     start, end = override.instruction.period(plant)
-    status = (
-        "cancelled" if override.cancelled_at else "ended" if end <= now else "active" if start <= now else "pending"
-    )
+    if override.cancelled_at:
+        status = "cancelled"
+    elif end <= now:
+        status = "ended"
+    else:
+        status = "active" if start <= now else "pending"
     period = {"start": iso(start), "end": iso(end)}
     return {**to_plain(override), **period, "description": override.instruction.describe(), "status": status}

@@ -19,7 +19,7 @@ class Fingerprint:
     """What a plan took into account that its steps do not show, to tell when it is out of date."""
 
     settings: str
-    """A digest of the plant and the policy."""
+    """A digest of the plant and the planning settings."""
     override_ids: tuple[int, ...]
     next_day_wind_mw: float | None
 
@@ -44,9 +44,14 @@ class PlanSummary:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        number = plan.revision.number
-        trigger = plan.revision.trigger
-        return cls(plan.plan_id, plan.created_at, number, trigger, plan.provisional, plan.totals.profit_eur)
+        return cls(
+            plan_id=plan.plan_id,
+            created_at=plan.created_at,
+            number=plan.revision.number,
+            trigger=plan.revision.trigger,
+            provisional=plan.provisional,
+            profit_eur=plan.totals.profit_eur,
+        )
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ class Plans:
     def first_day(self) -> date | None:
         with self._database.transaction() as db:
             day = db.execute("SELECT min(day) FROM plans").fetchone()[0]
-        return day and date.fromisoformat(day)
+        return None if day is None else date.fromisoformat(day)
 
     def _plan(self, condition: str, value: str) -> Plan | None:
         with self._database.transaction() as db:

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import islice
 from typing import Any
 
 from adapters.settings import TableSettings
@@ -56,7 +57,8 @@ def _read(place: Place) -> bytes:
         if place.path.stat().st_size <= MAX_BYTES:
             with place.path.open("rb") as file:
                 # A pipe has no size, so the read is bounded as well.
-                data = b"".join(part for _, part in zip(range(257), iter(lambda: file.read(2**20), b""), strict=False))
+                megabytes = iter(lambda: file.read(2**20), b"")
+                data = b"".join(islice(megabytes, MAX_BYTES // 2**20 + 1))
             if len(data) <= MAX_BYTES:
                 return data
     except OSError as error:
@@ -89,11 +91,13 @@ def _sheets(place: Place, data: bytes, wanted: str | None) -> Iterator[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked_bytes = sum(member.file_size for member in archive.infolist())
-        with warnings.catch_warnings(action="ignore"):
-            book = unpacked_bytes <= MAX_BYTES and openpyxl.load_workbook(io.BytesIO(data), True, data_only=True)
+        book = None
+        if unpacked_bytes <= MAX_BYTES:
+            with warnings.catch_warnings(action="ignore"):
+                book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except Exception:  # openpyxl lets through whatever its zip and XML readers raise.
         raise place.error(None, "this is not a readable xlsx workbook; save it again, or as CSV") from None
-    if not book:
+    if book is None:
         raise _too_large(place)
     if wanted and wanted not in book.sheetnames:
         raise place.error(None, f"there is no sheet {wanted!r}, only {', '.join(book.sheetnames)}", "sheet=NAME")

@@ -104,7 +104,7 @@ def wind_quantity(plant: Plant, options: WindTableSettings, header: Header, free
     column = header.named(options.column, "column=NAME") if options.column else _wind_column(header, free)
     is_zonal = bool(header.matching("^forecast type$"))
     declared = re.search(rf"(?i)\b{re.escape(header.names[column])} in (\S+)", header.preamble)
-    clue = options.unit or " ".join((header.names[column], declared[1] if declared else "", "MW" * is_zonal))
+    clue = options.unit or " ".join((header.names[column], declared[1] if declared else "", "MW" if is_zonal else ""))
     unit = "percent" if "percent" in words(clue) else None
     unit = unit or next((name for name, pattern in _WIND_UNITS.items() if re.search(pattern, words(clue))), None)
     if unit is None:

@@ -90,7 +90,8 @@ def _read(place: Place, plant: Plant, options: TableSettings, choose: Callable[[
     seconds = to_utc(place, rows.lines, rows.stamps, values=values, zone=times.zone, month_first=month_first)
     seconds, values, lines = _in_order(place, seconds, values, np.array(rows.lines))
     step, lengths = _step_lengths(place, seconds, lines)
-    seconds = seconds - lengths * times.marks_end
+    if times.marks_end:
+        seconds = seconds - lengths
     values = _converted(place, quantity, values, hours=lengths / 3600, lines=lines)
 
     taken = _describe(header, times, quantity, stamps=rows.stamps, month_first=month_first, step=step)
@@ -240,16 +241,22 @@ def _as_series(seconds: Whole, values: Floats, lengths: Whole, step: int) -> Ser
 
 
 def _describe(
-    header: Header, times: TimeColumns, quantity: Quantity, stamps: list[Stamp], month_first: bool, step: int
+    header: Header, times: TimeColumns, quantity: Quantity, *, stamps: list[Stamp], month_first: bool, step: int
 ) -> str:
     columns = " and ".join(repr(header.names[each]) for each in (times.column, times.clock_column) if each is not None)
-    zone = f"in {times.zone.info}" + (" (assumed: site.timezone)" if times.zone.is_assumed else "")
+    if all(stamp.zone for stamp in stamps):
+        zone = "the zone that each states"
+    elif times.zone.is_assumed:
+        zone = f"{times.zone.info} (assumed: site.timezone)"
+    else:
+        zone = str(times.zone.info)
     details = [
         f"values from {header.names[quantity.column]!r} in {quantity.unit}",
-        f"{'end' if times.marks_end else 'start'} times from {columns} "
-        + ("in the zone that each states" if all(stamp.zone for stamp in stamps) else zone),
-        ("month first" if month_first else "day first") * any(stamp.order_is_open for stamp in stamps),
-        f"{step // 60}-minute steps",
-        f"sheet {header.grid.sheet!r}" * bool(header.grid.sheet),
+        f"{'end' if times.marks_end else 'start'} times from {columns} in {zone}",
     ]
-    return ", ".join(filter(None, details))
+    if any(stamp.order_is_open for stamp in stamps):
+        details.append("month first" if month_first else "day first")
+    details.append(f"{step // 60}-minute steps")
+    if header.grid.sheet:
+        details.append(f"sheet {header.grid.sheet!r}")
+    return ", ".join(details)

@@ -54,7 +54,7 @@ def parse_stamp(cell: str) -> Stamp | None:
         return None
     hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
     if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "p")
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
     clock = timedelta(hours=hour, minutes=minute, seconds=second)
     if minute > 59 or second > 59 or clock > timedelta(days=1):
         return None
@@ -68,7 +68,9 @@ def parse_number_stamp(cell: str) -> Stamp | None:
     if re.fullmatch(r"[1-3]\d{9}(000)?", cell):
         return _of(datetime.fromtimestamp(int(cell[:10]), UTC))
     compact = re.fullmatch(r"(20\d\d)(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(?:00)?(Z?)", cell)
-    return compact and parse_stamp("{}-{}-{} {}:{}{}".format(*compact.groups()))
+    if compact is None:
+        return None
+    return parse_stamp("{}-{}-{} {}:{}{}".format(*compact.groups()))
 
 
 def _of(moment: datetime) -> Stamp:
@@ -87,7 +89,8 @@ def _date(a: str, b: str, c: str, mark: str) -> tuple[int, int, int, bool] | Non
     month = int(b) if b.isdecimal() else _MONTHS.get(b[:3])
     if month is None or not a.isdecimal() or len(c) < 2:
         return None
-    return int(c) + 2000 * (len(c) == 2), month, int(a), is_open
+    year = 2000 + int(c) if len(c) == 2 else int(c)
+    return year, month, int(a), is_open
 
 
 def _zone(found: re.Match[str], clock: timedelta) -> tzinfo | None:

@@ -24,14 +24,9 @@ def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tupl
     if capacity_kg == 0:
         return ()
     levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
-    hours = len(prices_eur_mwh) // 24 * 24
-    days = zip(prices_eur_mwh[::-1][:hours].reshape(-1, 24), wind_mw[::-1][:hours].reshape(-1, 24), strict=True)
+    days = zip(_last_day_first(prices_eur_mwh), _last_day_first(wind_mw), strict=True)
     gains = [_gains_eur(plant, levels_kg, price, wind) for price, wind in days if not np.isnan(price + wind).any()]
-    values_eur = [customer.price_eur_kg * levels_kg]
-    # Backwards through the days, twice, so that the last day too is followed by a full run of others.
-    for gain in gains * 2:
-        values_eur.append((gain + values_eur[-1]).max(axis=1))
-    mean_eur = np.mean(values_eur[len(gains) + bool(gains) :], axis=0)
+    mean_eur = _mean_value_eur(gains, sold_at_once_eur=customer.price_eur_kg * levels_kg)
 
     borders = slice(None, None, LAYERS // TRANCHES)
     size_kg = capacity_kg / TRANCHES
@@ -53,6 +48,26 @@ def add_values(*values: tuple[Tranche, ...]) -> tuple[Tranche, ...]:
     for parts, tops in zip(values, tops_kg, strict=True):
         total += np.array([*(part.value_eur_kg for part in parts), 0.0])[np.searchsorted(tops, borders_kg[1:])]
     return tuple(map(Tranche, np.diff(borders_kg).tolist(), total.round(5).tolist()))
+
+
+def _last_day_first(hourly: Floats) -> Floats:
+    """A row for each whole day, counted back from the end."""
+    hours = len(hourly) // 24 * 24
+    return hourly[::-1][:hours].reshape(-1, 24)
+
+
+def _mean_value_eur(gains_eur: list[Floats], sold_at_once_eur: Floats) -> Floats:
+    """What each level of the tank is worth, as the mean over every day that it could start on."""
+    if not gains_eur:
+        return sold_at_once_eur
+    value_eur = sold_at_once_eur
+    by_day = []
+    # The days are run through twice, so that in the second run each is followed by a full run of others.
+    for gain_eur in [*gains_eur, *gains_eur]:
+        value_eur = (gain_eur + value_eur).max(axis=1)
+        by_day.append(value_eur)
+    mean_eur: Floats = np.mean(by_day[len(gains_eur) :], axis=0)
+    return mean_eur
 
 
 def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, wind_mw: Floats) -> Floats:
@@ -79,7 +94,8 @@ def _supply(plant: Plant, power_eur_mwh: Floats, wind_mw: Floats) -> tuple[Float
     loads_mw = np.minimum(curve.corners(curve.most_efficient_mw, unit.capacity_mw), wind_mw[:, np.newaxis])
     made_kg = np.interp(loads_mw, curve.power_mw, curve.hydrogen_kg_h) * (loads_mw >= unit.min_load_mw)
     extra_kg = np.diff(made_kg, prepend=0.0)
-    extra_eur = np.diff(loads_mw, prepend=unit.standby_mw * unit.has_standby) * power_eur_mwh[:, np.newaxis]
+    idle_mw = unit.standby_mw if unit.has_standby else 0.0
+    extra_eur = np.diff(loads_mw, prepend=idle_mw) * power_eur_mwh[:, np.newaxis]
     extra_eur = extra_eur[extra_kg > 1e-9]
     extra_kg = extra_kg[extra_kg > 1e-9]
     order = np.argsort(extra_eur / extra_kg)

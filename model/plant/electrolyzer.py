@@ -92,4 +92,6 @@ def _curves(unit: Electrolyzer) -> tuple[Curve, Curve]:
         )
         whole = Curve(tuple(power.tolist()), tuple(hydrogen.tolist()))
     true = whole.through(whole.corners(unit.min_load_mw, unit.capacity_mw))
-    return true, true if unit.production_curve else true.through(place_breakpoints(true, unit.segments))
+    if unit.production_curve:
+        return true, true
+    return true, true.through(place_breakpoints(true, unit.segments))

@@ -44,6 +44,11 @@ class PlantState:
         return 0.0 if self.minutes_in_state is None else max(0.0, minutes - self.minutes_in_state)
 
     def after(self, state: State, minutes: float, storage_kg: float, delivered_kg: float) -> "PlantState":
-        so_far = self.minutes_in_state if state is self.state else 0.0
-        in_state = None if so_far is None else so_far + minutes
-        return PlantState(storage_kg, state, in_state, self.delivered_today_kg + delivered_kg)
+        """The plant once it has spent so many minutes in `state`."""
+        minutes_before = self.minutes_in_state if state is self.state else 0.0
+        return PlantState(
+            storage_kg=storage_kg,
+            state=state,
+            minutes_in_state=None if minutes_before is None else minutes_before + minutes,
+            delivered_today_kg=self.delivered_today_kg + delivered_kg,
+        )

@@ -46,9 +46,9 @@ class Plan(Schedule):
 
     def state_at(self, edge: datetime) -> PlantState:
         """The state that the plan expects at a border between steps."""
-        is_revised = edge >= self.revision.start
-        state, since = (self.revision.initial, self.revision.start) if is_revised else (self.initial, self.start)
-        return state_after(self.steps_between(since, edge), state)
+        if edge >= self.revision.start:
+            return state_after(self.steps_between(self.revision.start, edge), self.revision.initial)
+        return state_after(self.steps_between(self.start, edge), self.initial)
 
     @property
     def handover(self) -> PlantState:

@@ -44,7 +44,8 @@ class Schedule:
         return self.steps[-1].end
 
     def step_at(self, moment: datetime) -> Step | None:
-        return next(iter(self.steps_between(moment, moment + timedelta.resolution)), None)
+        steps = self.steps_between(moment, moment + timedelta.resolution)
+        return steps[0] if steps else None
 
     def steps_between(self, start: datetime, end: datetime) -> tuple[Step, ...]:
         """The steps that overlap a period."""

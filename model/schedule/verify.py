@@ -47,7 +47,7 @@ def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
         "the load is outside the state's range": low_mw - TOLERANCE_MW < step.electrolyzer_mw < high_mw + TOLERANCE_MW,
         "power does not balance": abs(step.wind_mw - used_mw) < TOLERANCE_MW,
         "grid power makes hydrogen": step.import_mw < (0.0 if is_on else idle_mw) + TOLERANCE_MW,
-        "curtailment is not allowed": step.curtailed_mw < plant.wind.curtailment * step.wind_mw + TOLERANCE_MW,
+        "curtailment is not allowed": plant.wind.curtailment or step.curtailed_mw < TOLERANCE_MW,
         "the export limit is exceeded": limit_mw is None or step.export_mw < limit_mw + TOLERANCE_MW,
     }
 

@@ -143,7 +143,9 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
     profit_eur = round(sum(best_earnings_eur_h(plant, slot, 0.0) * slot.hours for slot in slots), 2)
     demand_kg = plant.hydrogen.min_daily_demand_kg
     days = len(period.days)
-    return Outcome(profit_eur, profit_eur, shortfall_kg=demand_kg * days, shortfall_days=days * (demand_kg > SHORT_KG))
+    return Outcome(
+        profit_eur, profit_eur, shortfall_kg=demand_kg * days, shortfall_days=days if demand_kg > SHORT_KG else 0
+    )
 
 
 def perfect_foresight(

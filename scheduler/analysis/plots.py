@@ -102,7 +102,9 @@ def _example_day(study: Study) -> Plot:
         return study.schedules[case].steps_between(*day_bounds(day, plant.site.zone))
 
     def merit(step: Step) -> int:
-        return 2 * (step.wind_mw >= plant.electrolyzer.capacity_mw) + (low * 0.85 <= step.price_eur_mwh <= high)
+        for_wind = 2 if step.wind_mw >= plant.electrolyzer.capacity_mw else 0
+        for_price = 1 if low * 0.85 <= step.price_eur_mwh <= high else 0
+        return for_wind + for_price
 
     day = max(study.period.days, key=lambda day: sum(map(merit, steps_on(day, cases[0]))))
     figure, panels = _figure("Electrolyzer, MW", *[""] * (len(cases) - 1))

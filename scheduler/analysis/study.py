@@ -42,6 +42,10 @@ class Case:
     def __str__(self) -> str:
         return f"{self.variant}-{self.segments}"
 
+    @property
+    def usual_gap(self) -> float:
+        return ON_OFF_GAP if self.variant == "OO" else 1e-4
+
     def applied_to(self, plant: Plant) -> Plant:
         unit = plant.electrolyzer.model_copy(update={"states": VARIANTS[self.variant], "segments": self.segments})
         return plant.model_copy(update={"electrolyzer": unit})
@@ -86,7 +90,9 @@ class Study:
         """The share of the time in which the price is within the paper's band, or within it from another price on."""
         (low, high) = self.plant.price_band_eur_mwh
         prices = self.prices_eur_mwh
-        return float(np.mean(((low if from_eur_mwh is None else from_eur_mwh) <= prices) & (prices <= high)))
+        if from_eur_mwh is not None:
+            low = from_eur_mwh
+        return float(np.mean((low <= prices) & (prices <= high)))
 
 
 def run_cases(
@@ -100,7 +106,7 @@ def run_cases(
     """Each case in a solver process of its own, as many at a time as there are cores."""
 
     def run(case: Case, solver: ChildSolver) -> Schedule:
-        case_gap = gap if gap is not None else ON_OFF_GAP if case.variant == "OO" else 1e-4
+        case_gap = case.usual_gap if gap is None else gap
         with solver:
             schedule = solver.solve(
                 Problem(

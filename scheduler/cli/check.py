@@ -32,7 +32,8 @@ def print_checks(config: Config, path: Path | None, offline: bool) -> None:
     sources = open_sources(config.plant, config.sources, config.files, secrets)
     for verdict, subject, detail in _findings(config, path, secrets, sources=sources, offline=offline):
         print(f"{verdict:<7} {subject:<14} {one_line(secrets.redact(detail))[:400]}", flush=True)
-        failed += [subject] * (verdict == "FAILED")
+        if verdict == "FAILED":
+            failed.append(subject)
     if failed:
         raise H2schedError(f"not usable: {', '.join(failed)}")
 

@@ -51,7 +51,7 @@ def hold(
     """Keep the electrolyzer in a state, or at a load, until a time."""
     from scheduler.cli.state import give_override
 
-    request = {"kind": "hold", "state": state and state.value, "load_mw": load_mw, "note": note}
+    request = {"kind": "hold", "state": state.value if state else None, "load_mw": load_mw, "note": note}
     give_override(opt.configure(config, assignments), request, start, end)
 
 

@@ -41,7 +41,7 @@ def give_override(
     if end is not None:
         begins = _parse_time(config, "--from", start, now) if start else now
         request = {**request, "start": begins, "end": _parse_time(config, "--until", end, begins)}
-    _print_overrides(config, [instructions.give(config, _store(config), request, _user(), now)])
+    _print_overrides(config, [instructions.give(config, _store(config), request, by=_user(), now=now)])
 
 
 def cancel_override(config: Config, override_id: int) -> None:

@@ -2,8 +2,10 @@
 
 import http.client
 import json
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from adapters.settings import split_address
 from model.errors import H2schedError
@@ -19,29 +21,41 @@ def print_status(config: Config, form: Format) -> None:
     if form is Format.JSON:
         print(json.dumps(status, indent=1))
         return
+    for name, text in (*_doing_now(status), *_links(status), *_needs_attention(status)):
+        print(f"{name:<12} {one_line(text)}")
 
-    def clock(text: str) -> str:
-        return f"{datetime.fromisoformat(text).astimezone(config.site.zone):%a %d %b %H:%M}"
 
+def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    zone = status["timezone"]
     setpoint = status["setpoint"]
     change = status["next_change"]
-    lines = [
-        ("Time", f"{clock(status['time'])} {config.site.timezone}" + " (DEMO)" * status["demo"]),
-        ("Now", "FALLBACK: " * setpoint["fallback"] + _doing(setpoint)),
-        ("Next", f"{clock(change['start'])} {_doing(change)}" if change else "no change is planned"),
-        ("Tank", f"{status['storage_kg']:,.0f} kg, {'measured' if status['storage_is_measured'] else 'calculated'}"),
-        ("Today", _plan(status["today"])),
-        ("Tomorrow", _plan(status["tomorrow"])),
-        *((f"{kind.capitalize()} from", _health(sources)) for kind, sources in status["sources"].items()),
-        *([("Outputs", _health(status["outputs"]))] if status["outputs"] else []),
-        *(
-            (f"Override {o['id']}", f"{o['description']}, {clock(o['start'])} to {clock(o['end'])}")
-            for o in status["overrides"]
-        ),
-        *((notice["level"].upper(), notice["text"]) for notice in status["attention"]),
-        *([] if status["attention"] else [("Attention", "nothing needs it")]),
-    ]
-    print("\n".join(f"{name:<12} {one_line(text)}" for name, text in lines))
+    yield "Time", f"{_clock(status['time'], zone)} {zone}" + (" (DEMO)" if status["demo"] else "")
+    yield "Now", ("FALLBACK: " if setpoint["fallback"] else "") + _doing(setpoint)
+    yield "Next", f"{_clock(change['start'], zone)} {_doing(change)}" if change else "no change is planned"
+    yield "Tank", f"{status['storage_kg']:,.0f} kg, {'measured' if status['storage_is_measured'] else 'calculated'}"
+    yield "Today", _plan(status["today"])
+    yield "Tomorrow", _plan(status["tomorrow"])
+    for override in status["overrides"]:
+        period = f"{_clock(override['start'], zone)} to {_clock(override['end'], zone)}"
+        yield f"Override {override['id']}", f"{override['description']}, {period}"
+
+
+def _links(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for kind, sources in status["sources"].items():
+        yield f"{kind.capitalize()} from", _health(sources)
+    if status["outputs"]:
+        yield "Outputs", _health(status["outputs"])
+
+
+def _needs_attention(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for notice in status["attention"]:
+        yield notice["level"].upper(), notice["text"]
+    if not status["attention"]:
+        yield "Attention", "nothing needs it"
+
+
+def _clock(moment: str, zone: str) -> str:
+    return f"{datetime.fromisoformat(moment).astimezone(ZoneInfo(zone)):%a %d %b %H:%M}"
 
 
 def _ask(address: str) -> Any:
@@ -59,8 +73,8 @@ def _ask(address: str) -> Any:
     return status
 
 
-def _doing(order: dict[str, Any]) -> str:
-    return f"{order['state']} at {order['electrolyzer_mw']:.1f} MW: {order['reason']}"
+def _doing(point: dict[str, Any]) -> str:
+    return f"{point['state']} at {point['electrolyzer_mw']:.1f} MW: {point['reason']}"
 
 
 def _plan(plan: dict[str, Any] | None) -> str:
@@ -68,7 +82,8 @@ def _plan(plan: dict[str, Any] | None) -> str:
         return "no plan yet"
     totals = plan["totals"]
     amounts = f"EUR {totals['profit_eur']:,.0f}, {totals['delivered_kg']:,.0f} kg delivered"
-    return f"{plan['plan_id']} (revision {plan['revision']}{', PROVISIONAL' * plan['provisional']}): {amounts}"
+    mark = ", PROVISIONAL" if plan["provisional"] else ""
+    return f"{plan['plan_id']} (revision {plan['revision']}{mark}): {amounts}"
 
 
 def _health(parts: list[dict[str, Any]]) -> str:

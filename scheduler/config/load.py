@@ -40,7 +40,10 @@ class ConfigSource:
         try:
             return Config.model_validate(values)
         except ValidationError as error:
-            origin = " with ".join(filter(None, (str(path or ""), "--set" if self.assignments else "")))
+            origins = [str(path)] if path else []
+            if self.assignments:
+                origins.append("--set")
+            origin = " with ".join(origins)
             # A list whose item is wrong is also reported as too short, which would mislead.
             causes = [each for each in error.errors() if each["type"] != "too_short"] or error.errors()
             raise InputError("\n".join(f"{origin}: {line}" for line in dict.fromkeys(map(explain, causes)))) from None

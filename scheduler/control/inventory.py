@@ -33,7 +33,7 @@ class Spell:
         return self if state is self.state else Spell(state, since, self.state)
 
     def corrected(self, config: Config, reported: ReportedState | None) -> "Spell":
-        """This commanded phase, or the reported one if the plant has had its chance to follow and has not."""
+        """This commanded spell, or the reported one if the plant has had its chance to follow and has not."""
         if reported is None or (state := nearest_state(config.electrolyzer, reported.value)) is self.state:
             return self
         grace = timedelta(seconds=config.replan.state_seconds if state is self.previous else 0)
@@ -64,7 +64,7 @@ class Inventory:
         return cls(moment, max(0.0, level_kg), max(0.0, end.delivered_today_kg - left * step.delivered_kg))
 
     def moved_to(self, config: Config, plans: Sequence[Plan], moment: datetime) -> "Inventory":
-        """The stocks at a later moment, if the plans are followed until then."""
+        """The inventory at a later moment, if the plans are followed until then."""
         midnight = day_bounds(day_of(moment, config.site.zone), config.site.zone)[0]
         stored_kg = sum(
             share * (step.storage_in_kg - step.storage_out_kg) for step, share in _shares(plans, self.time, moment)
@@ -85,7 +85,7 @@ class Inventory:
         return Inventory(self.time, level_kg, None if so_far_kg is None else max(0.0, so_far_kg + delivered_kg))
 
     def corrected(self, config: Config, plans: Sequence[Plan], news: Readings) -> "Inventory":
-        """These stocks with what has been measured, each carried on from the time of its measurement."""
+        """This inventory with what has been measured, each carried on from the time of its measurement."""
         inventory = self
         zone = config.site.zone
         if tank := news.amounts.get("storage_kg"):

@@ -1,1 +1,1 @@
-"""The running service: its jobs, what they share, and the shell that keeps them going."""
+"""The running service: its jobs, and what they share."""

@@ -118,7 +118,9 @@ class Fetcher:
         if accepted.changed:
             self._cache.add_inputs(feed.kind, accepted.changed)
         feed.timer.note(now, has_failed=trouble is not None)
-        outcome = "error" if trouble else "success" if accepted.given.issuperset(needed) else "unpublished"
+        outcome = "success" if accepted.given.issuperset(needed) else "unpublished"
+        if trouble:
+            outcome = "error"
         context.counters.fetches.labels(feed.kind, name, outcome).inc()
         log.debug("asked %s for %s: %s", name, feed.kind, outcome)
         if trouble:

@@ -40,10 +40,15 @@ class PlanStatus:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        day = plan.delivery_day
-        number = plan.revision.number
         return cls(
-            plan.plan_id, day, number, plan.provisional, plan.demand_kg, plan.totals, plan.inputs, plan.solver.gap
+            plan_id=plan.plan_id,
+            delivery_day=plan.delivery_day,
+            revision=plan.revision.number,
+            provisional=plan.provisional,
+            demand_kg=plan.demand_kg,
+            totals=plan.totals,
+            inputs=plan.inputs,
+            gap=plan.solver.gap,
         )
 
 
@@ -122,6 +127,7 @@ def describe(service: Service) -> Status:
     for path in service.persistence.store.database.damaged_files():
         notices.append(Notice("warning", f"a damaged database was set aside as {path.name}; remove it once examined"))
 
+    delivered_kg = control.inventory.delivered_today_kg
     return Status(
         version=VERSION,
         time=now.replace(microsecond=0),
@@ -131,7 +137,7 @@ def describe(service: Service) -> Status:
         next_change=_next_change(service, [step for plan in (today, tomorrow) if plan for step in plan.steps]),
         storage_kg=round(control.inventory.storage_kg, 3),
         storage_is_measured="storage_kg" in measurements and measurements["storage_kg"].fresh,
-        delivered_today_kg=control.inventory.delivered_today_kg and round(control.inventory.delivered_today_kg, 3),
+        delivered_today_kg=None if delivered_kg is None else round(delivered_kg, 3),
         measurements=measurements,
         today=PlanStatus.of(today) if today else None,
         tomorrow=PlanStatus.of(tomorrow) if tomorrow else None,

@@ -24,12 +24,7 @@ def control_routes(service: Service) -> Blueprint:
         if request.method in ("GET", "HEAD", "OPTIONS"):
             return
         token = context.secrets.get("H2SCHED_API_TOKEN")
-        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-        if (
-            token
-            and scheme.lower() == "bearer"
-            and hmac.compare_digest(given.strip().encode("latin-1"), token.encode())
-        ):
+        if token is not None and _bears(token):
             return
         if request.endpoint == "control.telemetry":
             service.inbox.count_forbidden("http")
@@ -54,7 +49,9 @@ def control_routes(service: Service) -> Blueprint:
         except ValidationError:
             raise InputError("the body must be a JSON object") from None
         by = _author(fields.pop("by", ""))
-        override = persistence.change(lambda store: instructions.give(context.config, store, fields, by, context.now()))
+        override = persistence.change(
+            lambda store: instructions.give(context.config, store, fields, by=by, now=context.now())
+        )
         return jsonify(instructions.describe(context.config, override, context.now())), 201
 
     @routes.delete("/overrides/<int:override_id>")
@@ -72,3 +69,8 @@ def control_routes(service: Service) -> Blueprint:
 
 def _author(name: object) -> str:
     return f"{instructions.plain_text('by', name)} by HTTP from {request.remote_addr}".strip()
+
+
+def _bears(token: str) -> bool:
+    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+    return scheme.lower() == "bearer" and hmac.compare_digest(given.strip().encode("latin-1"), token.encode())

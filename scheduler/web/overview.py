@@ -27,7 +27,7 @@ def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     # With the store in trouble, the page still shows what is in memory, and the status says why there is no more.
     for day, entry in zip(days, shown, strict=True):
         with contextlib.suppress(StoreError):
-            entry["plan"] = (plan := persistence.plan(day)) and to_plain(plan)
+            entry["plan"] = to_plain(persistence.plan(day))
     with contextlib.suppress(StoreError):
         for day, entry in zip(days, shown, strict=True):
             entry["revisions"] = [to_plain(each) for each in persistence.store.plans.revisions(day)]
