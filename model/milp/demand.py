@@ -6,9 +6,6 @@ from model.milp.variables import FlowVariables
 from model.plant.customer import Hydrogen
 from model.schedule.problem import Day, Problem
 
-LOOKAHEAD_PENALTY_SHARE = 0.9
-"""A shortfall that is only foreseen counts a little less than a certain one, so today is served first."""
-
 
 def keep_to_the_delivery_limit(program: Program, customer: Hydrogen, day: Day, flows: list[FlowVariables]) -> None:
     if customer.max_delivery_kg_h is None:
@@ -22,7 +19,7 @@ def meet_the_demand(program: Program, problem: Problem, index: int, day: Day, de
     open_demand_kg = problem.open_demand_kg(day)
     penalty_eur_kg = problem.plant.hydrogen.shortfall_penalty_eur_kg
     if day.is_lookahead:
-        penalty_eur_kg *= LOOKAHEAD_PENALTY_SHARE
+        penalty_eur_kg *= day.lookahead_penalty_share
 
     shortfall_kg = program.variable(index)
     program.require(delivered_kg + shortfall_kg >= open_demand_kg)

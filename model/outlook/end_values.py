@@ -16,6 +16,8 @@ CAUTION = 0.03
 Otherwise the look-ahead, which takes its estimates for certain, would wait for cheap hours that may not come."""
 RESERVE_SHARE = 0.25
 """What the reserve is worth over the whole horizon, as a share of the shortfall penalty."""
+HIGHEST_BID_SHARE = 0.98
+"""All that a kilogram can earn by being kept, as a share of the penalty for withholding it today."""
 
 
 def with_end_values(
@@ -39,7 +41,21 @@ def with_end_values(
         else:
             caution = _caution(plant, days) if index == 0 else ()
             valued[index] = replace(day, storage_value=add_values(caution, reserve))
-    return valued
+    return _with_today_served_first(plant, valued)
+
+
+def _with_today_served_first(plant: Plant, days: list[Day]) -> list[Day]:
+    """A kept kilogram earns at each midnight, and then spares a later shortfall. The sum must not outbid today's."""
+    penalty_eur_kg = plant.hydrogen.shortfall_penalty_eur_kg
+    if penalty_eur_kg == 0:
+        return days
+    earned_eur_kg = 0.0
+    served = []
+    for day in days:
+        share = min(day.lookahead_penalty_share, HIGHEST_BID_SHARE - earned_eur_kg / penalty_eur_kg)
+        served.append(replace(day, lookahead_penalty_share=max(share, 0.0)))
+        earned_eur_kg += max((tranche.value_eur_kg for tranche in day.storage_value), default=0.0)
+    return served
 
 
 def short_day_eur(plant: Plant) -> float:
@@ -57,4 +73,7 @@ def _reserve(plant: Plant, reserve_days: float, horizon_days: int) -> tuple[Tran
 def _caution(plant: Plant, days: list[Day]) -> tuple[Tranche, ...]:
     unit = plant.electrolyzer
     deviation_eur_mwh = float(np.std([slot.price_eur_mwh for day in days for slot in day.slots]))
-    return (Tranche(plant.storage.capacity_kg, CAUTION * deviation_eur_mwh * unit.capacity_mw / unit.full_load_kg_h),)
+    value_eur_kg = CAUTION * deviation_eur_mwh * unit.capacity_mw / unit.full_load_kg_h
+    if plant.hydrogen.shortfall_penalty_eur_kg > 0:
+        value_eur_kg = min(value_eur_kg, RESERVE_SHARE * plant.hydrogen.shortfall_penalty_eur_kg)
+    return (Tranche(plant.storage.capacity_kg, value_eur_kg),)

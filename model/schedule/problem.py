@@ -12,6 +12,9 @@ from model.plant.electrolyzer import Electrolyzer
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 
+LOOKAHEAD_PENALTY_SHARE = 0.9
+"""A shortfall that is only foreseen counts a little less than a certain one, so today is served first."""
+
 
 @dataclass(frozen=True, slots=True)
 class Slot:
@@ -64,6 +67,8 @@ class Day:
     """Likewise for not being off at the day's end."""
     short_day_eur: float = 0.0
     """The cost of missing the demand at all, on top of the penalty for each kilogram."""
+    lookahead_penalty_share: float = LOOKAHEAD_PENALTY_SHARE
+    """The share of the shortfall penalty that counts, if this day is in the look-ahead."""
 
 
 @dataclass(frozen=True)

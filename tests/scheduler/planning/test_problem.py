@@ -9,6 +9,7 @@ from model import Plant, PlantState, State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_bounds
 from model.milp.solve import solve
 from model.schedule.verify import violations
+from model.series import Series
 from scheduler.config.schema import PlanningSettings
 from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.simulation.scenario import Scenario
@@ -70,3 +71,14 @@ def test_any_plant_from_any_state_gets_a_physical_plan_to_midnight(
     assert not list(violations(plant, problem.initial, schedule.steps))
     missing_kg = 3667 - initial.delivered_today_kg - schedule.totals.delivered_kg
     assert schedule.totals.shortfall_kg == pytest.approx(max(0, missing_kg), abs=0.02)
+
+
+@pytest.mark.parametrize("penalty_eur_kg", [0.2, 5, 50, 1000])
+@pytest.mark.parametrize(("lookahead_hours", "reserve_days"), [(96, 1), (24, 3), (336, 1), (0, 1)])
+def test_no_value_of_stored_hydrogen_outbids_todays_demand(penalty_eur_kg, lookahead_hours, reserve_days):
+    plant = Plant.model_validate({"hydrogen": {"shortfall_penalty_eur_kg": penalty_eur_kg}})
+    start, _ = day_bounds(date(2026, 2, 3), DANISH)
+    calm = PlanInputs(Series.of(start, HOUR, [20, 400] * 12), Series.of(start, HOUR, [0] * 400))
+    planning = PlanningSettings(lookahead_hours=lookahead_hours, reserve_days=reserve_days)
+    problem = build_problem(plant, planning, calm, start=start, step=HOUR, initial=PlantState(4000))
+    assert solve(problem).totals.shortfall_kg == 0
