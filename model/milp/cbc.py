@@ -7,6 +7,7 @@ from dataclasses import replace
 import mip
 
 from model.errors import SolverError
+from model.milp.expression import Expression
 from model.milp.program import Program, Solution, is_whole
 
 SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
@@ -49,6 +50,14 @@ class Cbc:
     def row_prices(self) -> list[float]:
         """After `relax`: what one more unit of each row's bound would add to the objective."""
         return [-row.pi for row in self._model.constrs]
+
+    def row_price(self, row: int) -> float:
+        return -float(self._model.constrs[row].pi)
+
+    def column_price(self, variable: Expression) -> float:
+        """After `relax`: what one more unit of a variable would add to the objective, with all that follows from it."""
+        (column,) = variable.coefficients
+        return -float(self._columns[column].rc)
 
     def solve(self, relaxed: Solution, tolerance: float, deadline: float) -> Solution | None:
         """A whole solution within `tolerance` of the optimum, or the best by the `time.monotonic` deadline."""

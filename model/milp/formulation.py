@@ -89,6 +89,7 @@ class Formulation:
             drawn_kg=drawn_kg,
             level_kg=level_kg,
             delivered_kg=made_kg - stored_kg + drawn_kg,  # eq. 19 and 20
+            tank_row=program.last_row,
         )
 
     def _add_day(self, day: Day, first: int) -> None:

@@ -44,6 +44,11 @@ class Program:
         if constraint.coefficients:
             self.constraints.append(constraint)
 
+    @property
+    def last_row(self) -> int:
+        """Where the constraint that was last required stands."""
+        return len(self.constraints) - 1
+
     def earn(self, amount: Expression, eur_each: float) -> None:
         self.constant += eur_each * amount.constant
         for column, coefficient in amount.coefficients.items():

@@ -1,7 +1,7 @@
 """Leading CBC to the optimum: segment binaries only where they are needed, and long periods in windows."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from model.errors import SolverError
@@ -9,6 +9,7 @@ from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
 from model.milp.program import Solution
 from model.milp.switches import with_fewer_switches
+from model.milp.values import hydrogen_values_eur_kg
 from model.milp.windows import ProgramByDay, solve_in_windows
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Problem
@@ -31,6 +32,7 @@ class Search:
         self._exact_steps: set[int] = set()
         self._is_long = len(problem.scheduled_days) > DAYS_IN_ONE_PIECE
         self.build_seconds = 0.0
+        self._hydrogen_values_eur_kg: list[float] = []
 
     def run(self) -> Optimum:
         while True:
@@ -42,6 +44,10 @@ class Search:
         points = formulation.operating_points(solution.values)
         if not self._is_long:
             points = with_fewer_switches(formulation, solution, points, self._deadline)
+        points = [
+            replace(point, hydrogen_value_eur_kg=value)
+            for point, value in zip(points, self._hydrogen_values_eur_kg, strict=True)
+        ]
         return Optimum(points, solution.gap, is_proven)
 
     def _hold_to_the_curve(self, formulation: Formulation, off_curve: set[int]) -> None:
@@ -63,6 +69,7 @@ class Search:
         relaxed = cbc.relax()
         if relaxed is None:
             raise SolverError("CBC found no schedule that the plant can follow")
+        self._hydrogen_values_eur_kg = hydrogen_values_eur_kg(formulation, cbc)
         tolerance_eur = self._tolerance_eur(relaxed)
         if self._is_long:
             row_prices = cbc.row_prices()

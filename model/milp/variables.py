@@ -61,3 +61,5 @@ class FlowVariables:
     """s"""
     delivered_kg: Expression
     """d"""
+    tank_row: int
+    """The row of the tank's balance, whose price is the value of a kilogram in the tank."""

@@ -13,6 +13,8 @@ class OperatingPoint:
     storage_in_kg_h: float = 0.0
     storage_out_kg_h: float = 0.0
     reason: str = ""
+    hydrogen_value_eur_kg: float | None = None
+    """What the plan would give for one more kilogram made now."""
 
     @property
     def stored_kg_h(self) -> float:

@@ -35,6 +35,10 @@ class Step:
     storage_correction_kg: float = 0.0
     """By how much a measurement moved the tank level just before this step."""
     reason: str = ""
+    hydrogen_value_eur_kg: float | None = None
+    """What one more kilogram made in this step would be worth."""
+    sold_mw: float | None = None
+    """The position: the net export that was sold for this step, if any was before the plan was made."""
 
     @property
     def hours(self) -> float:
@@ -52,6 +56,7 @@ class Step:
             storage_in_kg_h=self.storage_in_kg / self.hours,
             storage_out_kg_h=self.storage_out_kg / self.hours,
             reason=self.reason,
+            hydrogen_value_eur_kg=self.hydrogen_value_eur_kg,
         )
 
     def apply_to(self, before: PlantState) -> PlantState:
@@ -96,6 +101,8 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
         storage_out_kg=_tidy(point.storage_out_kg_h * hours),
         storage_kg=_tidy(before.storage_kg + stored_kg),
         reason=point.reason,
+        hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
+        sold_mw=slot.committed_export_mw,
     )
 
 

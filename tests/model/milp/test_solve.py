@@ -126,3 +126,12 @@ def test_the_physics_check_catches_a_wrong_step(change, rule):
     problem = problem_of(plant_with(), [CHEAP], 60)
     step = replace(solve(problem).steps[0], **change)
     assert rule in " ".join(violations(problem.plant, problem.initial, [step]))
+
+
+def test_a_kilogram_is_worth_its_price_or_what_it_costs_to_make_the_last_one_of_the_demand():
+    spare = solve(problem_of(paper_plant(), [CHEAP] * 24, 60))
+    scarce = solve(problem_of(paper_plant(electrolyzer={"segments": 1, "states": "on-standby"}), [DEAR] * 24, 60))
+    short = solve(problem_of(paper_plant(), [CHEAP] * 24, 0))
+    assert {step.hydrogen_value_eur_kg for step in spare.steps} == {2.1}
+    assert scarce.steps[0].hydrogen_value_eur_kg == pytest.approx(DEAR / 19, rel=0.07)
+    assert short.steps[0].hydrogen_value_eur_kg == pytest.approx(52.1)
