@@ -1,5 +1,6 @@
 """Why the plant does what it does in a step, in an operator's words."""
 
+from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Day, Problem, Slot
@@ -10,6 +11,26 @@ OUTAGE = "electrolyzer outage"
 DERATED = "electrolyzer derated"
 HELD = "held by the operator"
 WARMING_UP = "warming up after a cold start"
+_CURTAILED = "; curtailed "
+
+
+def with_curtailment(reason: str, plant: Plant, slot: Slot, *, net_export_mw: float, curtailed_mw: float) -> str:
+    """The electrolyzer's reason, followed by the generators' if they are held back."""
+    if curtailed_mw < 1e-3:
+        return reason
+    limit_mw = plant.grid.export_limit_mw
+    if limit_mw is not None and net_export_mw > limit_mw - 1e-3:
+        cause = "at the export limit"
+    elif slot.price_eur_mwh < 0:
+        cause = "at a negative price"
+    else:
+        cause = "since more than was sold would cost the spread"
+    return f"{own_reason(reason)}{_CURTAILED}{cause}"
+
+
+def own_reason(reason: str) -> str:
+    """The electrolyzer's part of a reason."""
+    return reason.partition(_CURTAILED)[0]
 
 
 class Explainer:

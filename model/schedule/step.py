@@ -9,6 +9,7 @@ from model.plant.state import PlantState, State
 from model.schedule.exchange import best_net_export_mw
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
+from model.schedule.reasons import own_reason, with_curtailment
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,7 @@ class Step:
             electrolyzer_mw=self.electrolyzer_mw,
             storage_in_kg_h=self.storage_in_kg / self.hours,
             storage_out_kg_h=self.storage_out_kg / self.hours,
-            reason=self.reason,
+            reason=own_reason(self.reason),
             hydrogen_value_eur_kg=self.hydrogen_value_eur_kg,
         )
 
@@ -82,6 +83,7 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
     stored_kg = point.stored_kg_h * hours
     compressor_mw = point.compressor_mw(plant)
     net_export_mw = best_net_export_mw(plant, slot, point.electrolyzer_mw + compressor_mw, may_import=not is_on)
+    curtailed_mw = _tidy(slot.wind_mw - point.electrolyzer_mw - compressor_mw - net_export_mw)
     return Step(
         start=slot.start,
         end=slot.end,
@@ -89,7 +91,7 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
         cold_start=before.state is State.OFF and point.state is not State.OFF,
         price_eur_mwh=slot.price_eur_mwh,
         wind_mw=slot.wind_mw,
-        curtailed_mw=_tidy(slot.wind_mw - point.electrolyzer_mw - compressor_mw - net_export_mw),
+        curtailed_mw=curtailed_mw,
         electrolyzer_mw=_tidy(point.electrolyzer_mw),
         compressor_mw=_tidy(compressor_mw),
         export_mw=_tidy(net_export_mw),
@@ -100,7 +102,7 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
         storage_in_kg=_tidy(point.storage_in_kg_h * hours),
         storage_out_kg=_tidy(point.storage_out_kg_h * hours),
         storage_kg=_tidy(before.storage_kg + stored_kg),
-        reason=point.reason,
+        reason=with_curtailment(point.reason, plant, slot, net_export_mw=net_export_mw, curtailed_mw=curtailed_mw),
         hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
         sold_mw=slot.committed_export_mw,
     )

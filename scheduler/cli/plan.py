@@ -81,14 +81,14 @@ def _print_table(config: Config, plan: Plan) -> None:
             f"{step.price_eur_mwh:.2f}",
             f"{step.wind_mw:.1f}",
             step.state,
-            *(f"{mw:.1f}" for mw in (step.electrolyzer_mw, step.net_export_mw)),
+            *(f"{mw:.1f}" for mw in (step.electrolyzer_mw, step.net_export_mw, step.curtailed_mw)),
             *(f"{kg:,.0f}" for kg in (step.hydrogen_kg, step.delivered_kg, step.storage_kg)),
             step.reason,
         ]
         for step in plan.steps
     )
-    power_columns = ["Time", "Price\nEUR/MWh", "Wind\nMW", "State", "Load\nMW", "Export\nMW"]
-    print_table([*power_columns, "Made\nkg", "Delivered\nkg", "Tank\nkg", "Why"], rows, text_columns=(0, 3, 9))
+    power_columns = ["Time", "Price\nEUR/MWh", "Wind\nMW", "State", "Load\nMW", "Export\nMW", "Curtailed\nMW"]
+    print_table([*power_columns, "Made\nkg", "Delivered\nkg", "Tank\nkg", "Why"], rows, text_columns=(0, 3, 10))
     short = f", {totals.shortfall_kg:,.0f} kg SHORT" if totals.shortfall_kg else ""
     print(f"\nProfit    EUR {totals.profit_eur:,.2f}")
     print(f"Hydrogen  {totals.hydrogen_kg:,.0f} kg made, {totals.delivered_kg:,.0f} kg delivered")

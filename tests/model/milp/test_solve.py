@@ -79,7 +79,17 @@ def test_a_day_of_one_price_is_solved_without_a_needless_cold_start():
 def test_the_export_limit_holds_and_the_surplus_makes_hydrogen():
     plant = plant_with(wind={"curtailment": True}, grid={"export_limit_mw": 40})
     step = solve(problem_of(plant, [DEAR], 100)).steps[0]
-    assert (step.export_mw, step.electrolyzer_mw, step.reason) == (40, 52.25, "using wind above the export limit")
+    assert (step.export_mw, step.electrolyzer_mw) == (40, 52.25)
+    assert step.reason == "using wind above the export limit; curtailed at the export limit"
+
+
+@pytest.mark.parametrize(("price", "cause"), [(6.4, "more than was sold"), (-5, "a negative price")])
+def test_a_curtailment_has_its_own_reason(price, cause):
+    plant = plant_with(wind={"curtailment": True}, cold_start_minutes=20)
+    step = solve(problem_of(plant, [price] * 9, 29, state="off", committed_export_mw=0.0)).steps[0]
+    assert step.curtailed_mw > 28
+    assert step.reason.startswith("warming up after a cold start; curtailed")
+    assert cause in step.reason
 
 
 def test_a_tank_above_its_capacity_is_planned_from():
