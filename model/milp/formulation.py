@@ -16,7 +16,7 @@ it adds to the power that a `Slot` has, from which `model.schedule.exchange` wor
 
 from collections.abc import Set
 
-from model.milp.demand import keep_to_the_delivery_limit, meet_the_demand
+from model.milp.demand import keep_pace, keep_to_the_delivery_limit, meet_the_demand
 from model.milp.expression import ZERO, sum_of
 from model.milp.holds import follow_holds
 from model.milp.power import THRIFT_EUR_MWH, pay_for_power, power_used_mw, sell_the_wind, use_only_wind
@@ -102,6 +102,7 @@ class Formulation:
         keep_to_the_delivery_limit(program, customer, day, flows)
         program.earn(delivered_kg, customer.price_eur_kg)
         meet_the_demand(program, self.problem, index=last, day=day, delivered_kg=delivered_kg)
+        keep_pace(program, self.problem, first=first, day=day, flows=flows)
         value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg)
         program.earn(self.states[last].warm, day.warm_value_eur)
 

@@ -14,6 +14,7 @@ from model.plant.state import PlantState, State
 
 LOOKAHEAD_PENALTY_SHARE = 0.9
 """A shortfall that is only foreseen counts a little less than a certain one, so today is served first."""
+SPARE_HOURS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +70,13 @@ class Day:
     """The cost of missing the demand at all, on top of the penalty for each kilogram."""
     lookahead_penalty_share: float = LOOKAHEAD_PENALTY_SHARE
     """The share of the shortfall penalty that counts, if this day is in the look-ahead."""
+    pace_kg_h: float | None = None
+    """Deliveries should be so far along at any time that this rate would finish them with time to spare."""
+
+
+def can_wait_kg(pace_kg_h: float, hours_left: float) -> float:
+    """How much of a day's demand may still be open so long before its end."""
+    return pace_kg_h * max(hours_left - SPARE_HOURS, 0.0)
 
 
 @dataclass(frozen=True)

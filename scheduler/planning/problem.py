@@ -33,6 +33,8 @@ class PlanInputs:
     overrides: tuple[Override, ...] = ()
     committed_export_mw: Series | None = None
     measured_wind_mw: float | None = None
+    pace_hours: float | None = None
+    """Where deliveries are metered: how many hours to allow the customer for taking a day's demand."""
     wind_is_certain: bool = False
     ends_at: datetime | None = None
     """When operation ends, as at the end of a backtest: nothing is kept for afterwards."""
@@ -127,5 +129,6 @@ def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot]) -> list[Day]:
         start, end = day_bounds(day, plant.site.zone)
         # A day that the horizon cuts short gets its share of the demand.
         due_kg = demand_kg(plant, day, inputs.overrides) * ((day_slots[-1].end - start) / (end - start))
-        days.append(Day(day_slots, due_kg, is_lookahead=bool(days)))
+        pace_kg_h = due_kg / inputs.pace_hours if inputs.pace_hours and not days else None
+        days.append(Day(day_slots, due_kg, is_lookahead=bool(days), pace_kg_h=pace_kg_h))
     return days

@@ -29,6 +29,10 @@ def make_plan(
 ) -> Plan:
     initial, steps = _joined(request, schedule)
     number = 1 if request.previous is None else request.previous.revision.number + 1
+    totals = total(problem.plant, steps, schedule.totals.shortfall_kg)
+    # What earlier steps were to deliver and did not is planned again, and must not count twice.
+    so_far_kg = schedule.initial.delivered_today_kg - initial.delivered_today_kg
+    totals = replace(totals, delivered_kg=round(max(so_far_kg, 0.0) + schedule.totals.delivered_kg, 3))
     return Plan(
         plan_id=new_plan_id(request.day),
         created_at=now.replace(microsecond=0),
@@ -40,7 +44,7 @@ def make_plan(
         inputs=origins,
         initial=initial,
         steps=steps,
-        totals=total(problem.plant, steps, schedule.totals.shortfall_kg),
+        totals=totals,
         solver=schedule.solver,
     )
 

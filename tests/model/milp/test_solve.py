@@ -7,6 +7,7 @@ import model
 from model import InputError, State
 from model.days import HOUR, QUARTER_HOUR
 from model.milp.solve import solve
+from model.schedule.problem import Tranche
 from model.schedule.verify import violations
 from tests.support.plants import START, paper_plant, problem_of, states_of
 
@@ -143,5 +144,15 @@ def test_a_kilogram_is_worth_its_price_or_what_it_costs_to_make_the_last_one_of_
     scarce = solve(problem_of(paper_plant(electrolyzer={"segments": 1, "states": "on-standby"}), [DEAR] * 24, 60))
     short = solve(problem_of(paper_plant(), [CHEAP] * 24, 0))
     assert {step.hydrogen_value_eur_kg for step in spare.steps} == {2.1}
-    assert scarce.steps[0].hydrogen_value_eur_kg == pytest.approx(DEAR / 19, rel=0.07)
+    (slope_kg_mwh,) = paper_plant(electrolyzer={"segments": 1}).electrolyzer.curve.slopes_kg_mwh
+    assert scarce.steps[0].hydrogen_value_eur_kg == pytest.approx(DEAR / slope_kg_mwh, abs=0.001)
     assert short.steps[0].hydrogen_value_eur_kg == pytest.approx(52.1)
+
+
+def test_with_a_pace_the_tank_delivers_early_what_the_cheap_evening_makes():
+    problem = problem_of(paper_plant(), [DEAR] * 20 + [45] * 4, 60, 4000.0)
+    (day,) = problem.days
+    day = replace(day, storage_value=(Tranche(4000, 9),), pace_kg_h=366.7)
+    steps = solve(replace(problem, days=(day,))).steps
+    assert sum(step.delivered_kg for step in steps[:18]) >= 3667 / 2 - 0.01
+    assert sum(step.delivered_kg for step in steps[:23]) == pytest.approx(3667)
