@@ -58,6 +58,12 @@ class Series:
     def covers(self, start: datetime, end: datetime) -> bool:
         return not np.isnan(self.between(start, end).values).any()
 
+    def at(self, moment: datetime) -> float | None:
+        """The value of the step that holds a moment, if it is known."""
+        index = (moment - self.start) // self.step
+        value = float(self.values[index]) if 0 <= index < len(self.values) else math.nan
+        return None if math.isnan(value) else value
+
     def means(self, edges: Sequence[datetime]) -> Floats:
         """The mean between each pair of neighbouring edges; NaN where any part of it is unknown."""
         part = self.between(edges[0], edges[-1])

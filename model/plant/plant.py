@@ -52,6 +52,11 @@ class Plant(Section):
         return self.hydrogen.max_delivery_kg_h or float("inf")
 
     @property
+    def most_delivered_kg_h(self) -> float:
+        """What the electrolyzer and the tank can give together."""
+        return self.electrolyzer.full_load_kg_h + self.storage.max_outflow_kg_h
+
+    @property
     def max_consumption_mw(self) -> float:
         """The electrolyzer at full load, with the compressor storing all that it makes."""
         return self.electrolyzer.capacity_mw + self.compressor.mwh_per_kg * self.electrolyzer.full_load_kg_h

@@ -1,0 +1,141 @@
+"""What really happened in a step, and in a day. These fields are the published JSON."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import computed_field
+
+from model.days import HOUR, day_bounds
+from model.plant.plant import Plant
+from model.plant.state import State
+
+Basis = Literal["measured", "calculated"]
+SHORT_SHARE = 0.001
+"""A day that misses less than this share of its demand is not short: no meter is so exact."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One step. Powers are means over the `hours` that were recorded, and masses are amounts in them."""
+
+    start: datetime
+    end: datetime
+    hours: float = 0.0
+    state: State
+    """The state that it was in for longest."""
+    cold_starts: int = 0
+    price_eur_mwh: float | None = None
+    wind_mw: float = 0.0
+    curtailed_mw: float = 0.0
+    electrolyzer_mw: float = 0.0
+    compressor_mw: float = 0.0
+    export_mw: float = 0.0
+    import_mw: float = 0.0
+    hydrogen_kg: float = 0.0
+    delivered_kg: float = 0.0
+    storage_kg: float = 0.0
+    delivered_today_kg: float | None = None
+    demand_kg: float = 0.0
+    """The whole day's."""
+    hydrogen_eur: float = 0.0
+    costs_eur: float = 0.0
+    """Tariffs and starts."""
+    basis: dict[str, Basis] = field(default_factory=dict)
+
+    @property
+    def net_export_mw(self) -> float:
+        return self.export_mw - self.import_mw
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def power_eur(self) -> float:
+        return round(self.hours * self.net_export_mw * (self.price_eur_mwh or 0.0), 2)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def profit_eur(self) -> float:
+        return round(self.power_eur + self.hydrogen_eur - self.costs_eur, 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultTotals:
+    hours: float
+    profit_eur: float
+    power_eur: float
+    hydrogen_eur: float
+    costs_eur: float
+    wind_mwh: float
+    curtailed_mwh: float
+    electrolyzer_mwh: float
+    export_mwh: float
+    import_mwh: float
+    hydrogen_kg: float
+    delivered_kg: float
+    demand_kg: float
+    shortfall_kg: float
+    """While the day lasts, only what can no longer be delivered."""
+    storage_kg: float
+    cold_starts: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayResults:
+    schema_version: int = 1
+    delivery_day: date
+    complete: bool
+    """The day has ended."""
+    totals: ResultTotals
+    basis: dict[str, Basis]
+    steps: tuple[Result, ...]
+
+
+def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime) -> DayResults:
+    """`steps` are those of the day that were recorded: at least one."""
+    hours_left = max((day_bounds(day, plant.site.zone)[1] - now) / HOUR, 0.0)
+    last = steps[-1]
+    is_metered = last.basis.get("delivered_kg") == "measured"
+    delivered_kg = sum(step.delivered_kg for step in steps)
+    if is_metered and last.delivered_today_kg is not None:
+        delivered_kg = last.delivered_today_kg  # The meter also knows of any time that was not recorded.
+    still_possible_kg = hours_left * min(plant.most_delivered_kg_h, plant.max_delivery_kg_h)
+
+    def added(value: Callable[[Result], float]) -> float:
+        return round(sum(value(step) for step in steps), 3)
+
+    totals = ResultTotals(
+        hours=added(lambda step: step.hours),
+        profit_eur=added(lambda step: step.profit_eur),
+        power_eur=added(lambda step: step.power_eur),
+        hydrogen_eur=added(lambda step: step.hydrogen_eur),
+        costs_eur=added(lambda step: step.costs_eur),
+        wind_mwh=added(lambda step: step.wind_mw * step.hours),
+        curtailed_mwh=added(lambda step: step.curtailed_mw * step.hours),
+        electrolyzer_mwh=added(lambda step: step.electrolyzer_mw * step.hours),
+        export_mwh=added(lambda step: step.export_mw * step.hours),
+        import_mwh=added(lambda step: step.import_mw * step.hours),
+        hydrogen_kg=added(lambda step: step.hydrogen_kg),
+        delivered_kg=round(delivered_kg, 3),
+        demand_kg=last.demand_kg,
+        shortfall_kg=missed_kg(last.demand_kg, (last.delivered_today_kg or delivered_kg) + still_possible_kg),
+        storage_kg=last.storage_kg,
+        cold_starts=sum(step.cold_starts for step in steps),
+    )
+    return DayResults(
+        delivery_day=day, complete=hours_left == 0, totals=totals, basis=_usual_basis(steps), steps=tuple(steps)
+    )
+
+
+def missed_kg(demand_kg: float, delivered_kg: float) -> float:
+    missing_kg = demand_kg - delivered_kg
+    return round(missing_kg, 3) if missing_kg > SHORT_SHARE * demand_kg else 0.0
+
+
+def _usual_basis(steps: Sequence[Result]) -> dict[str, Basis]:
+    """A day's quantity counts as measured if it was in most steps."""
+    return {
+        name: Counter(step.basis.get(name, "calculated") for step in steps).most_common(1)[0][0]
+        for name in steps[-1].basis
+    }
