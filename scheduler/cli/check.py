@@ -19,10 +19,11 @@ from model.plant.state import PlantState
 from model.schedule.problem import Problem, Slot, split_into_days
 from scheduler.cli.inputs import ask
 from scheduler.clock import wall_clock
+from scheduler.config.fit import misfits
 from scheduler.config.schema import Config
 from scheduler.logs import one_line
 
-Finding = tuple[Literal["ok", "note", "FAILED"], str, str]
+Finding = tuple[Literal["ok", "note", "warning", "FAILED"], str, str]
 
 
 def print_checks(config: Config, path: Path | None, offline: bool) -> None:
@@ -43,6 +44,8 @@ def _findings(
 ) -> Iterator[Finding]:
     sizes = f"{config.wind.capacity_mw:g} MW of wind, a {config.electrolyzer.capacity_mw:g} MW electrolyzer"
     yield "ok", "configuration", f"{path or 'built in'}: {sizes}, {config.site.bidding_zone}, {config.site.timezone}"
+    for misfit in misfits(config):
+        yield "warning", "configuration", misfit
     for name in NAMES:
         yield ("ok", "secret", f"{name} is set") if secrets.get(name) else ("note", "secret", f"{name} is not set")
     yield _state_folder(config.service.state_dir)

@@ -33,8 +33,17 @@ class PlanningSettings(Section):
 
 
 class ReplanSettings(Section):
-    storage_kg: Number = Field(300, gt=0, description="Re-plan when the tank or the open demand is this far off.")
-    wind_mw: Number = Field(5, gt=0, description="Re-plan when the forecast has moved this far, over any three hours.")
+    storage_kg: Number | None = Field(
+        None,
+        gt=0,
+        description="Re-plan when the tank or the open demand is this far off. By default 1.4% of the tank, "
+        "and more for what the setpoint has itself done with the wind.",
+    )
+    wind_mw: Number | None = Field(
+        None,
+        gt=0,
+        description="Re-plan when the forecast has moved this far, over any three hours. By default 4.8% of the farm.",
+    )
     state_seconds: Number = Field(
         30, ge=0, le=3600, description="How long the plant may take to follow a new state before that is a departure."
     )
@@ -46,8 +55,25 @@ class SetpointSettings(Section):
         "standby", description="The state when no plan covers now. The very first plan starts from it."
     )
     validity_seconds: Number = Field(120, ge=10, le=3600, description="How long each setpoint holds.")
-    wind_margin_mw: Number = Field(1, ge=0, description="After a lull, the wind must exceed minimum load by this...")
+    wind_margin_mw: Number | None = Field(
+        None,
+        ge=0,
+        description="After a lull, the wind must exceed minimum load by this (by default 1.9% of the electrolyzer)...",
+    )
     wind_wait_seconds: Number = Field(180, ge=0, le=7200, description="...for this long before production resumes.")
+
+
+class SupervisionSettings(Section):
+    start_timeout_minutes: Number | None = Field(
+        None,
+        gt=0,
+        le=10_000,
+        description="A start that takes longer has failed. By default three times the cold start, and at least 60.",
+    )
+    max_restarts: Whole = Field(
+        2, ge=0, le=100, description="After trips or failed starts within 24 hours, before a person must acknowledge."
+    )
+    restart_delay_minutes: Number = Field(5, ge=0, le=1440, description="The least pause after a trip or failed start.")
 
 
 class TelemetrySettings(Section):
@@ -75,6 +101,7 @@ class Config(Plant):
     planning: PlanningSettings = Field(default_factory=PlanningSettings.model_construct)
     replan: ReplanSettings = Field(default_factory=ReplanSettings.model_construct)
     setpoint: SetpointSettings = Field(default_factory=SetpointSettings.model_construct)
+    supervision: SupervisionSettings = Field(default_factory=SupervisionSettings.model_construct)
     telemetry: TelemetrySettings = Field(default_factory=TelemetrySettings.model_construct)
     sources: SourceSettings = Field(default_factory=SourceSettings.model_construct)
     files: FileSettings = Field(default_factory=FileSettings.model_construct)
@@ -87,14 +114,37 @@ class Config(Plant):
         for kind in ("prices", "wind"):
             if "file" in getattr(self.sources, kind) and getattr(self.files, kind).path is None:
                 raise ValueError(f"files.{kind}.path: sources.{kind} lists 'file', so name the file here")
-        if self.service.initial_storage_kg > self.max_storage_reading_kg:
-            raise ValueError("service.initial_storage_kg: it is more than storage.capacity_kg holds; lower it")
         return self
 
     @property
     def safe_state(self) -> State:
         """`setpoint.safe_state`, or what stands in for it in this plant."""
         return nearest_state(self.electrolyzer, State(self.setpoint.safe_state))
+
+    @property
+    def tank_scale_kg(self) -> float:
+        """What thresholds on hydrogen are shares of: the tank, or if that is tiny, four hours at full load."""
+        return max(self.storage.capacity_kg, 4 * self.electrolyzer.full_load_kg_h)
+
+    # The default shares are those that 300 kg, 5 MW and 1 MW are of the paper's plant.
+
+    @property
+    def replan_storage_kg(self) -> float:
+        return self.replan.storage_kg or self.tank_scale_kg * 300 / 22_000
+
+    @property
+    def replan_wind_mw(self) -> float:
+        return self.replan.wind_mw or self.wind.capacity_mw * 5 / 104.5
+
+    @property
+    def wind_margin_mw(self) -> float:
+        given_mw = self.setpoint.wind_margin_mw
+        return self.electrolyzer.capacity_mw / 52.25 if given_mw is None else given_mw
+
+    @property
+    def start_timeout(self) -> timedelta:
+        usual_minutes = max(3 * self.electrolyzer.cold_start_minutes, 60)
+        return timedelta(minutes=self.supervision.start_timeout_minutes or usual_minutes)
 
     @cached_property
     def plant(self) -> Plant:

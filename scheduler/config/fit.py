@@ -1,0 +1,59 @@
+"""Settings that are valid, but do not fit the plant. `check` warns of them."""
+
+from collections.abc import Iterator
+
+from model.days import MINUTE
+from scheduler.config.schema import Config
+
+USUAL_START_EUR_MW = 50
+
+
+def misfits(config: Config) -> Iterator[str]:
+    """Each begins with the key to look at."""
+    yield from _of_hydrogen(config)
+    yield from _of_the_electrolyzer(config)
+    if config.replan.storage_kg is not None and config.replan.storage_kg > config.storage.capacity_kg / 4 > 0:
+        yield (
+            f"replan.storage_kg: {config.replan.storage_kg:g} kg is much of a {config.storage.capacity_kg:g} kg tank, "
+            "so its level would hardly ever cause a re-plan; remove the key"
+        )
+    if config.replan.wind_mw is not None and config.replan.wind_mw > config.wind.capacity_mw / 3 > 0:
+        yield (
+            f"replan.wind_mw: {config.replan.wind_mw:g} MW is much of a {config.wind.capacity_mw:g} MW farm, so a new "
+            "forecast would hardly ever cause a re-plan; remove the key"
+        )
+
+
+def _of_hydrogen(config: Config) -> Iterator[str]:
+    tank = config.storage
+    demand_kg = config.hydrogen.min_daily_demand_kg
+    if tank.capacity_kg > 0 and 24 * tank.max_outflow_kg_h < demand_kg:
+        yield (
+            f"storage.max_outflow_kg_h: the tank gives at most {24 * tank.max_outflow_kg_h:,.0f} kg a day, so a day "
+            f"without wind falls short of the demand of {demand_kg:,.0f} kg"
+        )
+    if 0 < tank.capacity_kg < demand_kg:
+        yield f"storage.capacity_kg: the tank holds less than a day's demand of {demand_kg:,.0f} kg"
+    if tank.capacity_kg > 24 * 30 * config.electrolyzer.full_load_kg_h:
+        yield "storage.capacity_kg: it takes over a month at full load to fill; is it this plant's tank?"
+    if config.service.initial_storage_kg > config.max_storage_reading_kg:
+        yield "service.initial_storage_kg: it is more than storage.capacity_kg holds"
+
+
+def _of_the_electrolyzer(config: Config) -> Iterator[str]:
+    unit = config.electrolyzer
+    if (
+        config.wind_margin_mw > unit.capacity_mw / 4
+        or 0 < config.wind.capacity_mw < unit.min_load_mw + config.wind_margin_mw
+    ):
+        yield (
+            f"setpoint.wind_margin_mw: after a lull, production would wait for "
+            f"{unit.min_load_mw + config.wind_margin_mw:g} MW of wind; remove the key"
+        )
+    if unit.has_off and unit.cold_start_cost_eur > 10 * USUAL_START_EUR_MW * unit.capacity_mw:
+        yield (
+            f"electrolyzer.cold_start_cost_eur: EUR {unit.cold_start_cost_eur:,.0f} is very much for "
+            f"{unit.capacity_mw:g} MW; the paper has EUR {USUAL_START_EUR_MW} for each MW"
+        )
+    if config.start_timeout <= unit.cold_start_minutes * MINUTE:
+        yield "supervision.start_timeout_minutes: it is no longer than a cold start, so every start would fail"
