@@ -1,0 +1,1 @@
+"""The state estimate: each measurement is judged alone, filtered, and replaced by calculation where it fails."""

@@ -1,0 +1,75 @@
+"""Whether the customer takes what is offered, by the meter. What is not taken stays in the tank."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from model.days import DAY, HOUR, QUARTER_HOUR
+from scheduler.config.schema import Config
+from scheduler.control.sensors.stream import smoothed
+from scheduler.control.sensors.tank import Tank
+
+WILLING_SHARE = 0.9
+"""A customer who takes this share takes all. The rest is the error of the calculation."""
+PROOF_HOURS = 0.1
+"""One who has left more than is made in this time at full load is taking less."""
+REMEMBERED = 7 * DAY
+USUAL_PACE_HOURS = 10.0
+CAREFUL_PACE_HOURS = 22.0
+"""How long is allowed for taking a day's demand: usually, and for a customer who has lately taken less."""
+
+
+@dataclass(frozen=True)
+class Customer:
+    offered_kg: float = 0.0
+    """Since the meter's last reading."""
+    left_kg: float = 0.0
+    """What has lately been left, beyond the error of the calculation."""
+    is_taking_less: bool = False
+    took_less_at: datetime | None = None
+    offered_kg_h: float = 0.0
+    taken_kg_h: float = 0.0
+    unmetered_kg: float = 0.0
+    """What has been offered since the meter last moved..."""
+    untouched_level_kg: float = 0.0
+    """...and where the tank would be if none of it was taken."""
+
+    def has_taken_less(self, now: datetime) -> bool:
+        return self.took_less_at is not None and abs(now - self.took_less_at) < REMEMBERED
+
+    def pace_hours(self, now: datetime) -> float:
+        return CAREFUL_PACE_HOURS if self.has_taken_less(now) else USUAL_PACE_HOURS
+
+    def offered(self, offered_kg: float, made_kg: float) -> "Customer":
+        return replace(
+            self, offered_kg=self.offered_kg + offered_kg, untouched_level_kg=self.untouched_level_kg + made_kg
+        )
+
+    def took(
+        self, config: Config, taken_kg: float, elapsed: timedelta, *, level_kg: float, now: datetime
+    ) -> "Customer":
+        """The customer once the meter has shown what became of the last offers."""
+        proof_kg = max(PROOF_HOURS * config.electrolyzer.full_load_kg_h, 2.0)
+        hours = max(elapsed / HOUR, 1e-6)
+        is_offering = self.offered_kg > 0.02 * config.electrolyzer.full_load_kg_h * hours
+        # Without offers there is nothing to learn, and what was left is forgotten within the hour.
+        change_kg = WILLING_SHARE * self.offered_kg - taken_kg if is_offering else -1.5 * proof_kg * hours
+        left_kg = min(max(self.left_kg + change_kg, 0.0), 1.5 * proof_kg)
+        news = elapsed if is_offering else timedelta(0)
+        is_taking_less = left_kg > (0.0 if self.is_taking_less else proof_kg)
+        has_moved = taken_kg > 1e-6
+        return Customer(
+            left_kg=left_kg,
+            is_taking_less=is_taking_less,
+            took_less_at=now if is_taking_less else self.took_less_at,
+            offered_kg_h=smoothed(self.offered_kg_h, self.offered_kg / hours, news, QUARTER_HOUR),
+            taken_kg_h=smoothed(self.taken_kg_h, max(taken_kg, 0.0) / hours, news, QUARTER_HOUR),
+            unmetered_kg=0.0 if has_moved else self.unmetered_kg + self.offered_kg,
+            untouched_level_kg=level_kg if has_moved or self.unmetered_kg == 0 else self.untouched_level_kg,
+        )
+
+    def is_meter_stuck(self, config: Config, tank: Tank) -> bool:
+        """Whether the tank's gauge shows the deliveries that the meter does not."""
+        enough_kg = max(0.25 * config.electrolyzer.full_load_kg_h, 8 * tank.noise_kg, 0.015 * config.tank_scale_kg)
+        if self.unmetered_kg < enough_kg or tank.believed is None:
+            return False
+        return self.untouched_level_kg - tank.believed.value > self.unmetered_kg / 2

@@ -1,0 +1,166 @@
+"""The state estimate: what is known of the plant at one moment, and how it follows from the moment before."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Self
+
+from model.days import MINUTE, day_of
+from model.operation.alarm import Condition, sensor_not_credible
+from model.operation.readings import Amount, Readings, ReportedState
+from model.plant.state import State
+from model.schedule.plan import Plan
+from scheduler.config.schema import Config
+from scheduler.control.flows import Flow
+from scheduler.control.inventory import Inventory, planned_flows_kg
+from scheduler.control.sensors.customer import Customer
+from scheduler.control.sensors.generator import Generator
+from scheduler.control.sensors.meter import Meter
+from scheduler.control.sensors.stream import Stream, Trust
+from scheduler.control.sensors.tank import Tank
+
+CONTRADICTION = 2 * MINUTE
+"""For this long, a report of off counts for nothing against a load that is still there."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    time: datetime
+    tank: Tank
+    meter: Meter
+    customer: Customer = field(default_factory=Customer)
+    wind: Generator = field(default_factory=Generator)
+    load_fall_mw: float = 0.0
+    """How far the load fell between its last two readings."""
+    load: Amount | None = None
+    """As measured, while that is fresh. Likewise the next two."""
+    export_mw: float | None = None
+    report: ReportedState | None = None
+
+    @classmethod
+    def unmeasured(cls, config: Config, inventory: Inventory) -> Self:
+        tank = Tank(inventory.storage_kg, ceiling_kg=max(config.storage.capacity_kg, inventory.storage_kg))
+        return cls(inventory.time, tank, Meter(inventory.delivered_today_kg))
+
+    @property
+    def load_mw(self) -> float | None:
+        return None if self.load is None else self.load.value
+
+    @property
+    def inventory(self) -> Inventory:
+        return Inventory(self.time, self.tank.level_kg, self.meter.delivered_kg)
+
+    def trust(self, config: Config) -> dict[str, Trust]:
+        """By the name of each quantity's measurement."""
+        reported = {"electrolyzer_mw": self.load_mw, "export_mw": self.export_mw, "state": self.report}
+        return {
+            "storage_kg": self.tank.trust(config, self.time),
+            "delivered_today_kg": self.meter.trust(config, self.time),
+            "wind_mw": self.wind.trust(self.time, config.telemetry.max_age),
+            **{name: "calculated" if value is None else "measured" for name, value in reported.items()},
+        }
+
+    def doubts(self, config: Config) -> list[Condition]:
+        doubts = {
+            "storage_kg": self.tank.doubt(config, self.time),
+            "delivered_today_kg": self.meter.doubt(config, self.time),
+            "wind_mw": self.wind.doubt(self.time, config.telemetry.max_age),
+        }
+        return [sensor_not_credible(name, f"{why}; it is calculated instead") for name, why in doubts.items() if why]
+
+    def with_spot_readings(self, config: Config, readings: Readings, now: datetime) -> "Estimate":
+        """With the state, the load and the export as they are reported now. These need no filter."""
+        fresh = readings.between(now - config.telemetry.max_age, now)
+        load = fresh.amounts.get("electrolyzer_mw")
+        export = fresh.amounts.get("export_mw")
+        report = fresh.state
+        if report is not None and load is not None and report.value is State.OFF:
+            has_load = load.value > 0.9 * config.electrolyzer.min_load_mw and load.time >= report.time
+            if has_load and self.report is not None and report.time - report.since < CONTRADICTION:
+                report = self.report
+        fall_mw = self.load_fall_mw
+        if load is not None and load != self.load:
+            fall_mw = 0.0 if self.load is None else max(self.load.value - load.value, 0.0)
+        return replace(
+            self,
+            load=load,
+            load_fall_mw=fall_mw,
+            export_mw=None if export is None else export.value,
+            report=report,
+        )
+
+    def after(self, config: Config, flow: Flow) -> "Estimate":
+        """By calculation alone. `flow` lies within one day."""
+        offered_kg = flow.delivered_kg_h * flow.hours
+        return replace(
+            self,
+            time=flow.end,
+            tank=self.tank.filled(config, flow.stored_kg_h * flow.hours, flow.hours),
+            meter=self.meter.plus(offered_kg),
+            customer=self.customer.offered(offered_kg, flow.made_kg_h * flow.hours),
+        )
+
+    def at_midnight(self, config: Config) -> "Estimate":
+        """The day's last offers are never metered. A customer who has been taking less is taken to have gone on so."""
+        customer = self.customer
+        if not customer.is_taking_less or customer.offered_kg_h == 0:
+            return self
+        left_kg = customer.offered_kg * max(1 - customer.taken_kg_h / customer.offered_kg_h, 0.0)
+        tank = self.tank.filled(config, left_kg, 0.0, may_overfill=True)
+        return replace(self, meter=self.meter.plus(-left_kg), tank=tank)
+
+    def corrected(self, config: Config, readings: Readings, plans: Sequence[Plan]) -> "Estimate":
+        """With the meter's and the gauge's new readings, each carried on from its time by the plans."""
+        estimate = self
+        zone = config.site.zone
+        meter = self._news(readings, "delivered_today_kg", self.meter.stream)
+        if meter is not None and day_of(meter.time, zone) == day_of(self.time, zone):
+            estimate = estimate._with_meter(config, meter, planned_flows_kg(plans, meter.time, self.time)[1])
+        gauge = self._news(readings, "storage_kg", self.tank.stream)
+        if gauge is not None:
+            stored_since_kg = planned_flows_kg(plans, gauge.time, self.time)[0]
+            estimate = replace(estimate, tank=estimate.tank.read(config, gauge, stored_since_kg))
+            estimate = estimate._with_meter_checked_by_gauge(config)
+        return estimate
+
+    def with_wind(self, config: Config, readings: Readings, *, limit_mw: float, forecast_mw: float) -> "Estimate":
+        reading = self._news(readings, "wind_mw", self.wind.stream)
+        if reading is None:
+            return self
+        wind = self.wind.read(
+            reading,
+            capacity_mw=config.wind.capacity_mw,
+            limit_mw=limit_mw,
+            forecast_mw=forecast_mw,
+            max_age=config.telemetry.max_age,
+        )
+        return replace(self, wind=wind)
+
+    def _news(self, readings: Readings, name: str, stream: Stream) -> Amount | None:
+        reading = readings.amounts.get(name)
+        is_news = reading is not None and reading != stream.last and reading.time <= self.time
+        return reading if is_news else None
+
+    def _with_meter(self, config: Config, reading: Amount, offered_since_kg: float) -> "Estimate":
+        meter = self.meter.read(config, reading, offered_since_kg)
+        is_usable = meter.trust(config, self.time) == "measured" and meter.suspect_since is None
+        follows_on = meter.stream.count > 1 and self.meter.believed is not None
+        if not (is_usable and follows_on) or meter.delivered_kg is None or self.meter.delivered_kg is None:
+            return replace(self, meter=meter, customer=replace(self.customer, offered_kg=0.0))
+        left_kg = self.meter.delivered_kg - meter.delivered_kg
+        # From a tank that may be empty, less comes than was asked for, through no fault of the customer's.
+        may_be_empty = self.tank.level_kg <= self.tank.margin_kg
+        taken_kg = self.customer.offered_kg - (0.0 if may_be_empty else left_kg)
+        customer = self.customer.took(config, taken_kg, meter.stream.gap, level_kg=self.tank.level_kg, now=self.time)
+        tank = self.tank
+        if customer.is_taking_less and not may_be_empty:
+            tank = tank.filled(config, left_kg, 0.0, may_overfill=True)
+        return replace(self, meter=meter, customer=customer, tank=tank)
+
+    def _with_meter_checked_by_gauge(self, config: Config) -> "Estimate":
+        if self.tank.is_stuck or not self.customer.is_meter_stuck(config, self.tank):
+            return self
+        meter = replace(self.meter.plus(self.customer.unmetered_kg), is_stuck=True)
+        assert self.tank.believed
+        tank = replace(self.tank, level_kg=self.tank.believed.value, moved_kg=0.0, suspect=None)
+        return replace(self, meter=meter, tank=tank, customer=Customer())

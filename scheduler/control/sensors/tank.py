@@ -1,0 +1,151 @@
+"""The tank's level: a Kalman filter that calculates it from the flows, and corrects it by the gauge."""
+
+import math
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from model.days import HOUR, MINUTE
+from model.operation.readings import Amount
+from scheduler.config.schema import Config
+from scheduler.control.sensors.stream import CONFIRMATION, FEW, Stream, Trust
+
+FLOW_ERROR = 0.08
+"""How far an hour's calculation may be off, as a share of an hour at full load."""
+# These are shares of the tank.
+USUAL_NOISE = 0.01
+"""Assumed of a gauge until it has shown its own."""
+SAME = 0.0005
+"""Readings this close are the same reading."""
+STUCK = 0.025
+"""A gauge that has not changed while so much went in or out is stuck."""
+
+NOISE_MEMORY = 50
+"""The noise is a mean over about this many readings."""
+ERRATIC = 15 * MINUTE
+"""A gauge that has given nothing believable for this long is not credible."""
+
+
+@dataclass(frozen=True)
+class Tank:
+    level_kg: float
+    variance_kg2: float = 0.0
+    noise_kg: float = 0.0
+    """The gauge's standard deviation, as far as it has shown one."""
+    ceiling_kg: float = 0.0
+    """The lowest level since the tank was last found to be above its capacity."""
+    stream: Stream = field(default_factory=Stream)
+    believed: Amount | None = None
+    """The last reading that was believed."""
+    residual_kg: float = 0.0
+    """How far that was from the level that came of it."""
+    unchanged_kg: float | None = None
+    """The reading since which the gauge has not changed..."""
+    moved_kg: float = 0.0
+    """...how far the flows have moved the level since..."""
+    jump_kg: float = 0.0
+    """...and how far it jumped to get there."""
+    suspect: Amount | None = None
+    """By how much, and since when, the readings have been too far from the level to believe."""
+    is_stuck: bool = False
+
+    @property
+    def uncertainty_kg(self) -> float:
+        return math.sqrt(self.variance_kg2)
+
+    @property
+    def margin_kg(self) -> float:
+        """How far the true level may be from this one. A gauge that is noisy is taken to drift by as much."""
+        return self.noise_kg + 3 * min(self.uncertainty_kg, self.noise_kg)
+
+    def doubt(self, config: Config, now: datetime) -> str | None:
+        if self.stream.last is None or not self.stream.is_live(now, max(config.telemetry.max_age, 2 * self.stream.gap)):
+            return None
+        if self.is_stuck:
+            return f"it stays at {self.stream.last.value:,.0f} kg although hydrogen is flowing"
+        if (
+            self.suspect
+            and self.believed
+            and self.suspect.time - self.believed.time > max(ERRATIC, 3 * self.stream.gap)
+        ):
+            return "its readings jump about"
+        return None
+
+    def trust(self, config: Config, now: datetime) -> Trust:
+        if self.doubt(config, now):
+            return "not credible"
+        return "measured" if self.stream.is_live(now, config.telemetry.max_age) else "calculated"
+
+    def filled(self, config: Config, stored_kg: float, hours: float, *, may_overfill: bool = False) -> "Tank":
+        """The tank by calculation, once this much has gone in."""
+        level_kg = max(self.level_kg + stored_kg, 0.0)
+        if not may_overfill:
+            level_kg = min(level_kg, max(self.level_kg, config.storage.capacity_kg))
+        return replace(
+            self,
+            level_kg=level_kg,
+            variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR * config.electrolyzer.full_load_kg_h) ** 2,
+            moved_kg=self.moved_kg + level_kg - self.level_kg,
+            ceiling_kg=max(config.storage.capacity_kg, min(self.ceiling_kg, level_kg)),
+        )
+
+    def read(self, config: Config, reading: Amount, stored_since_kg: float) -> "Tank":
+        """The tank with a new reading, since which `stored_since_kg` has gone in."""
+        scale_kg = config.tank_scale_kg
+        tank = replace(self, stream=self.stream.then(reading, config.telemetry.max_age))
+        off_kg = max(reading.value + stored_since_kg, 0.0) - self.level_kg
+        is_repeat = self.unchanged_kg is not None and abs(reading.value - self.unchanged_kg) <= SAME * scale_kg
+        if not is_repeat or (tank.stream.count == 1 and not self.is_stuck):
+            tank = replace(tank, unchanged_kg=reading.value, moved_kg=0.0, jump_kg=0.0, is_stuck=False)
+        elif self.suspect is None and (self.is_stuck or abs(self.moved_kg) > 2 * SAME * scale_kg):
+            return tank._not_following(config)
+
+        noise_kg = max(self.noise_kg, USUAL_NOISE * scale_kg * 0.7 ** min(tank.stream.count - 1, 100))
+        if tank.stream.count == 1:
+            return tank._jumped(config, reading, off_kg, noise_kg)
+        unseen_flow_kg = config.electrolyzer.full_load_kg_h * (tank.stream.gap / HOUR)
+        gate_kg = 4 * math.sqrt(self.variance_kg2 + noise_kg**2) + USUAL_NOISE * scale_kg + unseen_flow_kg
+        if abs(off_kg) <= gate_kg:
+            return tank._filtered(reading, off_kg, noise_kg)
+        if tank.stream.count <= FEW:
+            return tank._jumped(config, reading, off_kg, noise_kg)
+        if self.suspect is None or abs(off_kg - self.suspect.value) > gate_kg:
+            # The noise may have grown, and then the gate must widen with it.
+            grown_kg = self.noise_kg + gate_kg / NOISE_MEMORY if self.suspect else self.noise_kg
+            return replace(
+                tank, suspect=Amount(off_kg, reading.time), noise_kg=min(grown_kg, 5 * USUAL_NOISE * scale_kg)
+            )
+        if reading.time - self.suspect.time < CONFIRMATION:
+            return tank
+        return replace(tank._jumped(config, reading, off_kg, noise_kg), jump_kg=off_kg, moved_kg=0.0)
+
+    def _not_following(self, config: Config) -> "Tank":
+        """The same reading again is no news, so the calculation stands. A jump to where a gauge stuck is undone."""
+        if abs(self.moved_kg) < STUCK * config.tank_scale_kg:
+            return self
+        return replace(self, is_stuck=True, level_kg=max(self.level_kg - self.jump_kg, 0.0), jump_kg=0.0)
+
+    def _jumped(self, config: Config, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
+        level_kg = self.level_kg + off_kg
+        return replace(
+            self,
+            level_kg=level_kg,
+            variance_kg2=noise_kg**2,
+            ceiling_kg=max(config.storage.capacity_kg, level_kg),
+            believed=reading,
+            residual_kg=0.0,
+            suspect=None,
+        )
+
+    def _filtered(self, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
+        gain = self.variance_kg2 / (self.variance_kg2 + noise_kg**2 + 1e-12)
+        # Two readings of a normal noise differ by 1.13 times its standard deviation, on average.
+        shown_kg = abs(off_kg - self.residual_kg) / 1.13
+        return replace(
+            self,
+            level_kg=self.level_kg + gain * off_kg,
+            variance_kg2=(1 - gain) * self.variance_kg2,
+            noise_kg=self.noise_kg + (shown_kg - self.noise_kg) / min(self.stream.count - 1, NOISE_MEMORY),
+            believed=reading,
+            residual_kg=(1 - gain) * off_kg,
+            suspect=None,
+        )
