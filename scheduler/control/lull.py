@@ -1,0 +1,54 @@
+"""Stopping for a lull at once, and resuming only when the wind has shown that it will last."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from model.days import HOUR, MINUTE
+from model.plant.state import State
+from model.schedule.operating_point import OperatingPoint
+from model.schedule.reasons import TOO_LITTLE_WIND
+from scheduler.config.schema import Config
+
+WAITING_FOR_WIND = "waiting for the wind to steady"
+LEAST_PROOF = 20 * MINUTE
+"""For a plant without standby, where the next lull costs a cold start. It doubles with each recent stop."""
+STOPS_REMEMBERED = 6 * HOUR
+
+
+@dataclass(frozen=True)
+class Lull:
+    is_stopped: bool = False
+    """Production is wanted, and waits for the wind."""
+    low_at: datetime | None = None
+    """When the wind was last not clear of minimum load."""
+    stops: tuple[datetime, ...] = ()
+
+    def seen(self, config: Config, measured_mw: float | None, now: datetime) -> "Lull":
+        if measured_mw is None:
+            return Lull(stops=self.stops)
+        if measured_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw:
+            return replace(self, low_at=now)
+        return self
+
+    def supports_a_start(self, config: Config, now: datetime) -> bool:
+        wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
+        if not config.electrolyzer.has_standby:
+            recent_stops = sum(abs(now - stop) < STOPS_REMEMBERED for stop in self.stops)
+            wait = max(wait, LEAST_PROOF * 2 ** min(recent_stops, 3))
+        return self._has_been_clear_for(wait, now)
+
+    def applied_to(
+        self, config: Config, point: OperatingPoint, measured_mw: float | None, now: datetime
+    ) -> tuple["Lull", OperatingPoint]:
+        """For a stack that is warm."""
+        if measured_mw is None or point.state is not State.ON:
+            return replace(self, is_stopped=False), point
+        if measured_mw < config.electrolyzer.min_load_mw:
+            stops = self.stops if self.is_stopped else (*self.stops[-3:], now)
+            return replace(self, is_stopped=True, stops=stops), point.idle(config, State.STANDBY, TOO_LITTLE_WIND)
+        if self.is_stopped and not self._has_been_clear_for(timedelta(seconds=config.setpoint.wind_wait_seconds), now):
+            return self, point.idle(config, State.STANDBY, WAITING_FOR_WIND)
+        return replace(self, is_stopped=False), point
+
+    def _has_been_clear_for(self, wait: timedelta, now: datetime) -> bool:
+        return self.low_at is None or (self.low_at != now and abs(now - self.low_at) >= wait)
