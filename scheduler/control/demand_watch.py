@@ -1,0 +1,33 @@
+"""Whether today's demand will be met, in time to do something about it."""
+
+from model.days import HOUR
+from model.operation.alarm import AlarmKind, Condition
+from model.operation.result import SHORT_SHARE, missed_kg
+from model.schedule.plan import Plan
+from scheduler.config.schema import Config
+from scheduler.control.sensors.customer import CAREFUL_PACE_HOURS, Customer
+from scheduler.control.sensors.estimate import Estimate
+
+
+def demand_at_risk(config: Config, plan: Plan, estimate: Estimate) -> Condition | None:
+    open_kg = missed_kg(plan.demand_kg, estimate.meter.delivered_kg or 0.0)
+    hours_left = (plan.end - estimate.time) / HOUR
+    customer = estimate.customer
+    is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * hours_left
+    if not open_kg:
+        return None
+    if plan.totals.shortfall_kg > SHORT_SHARE * plan.demand_kg:
+        cause = f"the wind and the tank fall {plan.totals.shortfall_kg:,.0f} kg short of it"
+    elif customer.is_taking_less and is_late and _best_rate_kg_h(config, customer) * hours_left < open_kg:
+        cause = f"{open_kg:,.0f} kg are still open, and the customer takes only {customer.taken_kg_h:,.0f} kg/h"
+    else:
+        return None
+    return Condition(AlarmKind.DEMAND_AT_RISK, f"today's demand is at risk: {cause}", subject=str(plan.delivery_day))
+
+
+def _best_rate_kg_h(config: Config, customer: Customer) -> float:
+    """What the customer would take if all that the tank can give were offered."""
+    most_kg_h = min(config.storage.max_outflow_kg_h, config.max_delivery_kg_h)
+    if customer.offered_kg_h < 1e-6:
+        return most_kg_h
+    return customer.taken_kg_h * max(most_kg_h / customer.offered_kg_h, 1.0)
