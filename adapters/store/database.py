@@ -30,6 +30,11 @@ MIGRATIONS = (
     CREATE TABLE history (quantity TEXT, time INTEGER, value REAL NOT NULL, PRIMARY KEY (time, quantity)) WITHOUT ROWID;
     CREATE TABLE notes (name TEXT PRIMARY KEY, body TEXT NOT NULL)
     """,
+    """
+    CREATE TABLE alarms (id INTEGER PRIMARY KEY, day TEXT NOT NULL, is_active INTEGER NOT NULL, body TEXT NOT NULL);
+    CREATE TABLE results (start INTEGER PRIMARY KEY, day TEXT NOT NULL, body TEXT NOT NULL);
+    CREATE INDEX results_by_day ON results (day)
+    """,
 )
 """Entry n takes the schema from version n to n + 1. Add to the end; never change a released one."""
 SCHEMA_VERSION = len(MIGRATIONS)
@@ -49,16 +54,17 @@ class Database:
     The rollback journal is used rather than a write-ahead log, which could not even be read on such a disk.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, is_durable: bool = True) -> None:
         self.path = folder / FILE_NAME
+        self._is_durable = is_durable
+        """A simulation need not outlast a power cut, and would spend most of its time waiting for the disk."""
 
     def prepare(self) -> None:
         """Create the database or bring it up to date. One from a newer version is left untouched."""
         with self._connect("rwc") as connection:
             version = self._version(connection)
             self._check(connection)
-            for number, script in enumerate(MIGRATIONS[version:], version + 1):
-                connection.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT")
+            self._migrate(connection, version)
 
     def check(self) -> None:
         """Raise what `prepare` would, changing nothing."""
@@ -67,13 +73,17 @@ class Database:
             self._check(connection)
 
     @contextlib.contextmanager
-    def transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
+    def transaction(self, write: bool = False, needs_version: int = 1) -> Iterator[sqlite3.Connection]:
+        """Only the daemon migrates a store, so that a command never takes it from an older one that still runs."""
         if not self.path.exists():
             raise DamagedStoreError(f"there is no store at {self.path}; check service.state_dir, or start the daemon")
         with self._connect("rw") as connection:
             connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            if self._version(connection) < SCHEMA_VERSION:
-                raise DamagedStoreError(f"{self.path} is empty or out of date; start the daemon to prepare it")
+            version = self._version(connection)
+            if version == 0:
+                raise DamagedStoreError(f"{self.path} is empty; start the daemon to prepare it")
+            if version < needs_version:
+                raise StoreError(f"{self.path} is from an earlier h2sched; restart the daemon to bring it up to date")
             try:
                 yield connection
             except UnreadableRowError as error:
@@ -109,6 +119,10 @@ class Database:
         finally:
             partial.unlink(missing_ok=True)
 
+    def _migrate(self, connection: sqlite3.Connection, version: int) -> None:
+        for number, script in enumerate(MIGRATIONS[version:], version + 1):
+            connection.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT")
+
     def _check(self, connection: sqlite3.Connection) -> None:
         if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
             raise DamagedStoreError(f"{self.path} is damaged: it fails SQLite's check")
@@ -127,6 +141,8 @@ class Database:
         uri = f"{self.path.absolute().as_uri()}?mode={mode}"
         try:
             with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None)) as connection:
+                if not self._is_durable:
+                    connection.execute("PRAGMA synchronous = OFF")
                 yield connection
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):

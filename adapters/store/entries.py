@@ -22,6 +22,7 @@ class Fingerprint:
     """A digest of the plant and the planning settings."""
     override_ids: tuple[int, ...]
     next_day_wind_mw: float | None
+    is_locked_out: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,24 @@
 """Everything that h2sched remembers, by subject."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from adapters.store.database import Database
+from adapters.store.alarms import Alarms, latest_alarms
+from adapters.store.database import SCHEMA_VERSION, Database
 from adapters.store.entries import StoredPlan
 from adapters.store.inputs import Inputs
 from adapters.store.measurements import Measurements, command_counts, latest_readings
 from adapters.store.overrides import Overrides, overrides_from
 from adapters.store.plans import Plans, current_plans
+from adapters.store.results import Results
 from model.days import DAY
-from model.operation.telemetry import Readings
+from model.operation.alarm import Alarm
+from model.operation.readings import Readings
 from model.schedule.overrides import Override
+
+RECENT_ALARMS = 20
 
 
 @dataclass(frozen=True)
@@ -25,24 +30,29 @@ class Current:
     overrides: tuple[Override, ...]
     readings: Readings
     counts: Mapping[str, int]
+    alarms: Sequence[Alarm]
+    """The active ones, and the latest others."""
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self.database = Database(folder)
+    def __init__(self, folder: Path, *, is_durable: bool = True) -> None:
+        self.database = Database(folder, is_durable=is_durable)
         self.plans = Plans(self.database)
         self.inputs = Inputs(self.database)
         self.measurements = Measurements(self.database)
         self.overrides = Overrides(self.database)
+        self.alarms = Alarms(self.database)
+        self.results = Results(self.database)
 
     def current(self, today: date, known: Iterable[StoredPlan] = ()) -> Current:
         """Plans among `known` are not read again."""
-        with self.database.transaction() as db:
+        with self.database.transaction(needs_version=SCHEMA_VERSION) as db:
             return Current(
                 plans=current_plans(db, today, known),
                 overrides=overrides_from(db, today - DAY),
                 readings=latest_readings(db),
                 counts=command_counts(db),
+                alarms=latest_alarms(db, RECENT_ALARMS),
             )
 
     def prune(self, keep_days: int) -> date | None:
@@ -57,5 +67,9 @@ class Store:
         with self.database.transaction(write=True) as db:
             db.execute("DELETE FROM plans WHERE day < ?", (str(first),))
             db.execute("DELETE FROM overrides WHERE last_day < ?", (str(first),))
+            db.execute(
+                "DELETE FROM alarms WHERE day < ? AND NOT is_active AND id < (SELECT max(id) FROM alarms)",
+                (str(first),),
+            )
             db.execute("DELETE FROM history WHERE time < CAST(strftime('%s', ?) AS INTEGER)", (str(first - DAY),))
         return first
