@@ -2,13 +2,14 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
+from model.operation.result import Result
 from model.schedule.step import Step
 
 T = TypeVar("T")
@@ -18,6 +19,8 @@ _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def to_json(value: object, indent: int | None = None) -> bytes:
+    if isinstance(value, list | tuple):
+        return b"[" + b",\n".join(to_json(item, indent) for item in value) + b"]"
     return _adapter(type(value)).dump_json(value, indent=indent)
 
 
@@ -43,3 +46,13 @@ def to_csv(rows: Iterable[dict[str, Any]], columns: list[str]) -> str:
 
 def steps_to_csv(steps: Iterable[Step]) -> str:
     return to_csv(map(to_plain, steps), [column.name for column in fields(Step)])
+
+
+def results_to_csv(steps: Sequence[Result]) -> str:
+    """The last column names the quantities that were measured. The others were calculated."""
+    rows = []
+    for step in steps:
+        row = to_plain(step)
+        row["measured"] = " ".join(name for name, basis in row.pop("basis").items() if basis == "measured")
+        rows.append(row)
+    return to_csv(rows, list(rows[0]))

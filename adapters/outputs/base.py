@@ -1,17 +1,30 @@
 """What every live output offers, and what it is given."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Protocol
 
+from model.operation.alarm import Alarm
 from model.operation.setpoint import Setpoint
+from model.operation.telemetry import Judged, Message
 from model.schedule.plan import Plan
+
+
+@dataclass(frozen=True)
+class Bulletin:
+    """All that is published, as it stands now."""
+
+    setpoint: Setpoint
+    today: Plan | None
+    tomorrow: Plan | None
+    alarms: tuple[Alarm, ...]
+    """The active ones."""
 
 
 class Inbox(Protocol):
     """Where an output hands in the measurements that it receives."""
 
-    def submit(self, channel: str, message: bytes | Mapping[str, object], is_retained: bool = False) -> None:
-        """Raises RefusedError, having counted it."""
+    def submit(self, channel: str, message: Message, is_retained: bool = False) -> Judged:
+        """Raises RefusedError, having counted it, if nothing in the message will do."""
 
     def count_forbidden(self, channel: str) -> None: ...
 
@@ -29,6 +42,6 @@ class Output(Protocol):
     @property
     def is_up(self) -> bool: ...
 
-    def publish(self, setpoint: Setpoint, today: Plan | None, tomorrow: Plan | None) -> None: ...
+    def publish(self, bulletin: Bulletin) -> None: ...
 
     def close(self) -> None: ...

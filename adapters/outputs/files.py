@@ -1,16 +1,20 @@
-"""Plans and overrides as files in the state folder. They also rebuild a database that has been lost."""
+"""Plans, results, overrides and alarms as files in the state folder. They also rebuild a database that is lost."""
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
+from typing import TypeVar
 
 from adapters.formats import from_json, steps_to_csv, to_json
+from model.operation.alarm import Alarm
+from model.operation.result import DayResults
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 _DAY_PATTERN = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
 
 
@@ -32,6 +36,8 @@ class PublishedFiles:
     def __init__(self, state_dir: Path) -> None:
         self.folder = state_dir / "plans"
         self._overrides = state_dir / "overrides.json"
+        self._alarms = state_dir / "alarms.json"
+        self._results = state_dir / "results"
 
     def write_plan(self, plan: Plan) -> None:
         # The JSON comes last, so a JSON that is up to date vouches for the CSV.
@@ -42,25 +48,41 @@ class PublishedFiles:
         return all((self.folder / f"{day}.{suffix}").exists() for suffix in ("json", "csv"))
 
     def write_overrides(self, overrides: Sequence[Override]) -> None:
-        write_atomically(self._overrides, b"[" + b",\n".join(map(to_json, overrides)) + b"]\n")
+        write_atomically(self._overrides, to_json(overrides) + b"\n")
+
+    def write_alarms(self, alarms: Sequence[Alarm]) -> None:
+        write_atomically(self._alarms, to_json(alarms) + b"\n")
+
+    def write_results(self, results: DayResults) -> None:
+        write_atomically(self._results / f"{results.delivery_day}.json", to_json(results) + b"\n")
+
+    def read_results(self, except_days: Collection[date]) -> Iterator[DayResults]:
+        known = {str(day) for day in except_days}
+        paths = [path for path in self._results.glob(f"{_DAY_PATTERN}.json") if path.stem not in known]
+        return _read_each(DayResults, paths, "day of results")
+
+    def read_alarms(self) -> list[Alarm]:
+        return [alarm for alarms in _read_each(list[Alarm], [self._alarms], "list of alarms") for alarm in alarms]
 
     def read_plans(self) -> Iterator[Plan]:
-        for path in sorted(self.folder.glob(f"{_DAY_PATTERN}.json")):
-            try:
-                yield from_json(Plan, path.read_bytes())
-            except (OSError, ValueError):
-                log.warning("%s is not a readable plan", path)
+        return _read_each(Plan, self.folder.glob(f"{_DAY_PATTERN}.json"), "plan")
 
     def read_overrides(self) -> list[Override]:
-        try:
-            return from_json(list[Override], self._overrides.read_bytes())
-        except FileNotFoundError:
-            return []
-        except (OSError, ValueError):
-            log.warning("%s is not a readable list of overrides", self._overrides)
-            return []
+        return [
+            each for listed in _read_each(list[Override], [self._overrides], "list of overrides") for each in listed
+        ]
 
     def remove_before(self, day: date) -> None:
         for path in self.folder.glob(f"{_DAY_PATTERN}.*"):
             if path.stem < str(day) and path.suffix in (".json", ".csv"):
                 path.unlink()
+
+
+def _read_each(kind: type[T], paths: Iterable[Path], what: str) -> Iterator[T]:
+    for path in sorted(paths):
+        try:
+            yield from_json(kind, path.read_bytes())
+        except FileNotFoundError:
+            continue
+        except (OSError, ValueError):
+            log.warning("%s is not a readable %s", path, what)

@@ -15,11 +15,9 @@ from pymodbus.server.requesthandler import ServerRequestHandler
 from pymodbus.simulator import SimData, SimDevice
 
 from adapters.outputs import registers
-from adapters.outputs.base import Inbox
+from adapters.outputs.base import Bulletin, Inbox
 from adapters.settings import ModbusSettings, split_address
-from model.operation.setpoint import Setpoint
 from model.operation.telemetry import RefusedError
-from model.schedule.plan import Plan
 
 READS = (3, 4, 6, 23)
 """Function codes that read registers; 6 and 23 do so for their reply."""
@@ -35,7 +33,7 @@ class ModbusOutput:
         self._inbox = inbox
         self._now = now
         self._writers = [ip_network(network) for network in settings.write_from]
-        self._setpoint: Setpoint | None = None
+        self._bulletin: Bulletin | None = None
         self._written = [registers.NOT_MEASURED] * registers.MEASUREMENT_WORDS
         self.trouble: str | None = None
         self.is_up = False
@@ -44,8 +42,8 @@ class ModbusOutput:
         self._thread = threading.Thread(target=self._loop.run_until_complete, args=(self._serve(),), daemon=True)
         self._thread.start()
 
-    def publish(self, setpoint: Setpoint, today: Plan | None, tomorrow: Plan | None) -> None:
-        self._setpoint = setpoint
+    def publish(self, bulletin: Bulletin) -> None:
+        self._bulletin = bulletin
 
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._stop.set)
@@ -58,10 +56,10 @@ class ModbusOutput:
         if address >= registers.FIRST_MEASUREMENT:
             block = self._written
             address = address - registers.FIRST_MEASUREMENT
-        elif self._setpoint is None:
+        elif self._bulletin is None:
             return ExcCodes.DEVICE_BUSY
         else:
-            block = registers.setpoint_registers(self._setpoint, self._now())
+            block = registers.readable_registers(self._bulletin, self._now())
         return block[address : address + count] if address + count <= len(block) else ExcCodes.ILLEGAL_ADDRESS
 
     def write(self, peer: str, function: int, address: int, words: list[int]) -> ExcCodes | None:
@@ -76,8 +74,8 @@ class ModbusOutput:
             self._inbox.count_forbidden(self.name)
             return ExcCodes.ILLEGAL_FUNCTION
         try:
-            if message:
-                self._inbox.submit(self.name, message)
+            if message and self._inbox.submit(self.name, message).refused:
+                return ExcCodes.ILLEGAL_VALUE
         except RefusedError:
             return ExcCodes.ILLEGAL_VALUE
         first = address - registers.FIRST_MEASUREMENT

@@ -11,12 +11,11 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from adapters.formats import to_json
-from adapters.outputs.base import Inbox
+from adapters.outputs.base import Bulletin, Inbox
 from adapters.settings import MqttSettings
 from model.errors import InputError
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import RefusedError
-from model.schedule.plan import Plan
 
 KEEPALIVE_SECONDS = 15
 REFRESHES_PER_VALIDITY = 12
@@ -44,7 +43,7 @@ class MqttOutput:
         self._broker = f"{host}:{port}"
         self.trouble: str | None = None
         self._sent_setpoint: Setpoint | None = None
-        self._sent_plans: dict[str, str | None] = {}
+        self._sent: dict[str, object] = {}
         self._has_reconnected = threading.Event()
 
         self._client = client = Client(CallbackAPIVersion.VERSION2, settings.client_id)
@@ -66,7 +65,7 @@ class MqttOutput:
     def is_up(self) -> bool:
         return self._client.is_connected()
 
-    def publish(self, setpoint: Setpoint, today: Plan | None, tomorrow: Plan | None) -> None:
+    def publish(self, bulletin: Bulletin) -> None:
         # Nothing is queued while the broker is away: an old setpoint must not arrive late.
         if not self.is_up:
             return
@@ -74,15 +73,20 @@ class MqttOutput:
             # The broker may have lost what it retained.
             self._has_reconnected.clear()
             self._sent_setpoint = None
-            self._sent_plans = {}
-        if self._is_due(setpoint):
-            self._client.publish(f"{self._prefix}/setpoint", to_json(setpoint), qos=0, retain=True)
-            self._sent_setpoint = setpoint
-        for topic, plan in (("plan", today), ("plan/tomorrow", tomorrow)):
-            plan_id = plan.plan_id if plan else None
-            if self._sent_plans.get(topic, "") != plan_id:
-                self._client.publish(f"{self._prefix}/{topic}", to_json(plan) if plan else b"", qos=1, retain=True)
-                self._sent_plans[topic] = plan_id
+            self._sent = {}
+        if self._is_due(bulletin.setpoint):
+            self._client.publish(f"{self._prefix}/setpoint", to_json(bulletin.setpoint), qos=0, retain=True)
+            self._sent_setpoint = bulletin.setpoint
+        self._retain("plan", bulletin.today)
+        self._retain("plan/tomorrow", bulletin.tomorrow)
+        self._retain("alarms", bulletin.alarms)
+
+    def _retain(self, topic: str, value: object) -> None:
+        """Send a value when it has changed. None clears the topic."""
+        if topic in self._sent and (self._sent[topic] is value or self._sent[topic] == value):
+            return
+        self._client.publish(f"{self._prefix}/{topic}", b"" if value is None else to_json(value), qos=1, retain=True)
+        self._sent[topic] = value
 
     def close(self) -> None:
         if self.is_up:

@@ -1,7 +1,11 @@
 """The Modbus register map. Addresses count from 0; a 32-bit value has its high word first."""
 
+import struct
+from collections.abc import Sequence
 from datetime import datetime
 
+from adapters.outputs.base import Bulletin
+from model.operation.alarm import Alarm, AlarmKind
 from model.operation.setpoint import Setpoint
 from model.plant.state import State
 
@@ -15,9 +19,20 @@ MEASUREMENTS = {
     104: ("electrolyzer_mw", 2, 1000),
     106: ("delivered_today_kg", 2, 1),
     108: ("state", 1, 1),
+    109: ("export_mw", 2, 1000),
 }
-MEASUREMENT_WORDS = 9
+MEASUREMENT_WORDS = 11
 NOT_MEASURED = 0xFFFF
+
+
+def readable_registers(bulletin: Bulletin, now: datetime) -> list[int]:
+    unacknowledged = [alarm for alarm in bulletin.alarms if alarm.acknowledged_at is None]
+    return [*setpoint_registers(bulletin.setpoint, now), _alarm_bits(bulletin.alarms), _alarm_bits(unacknowledged)]
+
+
+def _alarm_bits(alarms: Sequence[Alarm]) -> int:
+    kinds = {alarm.kind for alarm in alarms}
+    return sum(2**bit for bit, kind in enumerate(AlarmKind) if kind in kinds)
 
 
 def setpoint_registers(setpoint: Setpoint, now: datetime) -> list[int]:
@@ -52,5 +67,6 @@ def decode_measurements(address: int, words: list[int]) -> dict[str, object] | N
         if name == "state":
             message[name] = STATE_CODES[own[0]] if own[0] < len(STATE_CODES) else own[0]
         else:
-            message[name] = (own[0] * 2**16 + own[1]) / scale
+            (number,) = struct.unpack(">i", struct.pack(">HH", *own))
+            message[name] = number / scale
     return message

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from adapters.store.database import Database
 from adapters.store.rows import read_note, save_note
-from model.operation.telemetry import Readings
+from model.operation.readings import Readings
 
 HISTORY_SECONDS = 300
 """One measurement of each quantity is kept for every such period."""
@@ -28,6 +28,10 @@ class Measurements:
                         WHERE time >= :period AND time < :period + :length AND quantity = :name)""",
                     {"name": name, "time": second, "value": amount.value, "period": period, "length": HISTORY_SECONDS},
                 )
+
+    def latest(self) -> Readings:
+        with self._database.transaction() as db:
+            return latest_readings(db)
 
     def history(self, start: datetime, end: datetime) -> dict[str, list[tuple[datetime, float]]]:
         with self._database.transaction() as db:

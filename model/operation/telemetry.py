@@ -1,24 +1,33 @@
-"""Measurements from the plant, and the one validation that they pass whichever way they came."""
+"""Messages from the plant, and the validation that they pass whichever way they came.
+
+A message that cannot be read or dated is refused whole. Otherwise each field stands or falls alone.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Literal, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import AwareDatetime, ValidationError
+from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
 
 from model.days import iso
 from model.errors import InputError
+from model.operation.readings import CLOCK_SKEW, Amount, Readings, ReportedState
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.settings import Number, Section
+from model.settings import Number
 
 Refusal = Literal["malformed", "stale", "future", "non_finite", "implausible", "forbidden"]
 REFUSALS: tuple[Refusal, ...] = get_args(Refusal)
-AMOUNTS = ("storage_kg", "wind_mw", "electrolyzer_mw", "delivered_today_kg")
+AMOUNTS = ("storage_kg", "wind_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw")
 QUANTITIES = (*AMOUNTS, "state")
-CLOCK_SKEW = timedelta(seconds=30)
 MAX_MESSAGE_BYTES = 16_384
+OVER_RANGE = 1.1
+"""Warm gas, a gust or a gauge's error can show a little more than the equipment's capacity, but not far more."""
+UNDER_ZERO = 0.05
+"""An idle turbine draws power, and a gauge at zero is noisy. Down to this share of the capacity, a reading is zero."""
+
+Message = bytes | Mapping[str, object]
 
 
 class RefusedError(InputError):
@@ -27,100 +36,109 @@ class RefusedError(InputError):
         self.refusal = refusal
 
 
-class _Message(Section):
-    time: AwareDatetime | None = None
-    storage_kg: Number | None = None
-    state: State | None = None
-    wind_mw: Number | None = None
-    electrolyzer_mw: Number | None = None
-    delivered_today_kg: Number | None = None
-
-
 @dataclass(frozen=True)
-class Amount:
-    value: float
-    time: datetime
-
-
-@dataclass(frozen=True)
-class ReportedState:
-    value: State
-    time: datetime
-    since: datetime
-    """When this state was first reported."""
-
-
-@dataclass(frozen=True)
-class Readings:
-    """The latest measurement of each quantity."""
-
-    amounts: dict[str, Amount] = field(default_factory=dict)
-    state: ReportedState | None = None
+class Judged:
+    readings: Readings
+    refused: dict[str, RefusedError]
+    """By field."""
 
     @property
-    def times(self) -> dict[str, datetime]:
-        times = {name: amount.time for name, amount in self.amounts.items()}
-        return times | ({"state": self.state.time} if self.state else {})
+    def error(self) -> RefusedError | None:
+        """All the refusals as one."""
+        errors = list(self.refused.values())
+        return RefusedError(errors[0].refusal, "; ".join(map(str, errors[:5]))) if errors else None
 
-    def updated(self, news: "Readings", now: datetime) -> "Readings":
-        """These readings with those of `news` that are later. One from the future, left by a clock step, gives way."""
-        latest = {name: time for name, time in self.times.items() if time <= now + CLOCK_SKEW}
-        later = {name for name, time in news.times.items() if name not in latest or time >= latest[name]}
-        state = news.state if "state" in later else self.state
-        if state and self.state and state.value is self.state.value:
-            state = replace(state, since=min(state.since, self.state.since))
-        return Readings(self.amounts | {name: news.amounts[name] for name in later - {"state"}}, state)
 
-    def between(self, earliest: datetime, latest: datetime) -> "Readings":
-        amounts = {name: amount for name, amount in self.amounts.items() if earliest <= amount.time <= latest}
-        return Readings(amounts, self.state if self.state and earliest <= self.state.time <= latest else None)
+@dataclass(frozen=True)
+class Range:
+    """What a quantity can be."""
 
-    def until(self, latest: datetime) -> "Readings":
-        return self.between(datetime.min.replace(tzinfo=UTC), latest)
+    capacity: float
+    lowest: float = 0.0
+
+    def admit(self, name: str, value: float) -> float:
+        highest = OVER_RANGE * self.capacity
+        if not self.lowest - UNDER_ZERO * self.capacity <= value <= highest:
+            raise RefusedError("implausible", f"{name}: {value:g} is outside {self.lowest:g} to {highest:g}")
+        return max(value, self.lowest)
+
+
+def ranges(plant: Plant, tank_holds_kg: float = 0.0) -> dict[str, Range]:
+    """A tank that is known to hold more than its configured capacity may go on saying so."""
+    tank_kg = max(plant.storage.capacity_kg, tank_holds_kg)
+    return {
+        "storage_kg": Range(tank_kg),
+        "wind_mw": Range(plant.wind.capacity_mw),
+        "electrolyzer_mw": Range(plant.electrolyzer.capacity_mw),
+        "delivered_today_kg": Range(25 * plant.electrolyzer.full_load_kg_h + tank_kg),
+        "export_mw": Range(plant.wind.capacity_mw, lowest=-OVER_RANGE * plant.max_consumption_mw),
+    }
 
 
 def validate(
-    message: bytes | Mapping[str, object], plant: Plant, now: datetime, max_age: timedelta, is_retained: bool = False
-) -> Readings:
-    """The readings in a JSON message or a mapping. Raises RefusedError for the whole message if any part is wrong."""
-    parsed = _parse(message)
-    amounts = {name: value for name in AMOUNTS if (value := getattr(parsed, name)) is not None}
-    if not amounts and parsed.state is None:
+    message: Message, limits: Mapping[str, Range], now: datetime, *, max_age: timedelta, is_retained: bool = False
+) -> Judged:
+    """The readings in a JSON message or a mapping. Raises RefusedError if the message as a whole will not do."""
+    given = fields_of(message)
+    measured_at = _checked_time(time_of(given), now, max_age, is_retained)
+    given.pop("time", None)
+    if not given:
         raise RefusedError("malformed", f"give at least one of {', '.join(QUANTITIES)}")
-    if parsed.time is None and is_retained:
+    amounts = {}
+    state = None
+    refused = {}
+    for name, value in given.items():
+        try:
+            if name == "state":
+                state = ReportedState(_parse(_STATE, name, value), time=measured_at, since=measured_at)
+            elif name in limits:
+                amounts[name] = Amount(limits[name].admit(name, _parse(_NUMBER, name, value)), measured_at)
+            else:
+                raise RefusedError("malformed", f"{name:.40}: unknown; use time, {', '.join(QUANTITIES)}")
+        except RefusedError as error:
+            refused[name[:40]] = error
+    return Judged(Readings(amounts, state), refused)
+
+
+def fields_of(message: Message) -> dict[str, object]:
+    """Those that have a value."""
+    if isinstance(message, bytes):
+        if len(message) > MAX_MESSAGE_BYTES:
+            raise RefusedError("malformed", f"the message is larger than {MAX_MESSAGE_BYTES} bytes")
+        try:
+            message = _OBJECT.validate_json(message)
+        except ValidationError as error:
+            raise RefusedError("malformed", f"the message: {error.errors()[0]['msg']}") from None
+    return {name: value for name, value in message.items() if value is not None}
+
+
+def time_of(given: Mapping[str, object]) -> datetime | None:
+    return _parse(_TIME, "time", given["time"]) if "time" in given else None
+
+
+def _checked_time(stated: datetime | None, now: datetime, max_age: timedelta, is_retained: bool) -> datetime:
+    if stated is None and is_retained:
         raise RefusedError("stale", "a retained message without a time may be of any age")
-    time = parsed.time or now
-    if time > now + CLOCK_SKEW:
-        raise RefusedError("future", f"time: {time.isoformat()} is in the future; it is now {iso(now)}")
-    if time < now - max_age:
-        raise RefusedError("stale", f"time: {time.isoformat()} is over {max_age.total_seconds():g} s old")
-    for name, most in _most(plant).items():
-        if not 0 <= (value := amounts.get(name, 0.0)) <= most:
-            raise RefusedError("implausible", f"{name}: {value:g} is outside 0 to {most:g}")
-    time = min(time, now).astimezone(UTC)
-    state = ReportedState(parsed.state, time, time) if parsed.state else None
-    return Readings({name: Amount(value, time) for name, value in amounts.items()}, state)
+    if stated is None:
+        return now
+    if stated > now + CLOCK_SKEW:
+        raise RefusedError("future", f"time: {stated.isoformat()} is in the future; it is now {iso(now)}")
+    if stated < now - max_age:
+        raise RefusedError("stale", f"time: {stated.isoformat()} is over {max_age.total_seconds():g} s old")
+    return min(stated, now).astimezone(UTC)
 
 
-def _parse(message: bytes | Mapping[str, object]) -> _Message:
-    if isinstance(message, bytes) and len(message) > MAX_MESSAGE_BYTES:
-        raise RefusedError("malformed", f"the message is larger than {MAX_MESSAGE_BYTES} bytes")
+T = TypeVar("T")
+_OBJECT = TypeAdapter(dict[str, Any])
+_NUMBER: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(allow_inf_nan=False)])
+_STATE = TypeAdapter(State)
+_TIME: TypeAdapter[datetime] = TypeAdapter(AwareDatetime)
+
+
+def _parse(kind: TypeAdapter[T], name: str, value: object) -> T:
     try:
-        return _Message.model_validate_json(message) if isinstance(message, bytes) else _Message.model_validate(message)
+        return kind.validate_python(value)
     except ValidationError as error:
         first = error.errors()[0]
-        name = ".".join(map(str, first["loc"]))[:40] or "the message"
-        cause = f"unknown; use time, {', '.join(QUANTITIES)}" if first["type"] == "extra_forbidden" else first["msg"]
-        raise RefusedError(
-            "non_finite" if first["type"] == "finite_number" else "malformed", f"{name}: {cause}"
-        ) from None
-
-
-def _most(plant: Plant) -> dict[str, float]:
-    day_kg = 25 * plant.electrolyzer.full_load_kg_h + plant.storage.capacity_kg
-    return {
-        "storage_kg": plant.max_storage_reading_kg,
-        "wind_mw": 1.1 * plant.wind.capacity_mw,
-        "electrolyzer_mw": 1.1 * plant.electrolyzer.capacity_mw,
-        "delivered_today_kg": 1.1 * day_kg,
-    }
+        refusal: Refusal = "non_finite" if first["type"] == "finite_number" else "malformed"
+        raise RefusedError(refusal, f"{name}: {first['msg']}") from None

@@ -1,11 +1,13 @@
 """A plan: the schedule of one delivery day, with its origin. These fields are the published JSON."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property
+from operator import attrgetter
 
 from model.plant.state import PlantState
 from model.schedule.schedule import Schedule
-from model.schedule.step import state_after
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,17 @@ class Plan(Schedule):
 
     def state_at(self, edge: datetime) -> PlantState:
         """The state that the plan expects at a border between steps."""
-        if edge >= self.revision.start:
-            return state_after(self.steps_between(self.revision.start, edge), self.revision.initial)
-        return state_after(self.steps_between(self.start, edge), self.initial)
+        return self._states[bisect_left(self.steps, edge, key=attrgetter("start"))]
+
+    @cached_property
+    def _states(self) -> list[PlantState]:
+        """Before each step, and after the last."""
+        states = [self.initial]
+        for step in self.steps:
+            if step.start == self.revision.start:
+                states[-1] = self.revision.initial
+            states.append(step.apply_to(states[-1]))
+        return states
 
     @property
     def handover(self) -> PlantState:

@@ -12,12 +12,12 @@ from model.plant.state import PlantState
 from model.schedule.exchange import best_earnings_eur_h, best_net_export_mw
 from model.schedule.problem import Problem, Slot
 from model.schedule.schedule import Schedule, SolverReport
-from model.schedule.step import Step, edges_of, state_after
+from model.schedule.step import Step, carry_out, edges_of, state_after
 from model.schedule.totals import Totals, shortfall_kg, total
 from model.series import Series
 from scheduler.analysis.period import Period
 from scheduler.config.schema import PlanningSettings
-from scheduler.control.limits import follow
+from scheduler.control.limits import Room, within_room, within_wind
 from scheduler.planning.problem import PlanInputs, build_problem
 
 Solve = Callable[[Problem], Schedule]
@@ -112,16 +112,11 @@ def _settle(plant: Plant, plan: Schedule, wind_mw: Series) -> tuple[Step, ...]:
     real_mw = wind_mw.means(edges_of(plan.steps)).tolist()
     for planned, mw in zip(plan.steps, real_mw, strict=True):
         slot = Slot(planned.start, planned.end, planned.price_eur_mwh, mw, committed_export_mw=planned.net_export_mw)
-        steps.append(
-            follow(
-                plant,
-                planned.operating_point,
-                slot,
-                state,
-                demand_kg=demand_kg,
-                hours_left=(plan.end - planned.end) / HOUR,
-            )
-        )
+        waiting_kg = plant.storage.max_outflow_kg_h * ((plan.end - planned.end) / HOUR)
+        due_kg = max(demand_kg - state.delivered_today_kg - waiting_kg, 0.0)
+        room = Room(slot.hours, state.storage_kg, plant.storage.capacity_kg, due_kg)
+        point = within_room(plant, within_wind(plant, planned.operating_point, mw), room)
+        steps.append(carry_out(plant, slot, point, state))
         state = steps[-1].apply_to(state)
     return tuple(steps)
 

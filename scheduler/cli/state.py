@@ -10,7 +10,7 @@ from typing import Any
 
 from adapters.store.store import Store
 from model.errors import InputError
-from model.operation.telemetry import RefusedError, validate
+from model.operation.telemetry import RefusedError, ranges, validate
 from model.schedule.overrides import Override
 from scheduler import instructions
 from scheduler.cli.options import Format
@@ -24,14 +24,22 @@ _UNITS = {"m": "minutes", "h": "hours", "d": "days"}
 def send_measurement(config: Config, message: Mapping[str, object]) -> None:
     store = _store(config)
     now = wall_clock()
+    held = store.measurements.latest().amounts.get("storage_kg")
+    is_overfull = held is not None and held.value > config.max_storage_reading_kg
     try:
-        readings = validate(message, config, now, config.telemetry.max_age)
+        limits = ranges(config, held.value if held is not None and is_overfull else 0.0)
+        judged = validate(message, limits, now, max_age=config.telemetry.max_age)
     except RefusedError as error:
         store.measurements.count(error.refusal)
         raise
-    store.measurements.save(readings, now)
-    store.measurements.count("accepted")
-    print(f"Accepted {', '.join(readings.times)}.")
+    for refused in judged.refused.values():
+        store.measurements.count(refused.refusal)
+    if judged.readings.times:
+        store.measurements.save(judged.readings, now)
+        store.measurements.count("accepted")
+        print(f"Accepted {', '.join(judged.readings.times)}.")
+    if judged.error is not None:
+        raise judged.error
 
 
 def give_override(
@@ -41,12 +49,12 @@ def give_override(
     if end is not None:
         begins = _parse_time(config, "--from", start, now) if start else now
         request = {**request, "start": begins, "end": _parse_time(config, "--until", end, begins)}
-    _print_overrides(config, [instructions.give(config, _store(config), request, by=_user(), now=now)])
+    _print_overrides(config, [instructions.give(config, _store(config), request, by=user_name(), now=now)])
 
 
 def cancel_override(config: Config, override_id: int) -> None:
     now = wall_clock().replace(microsecond=0)
-    _print_overrides(config, [_store(config).overrides.cancel(override_id, now, _user())])
+    _print_overrides(config, [_store(config).overrides.cancel(override_id, now, user_name())])
 
 
 def print_overrides(config: Config, everything: bool, form: Format) -> None:
@@ -105,7 +113,7 @@ def _parse_time(config: Config, option: str, text: str, since: datetime) -> date
     raise InputError(f"{option}: the clocks change at {text}; add the UTC offset that you mean, such as +01:00")
 
 
-def _user() -> str:
+def user_name() -> str:
     try:
         name = os.environ.get("SUDO_USER") or getpass.getuser()
     except (KeyError, OSError):

@@ -33,6 +33,7 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Now", ("FALLBACK: " if setpoint["fallback"] else "") + _doing(setpoint)
     yield "Next", f"{_clock(change['start'], zone)} {_doing(change)}" if change else "no change is planned"
     yield "Tank", f"{status['storage_kg']:,.0f} kg, {'measured' if status['storage_is_measured'] else 'calculated'}"
+    yield "Delivered", _delivered(status)
     yield "Today", _plan(status["today"])
     yield "Tomorrow", _plan(status["tomorrow"])
     for override in status["overrides"]:
@@ -49,9 +50,17 @@ def _links(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _needs_attention(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for notice in status["attention"]:
-        yield notice["level"].upper(), notice["text"]
+        number = f" (alarm {notice['alarm_id']})" if notice.get("alarm_id") else ""
+        yield notice["level"].upper(), notice["text"] + number
     if not status["attention"]:
         yield "Attention", "nothing needs it"
+
+
+def _delivered(status: dict[str, Any]) -> str:
+    if status["delivered_today_kg"] is None:
+        return "not known for today"
+    demand = f", of a demand of {status['today']['demand_kg']:,.0f} kg" if status["today"] else ""
+    return f"{status['delivered_today_kg']:,.0f} kg so far{demand}"
 
 
 def _clock(moment: str, zone: str) -> str:
@@ -81,9 +90,9 @@ def _plan(plan: dict[str, Any] | None) -> str:
     if plan is None:
         return "no plan yet"
     totals = plan["totals"]
-    amounts = f"EUR {totals['profit_eur']:,.0f}, {totals['delivered_kg']:,.0f} kg delivered"
+    amounts = f"EUR {totals['profit_eur']:,.0f}, {totals['delivered_kg']:,.0f} kg"
     mark = ", PROVISIONAL" if plan["provisional"] else ""
-    return f"{plan['plan_id']} (revision {plan['revision']}{mark}): {amounts}"
+    return f"{plan['plan_id']} (revision {plan['revision']}{mark}), planned: {amounts}"
 
 
 def _health(parts: list[dict[str, Any]]) -> str:

@@ -1,13 +1,51 @@
-"""Bringing an operating point within what the wind, the tank and the electrolyzer's state allow."""
+"""Bringing an operating point within what the operator, the wind, the tank and the customer allow."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State
+from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
-from model.schedule.reasons import LIMITED_BY_WIND, TOO_LITTLE_WIND, WARMING_UP
-from model.schedule.step import Step, carry_out
+from model.schedule.reasons import DERATED, HELD, LIMITED_BY_WIND, OUTAGE, TOO_LITTLE_WIND
+
+TANK_FULL = "the tank is full, and the customer is not taking what is made"
+
+
+@dataclass(frozen=True)
+class Room:
+    """What the tank and the customer leave open for the next `hours`."""
+
+    hours: float
+    level_kg: float
+    highest_kg: float
+    due_kg: float
+    """What must be delivered in that time, since it cannot wait."""
+    doubt: float = 0.0
+    """The share of the production that may fail to come, and is not relied on for what is due."""
+
+
+def obeying(plant: Plant, point: OperatingPoint, slot: Slot, *, is_warm: bool, may_run: bool) -> OperatingPoint:
+    """Outages and holds take effect at once, without waiting for the next step's plan."""
+    unit = plant.electrolyzer
+    if slot.available_mw == 0:
+        return point.idle(plant, State.OFF, OUTAGE)
+    if slot.hold_state is State.OFF:
+        return point.idle(plant, State.OFF, HELD)
+    # A cold stack reaches a held state by the plan's cold start.
+    if is_warm and slot.hold_state is State.STANDBY:
+        point = point.idle(plant, State.STANDBY, HELD)
+    elif is_warm and may_run and slot.hold_state is State.ON:
+        point = point.at_load(plant, slot.hold_mw or max(point.electrolyzer_mw, unit.min_load_mw), HELD)
+    if point.state is not State.ON:
+        return point
+    top_mw = min(unit.capacity_mw, slot.available_mw or unit.capacity_mw)
+    if top_mw < unit.min_load_mw:
+        return point.idle(plant, State.STANDBY, DERATED)
+    if point.electrolyzer_mw > top_mw + 1e-5:
+        return point.at_load(plant, top_mw, DERATED)
+    if point.electrolyzer_mw < unit.min_load_mw - 1e-5:  # A reload has raised the minimum load.
+        return point.at_load(plant, unit.min_load_mw, point.reason)
+    return point
 
 
 def within_wind(plant: Plant, point: OperatingPoint, wind_mw: float) -> OperatingPoint:
@@ -26,57 +64,22 @@ def within_wind(plant: Plant, point: OperatingPoint, wind_mw: float) -> Operatin
     return replace(point, electrolyzer_mw=load_mw, storage_in_kg_h=in_kg_h, reason=LIMITED_BY_WIND)
 
 
-def reachable(plant: Plant, point: OperatingPoint, before: PlantState) -> OperatingPoint:
-    """The point, or the step towards it that the present state allows."""
-    unit = plant.electrolyzer
-    if point.state is State.OFF:
-        return point
-    if before.state is State.OFF:
-        if point.state is State.STANDBY or before.minutes_left_of(unit.min_off_minutes) > 1e-6:
-            return point.idle(plant, State.OFF, point.reason)
-        return point.idle(plant, State.STARTING, WARMING_UP) if unit.cold_start_minutes else point
-    if before.state is State.STARTING and before.minutes_left_of(unit.cold_start_minutes) > 1e-6:
-        return point.idle(plant, State.STARTING, WARMING_UP)
-    if point.state is State.STARTING and before.state is not State.STARTING:
-        return point.idle(plant, State.STANDBY, point.reason)
-    return point
-
-
-def follow(
-    plant: Plant, point: OperatingPoint, slot: Slot, before: PlantState, *, demand_kg: float, hours_left: float
-) -> Step:
-    """Keep to a point in the real wind of `slot`, which ends `hours_left` before a day with this demand does.
-
-    Whatever the point, the state rules and the tank's limits hold, and the tank makes up for missing production in
-    time for the day's demand.
-    """
-    point = reachable(plant, within_wind(plant, point, slot.wind_mw), before)
-    tank = plant.storage
-    hours = slot.hours
-    made_kg = point.made_kg_h(plant) * hours
-    in_kg = min(point.storage_in_kg_h * hours, made_kg)
-    out_kg = point.storage_out_kg_h * hours
-    most_delivered_kg = plant.max_delivery_kg_h * hours
-
-    # What cannot wait for a later step is taken from the tank's share first, and then from the tank.
-    can_wait_kg = hours_left * min(tank.max_outflow_kg_h, plant.max_delivery_kg_h)
-    due_kg = min(demand_kg - before.delivered_today_kg - can_wait_kg, most_delivered_kg)
-    missing_kg = max(0.0, due_kg - (made_kg - in_kg + out_kg))
-    out_kg += max(0.0, missing_kg - in_kg)
-    in_kg = max(0.0, in_kg - missing_kg)
-
-    out_kg = min(out_kg, tank.max_outflow_kg_h * hours, before.storage_kg + in_kg)
-    out_kg = min(out_kg, max(0.0, most_delivered_kg - made_kg + in_kg))
-    in_kg = min(in_kg, max(0.0, tank.capacity_kg - before.storage_kg) + out_kg)
+def within_room(plant: Plant, point: OperatingPoint, room: Room) -> OperatingPoint:
+    """The point within the tank's and the customer's limits, with the tank making up for what is due and not made."""
+    made_kg_h = point.made_kg_h(plant)
+    most_kg_h = plant.max_delivery_kg_h
+    stored_kg_h = min(point.stored_kg_h, made_kg_h)
+    if room.due_kg > 1e-3:
+        stored_kg_h = min(stored_kg_h, (1 - room.doubt) * made_kg_h - room.due_kg / room.hours)
+    stored_kg_h = max(stored_kg_h, made_kg_h - most_kg_h)
+    stored_kg_h = min(stored_kg_h, (room.highest_kg - room.level_kg) / room.hours)
+    stored_kg_h = max(stored_kg_h, -plant.storage.max_outflow_kg_h, -room.level_kg / room.hours, -most_kg_h)
 
     # If more is made than the customer and the tank take, less is made.
-    load_mw = point.electrolyzer_mw
-    excess_kg = made_kg - in_kg + out_kg - most_delivered_kg
-    if excess_kg > 1e-3:
-        wanted_kg_h = (made_kg - excess_kg) / hours
+    wanted_kg_h = most_kg_h + stored_kg_h
+    if made_kg_h > wanted_kg_h + 1e-3:
+        reason = "limited by the delivery rate and the tank"
         if wanted_kg_h < plant.electrolyzer.curve.hydrogen_kg_h[0]:
-            idle = point.idle(plant, State.STANDBY, point.reason)
-            return follow(plant, idle, slot, before, demand_kg=demand_kg, hours_left=hours_left)
-        load_mw = plant.electrolyzer.curve.power_for(wanted_kg_h)
-    point = replace(point, electrolyzer_mw=load_mw, storage_in_kg_h=in_kg / hours, storage_out_kg_h=out_kg / hours)
-    return carry_out(plant, slot, point, before)
+            return within_room(plant, point.idle(plant, State.STANDBY, reason), room)
+        point = point.at_load(plant, plant.electrolyzer.curve.power_for(wanted_kg_h), reason)
+    return replace(point, storage_in_kg_h=max(0.0, stored_kg_h), storage_out_kg_h=max(0.0, -stored_kg_h))

@@ -12,7 +12,7 @@ from datetime import date, timedelta
 from adapters.store.entries import Ban, DayInput, InputKind, StoredPlan
 from adapters.store.store import Current, Store
 from model.days import DAY
-from model.operation.telemetry import Readings
+from model.operation.readings import Readings
 from model.outlook.price_estimate import HISTORY
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan

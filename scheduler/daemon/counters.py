@@ -4,6 +4,7 @@ from itertools import product
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, disable_created_metrics
 
+from model.operation.alarm import AlarmKind
 from model.operation.telemetry import REFUSALS
 
 SOLVE_OUTCOMES = ("optimal", "feasible", "timeout", "error")
@@ -34,6 +35,7 @@ class Counters:
         self.solves = counter("solves_total", "Solves, by outcome.", "outcome")
         self.fetches = counter("fetches_total", "Requests to sources, by outcome.", "input", "source", "outcome")
         self.measurements = counter("measurements_total", "Messages accepted, or why refused.", "channel", "outcome")
+        self.alarms = counter("alarms_total", "Alarms raised, by kind.", "kind")
         self.store_errors = counter("store_errors_total", "Failed reads and writes of the state folder.")
         self.job_errors = counter("job_errors_total", "Runs of a job that ended in an unexpected error.", "task")
         self.clock_steps = counter("clock_steps_total", "Jumps of the clock between setpoints, pauses included.")
@@ -42,6 +44,8 @@ class Counters:
 
         for outcome in SOLVE_OUTCOMES:
             self.solves.labels(outcome)
+        for kind in AlarmKind:
+            self.alarms.labels(kind)
         for job in JOBS:
             self.job_errors.labels(job)
         for channel, outcome in product(CHANNELS, ("accepted", *REFUSALS)):

@@ -2,15 +2,19 @@
 
 import logging
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 
-from adapters.outputs.base import Output
+from adapters.outputs.base import Bulletin, Output
 from model.days import DAY, day_of
+from model.operation.alarm import Condition
 from model.operation.setpoint import Setpoint
 from scheduler.control.controller import ControlState, advance
+from scheduler.control.memory import Known, Memory
+from scheduler.daemon.alarm_log import AlarmLog
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
+from scheduler.daemon.recorder import Recorder
 
 log = logging.getLogger(__name__)
 
@@ -19,42 +23,68 @@ class Dispatcher:
     control: ControlState
     setpoint: Setpoint
 
-    def __init__(self, context: Context, cache: Cache) -> None:
+    def __init__(
+        self, context: Context, cache: Cache, *, alarms: AlarmLog, recorder: Recorder, memory: Memory | None
+    ) -> None:
         self._context = context
         self._cache = cache
+        self._alarms = alarms
+        self._recorder = recorder
         self.outputs: Sequence[Output] = ()
+        self.watchers: list[Callable[[], Iterable[Condition]]] = []
+        """Each gives causes for alarms that the controller cannot see."""
         self._lock = threading.Lock()
         self._heartbeat = 0
-        self._advance(None)
+        self._advance(memory)
 
     def run(self) -> ControlState:
         with self._lock:
-            self._advance(self.control)
+            last = self.control
+            self._advance(last.memory)
+            self._note_clock_step(self.control.time - last.time)
             held = self._cache.snapshot
             today = day_of(self.control.time, self._context.config.site.zone)
+            bulletin = Bulletin(
+                setpoint=self.setpoint,
+                today=held.plan_for(today),
+                tomorrow=held.plan_for(today + DAY),
+                alarms=self._alarms.active,
+            )
             for output in self.outputs:
-                try:
-                    output.publish(self.setpoint, held.plan_for(today), held.plan_for(today + DAY))
-                    trouble = output.trouble
-                except Exception as error:  # One output's defect must not cost the others their setpoint.
-                    trouble = repr(error)
-                if trouble:
-                    self._context.report(f"output {output.name}", f"the {output.name} output is down: {trouble}")
-                elif output.is_up:
-                    self._context.resolve(f"output {output.name}", f"the {output.name} output is up again")
+                self._publish(output, bulletin)
             return self.control
 
-    def _advance(self, last: ControlState | None) -> None:
-        context = self._context
-        held = self._cache.snapshot
+    def _advance(self, last: Memory | None) -> None:
         config = self._context.config
-        self._heartbeat += 1
-        self.control = control = advance(
-            config, last, stored=held.plans, overrides=held.overrides, readings=self._cache.readings, now=context.now()
+        held = self._cache.snapshot
+        known = Known(
+            plans=held.plans,
+            overrides=held.overrides,
+            readings=self._cache.readings,
+            forecast_mw=held.inputs.wind.series,
+            is_locked_out=self._alarms.is_locked_out,
         )
-        if last and not timedelta(0) <= control.time - last.time <= timedelta(seconds=config.setpoint.validity_seconds):
-            context.counters.clock_steps.inc()
-            log.warning(
-                "the clock jumped, or the process was paused: %+.0f s", (control.time - last.time).total_seconds()
-            )
-        self.setpoint = control.setpoint(config, self._heartbeat, context.demo)
+        control = advance(config, last, known, self._context.now())
+        self._heartbeat += 1
+        self.control = control
+        self.setpoint = control.setpoint(config, self._heartbeat, self._context.demo)
+        conditions = [*control.conditions, *(condition for watcher in self.watchers for condition in watcher())]
+        self._alarms.update(control.events, conditions, is_running=control.memory.supervisor.is_warm)
+        self._recorder.note(control)
+
+    def _publish(self, output: Output, bulletin: Bulletin) -> None:
+        try:
+            output.publish(bulletin)
+            trouble = output.trouble
+        except Exception as error:  # One output's defect must not cost the others their setpoint.
+            trouble = repr(error)
+        if trouble:
+            self._context.report(f"output {output.name}", f"the {output.name} output is down: {trouble}")
+        elif output.is_up:
+            self._context.resolve(f"output {output.name}", f"the {output.name} output is up again")
+
+    def _note_clock_step(self, elapsed: timedelta) -> None:
+        validity = timedelta(seconds=self._context.config.setpoint.validity_seconds)
+        if not self._context.demo and not timedelta(0) <= elapsed <= validity:
+            self._context.counters.clock_steps.inc()
+            log.warning("the clock jumped, or the process was paused: %+.0f s", elapsed.total_seconds())

@@ -1,5 +1,6 @@
 """The metrics that describe the present, read from the daemon's status at each scrape."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,7 +8,9 @@ from datetime import datetime
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from model.operation.alarm import AlarmKind
 from model.plant.state import State
+from scheduler.control.supervisor import Mode
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import Status, describe
 
@@ -26,6 +29,7 @@ class Gauges(Collector):
         yield from _setpoint(status)
         yield from _plans(status)
         yield from _plant(status, self.service)
+        yield from _supervision(status)
         yield from _health(status, self.service)
 
 
@@ -80,6 +84,18 @@ def _plant(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
     yield _by("measurement_timestamp_seconds", "When each quantity was last measured.", "quantity", times)
     stale = {name: not each.fresh for name, each in measured.items()}
     yield _by("measurement_stale", "1 if a quantity that was measured no longer is.", "quantity", stale)
+
+
+def _supervision(status: Status) -> Iterator[GaugeMetricFamily]:
+    active = Counter(alarm.kind for alarm in status.alarms)
+    yield _by(
+        "alarm_active", "How many alarms of a kind are active.", "kind", {kind: active[kind] for kind in AlarmKind}
+    )
+    modes = {mode.value: mode is status.supervisor for mode in Mode}
+    yield _by("supervisor_mode", "1 for the mode that the supervisor is in.", "mode", modes)
+    trusted = {name: each.trust == "measured" for name, each in status.estimate.items()}
+    yield _by("estimate_measured", "1 if an estimate rests on a credible measurement.", "quantity", trusted)
+    yield _one("delivered_today_grams", "Delivered since midnight.", GRAMS * (status.delivered_today_kg or 0.0))
 
 
 def _health(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:

@@ -13,12 +13,15 @@ from adapters.store.database import DamagedStoreError, StoreError
 from adapters.store.store import Store
 from model.days import iso
 from model.errors import H2schedError
+from model.operation.result import DayResults
 from model.plant.plant import Plant
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
+from scheduler.daemon.alarm_log import AlarmLog
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.publisher import Publisher
+from scheduler.daemon.recorder import Recorder
 from scheduler.daemon.recovery import load, set_aside
 
 log = logging.getLogger(__name__)
@@ -31,8 +34,10 @@ class Persistence:
     def __init__(self, context: Context, cache: Cache) -> None:
         self._context = context
         self._cache = cache
-        self.store = Store(context.config.service.state_dir)
+        self.store = Store(context.config.service.state_dir, is_durable=not context.demo)
         self.files = PublishedFiles(context.config.service.state_dir)
+        self.alarms = AlarmLog(context, cache)
+        self.recorder = Recorder(context)
         self._publisher = Publisher(self.store, self.files)
         self._lock = threading.RLock()
         self._is_open = False
@@ -73,6 +78,9 @@ class Persistence:
         plan = self.use(lambda store: store.plans.by_id(plan_id) if plan_id else store.plans.for_day(day))
         return plan if plan is not None and plan.delivery_day == day else None
 
+    def results(self, first: date, last: date) -> list[DayResults]:
+        return self.use(lambda store: self.recorder.between(store, first, last))
+
     def _read(self) -> None:
         if not self._is_open:
             self._open()
@@ -80,6 +88,7 @@ class Persistence:
         before = self._cache.snapshot
         current = self.store.current(today, before.plans)
         self._cache.take_in(today, current)
+        self.alarms.take_in(current.alarms)
         for outcome, count in (Counter(current.counts) - self._counted).items():
             self._context.counters.measurements.labels("command", outcome).inc(count)
         self._counted = Counter(current.counts)
@@ -87,9 +96,16 @@ class Persistence:
 
     def _write(self) -> None:
         self._cache.save(self.store)
+        self.recorder.save(self.store)
 
     def _publish(self) -> None:
         self._publisher.publish(self._cache.snapshot, self._context.config.service.retention_days)
+        self._publisher.publish_alarms(self.alarms.recent)
+        today = self._context.today
+        for day in sorted(day for day in self.recorder.changed_days if day < today or self._context.is_stopping):
+            for results in self.results(day, day):
+                self.files.write_results(results)
+            self.recorder.changed_days.remove(day)
 
     def _open(self) -> None:
         if self._damage is None:

@@ -18,7 +18,6 @@ from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
-from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.planning.revision import make_plan
 
 log = logging.getLogger(__name__)
@@ -105,16 +104,7 @@ class Planner:
         inputs = agenda.inputs
         now = agenda.control.time
         first = self._persistence.use(lambda store: store.plans.first_final(request.day))
-        plan_inputs = PlanInputs(
-            prices_eur_mwh=inputs.prices.series,
-            wind_mw=inputs.wind.series,
-            overrides=agenda.overrides,
-            committed_export_mw=first.series(lambda step: step.net_export_mw) if first else None,
-            measured_wind_mw=agenda.control.measured_wind_mw,
-        )
-        problem = build_problem(
-            config.plant, config.planning, plan_inputs, start=request.start, step=request.step, initial=request.initial
-        )
+        problem = agenda.problem(request, first.series(lambda step: step.net_export_mw) if first else None)
         schedule = self._solve(problem)
         if now < request.start <= self._context.now() and request.previous:
             return None  # The step began during the solve, and a step that has begun never changes.
@@ -153,7 +143,7 @@ def _announce(plan: Plan) -> None:
     name = "provisional plan" if plan.provisional else "plan"
     text = (
         f"{name} {plan.plan_id}, revision {revision.number} ({revision.trigger}): "
-        f"{len(plan.steps)} steps, EUR {totals.profit_eur:,.0f}, {totals.delivered_kg:,.0f} kg delivered"
+        f"{len(plan.steps)} steps, EUR {totals.profit_eur:,.0f}, {totals.delivered_kg:,.0f} kg to be delivered"
     )
     if totals.shortfall_kg:
         text += f", {totals.shortfall_kg:,.0f} kg short of the demand"

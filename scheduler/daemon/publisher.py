@@ -1,9 +1,11 @@
 """Keeping the files in the state folder the same as the store."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from adapters.outputs.files import PublishedFiles
 from adapters.store.store import Store
+from model.operation.alarm import Alarm
 from scheduler.daemon.cache import Snapshot
 
 
@@ -14,6 +16,7 @@ class Publisher:
         self._plan_ids: dict[date, str] = {}
         """What each day's file holds."""
         self._last_content: object = None
+        self._alarms: Sequence[Alarm] = []
 
     def start_from(self, plan_ids: dict[date, str]) -> None:
         """The files hold these plans, and the store may hold others."""
@@ -33,6 +36,11 @@ class Publisher:
         self._write_plans(removed_days)
         self._files.write_overrides(self._store.overrides.all())
         self._last_content = content
+
+    def publish_alarms(self, alarms: Sequence[Alarm]) -> None:
+        if alarms != self._alarms:
+            self._files.write_alarms(alarms)
+            self._alarms = alarms
 
     def _write_plans(self, removed_days: list[date]) -> None:
         in_force = self._store.plans.in_force()

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from adapters.outputs.files import PublishedFiles
 from adapters.store.entries import INPUT_KINDS, DayInput, InputKind, StoredPlan
 from adapters.store.store import Store
+from model.operation.alarm import Alarm
 from model.outlook.price_estimate import HISTORY
 from model.plant.plant import Plant
 from model.schedule.overrides import Override
@@ -26,6 +27,9 @@ def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) ->
     store.database.prepare()
     published, restored = _restore_plans(store, files, held.plans)
     _restore_overrides(context.config, store, [*files.read_overrides(), *held.overrides])
+    _restore_alarms(store, files.read_alarms())
+    for results in files.read_results(except_days=store.results.days()):
+        store.results.save((results.delivery_day, step) for step in results.steps)
     store.current(context.today)  # Damage within a row shows only when it is read.
     for kind in INPUT_KINDS:
         stored = store.inputs.of(kind)
@@ -74,6 +78,13 @@ def _restore_overrides(plant: Plant, store: Store, overrides: Iterable[Override]
         stored = known.get(override.id)
         if stored is None or (override.cancelled_at is not None and stored.cancelled_at is None):
             known[override.id] = store.overrides.add(override, last_day_of(plant, override.instruction))
+
+
+def _restore_alarms(store: Store, alarms: Iterable[Alarm]) -> None:
+    last_id = max((alarm.id for alarm in store.alarms.latest(1)), default=0)
+    for alarm in alarms:
+        if alarm.id > last_id:
+            store.alarms.save(alarm)
 
 
 def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:

@@ -14,7 +14,7 @@ from adapters.sources.registry import Sources
 from adapters.store.lock import exclusive
 from model.days import DAY, iso
 from model.errors import H2schedError
-from model.operation.telemetry import Readings
+from model.operation.readings import Readings
 from scheduler.config.schema import Config
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
@@ -34,9 +34,13 @@ class Service:
         self.context = context
         self.cache = cache
         self.persistence = persistence
-        self.inbox = MeasurementInbox(context, cache)
+        self.alarms = persistence.alarms
         self.fetcher = Fetcher(context, cache, sources, save=persistence.sync)
-        self.dispatcher = Dispatcher(context, cache)
+        recorder = persistence.recorder
+        memory = recorder.recall(persistence.store)
+        self.dispatcher = Dispatcher(context, cache, alarms=self.alarms, recorder=recorder, memory=memory)
+        self.inbox = MeasurementInbox(context, cache, tank_kg=lambda: self.dispatcher.control.estimate.tank.ceiling_kg)
+        self.dispatcher.watchers.append(self.inbox.conditions)
         self.planner = Planner(
             context, cache, persistence, dispatcher=self.dispatcher, has_fetched=lambda: self.fetcher.has_run
         )

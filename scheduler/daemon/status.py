@@ -3,28 +3,26 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from importlib.metadata import version
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from model.days import DAY, day_of, local_time
+from model.operation.alarm import Alarm
+from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
-from model.operation.telemetry import Amount, ReportedState
 from model.plant.state import State
 from model.schedule.plan import InputOrigins, Plan
 from model.schedule.step import Step
 from model.schedule.totals import Totals
 from scheduler import instructions
+from scheduler.config.schema import Config
+from scheduler.control.controller import ControlState
+from scheduler.control.sensors.stream import Trust
+from scheduler.control.supervisor import Mode
+from scheduler.daemon.attention import Notice, notices
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service
-from scheduler.planning.inputs import ESTIMATE
 
 VERSION = version("h2sched")
-_ALARMS = ("fallback", "plan", "store", "output", "stalled", "job")
-
-
-@dataclass(frozen=True)
-class Notice:
-    level: Literal["alarm", "warning"]
-    text: str
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,14 @@ class Measurement:
 
 
 @dataclass(frozen=True)
+class Estimated:
+    value: float | State | None
+    trust: Trust
+    uncertainty: float | None = None
+    """A standard deviation, where the filter gives one."""
+
+
+@dataclass(frozen=True)
 class Health:
     name: str
     up: bool
@@ -94,6 +100,9 @@ class Status:
     outputs: list[Health]
     overrides: list[dict[str, Any]]
     attention: list[Notice]
+    supervisor: Mode
+    estimate: dict[str, Estimated]
+    alarms: list[Alarm]
 
 
 def describe(service: Service) -> Status:
@@ -114,19 +123,7 @@ def describe(service: Service) -> Status:
         trouble = troubles.get(source_subject(kind, name))
         sources[kind].append(Health(name, trouble is None, trouble))
 
-    notices = [Notice("alarm" if about.startswith(_ALARMS) else "warning", text) for about, text in troubles.items()]
-    notices += _plan_notices("today", today) + _plan_notices("tomorrow", tomorrow)
-    if is_overdue and tomorrow is None:
-        notices.append(Notice("alarm", "there is no plan for tomorrow yet"))
-    if control.actual.is_measured:
-        notices.append(
-            Notice("warning", f"the plant reports {control.actual.state} but is asked for {control.point.state}")
-        )
-    if "measurements" not in troubles and (stale := [name for name, each in measurements.items() if not each.fresh]):
-        notices.append(Notice("warning", f"no recent measurement of {', '.join(stale)}; using calculated values"))
-    for path in service.persistence.store.database.damaged_files():
-        notices.append(Notice("warning", f"a damaged database was set aside as {path.name}; remove it once examined"))
-
+    stale = [name for name, each in measurements.items() if not each.fresh]
     delivered_kg = control.inventory.delivered_today_kg
     return Status(
         version=VERSION,
@@ -136,7 +133,7 @@ def describe(service: Service) -> Status:
         setpoint=service.dispatcher.setpoint,
         next_change=_next_change(service, [step for plan in (today, tomorrow) if plan for step in plan.steps]),
         storage_kg=round(control.inventory.storage_kg, 3),
-        storage_is_measured="storage_kg" in measurements and measurements["storage_kg"].fresh,
+        storage_is_measured=control.estimate.tank.trust(config, control.time) == "measured",
         delivered_today_kg=None if delivered_kg is None else round(delivered_kg, 3),
         measurements=measurements,
         today=PlanStatus.of(today) if today else None,
@@ -148,8 +145,27 @@ def describe(service: Service) -> Status:
         overrides=[
             instructions.describe(config, each, now) for each in held.overrides if each.is_standing(config, now)
         ],
-        attention=sorted(notices, key=lambda notice: notice.level),
+        attention=notices(service, today, tomorrow, is_overdue=is_overdue, stale=stale),
+        supervisor=control.memory.supervisor.mode,
+        estimate=_estimate(config, control),
+        alarms=list(service.alarms.active),
     )
+
+
+def _estimate(config: Config, control: ControlState) -> dict[str, Estimated]:
+    estimate = control.estimate
+    trust = estimate.trust(config)
+    amounts = {
+        "delivered_today_kg": estimate.meter.delivered_kg,
+        "wind_mw": control.slot.wind_mw,
+        "electrolyzer_mw": control.point.electrolyzer_mw if estimate.load_mw is None else estimate.load_mw,
+    }
+    tank = estimate.tank
+    return {
+        "storage_kg": Estimated(round(tank.level_kg, 3), trust["storage_kg"], round(tank.uncertainty_kg, 3)),
+        **{name: Estimated(None if value is None else round(value, 3), trust[name]) for name, value in amounts.items()},
+        "state": Estimated(control.actual.state, trust["state"]),
+    }
 
 
 def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
@@ -161,18 +177,6 @@ def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
         **({"state": readings.state} if readings.state else {}),
     }
     return {name: Measurement(each.value, each.time, name in fresh) for name, each in sorted(latest.items())}
-
-
-def _plan_notices(name: str, plan: Plan | None) -> list[Notice]:
-    notices = []
-    if plan and plan.provisional:
-        lacks = (
-            "the prices are estimated" if plan.inputs.prices.source == ESTIMATE else "the wind forecast is not fresh"
-        )
-        notices.append(Notice("warning", f"{name}'s plan is provisional: {lacks}"))
-    if plan and (short_kg := plan.totals.shortfall_kg) >= 1:
-        notices.append(Notice("warning", f"{name}'s deliveries fall {short_kg:,.0f} kg short of the demand"))
-    return notices
 
 
 def _next_change(service: Service, steps: list[Step]) -> Change | None:

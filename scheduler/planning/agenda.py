@@ -9,19 +9,20 @@ import numpy as np
 
 from adapters.store.entries import Fingerprint, StoredPlan
 from model.days import DAY, HOUR, day_bounds, day_of, local_time
-from model.plant.state import PlantState, State
-from model.schedule.overrides import Override, apply_overrides, demand_kg
+from model.plant.state import PlantState
+from model.schedule.overrides import Outage, Override, apply_overrides, demand_kg
 from model.schedule.plan import Plan
-from model.schedule.problem import Slot
+from model.schedule.problem import Problem, Slot
 from model.schedule.step import Step, edges_of
+from model.series import Series
 from scheduler.config.schema import Config
 from scheduler.control.controller import ControlState
+from scheduler.planning.departure import departure
 from scheduler.planning.inputs import ESTIMATE, InputData
+from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.planning.replies import SAME_PRICE_EUR_MWH
 
 WIND_WINDOW = 3 * HOUR
-AT_RISK_KG = 10
-"""So little missing hydrogen is enough for a re-plan when the plan has none to spare."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Agenda:
         ahead = self.control.at_step_end(self.config)
         if edge >= midnight:
             return self._next_day(stored, midnight, replace(ahead, delivered_today_kg=0.0), is_next_step=True)
-        if trigger := self._outdated(stored, edge) or self._departed(stored.plan, edge, ahead):
+        if trigger := self._outdated(stored, edge) or departure(self.config, self.control, stored.plan, edge, ahead):
             return self._request(edge, ahead, trigger)
         return self._next_day(stored, midnight, stored.plan.handover, is_next_step=False)
 
@@ -70,7 +71,37 @@ class Agenda:
         horizon = end + config.planning.lookahead_hours * HOUR
         ids = tuple(override.id for override in self.overrides if override.overlaps(config, start, horizon))
         next_day_mw = float(self.inputs.wind.series.means([end, end + DAY])[0]) if horizon > end else math.nan
-        return Fingerprint(config.planning_digest, ids, None if math.isnan(next_day_mw) else next_day_mw)
+        return Fingerprint(
+            settings=config.planning_digest,
+            override_ids=ids,
+            next_day_wind_mw=None if math.isnan(next_day_mw) else next_day_mw,
+            is_locked_out=self._is_locked_out_on(day),
+        )
+
+    def problem(self, request: PlanRequest, committed_export_mw: Series | None) -> Problem:
+        config = self.config
+        estimate = self.control.estimate
+        overrides = self.overrides
+        if self._is_locked_out_on(request.day):
+            end = day_bounds(request.day, config.site.zone)[1]
+            outage = Outage(equipment="electrolyzer", start=request.start, end=end)
+            overrides = (*overrides, Override(0, outage, self.control.time, "the supervisor"))
+        is_metered = estimate.meter.trust(config, estimate.time) != "calculated"
+        inputs = PlanInputs(
+            prices_eur_mwh=self.inputs.prices.series,
+            wind_mw=self.inputs.wind.series,
+            overrides=overrides,
+            committed_export_mw=committed_export_mw,
+            measured_wind_mw=estimate.wind.measured_mw(estimate.time, config.telemetry.max_age),
+            pace_hours=estimate.customer.pace_hours(estimate.time) if is_metered else None,
+        )
+        return build_problem(
+            config.plant, config.planning, inputs, start=request.start, step=request.step, initial=request.initial
+        )
+
+    def _is_locked_out_on(self, day: date) -> bool:
+        """A lock-out is planned as an outage for the rest of the day. Tomorrow is expected to see it mended."""
+        return self.control.is_locked_out and day == day_of(self.control.time, self.config.site.zone)
 
     def _rest_of(self, day: date) -> PlanRequest:
         """From the start of the present step. Unless it is measured, the day's earlier part has delivered its share."""
@@ -98,7 +129,7 @@ class Agenda:
             if not trigger and stored.sequence < today.sequence:
                 trigger = "day before re-planned"
             if not trigger and is_next_step:
-                trigger = self._departed(stored.plan, start, initial)
+                trigger = departure(self.config, self.control, stored.plan, start, initial)
         return self._request(start, initial, trigger) if trigger else None
 
     def _why_first_plan(self, start: datetime, is_next_step: bool) -> str:
@@ -124,6 +155,8 @@ class Agenda:
             return "configuration reloaded"
         if was.override_ids != fingerprint.override_ids:
             return "operator's instruction"
+        if was.is_locked_out != fingerprint.is_locked_out:
+            return "electrolyzer locked out" if fingerprint.is_locked_out else "lock-out acknowledged"
         edges = edges_of(steps)
         if self.inputs.has(self.config, "prices", start, self.control.time):
             if plan.inputs.prices.source == ESTIMATE:
@@ -136,7 +169,7 @@ class Agenda:
         moved_mw = self._wind_moved_mw(steps, edges)
         if was.next_day_wind_mw is not None and fingerprint.next_day_wind_mw is not None:
             moved_mw = max(moved_mw, abs(fingerprint.next_day_wind_mw - was.next_day_wind_mw))
-        return "wind forecast moved" if moved_mw > self.config.replan.wind_mw else ""
+        return "wind forecast moved" if moved_mw > self.config.replan_wind_mw else ""
 
     def _wind_moved_mw(self, steps: Sequence[Step], edges: list[datetime]) -> float:
         forecast_mw = self.inputs.wind.series.means(edges)
@@ -146,27 +179,6 @@ class Agenda:
         moves_mw = np.nan_to_num(np.abs(forecast_mw - [step.wind_mw for step in steps]))
         width = min(len(steps), WIND_WINDOW // (edges[1] - edges[0]))
         return float(np.convolve(moves_mw, np.ones(width) / width, "valid").max())
-
-    def _departed(self, plan: Plan, edge: datetime, ahead: PlantState) -> str:
-        """How the plant will differ from the plan when the next step begins, if by enough to matter."""
-        settings = self.config.replan
-        planned = plan.state_at(edge)
-        is_revised = plan.revision.number > 1 and plan.revision.start == edge
-        if is_revised and abs(self.control.time - plan.created_at) < timedelta(seconds=settings.min_interval_seconds):
-            return ""
-        # Standing by for a lull is the setpoint's own doing, and leaves the next step as open as the plan has it.
-        is_lull = not self.control.actual.is_measured and {ahead.state, planned.state} == {State.ON, State.STANDBY}
-        if ahead.state is not planned.state and not is_lull:
-            return f"electrolyzer is {ahead.state}"
-        tank_kg = ahead.storage_kg - planned.storage_kg
-        if abs(tank_kg) > settings.storage_kg:
-            return "tank level off plan"
-        served_kg = min(ahead.delivered_today_kg, plan.demand_kg) - min(planned.delivered_today_kg, plan.demand_kg)
-        if abs(served_kg) > settings.storage_kg:
-            return "deliveries off plan"
-        end = plan.state_at(plan.end)
-        spare_kg = max(0.0, end.storage_kg + end.delivered_today_kg - plan.demand_kg)
-        return "deliveries at risk" if tank_kg + served_kg < -spare_kg - AT_RISK_KG else ""
 
     def _request(self, start: datetime, initial: PlantState, trigger: str) -> PlanRequest:
         day = day_of(start, self.config.site.zone)

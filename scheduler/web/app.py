@@ -11,9 +11,10 @@ from flask import Flask, Response, abort, jsonify, request
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from werkzeug.exceptions import HTTPException, NotFound
 
-from adapters.formats import steps_to_csv, to_json, to_plain
+from adapters.formats import results_to_csv, steps_to_csv, to_json, to_plain
 from adapters.store.database import StoreError
 from model.errors import InputError
+from model.operation.result import DayResults
 from model.operation.telemetry import MAX_MESSAGE_BYTES, RefusedError
 from model.schedule.plan import Plan
 from scheduler.daemon.gauges import Gauges
@@ -34,6 +35,7 @@ def create_app(service: Service) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = MAX_MESSAGE_BYTES
     app.register_blueprint(control_routes(service), url_prefix="/api/v1")
     _add_plan_routes(app, service)
+    _add_result_routes(app, service)
     _add_health_routes(app, service)
     _add_error_handlers(app, service)
 
@@ -83,14 +85,36 @@ def _add_plan_routes(app: Flask, service: Service) -> None:
     @app.get("/api/v1/plans/<day>.csv")
     def plan_csv(day: str) -> Response:
         plan = find(day)
-        disposition = f'attachment; filename="h2sched-{plan.delivery_day}.csv"'
-        return Response(steps_to_csv(plan.steps), mimetype="text/csv", headers={"Content-Disposition": disposition})
+        return _csv(steps_to_csv(plan.steps), str(plan.delivery_day))
 
     @app.get("/api/v1/plans/<day>/revisions")
     def revisions(day: str) -> Response:
         return jsonify(
             [to_plain(each) for each in service.persistence.use(lambda store: store.plans.revisions(_day(day)))]
         )
+
+
+def _add_result_routes(app: Flask, service: Service) -> None:
+    def find(text: str) -> DayResults:
+        day = _day(text)
+        found = service.persistence.results(day, day)
+        return found[0] if found else abort(404, f"there are no results for {day}")
+
+    @app.get("/api/v1/results/<day>")
+    def results_json(day: str) -> Response:
+        return _json(find(day))
+
+    @app.get("/api/v1/results/<day>.csv")
+    def results_csv(day: str) -> Response:
+        results = find(day)
+        return _csv(results_to_csv(results.steps), f"results-{results.delivery_day}")
+
+    @app.get("/api/v1/alarms")
+    def alarms() -> Response:
+        by_id = {}
+        with contextlib.suppress(StoreError):
+            by_id = {alarm.id: alarm for alarm in service.persistence.use(lambda store: store.alarms.latest())}
+        return _json(list((by_id | {alarm.id: alarm for alarm in service.alarms.recent}).values()))
 
 
 def _add_health_routes(app: Flask, service: Service) -> None:
@@ -129,6 +153,11 @@ def _add_error_handlers(app: Flask, service: Service) -> None:
 
 def _json(value: object) -> Response:
     return Response(to_json(value), mimetype="application/json")
+
+
+def _csv(text: str, name: str) -> Response:
+    disposition = f'attachment; filename="h2sched-{name}.csv"'
+    return Response(text, mimetype="text/csv", headers={"Content-Disposition": disposition})
 
 
 def _day(text: str) -> date:

@@ -1,4 +1,4 @@
-"""The routes that change something: measurements and overrides. They need the bearer token."""
+"""The routes that change something. They need the bearer token."""
 
 import hmac
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request
 from pydantic import TypeAdapter, ValidationError
 
+from adapters.formats import to_plain
 from model.errors import InputError
 from scheduler import instructions
 from scheduler.daemon.service import Service
@@ -16,14 +17,12 @@ _OBJECT = TypeAdapter(dict[str, Any])
 
 def control_routes(service: Service) -> Blueprint:
     routes = Blueprint("control", __name__)
-    context = service.context
-    persistence = service.persistence
 
     @routes.before_request
     def require_token() -> None:
         if request.method in ("GET", "HEAD", "OPTIONS"):
             return
-        token = context.secrets.get("H2SCHED_API_TOKEN")
+        token = service.context.secrets.get("H2SCHED_API_TOKEN")
         if token is not None and _bears(token):
             return
         if request.endpoint == "control.telemetry":
@@ -32,10 +31,37 @@ def control_routes(service: Service) -> Blueprint:
             abort(403, "writing over HTTP is disabled, because H2SCHED_API_TOKEN is not set")
         abort(401, "send the header 'Authorization: Bearer TOKEN'")
 
+    _add_plant_routes(routes, service)
+    _add_override_routes(routes, service)
+    return routes
+
+
+def _add_plant_routes(routes: Blueprint, service: Service) -> None:
     @routes.post("/telemetry")
     def telemetry() -> Response:
-        service.inbox.submit("http", request.get_data())
-        return jsonify(accepted=True)
+        refused = service.inbox.submit("http", request.get_data()).refused
+        if not refused:
+            return jsonify(accepted=True)
+        causes = {name: {"refusal": error.refusal, "error": str(error)} for name, error in refused.items()}
+        return jsonify(accepted=True, refused=causes)
+
+    @routes.post("/alarms/<int:alarm_id>/acknowledge")
+    def acknowledge(alarm_id: int) -> Response:
+        given = _body() if request.get_data().strip() else {}
+        by = _author(request.args.get("by", given.get("by", "")))
+        now = service.context.now().replace(microsecond=0)
+        alarm = service.alarms.acknowledge(alarm_id, by, now)
+        try:
+            alarm = alarm or service.persistence.use(lambda store: store.alarms.acknowledge(alarm_id, now, by))
+        except InputError as error:
+            abort(404, str(error))
+        service.persistence.sync()
+        return jsonify(to_plain(alarm))
+
+
+def _add_override_routes(routes: Blueprint, service: Service) -> None:
+    context = service.context
+    persistence = service.persistence
 
     @routes.get("/overrides")
     def list_overrides() -> Response:
@@ -44,10 +70,7 @@ def control_routes(service: Service) -> Blueprint:
 
     @routes.post("/overrides")
     def add_override() -> tuple[Response, int]:
-        try:
-            fields = _OBJECT.validate_json(request.get_data())
-        except ValidationError:
-            raise InputError("the body must be a JSON object") from None
+        fields = _body()
         by = _author(fields.pop("by", ""))
         override = persistence.change(
             lambda store: instructions.give(context.config, store, fields, by=by, now=context.now())
@@ -64,8 +87,6 @@ def control_routes(service: Service) -> Blueprint:
             abort(404, str(error))
         return jsonify(instructions.describe(context.config, override, now))
 
-    return routes
-
 
 def _author(name: object) -> str:
     return f"{instructions.plain_text('by', name)} by HTTP from {request.remote_addr}".strip()
@@ -74,3 +95,10 @@ def _author(name: object) -> str:
 def _bears(token: str) -> bool:
     scheme, _, given = request.headers.get("Authorization", "").partition(" ")
     return scheme.lower() == "bearer" and hmac.compare_digest(given.strip().encode("latin-1"), token.encode())
+
+
+def _body() -> dict[str, Any]:
+    try:
+        return _OBJECT.validate_json(request.get_data())
+    except ValidationError:
+        raise InputError("the body must be a JSON object") from None

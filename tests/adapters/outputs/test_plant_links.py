@@ -151,3 +151,22 @@ def test_mqtt_over_tls_with_a_password(daemon, tmp_path):
         daemon.process.send_signal(signal.SIGHUP)
         wait_for(lambda: broker.json("setpoint").get("state") == "on")
     assert "s3cret-pw" not in daemon.log
+
+
+def test_an_alarm_reaches_both_links_the_metrics_and_the_log(daemon, modbus_port, tmp_path):
+    broker = Broker(tmp_path)
+    with broker.up():
+        daemon.start(*broker.settings)
+        wait_for(lambda: daemon.setpoint()["state"] == "on")
+        reply = daemon.request("POST", "/api/v1/telemetry", json={"state": "off", "wind_mw": 900}, headers=TOKEN)
+        assert reply.json()["refused"]["wind_mw"]["refusal"] == "implausible"
+        wait_for(lambda: [alarm["kind"] for alarm in broker.json("alarms")] == ["trip"])
+        assert (mbpoll(modbus_port, 18, "-c", 2), daemon.metric("alarm_active", kind="trip")) == ([1, 1], 1)
+
+        daemon.config.write_text("[wind]\ncapacity_mv = 80\n")
+        status = daemon.command("status")
+        assert ("tripped" in status.stdout, "capacity_mv" in status.stderr) == (True, True)
+        wait_for(lambda: "trip" in daemon.command("alarms").stdout)
+        daemon.command("acknowledge", 1)
+        wait_for(lambda: broker.retained("alarms") == "[]")
+    assert "alarm 1 (trip) was acknowledged by" in daemon.log

@@ -2,12 +2,20 @@ import pytest
 
 from model import Plant
 from model.days import HOUR, MINUTE, iso
-from model.operation.telemetry import Readings, RefusedError, validate
+from model.operation.readings import Readings
+from model.operation.telemetry import RefusedError, ranges, validate
 from tests.support.plants import START
 
 
-def read(message, now=START, **options):
-    return validate(message, Plant(), now, 5 * MINUTE, **options)
+def judge(message, **options):
+    return validate(message, ranges(Plant()), START, max_age=5 * MINUTE, **options)
+
+
+def read(message, **options):
+    judged = judge(message, **options)
+    if judged.error:
+        raise judged.error
+    return judged.readings
 
 
 @pytest.mark.parametrize(
@@ -17,7 +25,7 @@ def read(message, now=START, **options):
         ({"storage_kg": 1, "time": iso(START + HOUR)}, "future"),
         (b'{"storage_kg": NaN}', "non_finite"),
         (b'{"wind_mw": 1e999}', "non_finite"),
-        ({"storage_kg": -1}, "implausible"),
+        ({"storage_kg": -3000}, "implausible"),
         ({"storage_kg": 30_000}, "implausible"),
         ({"wind_mw": 50_000}, "implausible"),
         ({"storage_kg": "12"}, "malformed"),
@@ -49,3 +57,16 @@ def test_a_message_that_arrives_late_does_not_replace_a_newer_one():
     late = read({"storage_kg": 1, "wind_mw": 5, "time": iso(START - MINUTE)})
     merged = Readings().updated(read({"storage_kg": 2}), START).updated(late, START)
     assert {name: amount.value for name, amount in merged.amounts.items()} == {"storage_kg": 2, "wind_mw": 5}
+
+
+def test_a_small_negative_is_zero_and_a_bad_field_is_refused_alone():
+    judged = judge({"storage_kg": 9000, "state": "off", "wind_mw": -0.2, "electrolyzer_mw": 900, "tank": 1})
+    assert {name: amount.value for name, amount in judged.readings.amounts.items()} == {
+        "storage_kg": 9000,
+        "wind_mw": 0,
+    }
+    assert judged.readings.state.value == "off"
+    assert {name: error.refusal for name, error in judged.refused.items()} == {
+        "electrolyzer_mw": "implausible",
+        "tank": "malformed",
+    }

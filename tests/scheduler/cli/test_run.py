@@ -129,7 +129,7 @@ def test_secrets_come_from_credentials_and_journal_lines_carry_levels(daemon, tm
     daemon.env |= {"CREDENTIALS_DIRECTORY": str(tmp_path), "JOURNAL_STREAM": f"{log.stat().st_dev}:{log.stat().st_ino}"}
     daemon.start()
     wait_for(lambda: daemon.log.count("revision 1") == 2)
-    assert daemon.request("POST", "/api/v1/telemetry", json={"wind_mw": -1}, headers=TOKEN).status_code == 400
+    assert daemon.request("POST", "/api/v1/telemetry", json={"wind_mw": -50}, headers=TOKEN).status_code == 400
     assert [line[:3] for line in daemon.log.splitlines()] == ["<6>"] * 4 + ["<4>"]
 
 

@@ -1,0 +1,58 @@
+"""What the controller is told, and what it carries from one setpoint to the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from adapters.store.entries import StoredPlan
+from model.operation.readings import Readings
+from model.schedule.overrides import Override
+from model.series import Series
+from scheduler.control.flows import Command
+from scheduler.control.following import Following
+from scheduler.control.lull import Lull
+from scheduler.control.recording import Recording
+from scheduler.control.sensors.estimate import Estimate
+from scheduler.control.spell import Spell
+from scheduler.control.supervisor import Supervisor
+
+
+@dataclass(frozen=True)
+class Known:
+    """All that bears on a setpoint, besides the configuration and the past."""
+
+    plans: Sequence[StoredPlan]
+    overrides: Sequence[Override]
+    readings: Readings
+    forecast_mw: Series | None = None
+    is_locked_out: bool = False
+    """A lock-out's alarm has not been acknowledged."""
+
+
+@dataclass(frozen=True)
+class Surprise:
+    """How far measurements have moved the inventory from what the setpoints asked for, since the plan was made."""
+
+    plan_id: str | None = None
+    stored_kg: float = 0.0
+    delivered_kg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Memory:
+    """It is saved, so that a restart forgets nothing. One that a later version cannot read is simply not used."""
+
+    estimate: Estimate
+    supervisor: Supervisor
+    commanded: Spell
+    command: Command
+    lull: Lull = field(default_factory=Lull)
+    following: Following = field(default_factory=Following)
+    is_brimful: bool = False
+    surprise: Surprise = field(default_factory=Surprise)
+    recording: Recording | None = None
+    is_start_unrecorded: bool = False
+
+    @property
+    def time(self) -> datetime:
+        return self.estimate.time

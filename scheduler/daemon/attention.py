@@ -1,0 +1,60 @@
+"""What needs an operator's attention, in plain words."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from model.operation.alarm import Level
+from model.operation.result import SHORT_SHARE
+from model.schedule.plan import Plan
+from scheduler.config.schema import Config
+from scheduler.control.controller import ControlState
+from scheduler.daemon.service import Service
+from scheduler.planning.inputs import ESTIMATE
+
+_ALARMING = ("fallback", "plan", "store", "output", "stalled", "job")
+"""The subjects of the daemon's own troubles that are more than a warning."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: Level
+    text: str
+    alarm_id: int | None = None
+
+
+def notices(
+    service: Service, today: Plan | None, tomorrow: Plan | None, *, is_overdue: bool, stale: Sequence[str]
+) -> list[Notice]:
+    """The most urgent first."""
+    troubles = service.context.troubles
+    found = [Notice(alarm.level, alarm.text, alarm.id) for alarm in service.alarms.active]
+    found += [Notice("alarm" if about.startswith(_ALARMING) else "warning", text) for about, text in troubles.items()]
+    if is_overdue and tomorrow is None:
+        found.append(Notice("alarm", "there is no plan for tomorrow yet"))
+    warnings = [*_about_plans(today, tomorrow), *_about_the_plant(service.context.config, service.dispatcher.control)]
+    if stale and "measurements" not in troubles:
+        warnings.append(f"no recent measurement of {', '.join(stale)}; using calculated values")
+    for path in service.persistence.store.database.damaged_files():
+        warnings.append(f"a damaged database was set aside as {path.name}; remove it once examined")
+    return sorted([*found, *(Notice("warning", text) for text in warnings)], key=lambda notice: notice.level)
+
+
+def _about_plans(today: Plan | None, tomorrow: Plan | None) -> Iterator[str]:
+    for name, plan in (("today", today), ("tomorrow", tomorrow)):
+        if plan is not None and plan.provisional:
+            is_estimated = plan.inputs.prices.source == ESTIMATE
+            lack = "the prices are estimated" if is_estimated else "the wind forecast is not fresh"
+            yield f"{name}'s plan is provisional: {lack}"
+    if tomorrow is not None and tomorrow.totals.shortfall_kg > SHORT_SHARE * tomorrow.demand_kg:
+        yield f"tomorrow's deliveries fall {tomorrow.totals.shortfall_kg:,.0f} kg short of the demand"
+
+
+def _about_the_plant(config: Config, control: ControlState) -> Iterator[str]:
+    estimate = control.estimate
+    if control.actual.is_measured:
+        yield f"the plant reports {control.actual.state} but is asked for {control.point.state}"
+    is_alarmed = estimate.meter.doubt(config, estimate.time) is not None
+    if estimate.meter.trust(config, estimate.time) == "not credible" and not is_alarmed:
+        yield "delivered_today_kg shows more than can have been delivered today; waiting for the meter's reset"
+    if estimate.customer.is_taking_less and estimate.meter.trust(config, estimate.time) == "measured":
+        yield "the customer takes less hydrogen than is offered; if that is usual, set hydrogen.max_delivery_kg_h"

@@ -1,0 +1,79 @@
+"""The results of the running daemon, and the controller's memory: kept at each tick, and saved now and then."""
+
+import threading
+from datetime import date, datetime
+from itertools import groupby
+
+from adapters.formats import from_json, to_json
+from adapters.store.database import StoreError
+from adapters.store.store import Store
+from model.days import MINUTE, day_of
+from model.operation.result import DayResults, Result, day_results
+from scheduler.control.controller import ControlState
+from scheduler.control.memory import Memory
+from scheduler.control.supervisor import Mode
+from scheduler.daemon.context import Context
+from scheduler.daemon.retry import RetryTimer
+
+SAVE_EVERY = MINUTE
+
+
+class Recorder:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._lock = threading.Lock()
+        self._unsaved: dict[datetime, Result] = {}
+        self._memory: Memory | None = None
+        self._saved_mode: Mode | None = None
+        self._timer = RetryTimer()
+        self.changed_days: set[date] = set()
+        """Those whose files may be out of date."""
+
+    def note(self, control: ControlState) -> None:
+        with self._lock:
+            self._memory = control.memory
+            self._unsaved |= {result.start: result for result in control.results}
+
+    def recall(self, store: Store) -> Memory | None:
+        """What the controller knew when it was last saved."""
+        try:
+            saved = store.results.memory()
+            return None if saved is None else from_json(Memory, saved)
+        except (StoreError, ValueError):
+            return None
+
+    def save(self, store: Store) -> None:
+        """Raises StoreError, and keeps what it has for the next try."""
+        now = self._context.now()
+        with self._lock:
+            memory = self._memory
+            unsaved = list(self._unsaved.values())
+        if memory is None:
+            return
+        has_news = memory.supervisor.mode is not self._saved_mode or any(result.end <= now for result in unsaved)
+        if not (has_news or self._context.is_stopping or self._timer.is_due(now, SAVE_EVERY)):
+            return
+        by_day = [(self._day_of(result), result) for result in unsaved]
+        store.results.save(by_day, to_json(memory))
+        self._timer.note(now)
+        self._saved_mode = memory.supervisor.mode
+        self.changed_days |= {day for day, _ in by_day}
+        with self._lock:
+            for result in unsaved:
+                if self._unsaved[result.start] is result:
+                    del self._unsaved[result.start]
+
+    def between(self, store: Store, first: date, last: date) -> list[DayResults]:
+        """What is stored, with what is not yet. Raises StoreError."""
+        with self._lock:
+            unsaved = list(self._unsaved.values())
+        stored = [result for results in store.results.between(first, last).values() for result in results]
+        by_start = {result.start: result for result in (*stored, *unsaved) if first <= self._day_of(result) <= last}
+        ordered = [by_start[start] for start in sorted(by_start)]
+        return [
+            day_results(self._context.config, day, list(steps), self._context.now())
+            for day, steps in groupby(ordered, key=self._day_of)
+        ]
+
+    def _day_of(self, result: Result) -> date:
+        return day_of(result.start, self._context.config.site.zone)

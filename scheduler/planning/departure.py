@@ -1,0 +1,54 @@
+"""Whether the plant has departed from its plan by enough to plan again."""
+
+from datetime import datetime, timedelta
+
+from model.plant.state import PlantState, State
+from model.schedule.plan import Plan
+from scheduler.config.schema import Config
+from scheduler.control.brim import highest_kg
+from scheduler.control.controller import ControlState
+
+AT_RISK_HOURS = 0.01
+"""When the plan has no hydrogen to spare, what is made in this time at full load is enough to miss."""
+STEERED_TIMES = 5
+"""What the setpoint has itself done with the wind, it did knowing the value of hydrogen. So unless the threshold is
+configured, that may come to this many times the threshold."""
+
+
+def departure(config: Config, control: ControlState, plan: Plan, edge: datetime, ahead: PlantState) -> str:
+    """How the plant, which will be `ahead` when the next step begins at `edge`, differs from the plan; else nothing."""
+    planned = plan.state_at(edge)
+    is_revised = plan.revision.number > 1 and plan.revision.start == edge
+    if is_revised and abs(control.time - plan.created_at) < timedelta(seconds=config.replan.min_interval_seconds):
+        return ""
+    # Standing by for a lull is the setpoint's own doing, and leaves the next step as open as the plan has it.
+    is_steered = not control.actual.is_measured and {ahead.state, planned.state} == {State.ON, State.STANDBY}
+    if ahead.state is not planned.state and not is_steered:
+        return f"electrolyzer is {ahead.state}"
+
+    tank = control.estimate.tank
+    surprise = control.memory.surprise
+    tank_kg = ahead.storage_kg - planned.storage_kg
+    if highest_kg(config, tank) - tank.margin_kg <= ahead.storage_kg <= planned.storage_kg:
+        tank_kg = 0.0  # It is as full as its gauge allows.
+    noise_kg = 2 * min(tank.uncertainty_kg, tank.noise_kg)
+    if _is_off(config, tank_kg, surprise.stored_kg, noise_kg):
+        return "tank level off plan"
+    served_kg = min(ahead.delivered_today_kg, plan.demand_kg) - min(planned.delivered_today_kg, plan.demand_kg)
+    if _is_off(config, served_kg, surprise.delivered_kg, 0.0):
+        return "deliveries off plan"
+
+    end = plan.state_at(plan.end)
+    spare_kg = max(0.0, end.storage_kg + end.delivered_today_kg - plan.demand_kg)
+    least_kg = AT_RISK_HOURS * config.electrolyzer.full_load_kg_h + tank.margin_kg
+    is_open = ahead.delivered_today_kg < plan.demand_kg
+    return "deliveries at risk" if is_open and tank_kg + served_kg < -spare_kg - least_kg and not is_revised else ""
+
+
+def _is_off(config: Config, off_kg: float, surprise_kg: float, noise_kg: float) -> bool:
+    threshold_kg = config.replan_storage_kg + noise_kg
+    if abs(off_kg) <= threshold_kg:
+        return False
+    if config.replan.storage_kg is not None:
+        return True
+    return abs(surprise_kg) > threshold_kg / 2 or abs(off_kg) > STEERED_TIMES * threshold_kg
