@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test test-install lint bench soak docs lock
+.PHONY: demo install test test-install lint bench bench-plant soak docs lock
 
 demo: .venv/installed
 	$(BIN)/h2sched demo $(ARGS)
@@ -23,6 +23,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.bench.speed $(ARGS)
+
+bench-plant: .venv/installed-dev
+	$(BIN)/python -m tests.bench.plant $(ARGS)
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.bench.soak $(ARGS)

@@ -4,10 +4,13 @@ import logging
 import queue
 import tempfile
 import time
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 
+from adapters.outputs.files import write_atomically
 from adapters.secrets import Secrets
+from adapters.tables.reader import Table
 from model.days import DAY, day_of
 from model.errors import H2schedError, InputError
 from scheduler.analysis.period import Period, shared_days
@@ -18,64 +21,93 @@ from scheduler.clock import wall_clock
 from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
 from scheduler.logs import set_up_logging
-from scheduler.simulation.lockstep import FORECAST_ERROR, TICK, Simulation, demo_config, simulate
+from scheduler.simulation.lockstep import FORECAST_ERROR, TICK, Simulation, demo_config, demo_plant, simulate
 from scheduler.simulation.scenario import Scenario
 from scheduler.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
 
-def run_demo(
-    source: ConfigSource,
-    prices: Path | None,
-    wind: Path | None,
-    first: date | None,
-    days: int | None,
-    speed: float,
-    disturb: bool | None,
-    seed: int,
-) -> None:
+DEMO_MARK = "DEMO"
+
+
+@dataclass(frozen=True)
+class DemoOptions:
+    prices: Path | None
+    wind: Path | None
+    first_day: date | None
+    days: int | None
+    speed: float
+    disturb: bool | None
+    seed: int
+
+    def tables(self, config: Config) -> list[Table]:
+        """The prices and the wind, or nothing for synthetic data."""
+        if self.prices is None and self.wind is None:
+            return []
+        if self.prices is None or self.wind is None:
+            raise InputError("give both --prices and --wind, or neither for synthetic data")
+        return [read_table(config, "prices", self.prices), read_table(config, "wind", self.wind)]
+
+    def scenario(self, config: Config, tables: list[Table], forecast_error: float) -> Scenario:
+        if not tables:
+            return Scenario.synthetic(config.plant, self.seed, forecast_error)
+        return Scenario("file", tables[0].series.between, tables[1].series.between, forecast_error)
+
+
+def run_demo(source: ConfigSource, options: DemoOptions) -> None:
     config = source.load()
     secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level)
-    if (prices is None) != (wind is None):
-        raise InputError("give both --prices and --wind, or neither for synthetic data")
-    error = FORECAST_ERROR if (prices is None if disturb is None else disturb) else 0.0
-    if prices and wind:
-        tables = [read_table(config, "prices", prices), read_table(config, "wind", wind)]
-        first = first or shared_days(config.plant, tables)[0]
-        last: date | None = Period.within(config.plant, tables, first, first + (days - 1) * DAY if days else None).last
-        scenario = Scenario("file", tables[0].series.between, tables[1].series.between, error)
-    else:
-        first = first or day_of(wall_clock(), config.site.zone)
-        last = first + (days - 1) * DAY if days else None
-        scenario = Scenario.synthetic(config.plant, seed, error)
+    tables = options.tables(config)
+    is_disturbed = not tables if options.disturb is None else options.disturb
+    scenario = options.scenario(config, tables, FORECAST_ERROR if is_disturbed else 0.0)
+    first, last = _days(config, options, tables)
+    if tables and not is_disturbed:
+        scenario = _in_the_prices_steps(scenario, tables[0].series.step)
 
-    config = demo_config(config, _scratch_folder(config, source))
+    config = demo_config(config, scratch_folder(config, is_named=source.sets("service.state_dir")))
     with (
         caught_signals() as signals,
-        simulate(config, secrets, scenario, first_day=first, last_day=last) as simulation,
+        simulate(config, secrets, demo_plant(config, scenario, first), first_day=first, last_day=last) as simulation,
         WebServer(simulation.service) as web,
     ):
-        _listen(web, config.service.listen)
-        print(f"Demo: a simulated plant on {'your files' if prices else 'SYNTHETIC prices and wind'}, from {first}.")
+        listen(web, config.service.listen)
+        print(f"Demo: a simulated plant on {'your files' if tables else 'SYNTHETIC prices and wind'}, from {first}.")
         print(f"Watch it at {web.url}\nPlans are written to {simulation.service.persistence.files.folder}")
         print("Stop it with Ctrl-C.", flush=True)
-        _pace(simulation, last, TICK.total_seconds() / speed, signals)
+        _pace(simulation, last, TICK.total_seconds() / options.speed, signals)
         _print_days(simulation)
 
 
-def _scratch_folder(config: Config, source: ConfigSource) -> Path:
-    """A new temporary folder, unless the command line names one that is empty."""
+def _days(config: Config, options: DemoOptions, tables: list[Table]) -> tuple[date, date | None]:
+    """The first, and the last if there is one."""
+    first = options.first_day
+    if first is None:
+        first = shared_days(config.plant, tables)[0] if tables else day_of(wall_clock(), config.site.zone)
+    last = first + (options.days - 1) * DAY if options.days else None
+    return first, Period.within(config.plant, tables, first, last).last if tables else last
+
+
+def _in_the_prices_steps(scenario: Scenario, step: timedelta) -> Scenario:
+    """So that the wind is just as planned, even where its file is finer than the plan."""
+    return replace(scenario, wind_mw=lambda start, end: scenario.wind_mw(start, end).resample(start, end, step))
+
+
+def scratch_folder(config: Config, *, is_named: bool, may_resume: bool = False) -> Path:
+    """A new temporary folder, unless one is named that is empty or, if it may be resumed, an earlier demo's."""
     folder = config.service.state_dir
-    if source.sets("service.state_dir"):
-        if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
-            return folder
+    is_empty = not folder.exists() or (folder.is_dir() and not any(folder.iterdir()))
+    if is_named and not (is_empty or (may_resume and (folder / DEMO_MARK).exists())):
         log.warning("%s is not empty, so the demo leaves it alone", folder)
-    return Path(tempfile.mkdtemp(prefix="h2sched-demo-"))
+        is_named = False
+    if not is_named:
+        folder = Path(tempfile.mkdtemp(prefix="h2sched-demo-"))
+    write_atomically(folder / DEMO_MARK, b"This folder holds the state of a simulated plant.\n")
+    return folder
 
 
-def _listen(web: WebServer, address: str) -> None:
+def listen(web: WebServer, address: str) -> None:
     try:
         web.listen(address)
     except H2schedError:
@@ -93,13 +125,18 @@ def _pace(simulation: Simulation, last: date | None, tick_seconds: float, signal
             simulation.move_on()
         else:
             return
+    simulation.close_the_last_day()
 
 
 def _print_days(simulation: Simulation) -> None:
+    persistence = simulation.service.persistence
+    today = simulation.service.context.today
     rows = []
-    for day, delivered_kg in list(simulation.plant.delivered_kg.items())[-60:]:
-        if plan := simulation.service.persistence.plan(day):
-            amounts = (plan.totals.profit_eur, delivered_kg, plan.demand_kg, plan.steps[-1].storage_kg)
-            rows.append([str(day), str(len(plan.steps)), str(plan.revision.number), *(f"{x:,.0f}" for x in amounts)])
+    for results in persistence.results(today - 60 * DAY, today):
+        plan = persistence.plan(results.delivery_day)
+        totals = results.totals
+        amounts = (totals.profit_eur, totals.delivered_kg, totals.demand_kg, totals.storage_kg)
+        counts = (len(results.steps), plan.revision.number if plan else 0)
+        rows.append([str(results.delivery_day), *map(str, counts), *(f"{amount:,.0f}" for amount in amounts)])
     print()
     print_table(["Day", "Steps", "Revisions", "Profit, EUR", "Delivered, kg", "Demand, kg", "Tank at end, kg"], rows)

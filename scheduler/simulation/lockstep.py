@@ -3,18 +3,18 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from adapters.secrets import Secrets
 from adapters.settings import ModbusSettings, MqttSettings
-from model.days import HOUR, MINUTE, day_bounds
-from model.plant.state import PlantState
-from model.schedule.step import Step
+from model.days import DAY, HOUR, MINUTE, day_bounds
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
-from scheduler.simulation.plant import SimulatedPlant
+from scheduler.simulation.imperfections import TYPICAL, Fault
+from scheduler.simulation.instruments import Instruments
+from scheduler.simulation.plant import Interval, SimulatedPlant
 from scheduler.simulation.scenario import Scenario
 
 TICK = 5 * MINUTE
@@ -34,16 +34,24 @@ class SteppedClock:
 class Simulation:
     service: Service
     plant: SimulatedPlant
+    instruments: Instruments
     clock: SteppedClock
+    tick_length: timedelta
 
-    def tick(self) -> Step:
+    def tick(self) -> Interval:
         """Measure, run every job once, and let the plant follow the setpoint until the next tick."""
-        self.service.inbox.submit("simulation", self.plant.measure(self.clock.time, TICK))
+        message = self.instruments.read(self.clock.time, self.tick_length)
+        self.service.inbox.submit("simulation", message)
         self.service.run_all_jobs()
-        return self.plant.obey(self.service.dispatcher.setpoint, self.clock.time, TICK)
+        return self.plant.obey(self.service.dispatcher.setpoint, self.clock.time, self.tick_length)
+
+    def close_the_last_day(self) -> None:
+        """One more setpoint, with which the controller records the time since the last."""
+        self.service.inbox.submit("simulation", self.instruments.read(self.clock.time, self.tick_length))
+        self.service.run_job("setpoint")
 
     def move_on(self) -> None:
-        self.clock.time += TICK
+        self.clock.time += self.tick_length
 
 
 def demo_config(config: Config, state_dir: Path) -> Config:
@@ -62,14 +70,27 @@ def demo_config(config: Config, state_dir: Path) -> Config:
     return config.model_copy(update=sections)
 
 
+def demo_plant(config: Config, scenario: Scenario, first_day: date) -> SimulatedPlant:
+    """With forecast errors it is a typical plant, which trips on the second day and every thirty after. Else ideal."""
+    plant = SimulatedPlant(config.plant, scenario, config.service.initial_storage_kg, config.safe_state)
+    if scenario.forecast_error:
+        first_trip = day_bounds(first_day, config.site.zone)[0] + FIRST_TRIP_AFTER
+        plant.imperfections = TYPICAL
+        plant.faults.append(Fault("trip", first_trip, lasts=TICK, every=30 * DAY))
+    return plant
+
+
 @contextlib.contextmanager
 def simulate(
-    config: Config, secrets: Secrets, scenario: Scenario, first_day: date, last_day: date | None
+    config: Config,
+    secrets: Secrets,
+    plant: SimulatedPlant,
+    *,
+    first_day: date,
+    last_day: date | None,
+    tick: timedelta = TICK,
 ) -> Iterator[Simulation]:
     clock = SteppedClock(day_bounds(first_day, config.site.zone)[0])
-    initial = PlantState(config.service.initial_storage_kg, config.safe_state)
-    first_trip = clock.time + FIRST_TRIP_AFTER if scenario.forecast_error else None
-    plant = SimulatedPlant(config.plant, scenario, initial, first_trip)
     context = Context(config, secrets, clock, demo=True, last_day=last_day)
-    with Service.open(context, scenario.sources(config, last_day)) as service:
-        yield Simulation(service, plant, clock)
+    with Service.open(context, plant.scenario.sources(config, last_day)) as service:
+        yield Simulation(service, plant, instruments=Instruments(plant), clock=clock, tick_length=tick)

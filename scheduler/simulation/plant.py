@@ -1,70 +1,186 @@
-"""A simulated plant: it obeys each setpoint as far as its physics allows, and reports what it measures."""
+"""A simulated plant with its PLC. It shares the model's physics and none of the controller's decisions."""
 
+import math
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import Any
 
-from model.days import DAY, HOUR, day_of
+from model.days import HOUR, MINUTE, day_of, edges_between
 from model.operation.setpoint import Setpoint
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Slot
-from model.schedule.step import Step
-from scheduler.control.limits import follow
-from scheduler.simulation.scenario import Scenario
+from model.plant.state import State
+from scheduler.simulation.imperfections import IDEAL, Fault, FaultKind, Imperfections
+from scheduler.simulation.scenario import Scenario, gust
 
-TRIP_EVERY = 30 * DAY
-TRIP_LASTS = HOUR
+
+@dataclass(frozen=True)
+class Interval:
+    """What the plant really did while one setpoint held. Powers are means."""
+
+    start: datetime
+    end: datetime
+    state: State
+    cold_start: bool
+    wind_mw: float
+    generated_mw: float
+    electrolyzer_mw: float
+    compressor_mw: float
+    made_kg: float
+    compressed_kg: float
+    delivered_kg: float
+    storage_kg: float
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start) / HOUR
+
+    @property
+    def net_export_mw(self) -> float:
+        return self.generated_mw - self.electrolyzer_mw - self.compressor_mw
 
 
 @dataclass
 class SimulatedPlant:
     plant: Plant
     scenario: Scenario
-    state: PlantState
-    first_trip: datetime | None
-    """The electrolyzer drops to off then, and every thirty days after, and cannot be started for an hour."""
-    last_step: Step | None = None
-    delivered_kg: dict[date, float] = field(default_factory=dict)
+    storage_kg: float
+    state: State
+    imperfections: Imperfections = IDEAL
+    faults: list[Fault] = field(default_factory=list)
+    load_mw: float = 0.0
+    wind_limit_mw: float = math.inf
+    warm_at: datetime | None = None
+    """When the warm-up under way will be over."""
+    delivered_kg: dict[date, float] = field(default_factory=lambda: defaultdict(float))
+    starts: int = 0
+    wasted_starts: int = 0
+    """Those that were called off, or that ended in off again without having made hydrogen, through no fault."""
+    _has_produced: bool = True
 
-    def wind_mw(self, now: datetime, tick: timedelta) -> float:
-        """Where the world has no wind value, the farm stands still."""
-        wind = self.scenario.wind_mw(now, now + HOUR)
-        return float(wind.means([now, now + tick])[0]) if wind.covers(now, now + tick) else 0.0
+    def has(self, kind: FaultKind, now: datetime) -> bool:
+        return any(fault.kind == kind and fault.is_active(now) for fault in self.faults)
 
-    def measure(self, now: datetime, tick: timedelta) -> dict[str, object]:
-        if self._is_tripped(now) and self.state.state is not State.OFF:
-            self.state = replace(self.state, state=State.OFF, minutes_in_state=0.0)
-        is_running = self.last_step is not None and self.last_step.state is self.state.state
-        measured: dict[str, object] = {
-            "storage_kg": self.state.storage_kg,
-            "electrolyzer_mw": self.last_step.electrolyzer_mw if self.last_step and is_running else 0.0,
-            "delivered_today_kg": self.delivered_kg.get(day_of(now, self.plant.site.zone), 0.0),
-            "state": self.state.state,
+    def wind_mw(self, now: datetime, span: timedelta) -> float:
+        """What the farm can give from now on. Where the scenario has no value, it stands still."""
+        mean_mw = self.scenario.mean_wind_mw(now, now + span)
+        if self.imperfections.gusts == 0 or mean_mw == 0:
+            return mean_mw
+        capacity_mw = self.plant.wind.capacity_mw
+        # Gusts matter most on the steep middle of the power curve.
+        steepness = 2 * math.sqrt(mean_mw / capacity_mw * max(1 - mean_mw / capacity_mw, 0.0))
+        return min(max(mean_mw + capacity_mw * self.imperfections.gusts * steepness * gust(now), 0.0), capacity_mw)
+
+    def look_after_itself(self, now: datetime) -> None:
+        """What happens whatever the setpoint is: a trip, or the end of a warm-up."""
+        if self.has("trip", now) and self.state in (State.ON, State.STANDBY):
+            self.state = State.OFF
+            self.load_mw = 0.0
+            self._has_produced = True
+        if self.state is State.STARTING and (self.has("trip", now) or self.has("failed start", now)):
+            self.warm_at = None
+            self._has_produced = True
+        if self.state is State.STARTING and self.warm_at is not None and now >= self.warm_at:
+            self.state = State.STANDBY
+
+    def obey(self, setpoint: Setpoint, now: datetime, span: timedelta) -> Interval:
+        """An imperfect plant is simulated minute by minute."""
+        edges = edges_between(now, now + span, span if self.imperfections == IDEAL else MINUTE)
+        parts = [self._run(setpoint, start, end) for start, end in pairwise(edges)]
+        if len(parts) == 1:
+            return parts[0]
+        hours = span / HOUR
+        means: dict[str, Any] = {
+            name: sum(getattr(part, name) * part.hours for part in parts) / hours
+            for name in ("wind_mw", "generated_mw", "electrolyzer_mw", "compressor_mw")
         }
-        return measured | ({"wind_mw": self.wind_mw(now, tick)} if self.scenario.forecast_error else {})
+        sums: dict[str, Any] = {
+            name: sum(getattr(part, name) for part in parts) for name in ("made_kg", "compressed_kg", "delivered_kg")
+        }
+        return replace(parts[-1], start=now, cold_start=any(part.cold_start for part in parts), **means, **sums)
 
-    def obey(self, setpoint: Setpoint, now: datetime, tick: timedelta) -> Step:
-        point = OperatingPoint(
-            setpoint.state,
-            setpoint.electrolyzer_mw,
-            setpoint.storage_in_kg_h,
-            storage_out_kg_h=setpoint.storage_out_kg_h,
-            reason="",
-        )
-        if self._is_tripped(now):
-            point = point.idle(self.plant, State.OFF, "")
-        # Without forecast errors the wind is as planned, even where the wind file is finer than the plan.
-        wind_mw = self.wind_mw(now, tick) if self.scenario.forecast_error else setpoint.wind_mw
-        self.last_step = step = follow(
-            self.plant, point, Slot(now, now + tick, 0.0, wind_mw), self.state, demand_kg=0.0, hours_left=0.0
-        )
-        self.state = step.apply_to(self.state)
-        day = day_of(now, self.plant.site.zone)
-        self.delivered_kg[day] = self.delivered_kg.get(day, 0.0) + step.delivered_kg
-        return step
+    def _run(self, setpoint: Setpoint, start: datetime, end: datetime) -> Interval:
+        hours = (end - start) / HOUR
+        self.look_after_itself(start)
+        self.wind_limit_mw = setpoint.wind_limit_mw
+        wind_mw = self.wind_mw(start, end - start)
+        generated_mw = min(wind_mw, setpoint.wind_limit_mw)
+        starts = self.starts
+        self._switch(setpoint.state, generated_mw, start)
+        self._ramp(setpoint, generated_mw, start, hours)
 
-    def _is_tripped(self, now: datetime) -> bool:
-        if self.first_trip is None or now < self.first_trip or not self.plant.electrolyzer.has_off:
-            return False
-        return (now - self.first_trip) % TRIP_EVERY < TRIP_LASTS
+        made_kg = self._made_kg_h() * hours
+        self._has_produced |= made_kg > 0
+        compressed_kg, delivered_kg = self._move_hydrogen(setpoint, made_kg, start, hours)
+        self.delivered_kg[day_of(start, self.plant.site.zone)] += delivered_kg
+        return Interval(
+            start=start,
+            end=end,
+            state=self.state,
+            cold_start=self.starts > starts,
+            wind_mw=wind_mw,
+            generated_mw=generated_mw,
+            electrolyzer_mw=self.load_mw,
+            compressor_mw=self.plant.compressor.mwh_per_kg * compressed_kg / hours,
+            made_kg=made_kg,
+            compressed_kg=compressed_kg,
+            delivered_kg=delivered_kg,
+            storage_kg=self.storage_kg,
+        )
+
+    def _switch(self, asked: State, supply_mw: float, now: datetime) -> None:
+        unit = self.plant.electrolyzer
+        if asked is State.OFF:
+            self._shut_down()
+        elif self.state is State.OFF and (asked is not State.STANDBY or not unit.has_off):
+            self.starts += 1
+            self._has_produced = False
+            self.state = State.STARTING
+            self.warm_at = now + unit.cold_start_minutes * self.imperfections.start_factor * MINUTE
+            self.look_after_itself(now)
+        if self.state not in (State.ON, State.STANDBY):
+            return
+        has_power = supply_mw >= unit.min_load_mw - 1e-4
+        is_ramping_down = self.imperfections.ramp_minutes > 0 and self.load_mw > unit.min_load_mw + 1e-6
+        if has_power and (asked is State.ON or is_ramping_down):
+            self.state = State.ON
+        elif unit.has_standby or self.state is State.STANDBY:
+            self.state = State.STANDBY
+        else:
+            self._shut_down()
+
+    def _shut_down(self) -> None:
+        if not self._has_produced:
+            self.wasted_starts += 1
+        self._has_produced = True
+        self.state = State.OFF
+
+    def _ramp(self, setpoint: Setpoint, supply_mw: float, now: datetime, hours: float) -> None:
+        unit = self.plant.electrolyzer
+        if self.state is not State.ON:
+            self.load_mw = 0.0 if self.state is State.OFF else unit.standby_mw
+            return
+        target_mw = unit.min_load_mw if self.has("stuck load", now) else setpoint.electrolyzer_mw
+        if self.imperfections.ramp_minutes > 0:
+            reach_mw = unit.capacity_mw * hours * 60 / self.imperfections.ramp_minutes
+            target_mw = min(max(target_mw, self.load_mw - reach_mw), self.load_mw + reach_mw)
+        self.load_mw = min(max(target_mw, unit.min_load_mw), supply_mw, unit.capacity_mw)
+
+    def _made_kg_h(self) -> float:
+        if self.state is not State.ON:
+            return 0.0
+        return self.imperfections.efficiency * self.plant.electrolyzer.curve.at(self.load_mw)
+
+    def _move_hydrogen(self, setpoint: Setpoint, made_kg: float, now: datetime, hours: float) -> tuple[float, float]:
+        """What is compressed and what is delivered. Whatever the customer leaves goes to the tank, even a full one."""
+        stored_kg = min(setpoint.storage_in_kg_h * hours, made_kg)
+        most_drawn_kg = min(self.plant.storage.max_outflow_kg_h * hours, self.storage_kg + stored_kg)
+        drawn_kg = min(setpoint.storage_out_kg_h * hours, most_drawn_kg)
+        offered_kg = made_kg - stored_kg + drawn_kg
+        limit_kg = self.imperfections.customer_limit * self.plant.electrolyzer.full_load_kg_h * hours
+        taken_kg = (
+            0.0 if self.has("no customer", now) else min(self.imperfections.customer_share * offered_kg, limit_kg)
+        )
+        self.storage_kg = max(self.storage_kg + made_kg - taken_kg, 0.0)
+        return max(stored_kg, made_kg - taken_kg), taken_kg

@@ -26,6 +26,8 @@ class Scenario:
     wind_mw: Span
     forecast_error: float = 0.0
     """The typical error of a forecast for a day ahead, as a share of the farm's capacity."""
+    forecast: Span | None = None
+    """A real forecast, in place of the wind with a made-up error."""
 
     @classmethod
     def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "Scenario":
@@ -49,8 +51,18 @@ class Scenario:
 
         return cls("synthetic", prices, wind, forecast_error)
 
+    def mean_wind_mw(self, start: datetime, end: datetime) -> float:
+        """Zero where there is no value."""
+        hour = start.replace(minute=0, second=0, microsecond=0)
+        wind = self.wind_mw(hour, max(end, hour + HOUR) + HOUR)
+        if (start - wind.start) % wind.step + (end - start) <= wind.step:
+            return wind.at(start) or 0.0
+        return float(np.nan_to_num(wind.means([start, end])[0]))
+
     def forecast_mw(self, plant: Plant, start: datetime, end: datetime, now: datetime) -> Series:
         """The wind with an error that grows with the time ahead, and is renewed every six hours."""
+        if self.forecast is not None:
+            return self.forecast(start, end)
         truth = self.wind_mw(start, end)
         hours = _hours(truth.start, truth.end, truth.step)
         issued = now.timestamp() // 21_600 * 6
@@ -86,6 +98,11 @@ class _Forecaster:
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         return Reply([self.scenario.forecast_mw(self.config, start, end, now)])
+
+
+def gust(moment: datetime) -> float:
+    """Noise over minutes, with a standard deviation of 1."""
+    return float(_wander(np.array([moment.timestamp() / 3600]), 0, 0.05, 1)[0])
 
 
 def _hours(start: datetime, end: datetime, step: timedelta) -> Floats:

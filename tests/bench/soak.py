@@ -14,6 +14,7 @@ from statistics import median
 import psutil
 
 from model.days import DAY
+from scheduler.simulation.imperfections import TYPICAL
 from tests.bench.speed import verdict
 from tests.support import faults
 from tests.support.kills import kill_repeatedly
@@ -36,6 +37,7 @@ def soak(folder, days, seed):
     samples, process = [], psutil.Process()
     with Rig(folder, f"service.retention_days={RETENTION_DAYS}", seed=seed, forecast_error=0.1) as rig:
         start = rig.true_time
+        rig.plant.imperfections = TYPICAL
         for name in faults.seeded(seed, rounds=days):
             # A damaged database is rebuilt smaller, which after the warm-up would hide its growth.
             if name.startswith("database") and rig.true_time - start > days * DAY / 4:

@@ -58,3 +58,15 @@ def synthetic_files(folder, first=date(2025, 10, 24), days=5, seed=1, step=HOUR)
     )
     wind = write_series(folder / "wind.csv", "wind_mw", scenario.wind_mw(start, end).resample(start, end, HOUR))
     return ["--prices", prices, "--wind", wind]
+
+
+def sized(capacity_mw):
+    """The settings of the default plant at another size."""
+    sizes = {
+        "wind.capacity_mw": 104.5,
+        "electrolyzer.capacity_mw": 52.25,
+        "storage.capacity_kg": 22_000,
+        "storage.max_outflow_kg_h": 912.13,
+        "hydrogen.min_daily_demand_kg": 3667,
+    }
+    return [f"{key}={size * capacity_mw / 52.25}" for key, size in sizes.items()]

@@ -12,12 +12,13 @@ from itertools import pairwise
 
 from adapters.secrets import Secrets
 from adapters.sources.registry import open_sources
-from model import PlantState, State
+from model import State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_of
 from model.schedule.verify import violations
 from scheduler.config.load import ConfigSource
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
+from scheduler.simulation.instruments import Instruments
 from scheduler.simulation.plant import SimulatedPlant
 from scheduler.web.app import create_app
 from tests.support.market import DANISH, SECRETS, Market
@@ -39,8 +40,9 @@ class Rig:
             *settings,
         ]
         self.config = ConfigSource(None, self.settings).load()
-        state = PlantState(self.config.service.initial_storage_kg, State.STANDBY)
-        self.plant = SimulatedPlant(self.config.plant, self.market.scenario, state, None)
+        level_kg = self.config.service.initial_storage_kg
+        self.plant = SimulatedPlant(self.config.plant, self.market.scenario, level_kg, State.STANDBY)
+        self.instruments = Instruments(self.plant, seed)
         self.is_measured = bool(forecast_error)
         """Unless the plant reports, and so for most faults, each plan must begin exactly where the last ended."""
         self.around_jobs = contextlib.nullcontext
@@ -110,7 +112,7 @@ class Rig:
     def step(self):
         """Run every job once, now."""
         if self.is_measured:
-            self.service.inbox.submit("http", self.plant.measure(self.true_time, self.tick_length))
+            self.service.inbox.submit("http", self.instruments.read(self.true_time, self.tick_length))
         with self.around_jobs():
             self.service.run_all_jobs()
         self._check_setpoint()
@@ -145,8 +147,11 @@ class Rig:
         if setpoint.state is State.ON:
             assert not setpoint.fallback
             assert unit.min_load_mw - 1e-4 <= setpoint.electrolyzer_mw <= unit.capacity_mw + 1e-4
-            assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= setpoint.wind_mw + 1e-3
-            if (measured_mw := self.service.dispatcher.control.measured_wind_mw) is not None:
+            assert (
+                setpoint.electrolyzer_mw + setpoint.compressor_mw <= self.service.dispatcher.control.slot.wind_mw + 1e-3
+            )
+            wind = self.service.dispatcher.control.estimate.wind
+            if (measured_mw := wind.measured_mw(self.now(), self.config.telemetry.max_age)) and not wind.is_at_limit:
                 assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= measured_mw + 1e-3
         else:
             assert setpoint.electrolyzer_mw == (0 if setpoint.state is State.OFF else unit.standby_mw)
@@ -175,7 +180,8 @@ class Rig:
             self._seen[plan.delivery_day] = plan
         self._seen = {day: plan for day, plan in self._seen.items() if day > self.today - 7 * DAY}
         if self.is_measured:
-            assert abs(self.service.dispatcher.control.inventory.storage_kg - self.plant.state.storage_kg) < 1
+            tank = self.service.dispatcher.control.estimate.tank
+            assert abs(tank.level_kg - self.plant.storage_kg) < 0.03 * self.config.storage.capacity_kg
 
     def check_chain(self):
         """The carried state never jumps."""

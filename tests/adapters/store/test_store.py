@@ -10,14 +10,15 @@ import pytest
 from adapters.formats import to_plain
 from adapters.store.database import SCHEMA_VERSION
 from adapters.store.store import Store
-from model.days import DAY, HOUR, iso
+from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, iso
 from model.errors import H2schedError, InputError
 from tests.support.rig import Rig
+from tests.support.trial import Trial
 
 FORMATS = Path(__file__).parent / "stored_formats"
 
 
-@pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
+@pytest.mark.parametrize("version", sorted(int(path.stem) for path in FORMATS.glob("*.sql")))
 def test_a_store_of_every_released_format_opens_whole(tmp_path, version):
     with contextlib.closing(sqlite3.connect(tmp_path / "h2sched.db")) as database:
         database.executescript((FORMATS / f"{version}.sql").read_text())
@@ -40,6 +41,7 @@ def test_a_store_of_every_released_format_opens_whole(tmp_path, version):
     assert day in store.inputs.of("prices")
     assert day in store.inputs.of("wind")
     assert list(store.inputs.bans()) == ["energinet"]
+    assert (store.results.days(), store.alarms.latest()) == ([], [])
 
 
 def test_a_store_from_a_newer_version_is_refused_and_left_untouched(rig):
@@ -82,3 +84,16 @@ def test_retention_bounds_the_store_and_the_files(tmp_path):
         days = [rig.today - back * DAY for back in (2, 1, 0)]
         assert list(Store(tmp_path).plans.in_force()) == days
         assert sorted(path.name for path in (tmp_path / "plans").glob("*.json")) == [f"{day}.json" for day in days]
+
+
+def test_results_and_a_lock_out_outlast_the_loss_of_the_database(memory_path):
+    with Trial(memory_path, "supervision.max_restarts=0", tick=QUARTER_HOUR) as trial:
+        trial.run(DAY + HOUR)
+        trial.break_it("trip", MINUTE)
+        trial.run(HOUR)
+        yesterday = trial.results(days_back=1)
+        trial.__exit__()
+        (memory_path / "h2sched.db").unlink()
+        trial.restart()
+        assert {setpoint.state for setpoint in trial.run(HOUR)} == {"off"}
+        assert (trial.results(days_back=1), trial.kinds) == (yesterday, ["trip", "lock_out"])

@@ -2,43 +2,35 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from model import Plant, PlantState, State
 from model.days import HOUR
-from model.plant.state import idle_load_mw
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
+from model.schedule.step import carry_out
 from model.schedule.verify import violations
-from scheduler.control.limits import follow
+from scheduler.control.limits import Room, within_room, within_wind
 from tests.support.plants import START
 
 PLANT = Plant.model_validate({"hydrogen": {"max_delivery_kg_h": 700}})
 
 
-def slot(wind_mw):
-    return Slot(START, START + HOUR, 30.0, wind_mw)
+def carried_out(point, wind_mw, level_kg, due_kg):
+    room = Room(hours=1, level_kg=level_kg, highest_kg=22_000, due_kg=due_kg)
+    point = within_wind(PLANT, within_room(PLANT, within_wind(PLANT, point, wind_mw), room), wind_mw)
+    return carry_out(PLANT, Slot(START, START + HOUR, 30.0, wind_mw), point, PlantState(level_kg))
 
 
 @settings(max_examples=500)
 @given(
-    st.sampled_from(State), st.sampled_from(State), st.floats(7.84, 52.25), st.floats(0, 1000), st.floats(0, 1000),
-    st.floats(0, 104.5), st.floats(0, 22_000), st.floats(0, 5),
+    st.floats(7.84, 52.25), st.floats(0, 1000), st.floats(0, 1000), st.floats(0, 104.5), st.floats(0, 22_000),
+    st.floats(0, 2000),
 )  # fmt: skip
-def test_any_point_in_any_wind_is_carried_out_within_physics(asked, was, load, stored, drawn, wind, level, hours_left):
-    point = OperatingPoint(
-        asked, load if asked is State.ON else idle_load_mw(PLANT.electrolyzer, asked), stored, drawn, ""
-    )
-    before = PlantState(level, was, 0.0)
-    step = follow(PLANT, point, slot(wind), before, demand_kg=3667, hours_left=hours_left)
-    assert not list(violations(PLANT, before, [step]))
+def test_any_point_in_any_wind_is_brought_within_physics(load, stored, drawn, wind, level, due):
+    step = carried_out(OperatingPoint(State.ON, load, stored, drawn), wind, level, due)
+    assert not list(violations(PLANT, PlantState(level), [step]))
 
 
 def test_the_tank_makes_up_for_missing_wind_before_the_day_ends():
-    step = follow(
-        PLANT,
-        OperatingPoint(State.ON, 30, 0, 0, ""),
-        slot(2),
-        PlantState(5000, delivered_today_kg=3267),
-        demand_kg=3667,
-        hours_left=0,
-    )
+    step = carried_out(OperatingPoint(State.ON, 30), wind_mw=2, level_kg=5000, due_kg=400)
     assert (step.state, step.delivered_kg) == (State.STANDBY, pytest.approx(400))

@@ -2,11 +2,11 @@
 
 import os
 import random
-from dataclasses import replace
 
 import pytest
 
 from model.days import DAY, HOUR, MINUTE, iso
+from scheduler.simulation.imperfections import IDEAL, TYPICAL, Fault
 from tests.support.market import PRICE_SOURCES
 from tests.support.rig import Rig
 
@@ -40,7 +40,8 @@ def test_the_loop_stays_feasible_and_settles(memory_path, seed):
     with Rig(memory_path, *settings, seed=seed, tick=7 * MINUTE, forecast_error=0.15) as rig:
         if chance.random() < 0.3:
             rig.market.edit_prices = dict.fromkeys(PRICE_SOURCES, lambda day: [day.resample(day.start, day.end, HOUR)])
-        rig.plant = replace(rig.plant, first_trip=rig.now() + chance.random() * DAY)
+        rig.plant.imperfections = chance.choice([IDEAL, TYPICAL])
+        rig.plant.faults.append(Fault("trip", rig.now() + chance.random() * DAY, HOUR))
         for _ in range(6):
             start = rig.now() + chance.choice([0, 50]) * MINUTE
             rig.post("overrides", **chance.choice(INSTRUCTIONS), start=iso(start), end=iso(start + 130 * MINUTE))

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from model.days import DAY, HOUR
+from scheduler.simulation.imperfections import TYPICAL
 from tests.support import faults
 from tests.support.kills import kill_repeatedly
 from tests.support.needs import lack, program
@@ -18,6 +19,7 @@ def test_the_daemon_rides_out_and_shows_the_fault(rig, name):
 
 def test_seeded_faults_in_a_row_on_a_plant_with_forecast_errors(tmp_path):
     with Rig(tmp_path / "state", seed=7, forecast_error=0.1) as rig:
+        rig.plant.imperfections = TYPICAL
         for name in faults.seeded(7)[:5]:
             faults.inject(rig, name)
 

@@ -2,46 +2,65 @@ import json
 import signal
 import socket
 import subprocess
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 import requests
 
 from adapters.secrets import Secrets
-from model import State
-from model.days import DAY
+from model.days import DAY, MINUTE, iso
 from scheduler.config.schema import Config
-from scheduler.simulation.lockstep import FORECAST_ERROR, demo_config, simulate
+from scheduler.simulation.lockstep import FORECAST_ERROR, demo_config, demo_plant, simulate
 from scheduler.simulation.scenario import Scenario
-from tests.support.processes import COMMAND, h2sched, running, setting, wait_for
+from tests.support.plants import synthetic_files
+from tests.support.processes import COMMAND, free_port, h2sched, running, setting, wait_for
 
 
-def test_over_30_days_with_forecast_errors_and_a_trip_every_setpoint_is_feasible_and_the_demand_met(memory_path):
-    config, first, triggers, limited = demo_config(Config(), memory_path), date(2026, 10, 10), set(), 0
-    with simulate(
-        config, Secrets(), Scenario.synthetic(config, 1, FORECAST_ERROR), first, first + 29 * DAY
-    ) as simulation:
+def test_the_demos_plant_meets_its_demand_through_forecast_errors_and_a_trip(memory_path):
+    config, first = demo_config(Config(), memory_path), date(2026, 10, 23)
+    plant = demo_plant(config, Scenario.synthetic(config, 1, FORECAST_ERROR), first)
+    with simulate(config, Secrets(), plant, first_day=first, last_day=first + 4 * DAY) as simulation:
         service = simulation.service
-        while service.context.today < first + 30 * DAY:
-            step, setpoint = simulation.tick(), service.dispatcher.setpoint
-            # The plant does only what physics allows, so a setpoint that it follows to the letter is feasible.
-            if step.state is not State.OFF:
-                done = (
-                    step.state,
-                    step.electrolyzer_mw,
-                    step.storage_in_kg / step.hours,
-                    step.storage_out_kg / step.hours,
-                )
-                asked = (setpoint.state, setpoint.electrolyzer_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h)
-                assert done == pytest.approx(asked, abs=0.05)
-            assert not setpoint.fallback
-            triggers.add(service.dispatcher.control.plan.revision.trigger)
-            limited += setpoint.electrolyzer_mw < service.dispatcher.control.step.electrolyzer_mw - 1
+        while service.context.today < first + 5 * DAY:
+            simulation.tick()
+            assert not service.dispatcher.setpoint.fallback
             simulation.move_on()
         assert not service.context.troubles
-    assert {"electrolyzer is off", "wind forecast moved"} <= triggers
-    assert limited > 50
-    assert min(simulation.plant.delivered_kg.values()) > 3667 - 0.5
+        assert [alarm.kind for alarm in service.alarms.recent] == ["trip"]
+    assert min(plant.delivered_kg.values()) > 3667 - 0.5
+    assert plant.wasted_starts == 0
+
+
+def test_in_lockstep_the_callers_plant_and_clock_drive_the_daemon_and_its_commands(tmp_path):
+    port, start = free_port(), datetime(2025, 10, 25, 10, tzinfo=UTC)
+    options = setting("service.state_dir=state", f"service.listen=127.0.0.1:{port}", "hydrogen.price_eur_kg=9")
+    command = [*COMMAND, "demo", "--lockstep", *synthetic_files(tmp_path), *options]
+
+    def exchange(demo, line):
+        print(line if isinstance(line, str) else json.dumps(line), file=demo.stdin, flush=True)
+        return json.loads(demo.stdout.readline())
+
+    def at(minute, **measured):
+        return {"time": iso(start + minute * MINUTE), "storage_kg": 9000, "wind_mw": 60, **measured}
+
+    with running(*command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as demo:
+        first = exchange(demo, at(0, state="on"))
+        assert (first["issued_at"], first["state"], first["demo"]) == (iso(start), "on", True)
+        assert exchange(demo, "not JSON")["issued_at"] == iso(start)
+        assert exchange(demo, at(1, state="off", electrolyzer_mw=900))["state"] == "off"
+        assert requests.get(f"http://127.0.0.1:{port}/api/v1/alarms", timeout=30).json()[0]["kind"] == "trip"
+        assert "tripped" in h2sched("alarms", *options).stdout
+        h2sched("acknowledge", 1, *options)
+        assert "no alarm 7" in h2sched("acknowledge", 7, *options, status=2).stderr
+        exchange(demo, at(20, state="off"))
+        assert requests.get(f"http://127.0.0.1:{port}/api/v1/status", timeout=30).json()["alarms"] == []
+        steps = requests.get(f"http://127.0.0.1:{port}/api/v1/results/2025-10-25.csv", timeout=30).text
+        assert len(steps.splitlines()) == 2
+        demo.stdin.close()
+        assert demo.wait(30) == 0
+    report = json.loads(h2sched("report", "--format", "json", *options).stdout)
+    assert report["totals"]["hours"] == pytest.approx(20 / 60, abs=0.001)
+    assert report["months"][0]["planned_profit_eur"] == report["days"][0]["planned_profit_eur"] > 0
 
 
 def test_the_demo_says_where_to_look_and_touches_neither_the_real_state_nor_the_outputs(tmp_path):

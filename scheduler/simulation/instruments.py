@@ -1,0 +1,64 @@
+"""What a simulated plant reports, which is not quite the truth."""
+
+import math
+import random
+from datetime import datetime, timedelta
+
+from model.days import DAY, MINUTE, day_of
+from model.plant.state import State
+from scheduler.simulation.imperfections import IDEAL, FaultKind
+from scheduler.simulation.plant import SimulatedPlant
+
+
+class Instruments:
+    def __init__(self, plant: SimulatedPlant, seed: int = 0) -> None:
+        self._plant = plant
+        self._chance = random.Random(seed)
+        self._frozen: dict[str, object] = {}
+
+    def read(self, now: datetime, span: timedelta) -> dict[str, object]:
+        """A telemetry message. An ideal plant's wind is the mean over the `span` that begins now."""
+        real = self._plant
+        flaws = real.imperfections
+        sizes = real.plant
+        real.look_after_itself(now)
+        is_silent = real.state is State.STARTING and flaws.reports_off_while_warming
+        warmth = math.sin(2 * math.pi * (now.timestamp() / 86_400 - 0.375))
+        level_kg = real.storage_kg + flaws.tank_drift * sizes.storage.capacity_kg * warmth
+        message: dict[str, object] = {
+            "state": State.OFF if is_silent else real.state,
+            "storage_kg": self._spiking(level_kg, flaws.tank_noise, sizes.storage.capacity_kg),
+            "electrolyzer_mw": self._spiking(real.load_mw, flaws.power_noise, sizes.electrolyzer.capacity_mw),
+            "delivered_today_kg": self._spiking(self._meter_kg(now), 0.0, sizes.storage.capacity_kg),
+            "wind_mw": self._wind_mw(now, span if flaws == IDEAL else MINUTE),
+        }
+        stuck: dict[str, FaultKind] = {"storage_kg": "stuck gauge", "delivered_today_kg": "stuck meter"}
+        for name, fault in stuck.items():
+            if real.has(fault, now):
+                message[name] = self._frozen.setdefault(name, message[name])
+            else:
+                self._frozen.pop(name, None)
+        return message
+
+    def _wind_mw(self, now: datetime, span: timedelta) -> float:
+        flaws = self._plant.imperfections
+        capacity_mw = self._plant.plant.wind.capacity_mw
+        wind_mw = self._plant.wind_mw(now, span)
+        if flaws.reports_metered_wind:
+            wind_mw = min(wind_mw, self._plant.wind_limit_mw)
+        if wind_mw == 0:
+            return -flaws.idle_draw * capacity_mw
+        return wind_mw + self._chance.gauss(0, flaws.power_noise * capacity_mw)
+
+    def _meter_kg(self, now: datetime) -> float:
+        """It counts from its last reset, which comes a little after midnight, or not at all."""
+        real = self._plant
+        zone = real.plant.site.zone
+        today = day_of(now, zone)
+        is_unreset = day_of(now - real.imperfections.late_reset, zone) < today or real.has("no reset", now)
+        return real.delivered_kg.get(today, 0.0) + (real.delivered_kg.get(today - DAY, 0.0) if is_unreset else 0.0)
+
+    def _spiking(self, value: float, noise: float, capacity: float) -> float:
+        if self._chance.random() < self._plant.imperfections.spike_chance:
+            return self._chance.uniform(0, capacity)
+        return value + self._chance.gauss(0, noise * capacity)
