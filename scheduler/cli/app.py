@@ -65,25 +65,22 @@ def demo(
     days: Annotated[int | None, typer.Option(min=1, max=36_500, help="Stop after this many days.")] = None,
     speed: Annotated[float, typer.Option(min=0.01, help="Times real time; 1440 is a day a minute.")] = 1440,
     disturb: Annotated[
-        bool | None, typer.Option(help="Give the plant forecast errors and a trip. By default only without files.")
+        bool | None,
+        typer.Option(help="Give the plant forecast errors, imperfections and a trip. By default only without files."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the synthetic data.")] = 1,
+    lockstep: Annotated[
+        bool, typer.Option("--lockstep", help="Couple your own plant: telemetry on stdin, setpoints on stdout.")
+    ] = False,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
     """Run the daemon on a fast clock and a simulated plant."""
-    from scheduler.cli.demo import run_demo
+    from scheduler.cli.demo import DemoOptions, run_demo
+    from scheduler.cli.lockstep import run_in_lockstep
 
-    run_demo(
-        source=opt.config_source(config, assignments),
-        prices=prices,
-        wind=wind,
-        first=start,
-        days=days,
-        speed=speed,
-        disturb=disturb,
-        seed=seed,
-    )
+    options = DemoOptions(prices=prices, wind=wind, first_day=start, days=days, speed=speed, disturb=disturb, seed=seed)
+    (run_in_lockstep if lockstep else run_demo)(opt.config_source(config, assignments), options)
 
 
 @app.command()
@@ -176,7 +173,7 @@ def status(
     """Show what the running daemon is doing."""
     from scheduler.cli.status import print_status
 
-    print_status(opt.configure(config, assignments), form)
+    print_status(opt.configure_despite_typos(config, assignments), form)
 
 
 @app.command()
@@ -198,6 +195,7 @@ def telemetry(
     wind_mw: Annotated[float | None, typer.Option(help="What the farm can give, before any curtailment.")] = None,
     electrolyzer_mw: Annotated[float | None, typer.Option(help="The electrolyzer's load.")] = None,
     delivered_today_kg: Annotated[float | None, typer.Option(help="Delivered since midnight, plant time.")] = None,
+    export_mw: Annotated[float | None, typer.Option(help="At the grid's meter; negative for an import.")] = None,
     time: Annotated[str | None, typer.Option(help="When it was measured, with a UTC offset; by default now.")] = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
@@ -206,11 +204,59 @@ def telemetry(
     from scheduler.cli.state import send_measurement
 
     amounts = {"storage_kg": storage_kg, "wind_mw": wind_mw, "electrolyzer_mw": electrolyzer_mw}
-    message = {**amounts, "delivered_today_kg": delivered_today_kg, "state": state, "time": time}
-    send_measurement(opt.configure(config, assignments), message)
+    message = {
+        **amounts,
+        "delivered_today_kg": delivered_today_kg,
+        "export_mw": export_mw,
+        "state": state,
+        "time": time,
+    }
+    send_measurement(opt.configure_despite_typos(config, assignments), message)
 
 
 app.add_typer(override_app, name="override")
+
+
+@app.command()
+def alarms(
+    only_active: Annotated[bool, typer.Option("--active", help="Leave out those that are over.")] = False,
+    form: opt.OutputFormat = opt.Format.TABLE,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """List the active alarms and the latest others; as JSON, all of them."""
+    from scheduler.cli.alarms import print_alarms
+
+    print_alarms(opt.configure_despite_typos(config, assignments), only_active, form)
+
+
+@app.command()
+def acknowledge(
+    alarm_id: Annotated[int, typer.Argument(metavar="ID")],
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Acknowledge an alarm. For a lock-out, this lets the electrolyzer start again."""
+    from scheduler.cli.alarms import acknowledge_alarm
+
+    acknowledge_alarm(opt.configure_despite_typos(config, assignments), alarm_id)
+
+
+@app.command()
+def report(
+    first: Annotated[date | None, opt.day_option("--from", "The first day; by default the first with results.")] = None,
+    last: Annotated[date | None, opt.day_option("--to", "The last day; by default the last with results.")] = None,
+    by: Annotated[
+        opt.Grouping, typer.Option(help="The rows of the CSV. The table and the JSON have both.")
+    ] = opt.Grouping.DAY,
+    form: Annotated[opt.PlanFormat, typer.Option("--format", help="How to print it.")] = opt.PlanFormat.TABLE,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Show what happened by day and by month, beside what was planned."""
+    from scheduler.cli.report import print_report
+
+    print_report(opt.configure_despite_typos(config, assignments), first, last, by=by, form=form)
 
 
 @app.command()

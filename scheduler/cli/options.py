@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import contextlib
+import logging
 import re
 from datetime import date
 from enum import StrEnum
@@ -23,6 +24,11 @@ class PlanFormat(StrEnum):
     TABLE = "table"
     JSON = "json"
     CSV = "csv"
+
+
+class Grouping(StrEnum):
+    DAY = "day"
+    MONTH = "month"
 
 
 class StateName(StrEnum):
@@ -77,9 +83,21 @@ def config_source(file: Path | None, assignments: list[str] | None) -> "ConfigSo
 
 def configure(file: Path | None, assignments: list[str] | None) -> "Config":
     """The configuration, with logging set up as it says."""
+    return _with_logging(config_source(file, assignments).load())
+
+
+def configure_despite_typos(file: Path | None, assignments: list[str] | None) -> "Config":
+    """For the commands that an operator needs while the daemon runs on, whatever has become of its file."""
+    config, mistakes = config_source(file, assignments).load_leniently()
+    _with_logging(config)
+    for mistake in mistakes:
+        logging.getLogger(__name__).warning("going on without this, which would stop a restart: %s", mistake)
+    return config
+
+
+def _with_logging(config: "Config") -> "Config":
     from adapters.secrets import Secrets
     from scheduler.logs import set_up_logging
 
-    config = config_source(file, assignments).load()
     set_up_logging(Secrets.load(), config.service.log_level)
     return config

@@ -35,7 +35,7 @@ def outage(
     from scheduler.cli.state import give_override
 
     request = {"kind": "outage", "equipment": equipment.value, "available_mw": available_mw, "note": note}
-    give_override(opt.configure(config, assignments), request, start, end)
+    give_override(opt.configure_despite_typos(config, assignments), request, start, end)
 
 
 @override_app.command()
@@ -52,7 +52,7 @@ def hold(
     from scheduler.cli.state import give_override
 
     request = {"kind": "hold", "state": state.value if state else None, "load_mw": load_mw, "note": note}
-    give_override(opt.configure(config, assignments), request, start, end)
+    give_override(opt.configure_despite_typos(config, assignments), request, start, end)
 
 
 @override_app.command()
@@ -67,7 +67,8 @@ def demand(
     from scheduler.cli.state import give_override
 
     give_override(
-        opt.configure(config, assignments), {"kind": "demand", "day": day, "demand_kg": demand_kg, "note": note}
+        opt.configure_despite_typos(config, assignments),
+        {"kind": "demand", "day": day, "demand_kg": demand_kg, "note": note},
     )
 
 
@@ -81,7 +82,7 @@ def list_(
     """List the overrides that are active or pending."""
     from scheduler.cli.state import print_overrides
 
-    print_overrides(opt.configure(config, assignments), everything, form)
+    print_overrides(opt.configure_despite_typos(config, assignments), everything, form)
 
 
 @override_app.command()
@@ -93,4 +94,4 @@ def cancel(
     """Cancel an override. It stays in the audit trail."""
     from scheduler.cli.state import cancel_override
 
-    cancel_override(opt.configure(config, assignments), override_id)
+    cancel_override(opt.configure_despite_typos(config, assignments), override_id)

@@ -1,5 +1,6 @@
 """From a TOML file and `--set` assignments to a checked configuration."""
 
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from scheduler.config.schema import Config
 
 DEFAULT_FILE = Path("config.toml")
 MAX_BYTES = 2**20
+MOST_REPAIRS = 50
 
 
 @dataclass(frozen=True)
@@ -33,36 +35,87 @@ class ConfigSource:
         return any(assignment.partition("=")[0].strip() == key for assignment in self.assignments)
 
     def load(self) -> Config:
-        path = self.path
-        values = _read(path) if path else {}
-        for assignment in self.assignments:
-            _assign(values, assignment)
         try:
-            return Config.model_validate(values)
+            return Config.model_validate(self._values(_read_text(self.path) if self.path else ""))
         except ValidationError as error:
-            origins = [str(path)] if path else []
+            origins = [str(self.path)] if self.path else []
             if self.assignments:
                 origins.append("--set")
-            origin = " with ".join(origins)
             # A list whose item is wrong is also reported as too short, which would mislead.
             causes = [each for each in error.errors() if each["type"] != "too_short"] or error.errors()
-            raise InputError("\n".join(f"{origin}: {line}" for line in dict.fromkeys(map(explain, causes)))) from None
+            lines = dict.fromkeys(map(explain, causes))
+            raise InputError("\n".join(f"{' with '.join(origins)}: {line}" for line in lines)) from None
+
+    def load_leniently(self) -> tuple[Config, list[str]]:
+        """The configuration without what is wrong in the file, and what that is. A wrong `--set` is refused."""
+        try:
+            return self.load(), []
+        except InputError as error:
+            if self.path is None:
+                raise
+            refusal = error
+        values = self._values(_without_bad_lines(_read_text(self.path)))
+        for _ in range(MOST_REPAIRS):
+            try:
+                return Config.model_validate(values), str(refusal).splitlines()
+            except ValidationError as error:
+                place = [part for part in error.errors()[0]["loc"] if isinstance(part, str)]
+                if self.sets(".".join(place)):
+                    break
+                _drop(values, place)
+        raise refusal
+
+    def _values(self, text: str) -> dict[str, Any]:
+        values = _parse(self.path, text) if self.path else {}
+        for assignment in self.assignments:
+            _assign(values, assignment)
+        return values
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
         if len(data) > MAX_BYTES:
             raise InputError(f"{path}: it is over {MAX_BYTES // 2**20} MB, so it is not a configuration file")
-        values = tomllib.loads(decode(data))
+        return decode(data)
     except OSError as error:
         raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+    except UnicodeError as error:
+        raise InputError(f"{path}: it is not text: {error}") from None
+
+
+def _parse(path: Path, text: str) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         advice = "write text in straight quotes, numbers with a decimal point, and paths with / or in 'single quotes'"
         raise InputError(f"{path}: it is not valid TOML: {error}; {advice}") from None
     _anchor_paths(values, path.parent)
     return values
+
+
+def _without_bad_lines(text: str) -> str:
+    lines = text.splitlines()
+    for _ in range(MOST_REPAIRS):
+        try:
+            tomllib.loads("\n".join(lines))
+            break
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            found = re.search(r"at line (\d+)", str(error))
+            at = min(int(found[1]), len(lines)) - 1 if found else len(lines) - 1
+            # An unclosed list is noticed only at a later line, which is not the one to drop.
+            opened = [index for index in range(at) if lines[index].count("[") > lines[index].count("]")]
+            del lines[opened[-1] if opened else at]
+    return "\n".join(lines)
+
+
+def _drop(values: dict[str, Any], place: list[str]) -> None:
+    """Without a place, the sections contradict each other: only those that say where the daemon is are kept."""
+    for name in place[:-1]:
+        values = values[name]
+    for name in place[-1:] or set(values) - {"service", "site"}:
+        values.pop(name, None)
 
 
 def _anchor_paths(values: dict[str, Any], folder: Path, prefix: str = "") -> None:

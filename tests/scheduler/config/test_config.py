@@ -3,10 +3,11 @@ from pathlib import Path
 import pytest
 
 from model import InputError, Plant
+from scheduler.config.fit import misfits
 from scheduler.config.load import ConfigSource
 from tests.support import ROOT
 from tests.support.needs import shared
-from tests.support.plants import paper_plant
+from tests.support.plants import paper_plant, sized
 from tests.support.reference import PAGE, with_current_keys
 
 SHIPPED = (ROOT / "config.toml").read_text()
@@ -85,3 +86,27 @@ def test_a_path_in_a_file_is_relative_to_that_file(tmp_path):
 
 def test_the_manual_lists_every_key_as_the_schema_has_it():
     assert PAGE.read_text() == with_current_keys(PAGE.read_text()), "run `make docs`"
+
+
+@pytest.mark.parametrize(
+    "typo",
+    [
+        "[wind]\ncapacity_mv = 1",
+        "[wind]\ncapacity_mw = 80,5",
+        "[wind]\npower_curve = [[1, 0]",
+        "[wind]\ncapacity_mw = 1",
+    ],
+)
+def test_a_typo_does_not_hide_where_the_daemon_is(typo):
+    Path("plant.toml").write_text(f"{typo}\n[service]\nlisten = '127.0.0.1:9'\n")
+    config, mistakes = ConfigSource(Path("plant.toml")).load_leniently()
+    assert (config.service.listen, mistakes[0][:11]) == ("127.0.0.1:9", "plant.toml:")
+
+
+@pytest.mark.parametrize(
+    "misfit", ["replan.storage_kg=300", "replan.wind_mw=5", "setpoint.wind_margin_mw=1", "storage.max_outflow_kg_h=1"]
+)
+def test_a_setting_that_does_not_fit_the_plant_is_named(misfit):
+    small = [*sized(1), "electrolyzer.cold_start_cost_eur=50"]
+    assert list(misfits(load("", *small))) == list(misfits(load())) == []
+    assert [warning.split(":")[0] for warning in misfits(load("", *small, misfit))] == [misfit.split("=")[0]]
