@@ -178,3 +178,94 @@ tests:
             exp_annotations:
               summary: The configuration file was refused; the next restart would fail.
               runbook: docs/runbook.md#h2schedreloadfailed
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="trip"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedTrip, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedTrip
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: trip}
+            exp_annotations:
+              summary: The electrolyzer has tripped.
+              runbook: docs/runbook.md#h2schedtrip
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="failed_start"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedFailedStart, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedFailedStart
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: failed_start}
+            exp_annotations:
+              summary: A start of the electrolyzer has timed out.
+              runbook: docs/runbook.md#h2schedfailedstart
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="lock_out"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedLockOut, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedLockOut
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: lock_out}
+            exp_annotations:
+              summary: The electrolyzer is locked out, and makes no hydrogen until someone acknowledges.
+              runbook: docs/runbook.md#h2schedlockout
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="load_not_followed"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedLoadNotFollowed, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedLoadNotFollowed
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: load_not_followed}
+            exp_annotations:
+              summary: The electrolyzer does not follow its load.
+              runbook: docs/runbook.md#h2schedloadnotfollowed
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="sensor_not_credible"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedSensorNotCredible, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedSensorNotCredible
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: sensor_not_credible}
+            exp_annotations:
+              summary: A measurement is not credible, and is calculated instead.
+              runbook: docs/runbook.md#h2schedsensornotcredible
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="demand_at_risk"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedDemandAtRisk, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedDemandAtRisk
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: demand_at_risk}
+            exp_annotations:
+              summary: Today's hydrogen demand is at risk.
+              runbook: docs/runbook.md#h2scheddemandatrisk
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="demand_missed"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedDemandMissed, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedDemandMissed
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: demand_missed}
+            exp_annotations:
+              summary: A day's hydrogen demand was missed.
+              runbook: docs/runbook.md#h2scheddemandmissed

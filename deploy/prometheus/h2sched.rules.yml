@@ -105,3 +105,52 @@ groups:
         annotations:
           summary: The configuration file was refused; the next restart would fail.
           runbook: docs/runbook.md#h2schedreloadfailed
+
+      - alert: H2schedTrip
+        expr: h2sched_alarm_active{kind="trip"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The electrolyzer has tripped.
+          runbook: docs/runbook.md#h2schedtrip
+
+      - alert: H2schedFailedStart
+        expr: h2sched_alarm_active{kind="failed_start"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: A start of the electrolyzer has timed out.
+          runbook: docs/runbook.md#h2schedfailedstart
+
+      - alert: H2schedLockOut
+        expr: h2sched_alarm_active{kind="lock_out"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The electrolyzer is locked out, and makes no hydrogen until someone acknowledges.
+          runbook: docs/runbook.md#h2schedlockout
+
+      - alert: H2schedLoadNotFollowed
+        expr: h2sched_alarm_active{kind="load_not_followed"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The electrolyzer does not follow its load.
+          runbook: docs/runbook.md#h2schedloadnotfollowed
+
+      - alert: H2schedSensorNotCredible
+        expr: h2sched_alarm_active{kind="sensor_not_credible"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A measurement is not credible, and is calculated instead.
+          runbook: docs/runbook.md#h2schedsensornotcredible
+
+      - alert: H2schedDemandAtRisk
+        expr: h2sched_alarm_active{kind="demand_at_risk"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Today's hydrogen demand is at risk.
+          runbook: docs/runbook.md#h2scheddemandatrisk
+
+      - alert: H2schedDemandMissed
+        expr: h2sched_alarm_active{kind="demand_missed"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A day's hydrogen demand was missed.
+          runbook: docs/runbook.md#h2scheddemandmissed
