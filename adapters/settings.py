@@ -73,7 +73,9 @@ class SourceSettings(Section):
     wind: tuple[Literal["open-meteo", "entsoe", "file"], ...] = Field(
         ("open-meteo", "entsoe"), min_length=1, description="Tried in order: `open-meteo`, `entsoe`, `file`."
     )
-    prices_due: ClockTime = Field(time(13), description="Plant time from which tomorrow's prices are polled for.")
+    prices_due: ClockTime = Field(
+        time(13), description="From when tomorrow's prices are polled for: plant time if it is set, else CET."
+    )
     provisional_after: ClockTime = Field(
         time(20), description="Plant time from which tomorrow is planned without them."
     )

@@ -3,11 +3,18 @@
 import math
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from zoneinfo import ZoneInfo
 
 MINUTE = timedelta(minutes=1)
 QUARTER_HOUR = timedelta(minutes=15)
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
+
+MARKET_TIME = ZoneInfo("Europe/Brussels")
+"""The day-ahead market's days and deadlines are CET or CEST in every zone, whatever the plant's own time."""
+GATE = time(12)
+QUARTER_HOURS_SINCE = datetime(2025, 9, 30, 22, tzinfo=UTC)
+"""Before this, the market's steps were hours."""
 
 
 def local_time(day: date, at: time, zone: tzinfo) -> datetime:

@@ -58,6 +58,13 @@ class Series:
     def covers(self, start: datetime, end: datetime) -> bool:
         return not np.isnan(self.between(start, end).values).any()
 
+    def trimmed(self) -> Self:
+        """From its first known value to its last."""
+        known = np.flatnonzero(~np.isnan(self.values))
+        if len(known) == 0:
+            return type(self)(self.start, self.step, self.values[:0])
+        return self.between(self.start + int(known[0]) * self.step, self.start + int(known[-1] + 1) * self.step)
+
     def at(self, moment: datetime) -> float | None:
         """The value of the step that holds a moment, if it is known."""
         index = (moment - self.start) // self.step

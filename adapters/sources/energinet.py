@@ -11,11 +11,10 @@ import numpy as np
 from adapters.settings import EnerginetSettings
 from adapters.sources.base import Reply, SourceError
 from adapters.sources.http import Http
-from model.days import DAY, HOUR, QUARTER_HOUR, day_bounds, day_of, iso
+from model.days import DAY, HOUR, QUARTER_HOUR, QUARTER_HOURS_SINCE, day_bounds, day_of, iso
 from model.series import Series
 
 DANISH_TIME = ZoneInfo("Europe/Copenhagen")
-QUARTER_HOURS_SINCE = datetime(2025, 9, 30, 22, tzinfo=UTC)
 
 
 @dataclass(frozen=True)

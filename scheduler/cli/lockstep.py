@@ -41,7 +41,7 @@ def run_in_lockstep(source: ConfigSource, options: DemoOptions) -> None:
         return
     clock = SteppedClock(_time_of(first) or _default_start(config, options, tables))
     context = Context(config, secrets, clock, demo=True)
-    with Service.open(context, scenario.sources(config, None)) as service, WebServer(service) as web:
+    with Service.open(context, scenario.sources(config)) as service, WebServer(service) as web:
         listen(web, config.service.listen)
         log.info("serving %s, with the state in %s", web.url, config.service.state_dir)
         for line in chain([first], lines):

@@ -162,7 +162,7 @@ class Agenda:
             if plan.inputs.prices.source == ESTIMATE:
                 return "prices published"
             planned = [step.price_eur_mwh for step in steps]
-            if not np.allclose(self.inputs.prices.series.means(edges), planned, rtol=0, atol=SAME_PRICE_EUR_MWH):
+            if (np.abs(self.inputs.prices.series.means(edges) - planned) > SAME_PRICE_EUR_MWH).any():
                 return "prices corrected"
         if plan.provisional and self.inputs.is_final(self.config, start, self.control.time):
             return "wind forecast arrived"

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from functools import cached_property
 
 from adapters.store.entries import DayInput, InputKind
-from model.days import DAY, HOUR, day_bounds, day_of, days_between, local_time
+from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, local_time
 from model.outlook.price_estimate import HISTORY
 from model.schedule.plan import InputOrigins, Origin
 from model.series import Series
@@ -65,13 +65,19 @@ class InputData:
 
     def _origin(self, config: Config, kind: InputKind, start: datetime) -> Origin | None:
         day = day_of(start, config.site.zone)
-        return self.of(kind).origin(day, start, day_bounds(day, config.site.zone)[1])
+        end = day_bounds(day, config.site.zone)[1]
+        market_end = day_bounds(day, MARKET_TIME)[1]
+        if kind == "prices" and start < market_end:
+            # West of CET, a day's last hour is sold with the next day. It is estimated until then.
+            end = min(end, market_end)
+        return self.of(kind).origin(day, start, end)
 
 
 def due_days(config: Config, now: datetime, last_day: date | None) -> list[date]:
     """Today, and tomorrow once its prices are due, unless a demo ends today."""
     today = day_of(now, config.site.zone)
-    is_due = now >= local_time(today, config.sources.prices_due, config.site.zone) and today != last_day
+    zone = config.site.zone if "prices_due" in config.sources.model_fields_set else MARKET_TIME
+    is_due = now >= local_time(today, config.sources.prices_due, zone) and today != last_day
     return [today, today + DAY] if is_due else [today]
 
 
@@ -82,4 +88,6 @@ def days_to_ask(config: Config, kind: InputKind, first: date, last: date) -> lis
 
 
 def span_of(config: Config, days: Sequence[date]) -> tuple[datetime, datetime]:
-    return day_bounds(days[0], config.site.zone)[0], day_bounds(days[-1], config.site.zone)[1]
+    """From the first day's start to the last one's end, by the plant's time and by the market's."""
+    zones = (config.site.zone, MARKET_TIME)
+    return min(day_bounds(days[0], zone)[0] for zone in zones), max(day_bounds(days[-1], zone)[1] for zone in zones)

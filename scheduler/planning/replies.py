@@ -1,14 +1,14 @@
 """Which part of a source's reply may join the inputs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 import numpy as np
 
 from adapters.sources.base import Reply, SourceError, accept_price_day, join_parts
 from adapters.store.entries import DayInput, InputKind
-from model.days import day_bounds
+from model.days import MARKET_TIME, day_bounds
 from model.schedule.plan import Origin
 from model.series import Series
 from scheduler.config.schema import Config
@@ -37,10 +37,7 @@ def accept_reply(
         start, end = day_bounds(day, config.site.zone)
         old = held.by_day.get(day)
         try:
-            if kind == "prices":
-                series = accept_price_day(reply.parts, start, end, config.sources)
-            else:
-                series = join_parts(reply.parts, start, end)
+            series = _price_day(config, reply, day) if kind == "prices" else join_parts(reply.parts, start, end)
         except SourceError as error:
             accepted.refused[day] = str(error)
             continue
@@ -60,12 +57,25 @@ def accept_reply(
     return accepted
 
 
+def _price_day(config: Config, reply: Reply, day: date) -> Series | None:
+    """The hours that the plant's day shares with the market's must be whole. Of the others, what there is counts."""
+    starts, ends = zip(day_bounds(day, config.site.zone), day_bounds(day, MARKET_TIME), strict=True)
+    if accept_price_day(reply.parts, max(starts), min(ends), config.sources) is None:
+        return None
+    whole = join_parts(reply.parts, min(starts), max(ends))
+    assert whole is not None
+    is_credible = (whole.values >= config.sources.min_price_eur_mwh) & (
+        whole.values <= config.sources.max_price_eur_mwh
+    )
+    return replace(whole, values=np.where(is_credible, whole.values, np.nan)).trimmed()
+
+
 def _may_replace_prices(config: Config, old: DayInput | None, prices: Series, source: str) -> bool:
     """Only the source that gave a day, or one listed before it, may correct it."""
     if old is None or not old.series.covers(prices.start, prices.end):
         return True
     old_prices = old.series.resample(prices.start, prices.end, prices.step)
-    if np.allclose(old_prices.values, prices.values, rtol=0, atol=SAME_PRICE_EUR_MWH):
+    if np.allclose(old_prices.values, prices.values, rtol=0, atol=SAME_PRICE_EUR_MWH, equal_nan=True):
         return False
     # A source that is no longer listed ranks last.
     ranking: list[str] = [*config.sources.prices, old.origin.source, source]

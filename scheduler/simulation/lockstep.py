@@ -92,5 +92,5 @@ def simulate(
 ) -> Iterator[Simulation]:
     clock = SteppedClock(day_bounds(first_day, config.site.zone)[0])
     context = Context(config, secrets, clock, demo=True, last_day=last_day)
-    with Service.open(context, plant.scenario.sources(config, last_day)) as service:
+    with Service.open(context, plant.scenario.sources(config)) as service:
         yield Simulation(service, plant, instruments=Instruments(plant), clock=clock, tick_length=tick)

@@ -2,19 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, time, timedelta
 from functools import cache
 
 import numpy as np
 
 from adapters.sources.base import Reply
 from adapters.sources.registry import Sources
-from model.days import HOUR, QUARTER_HOUR
+from model.days import DAY, HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, day_of, local_time
 from model.plant.plant import Plant
 from model.plant.wind import farm_power_mw
 from model.series import Floats, Series
 from scheduler.config.schema import Config
-from scheduler.planning.inputs import due_days, span_of
 
 Span = Callable[[datetime, datetime], Series]
 
@@ -70,10 +69,18 @@ class Scenario:
         highest_mw = np.maximum(truth.values, plant.wind.capacity_mw * (1 - plant.wind.losses_fraction))
         return Series(truth.start, truth.step, (truth.values + error * plant.wind.capacity_mw).clip(0, highest_mw))
 
-    def sources(self, config: Config, last_day: date | None) -> Sources:
-        return Sources((_Market(self.name, self, config, last_day),), (_Forecaster(self.name, self, config),))
+    def sources(self, config: Config) -> Sources:
+        return Sources((_Market(self.name, self),), (_Forecaster(self.name, self, config),))
 
 
+def published_until(now: datetime) -> datetime:
+    """The end of the last day whose prices the market has published."""
+    today = day_of(now, MARKET_TIME)
+    is_out = now >= local_time(today, PUBLISHED_AT, MARKET_TIME)
+    return day_bounds(today + DAY if is_out else today, MARKET_TIME)[1]
+
+
+PUBLISHED_AT = time(13)
 _DAILY_SHAPE = ((7.0, 0.38, 2.0), (12.0, -0.3, 2.6), (17.5, 0.62, 2.2), (2.0, -0.17, 3.0))
 """The UTC hour, size and width in hours of the morning peak, the solar dip, the evening peak and the night."""
 
@@ -82,12 +89,9 @@ _DAILY_SHAPE = ((7.0, 0.38, 2.0), (12.0, -0.3, 2.6), (17.5, 0.62, 2.2), (2.0, -0
 class _Market:
     name: str
     scenario: Scenario
-    config: Config
-    last_day: date | None
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        published_until = span_of(self.config, due_days(self.config, now, self.last_day))[1]
-        return Reply([self.scenario.prices_eur_mwh(start, min(end, published_until))])
+        return Reply([self.scenario.prices_eur_mwh(start, max(start, min(end, published_until(now))))])
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def _be_killed(folder, now):
     ).load()
     clock, scenario = SteppedClock(now), Scenario.synthetic(config.plant, 1, 0.1)
     print(json.dumps({"now": now.isoformat(), "plans": []}), flush=True)
-    with Service.open(Context(config, Secrets(), clock), scenario.sources(config, None)) as service:
+    with Service.open(Context(config, Secrets(), clock), scenario.sources(config)) as service:
         for hours in count():
             clock.time = now + hours * HOUR
             for job in service.jobs.values():

@@ -55,7 +55,7 @@ class Trial:
 
     def __enter__(self):
         context = Context(self.config, Secrets(SECRETS), self.clock, demo=True)
-        sources = self.plant.scenario.sources(self.config, None)
+        sources = self.plant.scenario.sources(self.config)
         self.service = self._running.enter_context(Service.open(context, sources))
         self.http = create_app(self.service).test_client()
         return self

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -74,3 +75,15 @@ def test_a_clock_years_ahead_and_back_again_deletes_nothing(tmp_path):
         }
         assert all(rig.service.persistence.plan(plan.delivery_day, plan.plan_id) for plan in plans)
         rig.recover()
+
+
+@pytest.mark.parametrize("zone", ["Europe/Lisbon", "Europe/Helsinki"])
+def test_the_markets_day_is_cet_whatever_the_plants(memory_path, zone):
+    with Rig(memory_path, f"site.timezone={zone}") as rig:
+        rig.run_until("13:15")
+        assert not rig.plan(1).provisional
+        assert rig.plan(1).start.astimezone(ZoneInfo(zone)).hour == 0
+        rig.run(DAY)
+        real = rig.market.scenario.prices_eur_mwh(rig.plan().start, rig.plan().end)
+        assert [step.price_eur_mwh for step in rig.plan().steps] == real.values.tolist()
+        assert not rig.service.context.troubles
