@@ -1,1 +1,1 @@
-"""What is not known yet: the prices to come, and what stored hydrogen will be worth."""
+"""What is not known yet: the prices and the wind to come, and what stored hydrogen will be worth."""

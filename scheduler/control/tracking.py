@@ -9,8 +9,9 @@ from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import Result, missed_kg
 from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
-from model.schedule.overrides import demand_kg
+from model.schedule.overrides import apply_overrides, demand_kg
 from model.schedule.plan import Plan
+from model.schedule.problem import Slot
 from scheduler.config.schema import Config
 from scheduler.control.flows import Command, Flow, flows_between
 from scheduler.control.inventory import as_planned
@@ -65,6 +66,7 @@ def _after_a_break(config: Config, last: Memory | None, known: Known, now: datet
     supervisor = Supervisor.assuming(spell)
     if last is not None:
         supervisor = replace(supervisor, faults=last.supervisor.faults)
+        estimate = replace(estimate, wind_errors=last.estimate.wind_errors)
     idle = OperatingPoint(State.OFF, 0.0)
     memory = Memory(estimate, supervisor, spell, Command(idle, config.wind.capacity_mw, holds_until=now))
     plan_id = begun[-1].plan_id if begun else None
@@ -78,8 +80,12 @@ def _with_wind(config: Config, memory: Memory, known: Known) -> Memory:
     if reading is None or reading == memory.estimate.wind.stream.last:
         return memory
     forecast_mw = known.forecast_mw.at(memory.time) if known.forecast_mw else None
+    if forecast_mw is not None:
+        # What an outage of the farm takes away is no error of the forecast.
+        slot = Slot(memory.time, memory.time + timedelta.resolution, 0.0, forecast_mw)
+        forecast_mw = forecast_mw if apply_overrides(config, slot, known.overrides).wind_mw == forecast_mw else None
     estimate = memory.estimate.with_wind(
-        config, known.readings, limit_mw=memory.command.wind_limit_mw, forecast_mw=forecast_mw or 0.0
+        config, known.readings, limit_mw=memory.command.wind_limit_mw, forecast_mw=forecast_mw
     )
     return replace(memory, estimate=estimate)
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 
 from adapters.store.entries import Fingerprint, StoredPlan
-from model.days import DAY, HOUR, day_bounds, day_of, local_time
+from model.days import DAY, HOUR, MINUTE, day_bounds, day_of, local_time
 from model.plant.state import PlantState
 from model.schedule.overrides import Outage, Override, apply_overrides, demand_kg
 from model.schedule.plan import Plan
@@ -23,6 +24,8 @@ from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.planning.replies import SAME_PRICE_EUR_MWH
 
 WIND_WINDOW = 3 * HOUR
+WIND_PATIENCE = 10 * MINUTE
+"""A changing wind gets no more than one plan in this time for the same steps."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,11 @@ class Agenda:
     """The ids of the plans that were in force at the last reload."""
     last_day: date | None = None
     """Where a demo ends."""
+
+    @cached_property
+    def wind_mw(self) -> Series:
+        """The forecast, corrected by the measured wind."""
+        return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.config.wind.capacity_mw)
 
     def next_request(self) -> PlanRequest | None:
         if not self.inputs.prices.by_day:
@@ -89,7 +97,7 @@ class Agenda:
         is_metered = estimate.meter.trust(config, estimate.time) != "calculated"
         inputs = PlanInputs(
             prices_eur_mwh=self.inputs.prices.series,
-            wind_mw=self.inputs.wind.series,
+            wind_mw=self.wind_mw,
             overrides=overrides,
             committed_export_mw=committed_export_mw,
             measured_wind_mw=estimate.wind.measured_mw(estimate.time, config.telemetry.max_age),
@@ -166,13 +174,14 @@ class Agenda:
                 return "prices corrected"
         if plan.provisional and self.inputs.is_final(self.config, start, self.control.time):
             return "wind forecast arrived"
-        moved_mw = self._wind_moved_mw(steps, edges)
+        is_revised = plan.revision.start == start and abs(self.control.time - plan.created_at) < WIND_PATIENCE
+        moved_mw = 0.0 if is_revised else self._wind_moved_mw(steps, edges)
         if was.next_day_wind_mw is not None and fingerprint.next_day_wind_mw is not None:
             moved_mw = max(moved_mw, abs(fingerprint.next_day_wind_mw - was.next_day_wind_mw))
         return "wind forecast moved" if moved_mw > self.config.replan_wind_mw else ""
 
     def _wind_moved_mw(self, steps: Sequence[Step], edges: list[datetime]) -> float:
-        forecast_mw = self.inputs.wind.series.means(edges)
+        forecast_mw = self.wind_mw.means(edges)
         if self.overrides:
             slots = (Slot(step.start, step.end, 0.0, mw) for step, mw in zip(steps, forecast_mw, strict=True))
             forecast_mw = np.array([apply_overrides(self.config, slot, self.overrides).wind_mw for slot in slots])

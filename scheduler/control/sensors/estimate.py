@@ -8,6 +8,7 @@ from typing import Self
 from model.days import MINUTE, day_of
 from model.operation.alarm import Condition, sensor_not_credible
 from model.operation.readings import Amount, Readings, ReportedState
+from model.outlook.wind_correction import WindErrors
 from model.plant.state import State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
@@ -30,6 +31,7 @@ class Estimate:
     meter: Meter
     customer: Customer = field(default_factory=Customer)
     wind: Generator = field(default_factory=Generator)
+    wind_errors: WindErrors = field(default_factory=WindErrors)
     load_fall_mw: float = 0.0
     """How far the load fell between its last two readings."""
     load: Amount | None = None
@@ -123,7 +125,9 @@ class Estimate:
             estimate = estimate._with_meter_checked_by_gauge(config)
         return estimate
 
-    def with_wind(self, config: Config, readings: Readings, *, limit_mw: float, forecast_mw: float) -> "Estimate":
+    def with_wind(
+        self, config: Config, readings: Readings, *, limit_mw: float, forecast_mw: float | None
+    ) -> "Estimate":
         reading = self._news(readings, "wind_mw", self.wind.stream)
         if reading is None:
             return self
@@ -131,10 +135,16 @@ class Estimate:
             reading,
             capacity_mw=config.wind.capacity_mw,
             limit_mw=limit_mw,
-            forecast_mw=forecast_mw,
+            forecast_mw=forecast_mw or 0.0,
             max_age=config.telemetry.max_age,
         )
-        return replace(self, wind=wind)
+        errors = self.wind_errors
+        if forecast_mw is not None and wind.trust(self.time, config.telemetry.max_age) == "measured":
+            capacity_mw = config.wind.capacity_mw
+            errors = errors.seen(
+                reading.time, measured=wind.believed_mw / capacity_mw, forecast=forecast_mw / capacity_mw
+            )
+        return replace(self, wind=wind, wind_errors=errors)
 
     def _news(self, readings: Readings, name: str, stream: Stream) -> Amount | None:
         reading = readings.amounts.get(name)
