@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from model.settings import Flag, Number, Section, TimeZoneName, Whole
+from model.settings import ClockTime, Flag, Number, Section, TimeZoneName, Whole
 
 
 def split_address(address: str) -> tuple[str, int]:
@@ -35,15 +35,8 @@ def _network(text: str) -> str:
     return text
 
 
-def _clock_time(value: object) -> object:
-    if not isinstance(value, str | time):
-        raise ValueError('write a time of day in quotes, such as "13:00"')
-    return value
-
-
 Address = Annotated[str, AfterValidator(_address)]
 Url = Annotated[str, AfterValidator(_url)]
-ClockTime = Annotated[time, BeforeValidator(_clock_time)]
 
 
 class EntsoeSettings(Section):
@@ -72,6 +65,11 @@ class SourceSettings(Section):
     )
     wind: tuple[Literal["open-meteo", "entsoe", "file"], ...] = Field(
         ("open-meteo", "entsoe"), min_length=1, description="Tried in order: `open-meteo`, `entsoe`, `file`."
+    )
+    imbalance: tuple[Literal["energinet", "file"], ...] | None = Field(
+        None,
+        description="Of imbalance prices: `energinet`, `file`, or `[]` for none. "
+        "By default Energinet for DK1 and DK2, if it is among the sources of prices.",
     )
     prices_due: ClockTime = Field(
         time(13), description="From when tomorrow's prices are polled for: plant time if it is set, else CET."
@@ -125,6 +123,8 @@ class WindTableSettings(TableSettings):
 class FileSettings(Section):
     prices: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
     wind: WindTableSettings = Field(default_factory=WindTableSettings.model_construct)
+    imbalance: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
+    position: TableSettings = Field(default_factory=TableSettings.model_construct)
 
 
 class MqttSettings(Section):

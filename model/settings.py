@@ -1,9 +1,10 @@
 """What every table of settings is made of: strict types, in an immutable section."""
 
+from datetime import time
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Strict
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Strict
 
 Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
@@ -20,6 +21,21 @@ def _known_time_zone(name: str) -> str:
 
 
 TimeZoneName = Annotated[str, AfterValidator(_known_time_zone)]
+
+
+def _clock_time(value: object) -> object:
+    if not isinstance(value, str | time):
+        raise ValueError('write a time of day in quotes, such as "13:00"')
+    return value
+
+
+def _without_offset(value: time) -> time:
+    if value.tzinfo is not None:
+        raise ValueError("write the time of day without an offset")
+    return value
+
+
+ClockTime = Annotated[time, BeforeValidator(_clock_time), AfterValidator(_without_offset)]
 
 
 class Section(BaseModel):

@@ -7,20 +7,25 @@ from model.plant.plant import Plant
 from model.schedule.problem import Slot
 
 
-def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:
-    """The most profitable export less import, given the plant's own load. Of equals, the one that curtails least."""
+def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> list[float]:
+    """The net exports that can be the best at some price, given the plant's own load, from the highest down."""
     highest = slot.wind_mw - load_mw
     if not plant.wind.curtailment:
-        return highest
+        return [highest]
     if plant.grid.export_limit_mw is not None:
         highest = min(highest, plant.grid.export_limit_mw)
-    if slot.price_eur_mwh >= 0 and slot.committed_export_mw is None:
-        return highest
     lowest = min(highest, -load_mw if may_import else 0.0)
     # The earnings are piecewise linear, so the best lies at an end or a bend.
     bends = (highest, slot.committed_export_mw or 0.0, 0.0, lowest)
-    candidates = sorted((min(max(net_mw, lowest), highest) for net_mw in bends), reverse=True)
-    return max(candidates, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw))
+    return sorted({min(max(net_mw, lowest), highest) for net_mw in bends}, reverse=True)
+
+
+def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:
+    """The most profitable export less import. Of equals, the one that curtails least."""
+    choices_mw = net_export_choices_mw(plant, slot, load_mw, may_import)
+    if slot.price_eur_mwh >= 0 and slot.committed_export_mw is None:
+        return choices_mw[0]
+    return max(choices_mw, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw))
 
 
 def earnings_eur_h(plant: Plant, slot: Slot, net_export_mw: float) -> float:

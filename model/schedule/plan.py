@@ -8,6 +8,7 @@ from operator import attrgetter
 
 from model.plant.state import PlantState
 from model.schedule.schedule import Schedule
+from model.schedule.step import Step
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,12 @@ class Plan(Schedule):
     def state_at(self, edge: datetime) -> PlantState:
         """The state that the plan expects at a border between steps."""
         return self._states[bisect_left(self.steps, edge, key=attrgetter("start"))]
+
+    def position_mw(self, step: Step) -> float | None:
+        """What has been sold for a step. A final plan that had no position to keep to is itself the position."""
+        if step.sold_mw is None and not self.provisional:
+            return step.net_export_mw
+        return step.sold_mw
 
     @cached_property
     def _states(self) -> list[PlantState]:

@@ -83,7 +83,7 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
     stored_kg = point.stored_kg_h * hours
     compressor_mw = point.compressor_mw(plant)
     net_export_mw = best_net_export_mw(plant, slot, point.electrolyzer_mw + compressor_mw, may_import=not is_on)
-    curtailed_mw = _tidy(slot.wind_mw - point.electrolyzer_mw - compressor_mw - net_export_mw)
+    curtailed_mw = tidy(slot.wind_mw - point.electrolyzer_mw - compressor_mw - net_export_mw)
     return Step(
         start=slot.start,
         end=slot.end,
@@ -92,22 +92,22 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
         price_eur_mwh=slot.price_eur_mwh,
         wind_mw=slot.wind_mw,
         curtailed_mw=curtailed_mw,
-        electrolyzer_mw=_tidy(point.electrolyzer_mw),
-        compressor_mw=_tidy(compressor_mw),
-        export_mw=_tidy(net_export_mw),
-        import_mw=0.0 if is_on else _tidy(-net_export_mw),
-        hydrogen_kg=_tidy(made_kg),
-        realized_hydrogen_kg=_tidy(realized_kg),
-        delivered_kg=_tidy(made_kg - stored_kg),
-        storage_in_kg=_tidy(point.storage_in_kg_h * hours),
-        storage_out_kg=_tidy(point.storage_out_kg_h * hours),
-        storage_kg=_tidy(before.storage_kg + stored_kg),
+        electrolyzer_mw=tidy(point.electrolyzer_mw),
+        compressor_mw=tidy(compressor_mw),
+        export_mw=tidy(net_export_mw),
+        import_mw=0.0 if is_on else tidy(-net_export_mw),
+        hydrogen_kg=tidy(made_kg),
+        realized_hydrogen_kg=tidy(realized_kg),
+        delivered_kg=tidy(made_kg - stored_kg),
+        storage_in_kg=tidy(point.storage_in_kg_h * hours),
+        storage_out_kg=tidy(point.storage_out_kg_h * hours),
+        storage_kg=tidy(before.storage_kg + stored_kg),
         reason=with_curtailment(point.reason, plant, slot, net_export_mw=net_export_mw, curtailed_mw=curtailed_mw),
         hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
         sold_mw=slot.committed_export_mw,
     )
 
 
-def _tidy(amount: float) -> float:
+def tidy(amount: float) -> float:
     """An amount that cannot be negative, without the solver's noise."""
     return round(amount, 6) if amount > 1e-5 else 0.0

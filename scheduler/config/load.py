@@ -153,4 +153,5 @@ def _parse_value(key: str, text: str) -> object:
 def _types_of(key: str) -> set[object]:
     if (field := all_keys().get(key)) is None:
         return set()
-    return {tuple} if get_origin(field.annotation) is tuple else {field.annotation, *get_args(field.annotation)}
+    kinds = [field.annotation, *get_args(field.annotation)]
+    return {tuple} if any(get_origin(kind) is tuple for kind in kinds) else set(kinds)

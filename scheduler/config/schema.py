@@ -10,6 +10,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
+from model.market.rules import Bidding
 from model.plant.plant import Plant
 from model.plant.state import State, nearest_state
 from model.settings import Flag, Number, Section, Whole
@@ -99,6 +100,7 @@ class ServiceSettings(Section):
 
 class Config(Plant):
     planning: PlanningSettings = Field(default_factory=PlanningSettings.model_construct)
+    bidding: Bidding = Field(default_factory=Bidding.model_construct)
     replan: ReplanSettings = Field(default_factory=ReplanSettings.model_construct)
     setpoint: SetpointSettings = Field(default_factory=SetpointSettings.model_construct)
     supervision: SupervisionSettings = Field(default_factory=SupervisionSettings.model_construct)
@@ -111,10 +113,15 @@ class Config(Plant):
 
     @model_validator(mode="after")
     def _check_across_sections(self) -> Self:
-        for kind in ("prices", "wind"):
-            if "file" in getattr(self.sources, kind) and getattr(self.files, kind).path is None:
+        for kind in ("prices", "wind", "imbalance"):
+            if "file" in (getattr(self.sources, kind) or ()) and getattr(self.files, kind).path is None:
                 raise ValueError(f"files.{kind}.path: sources.{kind} lists 'file', so name the file here")
         return self
+
+    def with_settings(self, section: str, **values: object) -> "Config":
+        """A copy with other values in one section. They are not checked."""
+        sections = {name: getattr(self, name) for name in type(self).model_fields}
+        return Config.model_construct(**sections | {section: sections[section].model_copy(update=values)})
 
     @property
     def safe_state(self) -> State:

@@ -1,0 +1,1 @@
+"""The day-ahead market: bids, clearing, positions and settlement."""

@@ -1,0 +1,108 @@
+"""From a plan on estimated prices to curves that give the best volume at whatever price clears."""
+
+import math
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from model.days import MARKET_TIME, MINUTE, day_bounds
+from model.market.bid import BidCurve, BidPoint
+from model.market.options import Option, options_of
+from model.market.rules import Bidding
+from model.plant.plant import Plant
+from model.plant.state import State
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
+
+
+class Stair(NamedTuple):
+    """From this price on, this volume."""
+
+    price_eur_mwh: float
+    export_mw: float
+
+
+def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date) -> tuple[BidCurve, ...]:
+    """For the steps of the market's day."""
+    plant = problem.plant
+    unit = plant.electrolyzer
+    start, end = day_bounds(day, MARKET_TIME)
+    warm_from = problem.start
+    if problem.initial.state is State.OFF:
+        warm_from += (unit.cold_start_minutes + problem.initial.minutes_left_of(unit.min_off_minutes)) * MINUTE
+    curves = []
+    before = schedule.initial
+    for slot, step in zip(problem.scheduled_slots, schedule.steps, strict=True):
+        if start <= slot.start < end:
+            options = options_of(plant, slot, step, before, could_be_warm=slot.start >= warm_from)
+            stairs = _in_lots(plant, rules, _best_by_price(options, rules.min_price_eur_mwh, rules.max_price_eur_mwh))
+            curves.append(BidCurve(slot.start, slot.end, _as_points(_thinned(stairs, rules), rules)))
+        before = step.apply_to(before)
+    return tuple(curves)
+
+
+def _best_by_price(options: list[Option], price: float, last_price: float) -> list[Stair]:
+    """The upper envelope of the options' earnings between two prices."""
+    best = max(options, key=lambda option: (option.fixed_eur_h + option.eur_h_per_price * price, option.export_mw))
+    stairs = [Stair(price, best.export_mw)]
+    while True:
+        options = [option for option in options if option.eur_h_per_price > best.eur_h_per_price + 1e-9]
+        if not options:
+            return stairs
+        crossings = [
+            (best.fixed_eur_h - each.fixed_eur_h) / (each.eur_h_per_price - best.eur_h_per_price) for each in options
+        ]
+        price = max(price, min(crossings))
+        if price > last_price:
+            return stairs
+        best = options[crossings.index(min(crossings))]
+        stairs.append(Stair(price, best.export_mw))
+
+
+def _in_lots(plant: Plant, rules: Bidding, stairs: list[Stair]) -> list[Stair]:
+    """On whole ticks and lots, within the connection's limits, and rising in both."""
+    limit_mw = plant.grid.export_limit_mw
+    most_lots = math.inf if limit_mw is None else math.floor(limit_mw / rules.lot_mw + 1e-9)
+    rounded: list[Stair] = []
+    for exact in stairs:
+        price = round(math.ceil(exact.price_eur_mwh / rules.tick_eur_mwh - 1e-6) * rules.tick_eur_mwh, 6) + 0.0
+        mw = round(min(round(exact.export_mw / rules.lot_mw), most_lots) * rules.lot_mw, 6) + 0.0
+        if not rounded:
+            rounded.append(Stair(float(rules.min_price_eur_mwh), mw))
+        elif mw > rounded[-1].export_mw and price <= rounded[-1].price_eur_mwh + rules.tick_eur_mwh / 2:
+            rounded[-1] = Stair(rounded[-1].price_eur_mwh, mw)
+        elif mw > rounded[-1].export_mw:
+            rounded.append(Stair(min(price, rules.max_price_eur_mwh), mw))
+    return rounded
+
+
+def _thinned(stairs: list[Stair], rules: Bidding) -> list[Stair]:
+    """Each stair takes two points. While there are too many, the one that matters least joins a neighbour."""
+    stairs = list(stairs)
+
+    def rises_mw(at: int) -> tuple[float, float]:
+        return stairs[at].export_mw - stairs[at - 1].export_mw, stairs[at + 1].export_mw - stairs[at].export_mw
+
+    def area(at: int) -> float:
+        return min(rises_mw(at)) * (stairs[at + 1].price_eur_mwh - stairs[at].price_eur_mwh)
+
+    while len(stairs) > 2 and 2 * len(stairs) > rules.max_points:
+        least = min(range(1, len(stairs) - 1), key=area)
+        onto_mw, beyond_mw = rises_mw(least)
+        if beyond_mw < onto_mw:
+            stairs[least + 1] = Stair(stairs[least].price_eur_mwh, stairs[least + 1].export_mw)
+        del stairs[least]
+    return stairs
+
+
+def _as_points(stairs: list[Stair], rules: Bidding) -> tuple[BidPoint, ...]:
+    """Neighbours may not share a price, so a rise begins one tick before its price."""
+    by_price = dict(stairs[:1])
+    for lower, higher in pairwise(stairs):
+        by_price.setdefault(round(higher.price_eur_mwh - rules.tick_eur_mwh, 6), lower.export_mw)
+        by_price[higher.price_eur_mwh] = higher.export_mw
+    by_price[float(rules.max_price_eur_mwh)] = stairs[-1].export_mw
+    points = [BidPoint(price, mw) for price, mw in sorted(by_price.items())]
+    while len(points) > rules.max_points:
+        del points[1]  # Two or three points cannot hold even one rise.
+    return tuple(points)
