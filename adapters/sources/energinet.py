@@ -1,4 +1,4 @@
-"""Day-ahead prices from Energinet's Energi Data Service (CC BY 4.0), which needs no key."""
+"""Day-ahead and imbalance prices from Energinet's Energi Data Service (CC BY 4.0), which needs no key."""
 
 import json
 from dataclasses import dataclass
@@ -30,15 +30,34 @@ QUARTER_HOURLY = Dataset("DayAheadPrices", "TimeUTC", "DayAheadPriceEUR", QUARTE
 
 
 @dataclass(frozen=True)
+class Datasets:
+    """One quantity, whose dataset was replaced when its steps became quarter-hours."""
+
+    earlier: Dataset
+    later: Dataset
+    since: datetime
+
+
+DAY_AHEAD = Datasets(HOURLY, QUARTER_HOURLY, QUARTER_HOURS_SINCE)
+IMBALANCE = Datasets(
+    earlier=Dataset("RegulatingBalancePowerdata", "HourUTC", "ImbalancePriceEUR", HOUR),
+    later=Dataset("ImbalancePrice", "TimeUTC", "ImbalancePriceEUR", QUARTER_HOUR),
+    since=datetime(2025, 3, 4, 12, tzinfo=UTC),
+)
+
+
+@dataclass(frozen=True)
 class EnerginetPrices:
     zone: str
     settings: EnerginetSettings
     http: Http
+    datasets: Datasets = DAY_AHEAD
     name: str = "energinet"
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         parts = []
-        spans = ((HOURLY, start, min(end, QUARTER_HOURS_SINCE)), (QUARTER_HOURLY, max(start, QUARTER_HOURS_SINCE), end))
+        since = self.datasets.since
+        spans = ((self.datasets.earlier, start, min(end, since)), (self.datasets.later, max(start, since), end))
         for dataset, first, last in spans:
             if first >= last:
                 continue

@@ -7,11 +7,11 @@ from functools import partial
 from adapters.secrets import Secrets
 from adapters.settings import FileSettings, SourceSettings
 from adapters.sources.base import Source
-from adapters.sources.energinet import EnerginetPrices
+from adapters.sources.energinet import IMBALANCE, EnerginetPrices
 from adapters.sources.file import FileSource
 from adapters.sources.http import Http
 from adapters.sources.open_meteo import OpenMeteoWind
-from adapters.tables.reader import read_prices, read_wind
+from adapters.tables.reader import read_imbalance_prices, read_prices, read_wind
 from model.errors import InputError
 from model.plant.plant import Plant
 
@@ -22,17 +22,19 @@ log = logging.getLogger(__name__)
 class Sources:
     prices: tuple[Source, ...]
     wind: tuple[Source, ...]
-    http: Http | None = None
+    imbalance: tuple[Source, ...] = ()
+    connections: tuple[Http, ...] = ()
 
     def close(self) -> None:
         """End any request under way, and refuse further ones."""
-        if self.http:
-            self.http.close()
+        for http in self.connections:
+            http.close()
 
 
 def open_sources(plant: Plant, settings: SourceSettings, files: FileSettings, secrets: Secrets) -> Sources:
     """The sources in their order. One that lacks its key is passed over."""
     http = Http(settings.timeout_seconds)
+    imbalance_http = Http(settings.timeout_seconds)  # For another job, since one makes one request at a time.
     prices: dict[str, Source] = {"energinet": EnerginetPrices(plant.site.bidding_zone, settings.energinet, http)}
     wind: dict[str, Source] = {
         "open-meteo": OpenMeteoWind(plant, settings.open_meteo, http, secrets.get("OPEN_METEO_API_KEY"))
@@ -52,9 +54,25 @@ def open_sources(plant: Plant, settings: SourceSettings, files: FileSettings, se
     sources = Sources(
         tuple(prices[name] for name in dict.fromkeys(settings.prices) if name in prices),
         tuple(wind[name] for name in dict.fromkeys(settings.wind) if name in wind),
-        http,
+        imbalance=_imbalance_sources(plant, settings, files, imbalance_http),
+        connections=(http, imbalance_http),
     )
     if not (sources.prices and sources.wind):
         key = "wind" if sources.prices else "prices"
         raise InputError(f"sources.{key}: no source is usable; set ENTSOE_API_KEY, or add another source")
     return sources
+
+
+def _imbalance_sources(plant: Plant, settings: SourceSettings, files: FileSettings, http: Http) -> tuple[Source, ...]:
+    names: tuple[str, ...] = settings.imbalance or ()
+    if settings.imbalance is None:
+        is_danish = plant.site.bidding_zone in ("DK1", "DK2") and "energinet" in settings.prices
+        names = ("energinet",) if is_danish else ()
+    known: dict[str, Source] = {
+        "energinet": EnerginetPrices(plant.site.bidding_zone, settings.energinet, http, IMBALANCE)
+    }
+    if files.imbalance.path:
+        known["file"] = FileSource(
+            files.imbalance.path, partial(read_imbalance_prices, plant=plant, options=files.imbalance)
+        )
+    return tuple(known[name] for name in dict.fromkeys(names))

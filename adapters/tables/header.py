@@ -16,6 +16,13 @@ from adapters.tables.stamps import parse_number_stamp, parse_stamp
 from adapters.tables.times import Zone
 
 SEARCHED_ROWS = 60
+_USUAL_COLUMNS = {
+    "files.prices": "price_eur_mwh",
+    "files.imbalance": "price_eur_mwh",
+    "files.wind": "wind_mw",
+    "files.solar": "solar_mw",
+    "files.position": "export_mw",
+}
 _TIME = r"\b(time|date|datetime|timestamp|hours?|mtu|start|period|utc|minutes|dato|tid|tidspunkt|datum|zeit|uhrzeit)\b"
 _END = r"\b(end|ending|to|until|slut|bis)\b"
 _OTHER_TIME = r"\b(issued?|created|updated|published|run)\b"
@@ -74,7 +81,7 @@ def find_header(place: Place, options: TableSettings) -> Header:
                 rows = chain((row for row in top if row[0] >= data[0][0]), grid.rows)
                 return Header(place, grid, preamble, line=line, names=names, first_row=data[0][1], rows=rows)
     cause = "no header with dated rows under it was found; begin the table with a line such as "
-    raise place.error(1, cause + ("'time,price_eur_mwh'" if place.section.endswith("prices") else "'time,wind_mw'"))
+    raise place.error(1, cause + repr(f"time,{_USUAL_COLUMNS[place.section]}"))
 
 
 def _is_units_row(cells: list[str]) -> bool:

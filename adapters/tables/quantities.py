@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adapters.settings import PriceTableSettings, WindTableSettings
+from adapters.settings import PriceTableSettings, TableSettings, WindTableSettings
 from adapters.tables.header import Header, words
 from model.plant.plant import Plant
 from model.plant.wind import farm_power_mw
@@ -45,8 +45,13 @@ def zone_key(text: str) -> str:
     return re.sub(r"^bzn|\W|_", "", text.lower())
 
 
-def price_quantity(plant: Plant, options: PriceTableSettings, header: Header, free: list[int]) -> Quantity:
-    column = header.named(options.column, "column=NAME") if options.column else _price_column(header, plant, free)
+def price_quantity(
+    plant: Plant, options: PriceTableSettings, header: Header, free: list[int], *, is_imbalance: bool = False
+) -> Quantity:
+    if options.column:
+        column = header.named(options.column, "column=NAME")
+    else:
+        column = _price_column(header, plant, _of_the_right_market(header, free, is_imbalance))
     stated = [header.first_row[each] for each in header.matching(r"^(currency|unit)$") if each < len(header.first_row)]
     clues = [words(options.unit)] if options.unit else [words(" ".join(stated)), header.words[column]]
     clues += [] if options.unit else [words(header.preamble)]
@@ -73,6 +78,40 @@ def price_quantity(plant: Plant, options: PriceTableSettings, header: Header, fr
         beyond="EUR/MWh is not a market price; check the value and the unit",
         option="unit=EUR/MWh",
         doubt_below=0.0 if energy else 2.0,
+    )
+
+
+def _of_the_right_market(header: Header, free: list[int], is_imbalance: bool) -> list[int]:
+    """A download of imbalance prices has the day-ahead price and those of reserves beside them."""
+    imbalance = [column for column in header.matching("imbalance price|ubalancepris") if column in free]
+    day_ahead = [column for column in header.matching("spot|day ahead") if column in free]
+    if is_imbalance and day_ahead and not imbalance:
+        raise header.error("these are day-ahead prices, not imbalance prices", "column=NAME")
+    if imbalance and not is_imbalance and not day_ahead:
+        raise header.error("these are imbalance prices, not day-ahead prices", "column=NAME")
+    if imbalance:
+        return imbalance if is_imbalance else day_ahead
+    return free
+
+
+def volume_quantity(options: TableSettings, header: Header, free: list[int]) -> Quantity:
+    named = [column for column in header.matching(r"export|sold|volume|position|\bmwh?\b") if column in free]
+    named = [column for column in named if column not in header.matching("pri[cs]|eur")]
+    column = header.named(options.column, "column=NAME") if options.column else _only(header, named or free, "volume")
+    name = header.words[column]
+    if not options.column and not re.search(r"export|sold|sale|sell|position", name):
+        cause = f"{header.names[column]!r} does not say whether a sale is positive; call it export_mw if it is"
+        raise header.error(cause, "column=NAME")
+    factor = 1e-3 if re.search(r"\bkwh?\b", name) else 1.0
+    is_energy = re.search(r"\b[mk]wh\b(?! (per )?h\b)", name) is not None
+    return Quantity(
+        column,
+        unit=("kW" if factor < 1 else "MW") + ("h" if is_energy else ""),
+        convert=lambda values, hours: factor * values / (hours if is_energy else 1.0),
+        low=-1e5,
+        high=1e5,
+        beyond="MW is no volume; check the value",
+        option="column=NAME",
     )
 
 

@@ -14,7 +14,7 @@ from adapters.settings import PriceTableSettings, TableSettings, WindTableSettin
 from adapters.tables.header import Header, TimeColumns, find_header, find_time_columns
 from adapters.tables.numbers import parse_numbers
 from adapters.tables.place import Place, quote
-from adapters.tables.quantities import Quantity, price_quantity, wind_quantity, zone_key
+from adapters.tables.quantities import Quantity, price_quantity, volume_quantity, wind_quantity, zone_key
 from adapters.tables.stamps import Stamp, parse_number_stamp, parse_stamp
 from adapters.tables.times import SKIPPED, Whole, is_month_first, to_utc
 from model.days import iso
@@ -57,6 +57,17 @@ class Table:
 def read_prices(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
     given = options or PriceTableSettings()
     return _read(Place(path, "files.prices"), plant, given, partial(price_quantity, plant, given))
+
+
+def read_imbalance_prices(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
+    given = options or PriceTableSettings()
+    return _read(Place(path, "files.imbalance"), plant, given, partial(price_quantity, plant, given, is_imbalance=True))
+
+
+def read_volumes(path: Path, plant: Plant, options: TableSettings | None = None) -> Table:
+    """The net sale of each step, in MW."""
+    given = options or TableSettings()
+    return _read(Place(path, "files.position"), plant, given, partial(volume_quantity, given))
 
 
 def read_wind(path: Path, plant: Plant, options: WindTableSettings | None = None) -> Table:

@@ -11,7 +11,7 @@ import pytest
 from adapters.settings import SourceSettings, WindTableSettings
 from adapters.sources import energinet, entsoe_xml, open_meteo
 from adapters.sources.base import SourceError, accept_price_day
-from adapters.tables.reader import read_prices, read_wind
+from adapters.tables.reader import read_imbalance_prices, read_prices, read_wind
 from model import InputError, Plant
 from model.days import DAY, HOUR, day_bounds
 from model.plant.wind import farm_power_mw
@@ -136,3 +136,15 @@ def test_energinets_zonal_forecast_needs_the_capacity_behind_it():
     with pytest.raises(InputError, match="capacity_mw"):
         read_wind(path, Plant())
     assert read_wind(path, Plant(), WindTableSettings(capacity_mw=1045)).series.values[0] == pytest.approx(28.554166)
+
+
+@pytest.mark.parametrize(
+    ("name", "zone", "time", "price"),
+    [
+        ("eds_imbalanceprice_DK1_download.csv", "DK1", "2025-03-04T12:00Z", -4.63),
+        ("eds_regulatingbalancepower_download.csv", "DK2", "2024-11-06T21:00Z", 112.84),
+    ],
+)
+def test_a_download_of_imbalance_prices_gives_those_and_not_the_prices_beside_them(name, zone, time, price):
+    table = read_imbalance_prices(shared(f"samples/{name}"), Plant.model_validate({"site": {"bidding_zone": zone}}))
+    assert table.series.at(datetime.fromisoformat(time)) == pytest.approx(price, abs=1e-4)
