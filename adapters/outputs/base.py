@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from model.market.bid import Bid
 from model.operation.alarm import Alarm
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import Judged, Message
@@ -18,6 +19,8 @@ class Bulletin:
     tomorrow: Plan | None
     alarms: tuple[Alarm, ...]
     """The active ones."""
+    bid: Bid | None = None
+    """Tomorrow's."""
 
 
 class Inbox(Protocol):

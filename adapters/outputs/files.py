@@ -1,5 +1,6 @@
-"""Plans, results, overrides and alarms as files in the state folder. They also rebuild a database that is lost."""
+"""What is published as files in the state folder. They also rebuild a database that has been lost."""
 
+import json
 import logging
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -7,7 +8,10 @@ from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
+from adapters.bid_formats import bid_to_csv, bid_to_nord_pool
 from adapters.formats import from_json, steps_to_csv, to_json
+from model.market.bid import Bid
+from model.market.position import Position
 from model.operation.alarm import Alarm
 from model.operation.result import DayResults
 from model.schedule.overrides import Override
@@ -38,6 +42,8 @@ class PublishedFiles:
         self._overrides = state_dir / "overrides.json"
         self._alarms = state_dir / "alarms.json"
         self._results = state_dir / "results"
+        self._bids = state_dir / "bids"
+        self._positions = state_dir / "positions"
 
     def write_plan(self, plan: Plan) -> None:
         # The JSON comes last, so a JSON that is up to date vouches for the CSV.
@@ -49,6 +55,22 @@ class PublishedFiles:
 
     def write_overrides(self, overrides: Sequence[Override]) -> None:
         write_atomically(self._overrides, to_json(overrides) + b"\n")
+
+    def write_bid(self, bid: Bid) -> None:
+        order = json.dumps(bid_to_nord_pool(bid)).encode()
+        write_atomically(self._bids / "nordpool" / f"{bid.delivery_day}.json", order + b"\n")
+        write_atomically(self._bids / f"{bid.delivery_day}.csv", bid_to_csv(bid).encode())
+        write_atomically(self._bids / f"{bid.delivery_day}.json", to_json(bid) + b"\n")
+
+    def write_position(self, position: Position) -> None:
+        write_atomically(self._positions / f"{position.delivery_day}.json", to_json(position) + b"\n")
+
+    def read_bids(self, first: date) -> Iterator[Bid]:
+        paths = [path for path in self._bids.glob(f"{_DAY_PATTERN}.json") if path.stem >= str(first)]
+        return _read_each(Bid, paths, "bid")
+
+    def read_positions(self) -> Iterator[Position]:
+        return _read_each(Position, self._positions.glob(f"{_DAY_PATTERN}.json"), "position")
 
     def write_alarms(self, alarms: Sequence[Alarm]) -> None:
         write_atomically(self._alarms, to_json(alarms) + b"\n")
@@ -73,9 +95,11 @@ class PublishedFiles:
         ]
 
     def remove_before(self, day: date) -> None:
-        for path in self.folder.glob(f"{_DAY_PATTERN}.*"):
-            if path.stem < str(day) and path.suffix in (".json", ".csv"):
-                path.unlink()
+        """Results stay."""
+        for folder in (self.folder, self._bids, self._bids / "nordpool", self._positions):
+            for path in folder.glob(f"{_DAY_PATTERN}.*"):
+                if path.stem < str(day) and path.suffix in (".json", ".csv"):
+                    path.unlink()
 
 
 def _read_each(kind: type[T], paths: Iterable[Path], what: str) -> Iterator[T]:

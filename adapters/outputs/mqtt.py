@@ -80,6 +80,7 @@ class MqttOutput:
         self._retain("plan", bulletin.today)
         self._retain("plan/tomorrow", bulletin.tomorrow)
         self._retain("alarms", bulletin.alarms)
+        self._retain("bid", bulletin.bid)
 
     def _retain(self, topic: str, value: object) -> None:
         """Send a value when it has changed. None clears the topic."""

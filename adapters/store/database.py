@@ -33,7 +33,17 @@ MIGRATIONS = (
     """
     CREATE TABLE alarms (id INTEGER PRIMARY KEY, day TEXT NOT NULL, is_active INTEGER NOT NULL, body TEXT NOT NULL);
     CREATE TABLE results (start INTEGER PRIMARY KEY, day TEXT NOT NULL, body TEXT NOT NULL);
-    CREATE INDEX results_by_day ON results (day)
+    CREATE INDEX results_by_day ON results (day);
+    CREATE TABLE bids (
+        sequence INTEGER PRIMARY KEY AUTOINCREMENT,
+        bid_id TEXT NOT NULL UNIQUE,
+        day TEXT NOT NULL,
+        fingerprint TEXT,
+        bid BLOB NOT NULL,
+        problem BLOB
+    );
+    CREATE INDEX bids_by_day ON bids (day, sequence);
+    CREATE TABLE positions (sequence INTEGER PRIMARY KEY AUTOINCREMENT, day TEXT NOT NULL, body TEXT NOT NULL)
     """,
 )
 """Entry n takes the schema from version n to n + 1. Add to the end; never change a released one."""

@@ -1,12 +1,16 @@
 """What the store keeps, besides the model's own values. These fields are part of the stored format."""
 
-from dataclasses import dataclass
-from datetime import datetime
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Literal, Self
 
 import numpy as np
 
 from model.days import MINUTE
+from model.market.bid import Bid
+from model.market.position import Position
 from model.schedule.plan import Origin, Plan
 from model.series import Series
 
@@ -23,6 +27,9 @@ class Fingerprint:
     override_ids: tuple[int, ...]
     next_day_wind_mw: float | None
     is_locked_out: bool = False
+    position: str = ""
+    """Names the bids and the accepted volumes that it kept to."""
+    knew_next_prices: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,36 @@ class StoredPlan:
     plan: Plan
     fingerprint: Fingerprint | None
     """None for a plan restored from its published file."""
+
+
+@dataclass(frozen=True)
+class StoredBid:
+    sequence: int
+    bid: Bid
+    fingerprint: Fingerprint | None
+
+
+@dataclass(frozen=True)
+class Trades:
+    """The bids in force and the accepted volumes, by the market's day."""
+
+    bids: Mapping[date, StoredBid] = field(default_factory=dict)
+    positions: Mapping[date, Position] = field(default_factory=dict)
+
+    def bid_for(self, day: date) -> Bid | None:
+        return self.bids[day].bid if day in self.bids else None
+
+    def sold_mw(self, day: date, prices_eur_mwh: Series) -> Series | None:
+        """The accepted volumes if they were given, else the bid cleared at these prices."""
+        if day in self.positions:
+            return self.positions[day].series
+        return self.bids[day].bid.cleared(prices_eur_mwh) if day in self.bids else None
+
+    def name_of(self, day: date) -> str:
+        """It changes when the day's position does, other than by the prices."""
+        if day in self.positions:
+            return hashlib.sha256(repr(self.positions[day].export_mw).encode()).hexdigest()[:12]
+        return self.bids[day].bid.bid_id if day in self.bids else ""
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from adapters.store.alarms import Alarms, latest_alarms
 from adapters.store.database import SCHEMA_VERSION, Database
-from adapters.store.entries import StoredPlan
+from adapters.store.entries import StoredPlan, Trades
 from adapters.store.inputs import Inputs
 from adapters.store.measurements import Measurements, command_counts, latest_readings
 from adapters.store.overrides import Overrides, overrides_from
 from adapters.store.plans import Plans, current_plans
 from adapters.store.results import Results
+from adapters.store.trades import MarketRecords, trades_between
 from model.days import DAY
 from model.operation.alarm import Alarm
 from model.operation.readings import Readings
@@ -30,6 +31,7 @@ class Current:
     overrides: tuple[Override, ...]
     readings: Readings
     counts: Mapping[str, int]
+    market: Trades
     alarms: Sequence[Alarm]
     """The active ones, and the latest others."""
 
@@ -43,15 +45,17 @@ class Store:
         self.overrides = Overrides(self.database)
         self.alarms = Alarms(self.database)
         self.results = Results(self.database)
+        self.market = MarketRecords(self.database)
 
-    def current(self, today: date, known: Iterable[StoredPlan] = ()) -> Current:
-        """Plans among `known` are not read again."""
+    def current(self, today: date, known: Iterable[StoredPlan] = (), known_trades: Trades | None = None) -> Current:
+        """The plans and bids that are known are not read again."""
         with self.database.transaction(needs_version=SCHEMA_VERSION) as db:
             return Current(
                 plans=current_plans(db, today, known),
                 overrides=overrides_from(db, today - DAY),
                 readings=latest_readings(db),
                 counts=command_counts(db),
+                market=trades_between(db, today - DAY, today + 2 * DAY, known=known_trades or Trades()),
                 alarms=latest_alarms(db, RECENT_ALARMS),
             )
 
@@ -66,6 +70,8 @@ class Store:
         first = days[-keep_days]
         with self.database.transaction(write=True) as db:
             db.execute("DELETE FROM plans WHERE day < ?", (str(first),))
+            db.execute("DELETE FROM bids WHERE day < ?", (str(first),))
+            db.execute("DELETE FROM positions WHERE day < ?", (str(first),))
             db.execute("DELETE FROM overrides WHERE last_day < ?", (str(first),))
             db.execute(
                 "DELETE FROM alarms WHERE day < ? AND NOT is_active AND id < (SELECT max(id) FROM alarms)",

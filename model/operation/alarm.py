@@ -20,6 +20,7 @@ class AlarmKind(StrEnum):
     SENSOR_NOT_CREDIBLE = "sensor_not_credible"
     DEMAND_AT_RISK = "demand_at_risk"
     DEMAND_MISSED = "demand_missed"
+    NO_BID = "no_bid"
 
     @property
     def is_event(self) -> bool:

@@ -28,6 +28,8 @@ class Result:
     """The state that it was in for longest."""
     cold_starts: int = 0
     price_eur_mwh: float | None = None
+    imbalance_price_eur_mwh: float | None = None
+    sold_mw: float | None = None
     wind_mw: float = 0.0
     curtailed_mw: float = 0.0
     electrolyzer_mw: float = 0.0
@@ -51,20 +53,34 @@ class Result:
 
     @computed_field  # type: ignore[prop-decorator]
     @property
-    def power_eur(self) -> float:
+    def day_ahead_eur(self) -> float:
         return round(self.hours * self.net_export_mw * (self.price_eur_mwh or 0.0), 2)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
+    def imbalance_cost_eur(self) -> float | None:
+        """None until both prices are known."""
+        if self.price_eur_mwh is None or self.imbalance_price_eur_mwh is None:
+            return None
+        return round(self.imbalance_mwh * (self.price_eur_mwh - self.imbalance_price_eur_mwh), 2) + 0.0
+
+    @property
+    def imbalance_mwh(self) -> float:
+        """Where there was no position, all of it is imbalance."""
+        return self.hours * (self.net_export_mw - (self.sold_mw or 0.0))
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
     def profit_eur(self) -> float:
-        return round(self.power_eur + self.hydrogen_eur - self.costs_eur, 2)
+        return round(self.day_ahead_eur - (self.imbalance_cost_eur or 0.0) + self.hydrogen_eur - self.costs_eur, 2)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ResultTotals:
     hours: float
     profit_eur: float
-    power_eur: float
+    day_ahead_eur: float
+    imbalance_cost_eur: float
     hydrogen_eur: float
     costs_eur: float
     wind_mwh: float
@@ -72,6 +88,9 @@ class ResultTotals:
     electrolyzer_mwh: float
     export_mwh: float
     import_mwh: float
+    sold_mwh: float
+    imbalance_mwh: float
+    """Either way."""
     hydrogen_kg: float
     delivered_kg: float
     demand_kg: float
@@ -79,6 +98,8 @@ class ResultTotals:
     """While the day lasts, only what can no longer be delivered."""
     storage_kg: float
     cold_starts: int
+    steps_without_price: int
+    steps_without_imbalance_price: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +110,8 @@ class DayResults:
     """The day has ended."""
     totals: ResultTotals
     basis: dict[str, Basis]
+    missing_prices: dict[str, list[datetime]]
+    """The steps that still lack their `day_ahead` or their `imbalance` price."""
     steps: tuple[Result, ...]
 
 
@@ -102,13 +125,23 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         delivered_kg = last.delivered_today_kg  # The meter also knows of any time that was not recorded.
     still_possible_kg = hours_left * min(plant.most_delivered_kg_h, plant.max_delivery_kg_h)
 
+    missing = {
+        "day_ahead": [step.start for step in steps if step.price_eur_mwh is None],
+        "imbalance": [step.start for step in steps if step.imbalance_price_eur_mwh is None],
+    }
+
     def added(value: Callable[[Result], float]) -> float:
         return round(sum(value(step) for step in steps), 3)
 
     totals = ResultTotals(
         hours=added(lambda step: step.hours),
         profit_eur=added(lambda step: step.profit_eur),
-        power_eur=added(lambda step: step.power_eur),
+        day_ahead_eur=added(lambda step: step.day_ahead_eur),
+        imbalance_cost_eur=added(lambda step: step.imbalance_cost_eur or 0.0),
+        sold_mwh=added(lambda step: (step.sold_mw or 0.0) * step.hours),
+        imbalance_mwh=added(lambda step: abs(step.imbalance_mwh)),
+        steps_without_price=len(missing["day_ahead"]),
+        steps_without_imbalance_price=len(missing["imbalance"]),
         hydrogen_eur=added(lambda step: step.hydrogen_eur),
         costs_eur=added(lambda step: step.costs_eur),
         wind_mwh=added(lambda step: step.wind_mw * step.hours),
@@ -124,7 +157,12 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         cold_starts=sum(step.cold_starts for step in steps),
     )
     return DayResults(
-        delivery_day=day, complete=hours_left == 0, totals=totals, basis=_usual_basis(steps), steps=tuple(steps)
+        delivery_day=day,
+        complete=hours_left == 0,
+        totals=totals,
+        basis=_usual_basis(steps),
+        missing_prices=missing,
+        steps=tuple(steps),
     )
 
 

@@ -5,6 +5,8 @@ demand at a loss, or from falling short in a calm. How often that happens is rea
 foreseen: a dynamic programme runs the tank through them, and the value is the mean over every day it could start on.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from model.plant.plant import Plant
@@ -25,7 +27,11 @@ def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tupl
         return ()
     levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
     days = zip(_last_day_first(prices_eur_mwh), _last_day_first(wind_mw), strict=True)
-    gains = [_gains_eur(plant, levels_kg, price, wind) for price, wind in days if not np.isnan(price + wind).any()]
+    gains = [
+        _remembered_gains_eur(plant, price.tobytes(), wind.tobytes())
+        for price, wind in days
+        if not np.isnan(price + wind).any()
+    ]
     mean_eur = _mean_value_eur(gains, sold_at_once_eur=customer.price_eur_kg * levels_kg)
 
     borders = slice(None, None, LAYERS // TRANCHES)
@@ -68,6 +74,13 @@ def _mean_value_eur(gains_eur: list[Floats], sold_at_once_eur: Floats) -> Floats
         by_day.append(value_eur)
     mean_eur: Floats = np.mean(by_day[len(gains_eur) :], axis=0)
     return mean_eur
+
+
+@lru_cache(maxsize=128)
+def _remembered_gains_eur(plant: Plant, prices_eur_mwh: bytes, wind_mw: bytes) -> Floats:
+    """Most of the days are past ones, which are the same for plan after plan."""
+    levels_kg = np.linspace(0, plant.storage.capacity_kg, LAYERS + 1)
+    return _gains_eur(plant, levels_kg, np.frombuffer(prices_eur_mwh), np.frombuffer(wind_mw))
 
 
 def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, wind_mw: Floats) -> Floats:

@@ -47,6 +47,12 @@ class Plant(Section):
             )
         return self
 
+    def describe(self) -> str:
+        return (
+            f"{self.wind.capacity_mw:g} MW of wind, a {self.electrolyzer.capacity_mw:g} MW electrolyzer, "
+            f"a {self.storage.capacity_kg:,g} kg tank and a demand of {self.hydrogen.min_daily_demand_kg:,g} kg a day"
+        )
+
     @property
     def max_delivery_kg_h(self) -> float:
         return self.hydrogen.max_delivery_kg_h or float("inf")

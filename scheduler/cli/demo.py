@@ -10,7 +10,7 @@ from pathlib import Path
 
 from adapters.outputs.files import write_atomically
 from adapters.secrets import Secrets
-from adapters.tables.reader import Table
+from adapters.tables.reader import Table, read_imbalance_prices
 from model.days import DAY, day_of
 from model.errors import H2schedError, InputError
 from scheduler.analysis.period import Period, shared_days
@@ -40,6 +40,7 @@ class DemoOptions:
     speed: float
     disturb: bool | None
     seed: int
+    imbalance_prices: Path | None
 
     def tables(self, config: Config) -> list[Table]:
         """The prices and the wind, or nothing for synthetic data."""
@@ -50,9 +51,15 @@ class DemoOptions:
         return [read_table(config, "prices", self.prices), read_table(config, "wind", self.wind)]
 
     def scenario(self, config: Config, tables: list[Table], forecast_error: float) -> Scenario:
-        if not tables:
-            return Scenario.synthetic(config.plant, self.seed, forecast_error)
-        return Scenario("file", tables[0].series.between, tables[1].series.between, forecast_error)
+        scenario = Scenario.synthetic(config.plant, self.seed, forecast_error)
+        if tables:
+            scenario = Scenario("file", tables[0].series.between, tables[1].series.between, forecast_error)
+        path = self.imbalance_prices or config.files.imbalance.path
+        if path is None:
+            return scenario
+        return replace(
+            scenario, imbalance_prices=read_imbalance_prices(path, config.plant, config.files.imbalance).series.between
+        )
 
 
 def run_demo(source: ConfigSource, options: DemoOptions) -> None:

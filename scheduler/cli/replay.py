@@ -3,6 +3,7 @@
 from adapters.solver import ChildSolver
 from adapters.store.store import Store
 from model.errors import H2schedError, InputError
+from model.market.curves import make_curves
 from model.schedule.step import Step
 from model.schedule.totals import total
 from model.schedule.verify import TOLERANCE_KG, TOLERANCE_MW
@@ -12,6 +13,9 @@ from scheduler.config.schema import Config
 
 def print_replay(config: Config, plan_id: str) -> None:
     store = Store(config.service.state_dir)
+    if plan_id.startswith("bid-"):
+        _replay_bid(store, plan_id)
+        return
     plan = store.plans.by_id(plan_id)
     problem = store.plans.problem_of(plan_id)
     if plan is None:
@@ -39,6 +43,22 @@ def print_replay(config: Config, plan_id: str) -> None:
     print_table(["", "Stored", "Replayed"], rows)
     if pairs:
         raise H2schedError(f"{len(pairs)} steps differ: a solve ran out of time, or h2sched or CBC has changed since")
+    print("\nThe replay is identical.")
+
+
+def _replay_bid(store: Store, bid_id: str) -> None:
+    found = store.market.bid_by_id(bid_id)
+    if found is None:
+        raise InputError(f"there is no bid {bid_id!r}; `h2sched status` and the operator page show the ids")
+    bid, problem = found
+    if problem is None:
+        raise H2schedError(f"{bid_id} was restored from its published file, so its inputs are not in this store")
+    with ChildSolver() as solver:
+        again = make_curves(problem, solver.solve(problem), bid.rules, bid.delivery_day)
+    print(f"{bid_id}, revision {bid.revision} ({bid.trigger}): {len(again)} curves made again")
+    differing = sum(stored != replayed for stored, replayed in zip(bid.curves, again, strict=True))
+    if differing:
+        raise H2schedError(f"{differing} curves differ: a solve ran out of time, or h2sched or CBC has changed since")
     print("\nThe replay is identical.")
 
 

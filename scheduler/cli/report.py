@@ -19,7 +19,8 @@ from scheduler.config.schema import Config
 COLUMNS = {
     "profit_eur": "Profit\nEUR",
     "planned_profit_eur": "planned",
-    "power_eur": "Power\nEUR",
+    "day_ahead_eur": "Day-ahead\nEUR",
+    "imbalance_cost_eur": "Imbalance\ncost, EUR",
     "hydrogen_eur": "Hydrogen\nEUR",
     "costs_eur": "Costs\nEUR",
     "hydrogen_kg": "Made\nkg",
@@ -51,6 +52,11 @@ def print_report(config: Config, first: date | None, last: date | None, *, by: G
         print_table(["", *COLUMNS.values()], rows)
         measured = days["measured"].iloc[-1].replace(" ", ", ") or "nothing"
         print(f"\nMeasured on the last day: {measured}. The rest is calculated.")
+        for name, column in (("Day-ahead", "steps_without_price"), ("Imbalance", "steps_without_imbalance_price")):
+            lacking = list(days.index[days[column] > 0])
+            if lacking:
+                listed_days = ", ".join(lacking) if len(lacking) <= 7 else f"{len(lacking)} days up to {lacking[-1]}"
+                print(f"{name} prices are still missing for {listed_days}.")
 
 
 def stored_results(config: Config, store: Store, first: date, last: date) -> list[DayResults]:

@@ -24,7 +24,7 @@ from scheduler.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
-INTERVAL_SECONDS = {"fetch": 2, "sync": 2, "plan": 1, "setpoint": 1}
+INTERVAL_SECONDS = {"fetch": 2, "sync": 2, "plan": 1, "setpoint": 1, "settle": 2}
 
 
 def run_daemon(source: ConfigSource) -> None:

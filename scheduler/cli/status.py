@@ -36,6 +36,8 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Delivered", _delivered(status)
     yield "Today", _plan(status["today"])
     yield "Tomorrow", _plan(status["tomorrow"])
+    if status.get("bid"):
+        yield "Bid", _bid(status["bid"], zone)
     for override in status["overrides"]:
         period = f"{_clock(override['start'], zone)} to {_clock(override['end'], zone)}"
         yield f"Override {override['id']}", f"{override['description']}, {period}"
@@ -54,6 +56,13 @@ def _needs_attention(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield notice["level"].upper(), notice["text"] + number
     if not status["attention"]:
         yield "Attention", "nothing needs it"
+
+
+def _bid(bid: dict[str, Any], zone: str) -> str:
+    if bid["bid_id"] is None:
+        return f"none yet for {bid['delivery_day']}; due {_clock(bid['due_at'], zone)}"
+    standing = "final" if bid["final"] else "may still change"
+    return f"{bid['bid_id']} (revision {bid['revision']}, {standing}); gate {_clock(bid['gate_at'], zone)}"
 
 
 def _delivered(status: dict[str, Any]) -> str:

@@ -16,6 +16,7 @@ from model.schedule.step import Step
 from scheduler.config.schema import Config
 from scheduler.control.demand_watch import demand_at_risk
 from scheduler.control.dispatch import NOISE_KG, Dispatch
+from scheduler.control.flows import plan_at
 from scheduler.control.following import Following
 from scheduler.control.inventory import Inventory
 from scheduler.control.memory import Known, Memory, Surprise
@@ -109,7 +110,7 @@ class ControlState:
 
 
 def advance(config: Config, last: Memory | None, known: Known, now: datetime) -> ControlState:
-    plan = next((each.plan for each in reversed(known.plans) if each.plan.start <= now < each.plan.end), None)
+    plan = plan_at([stored.plan for stored in known.plans], now)
     tracked = track(config, last, known, now)
     memory = _under_plan(tracked.memory, plan)
     memory, faults = _supervised(config, memory, known, last)

@@ -91,18 +91,18 @@ class Dispatch:
         )
 
     def _slot(self) -> Slot:
-        """The conditions now. A final plan that had no position to keep to is itself the position."""
+        """The conditions now."""
         step = self.step
         expected_mw = step.wind_mw if step else 0.0
-        sold_mw = None
-        if step is not None and self._plan is not None:
-            sold_mw = step.net_export_mw if step.sold_mw is None and not self._plan.provisional else step.sold_mw
+        if self._memory.estimate.wind.is_at_limit and self._known.forecast_mw is not None:
+            # The plan may have been made in a lull that our own limit now hides the end of.
+            expected_mw = max(expected_mw, self._known.forecast_mw.at(self._now) or 0.0)
         slot = Slot(
             start=self._now,
             end=self._now + timedelta.resolution,
             price_eur_mwh=step.price_eur_mwh if step else 0.0,
             wind_mw=self._memory.estimate.wind.available_mw(expected_mw, self._now, self._config.telemetry.max_age),
-            committed_export_mw=sold_mw,
+            committed_export_mw=self._plan.position_mw(step) if self._plan and step else None,
         )
         return apply_overrides(self._config, slot, self._known.overrides)
 

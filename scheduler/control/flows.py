@@ -60,7 +60,8 @@ def flows_between(
 ) -> Iterator[Flow]:
     """`load_mw` and `state` are the plant's reports, if it makes any. Without a plan, the steps are quarter-hours."""
     while start < end:
-        planned = step_at(plans, start)
+        plan = plan_at(plans, start)
+        planned = plan.step_at(start) if plan else None
         step_start = planned.start if planned else start - (start - _A_QUARTER_HOUR) % QUARTER_HOUR
         step_end = planned.end if planned else step_start + QUARTER_HOUR
         until = min(end, step_end)
@@ -85,11 +86,8 @@ def flows_between(
 _A_QUARTER_HOUR = datetime(2000, 1, 1, tzinfo=UTC)
 
 
-def step_at(plans: Sequence[Plan], moment: datetime) -> Step | None:
-    for plan in reversed(plans):
-        if plan.start <= moment < plan.end:
-            return plan.step_at(moment)
-    return None
+def plan_at(plans: Sequence[Plan], moment: datetime) -> Plan | None:
+    return next((plan for plan in reversed(plans) if plan.start <= moment < plan.end), None)
 
 
 def as_carried_out(

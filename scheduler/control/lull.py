@@ -13,6 +13,8 @@ WAITING_FOR_WIND = "waiting for the wind to steady"
 LEAST_PROOF = 20 * MINUTE
 """For a plant without standby, where the next lull costs a cold start. It doubles with each recent stop."""
 STOPS_REMEMBERED = 6 * HOUR
+STEADY_TIMES = 10
+"""A wind that stays within the margin, and never below minimum load, has proved itself after so many waits."""
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,15 @@ class Lull:
     """Production is wanted, and waits for the wind."""
     low_at: datetime | None = None
     """When the wind was last not clear of minimum load."""
+    too_low_at: datetime | None = None
+    """When it was last below it."""
     stops: tuple[datetime, ...] = ()
 
     def seen(self, config: Config, measured_mw: float | None, now: datetime) -> "Lull":
         if measured_mw is None:
             return Lull(stops=self.stops)
+        if measured_mw < config.electrolyzer.min_load_mw:
+            return replace(self, low_at=now, too_low_at=now)
         if measured_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw:
             return replace(self, low_at=now)
         return self
@@ -46,7 +52,9 @@ class Lull:
         if measured_mw < config.electrolyzer.min_load_mw:
             stops = self.stops if self.is_stopped else (*self.stops[-3:], now)
             return replace(self, is_stopped=True, stops=stops), point.idle(config, State.STANDBY, TOO_LITTLE_WIND)
-        if self.is_stopped and not self._has_been_clear_for(timedelta(seconds=config.setpoint.wind_wait_seconds), now):
+        wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
+        is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= STEADY_TIMES * max(wait, MINUTE)
+        if self.is_stopped and not (is_steady or self._has_been_clear_for(wait, now)):
             return self, point.idle(config, State.STANDBY, WAITING_FOR_WIND)
         return replace(self, is_stopped=False), point
 

@@ -24,6 +24,8 @@ class Known:
     plans: Sequence[StoredPlan]
     overrides: Sequence[Override]
     readings: Readings
+    prices_eur_mwh: Series | None = None
+    """Published ones only."""
     forecast_mw: Series | None = None
     is_locked_out: bool = False
     """A lock-out's alarm has not been acknowledged."""

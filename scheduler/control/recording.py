@@ -30,10 +30,13 @@ class Recording:
     hours_measured: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, flow: Flow, earlier: "Recording | None") -> "Recording":
-        if earlier is not None and earlier.result.start == flow.step_start:
-            return earlier
-        return cls(Result(start=flow.step_start, end=flow.step_end, state=flow.point.state))
+    def of(
+        cls, flow: Flow, earlier: "Recording | None", *, price_eur_mwh: float | None, sold_mw: float | None
+    ) -> "Recording":
+        recording = earlier
+        if recording is None or recording.result.start != flow.step_start:
+            recording = cls(Result(start=flow.step_start, end=flow.step_end, state=flow.point.state))
+        return replace(recording, result=replace(recording.result, price_eur_mwh=price_eur_mwh, sold_mw=sold_mw))
 
     def plus(self, config: Config, flow: Flow, estimate: Estimate, *, wind_mw: float, limit_mw: float) -> "Recording":
         """`wind_mw` is what the farm could give during the flow, and `limit_mw` what it was allowed to."""
@@ -69,7 +72,6 @@ class Recording:
             was,
             hours=hours,
             state=max(hours_in, key=lambda state: hours_in[state]),
-            price_eur_mwh=flow.planned.price_eur_mwh if flow.planned else was.price_eur_mwh,
             hydrogen_kg=was.hydrogen_kg + flow.made_kg_h * flow.hours,
             costs_eur=was.costs_eur + flow.hours * now_mw["import_mw"] * config.grid.import_tariff_eur_mwh,
             basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},

@@ -65,6 +65,9 @@ class _Choice:
         self._step = step
         self.slot = slot
         self._absorbing_mw = step.electrolyzer_mw + slot.wind_mw - step.wind_mw
+        if slot.committed_export_mw is not None and slot.wind_mw > step.wind_mw:
+            # What the plan had to leave unsold, as a wind below minimum load, may be of use now too.
+            self._absorbing_mw = max(self._absorbing_mw, slot.wind_mw - slot.committed_export_mw - step.compressor_mw)
         price_eur_kg = plant.hydrogen.price_eur_kg
         self._value_eur_kg = price_eur_kg if step.hydrogen_value_eur_kg is None else step.hydrogen_value_eur_kg
 

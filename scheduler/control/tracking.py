@@ -13,7 +13,7 @@ from model.schedule.overrides import apply_overrides, demand_kg
 from model.schedule.plan import Plan
 from model.schedule.problem import Slot
 from scheduler.config.schema import Config
-from scheduler.control.flows import Command, Flow, flows_between
+from scheduler.control.flows import Command, Flow, flows_between, plan_at
 from scheduler.control.inventory import as_planned
 from scheduler.control.memory import Known, Memory, Surprise
 from scheduler.control.recording import Recording
@@ -104,7 +104,14 @@ class _Tracker:
         memory = self.memory
         expected_mw = flow.planned.wind_mw if flow.planned else 0.0
         wind_mw = memory.estimate.wind.available_mw(expected_mw, flow.start, config.telemetry.max_age)
-        recording = Recording.of(flow, memory.recording)
+        prices = self._known.prices_eur_mwh
+        plan = plan_at([stored.plan for stored in self._known.plans], flow.start)
+        recording = Recording.of(
+            flow,
+            memory.recording,
+            price_eur_mwh=prices.at(flow.start) if prices else None,
+            sold_mw=plan.position_mw(flow.planned) if plan and flow.planned else None,
+        )
         recording = recording.plus(
             config, flow, memory.estimate, wind_mw=wind_mw, limit_mw=memory.command.wind_limit_mw
         )

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
-from adapters.store.entries import Ban, DayInput, InputKind, StoredPlan
+from adapters.store.entries import Ban, DayInput, InputKind, StoredPlan, Trades
 from adapters.store.store import Current, Store
 from model.days import DAY
 from model.operation.readings import Readings
@@ -34,6 +34,7 @@ class Snapshot:
     plans: tuple[StoredPlan, ...] = ()
     overrides: tuple[Override, ...] = ()
     inputs: InputData = field(default_factory=InputData)
+    market: Trades = field(default_factory=Trades)
     bans: Mapping[str, Ban] = field(default_factory=dict)
 
     def plan_for(self, day: date) -> Plan | None:
@@ -54,7 +55,9 @@ class Cache:
     def take_in(self, day: date, current: Current) -> None:
         """What the store holds for a day, which commands may have added to."""
         with self._lock:
-            self.snapshot = replace(self.snapshot, day=day, plans=current.plans, overrides=current.overrides)
+            self.snapshot = replace(
+                self.snapshot, day=day, plans=current.plans, overrides=current.overrides, market=current.market
+            )
             self.readings = current.readings.updated(self.readings, self._context.now())
 
     def add_inputs(self, kind: InputKind, changed: Mapping[date, DayInput], *, is_saved: bool = False) -> None:

@@ -10,7 +10,7 @@ from model.operation.telemetry import REFUSALS
 SOLVE_OUTCOMES = ("optimal", "feasible", "timeout", "error")
 FETCH_OUTCOMES = ("success", "unpublished", "error")
 CHANNELS = ("http", "mqtt", "modbus", "command")
-JOBS = ("fetch", "sync", "plan", "setpoint")
+JOBS = ("fetch", "sync", "plan", "setpoint", "settle")
 SOLVE_BUCKETS = (0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 45, 120)
 
 

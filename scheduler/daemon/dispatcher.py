@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 
 from adapters.outputs.base import Bulletin, Output
-from model.days import DAY, day_of
+from model.days import DAY, MARKET_TIME, day_of
 from model.operation.alarm import Condition
 from model.operation.setpoint import Setpoint
 from scheduler.control.controller import ControlState, advance
@@ -49,6 +49,7 @@ class Dispatcher:
                 today=held.plan_for(today),
                 tomorrow=held.plan_for(today + DAY),
                 alarms=self._alarms.active,
+                bid=held.market.bid_for(day_of(self.control.time, MARKET_TIME) + DAY),
             )
             for output in self.outputs:
                 self._publish(output, bulletin)
@@ -61,6 +62,7 @@ class Dispatcher:
             plans=held.plans,
             overrides=held.overrides,
             readings=self._cache.readings,
+            prices_eur_mwh=held.inputs.prices.series,
             forecast_mw=held.inputs.wind.series,
             is_locked_out=self._alarms.is_locked_out,
         )

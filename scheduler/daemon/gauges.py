@@ -53,6 +53,7 @@ def _plans(status: Status) -> Iterator[GaugeMetricFamily]:
     plans = {day: plan for day, plan in days.items() if plan}
     yield _one("plan_horizon_end_timestamp_seconds", "Where the last plan ends; 0 if none.", status.planned_until or 0)
     yield _one("plan_overdue", "1 if it is evening and tomorrow has no final plan.", status.is_tomorrow_overdue)
+    yield _one("bid_revision", "The number of tomorrow's bid; 0 if none.", status.bid.revision if status.bid else 0)
     finals = {day: bool(plan and not plan.provisional) for day, plan in days.items()}
     yield _by("plan_final", "1 if the day has a plan that is not provisional.", "day", finals)
     for name, description, values in (

@@ -86,7 +86,7 @@ class Persistence:
             self._open()
         today = self._context.today
         before = self._cache.snapshot
-        current = self.store.current(today, before.plans)
+        current = self.store.current(today, before.plans, before.market)
         self._cache.take_in(today, current)
         self.alarms.take_in(current.alarms)
         for outcome, count in (Counter(current.counts) - self._counted).items():
@@ -100,12 +100,9 @@ class Persistence:
 
     def _publish(self) -> None:
         self._publisher.publish(self._cache.snapshot, self._context.config.service.retention_days)
+        self._publisher.publish_trades(self._cache.snapshot.market)
         self._publisher.publish_alarms(self.alarms.recent)
-        today = self._context.today
-        for day in sorted(day for day in self.recorder.changed_days if day < today or self._context.is_stopping):
-            for results in self.results(day, day):
-                self.files.write_results(results)
-            self.recorder.changed_days.remove(day)
+        self.recorder.publish(self.store, self.files)
 
     def _open(self) -> None:
         if self._damage is None:

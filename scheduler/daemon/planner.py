@@ -1,4 +1,4 @@
-"""The planning job: make each plan that is outstanding, and store it."""
+"""The planning job: make each plan and each bid that is outstanding, and store it."""
 
 import logging
 import time
@@ -7,22 +7,26 @@ from datetime import timedelta
 
 from adapters.solver import ChildSolver, SolverTimeoutError
 from adapters.store.database import StoreError
-from model.days import MINUTE, day_of
+from model.days import MINUTE
 from model.errors import H2schedError, SolverError
+from model.operation.alarm import Condition
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
+from scheduler.control.controller import ControlState
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
-from scheduler.planning.revision import make_plan
+from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bid, next_bid
+from scheduler.planning.revision import plan_for, problem_for
+from scheduler.planning.situation import Situation
 
 log = logging.getLogger(__name__)
 
-PLANS_PER_RUN = 3
+PLANS_PER_RUN = 4
 FIRST_RETRY = timedelta(seconds=5)
 
 
@@ -56,71 +60,84 @@ class Planner:
         self._work(has_fetched)
         self.has_tried = has_fetched
 
+    def conditions(self) -> list[Condition]:
+        missing = missing_bid(self._situation(self._dispatcher.control)) if self.has_tried else None
+        return [] if missing is None else [missing]
+
     def _work(self, has_fetched: bool) -> None:
         context = self._context
         for _ in range(PLANS_PER_RUN):
-            control = self._dispatcher.run()
-            held = self._cache.snapshot
-            if held.day != day_of(control.time, context.config.site.zone):
+            situation = self._situation(self._dispatcher.run())
+            if self._cache.snapshot.day != situation.today:
                 return  # The date has changed, and the store may have a plan for it that is not yet in memory.
-            agenda = Agenda(
-                context.config,
-                control,
-                held.plans,
-                overrides=held.overrides,
-                inputs=held.inputs,
-                before_reload=self._before_reload,
-                last_day=context.last_day,
-            )
-            if (request := agenda.next_request()) is None:
+            request = self._next_request(situation)
+            if request is None:
                 context.resolve("plan")
                 context.resolve("store plans")
                 return
             # Just after a start, stored data will do only if it is all that a final plan needs.
-            if not (has_fetched or held.inputs.is_final(context.config, request.start, control.time)):
+            if not (has_fetched or situation.inputs.is_final(context.config, request.start, situation.now)):
                 return
-            if self._timer.failures and not self._timer.is_due(control.time, MINUTE):
+            if self._timer.failures and not self._timer.is_due(situation.now, MINUTE):
                 return
-            self._timer.note(context.now(), has_failed=not self._attempt(agenda, request))
+            self._timer.note(context.now(), has_failed=not self._attempt(situation, request))
 
-    def _attempt(self, agenda: Agenda, request: PlanRequest) -> bool:
+    def _situation(self, control: ControlState) -> Situation:
+        held = self._cache.snapshot
+        return Situation(
+            config=self._context.config,
+            control=control,
+            plans=held.plans,
+            overrides=held.overrides,
+            inputs=held.inputs,
+            market=held.market,
+            demo=self._context.demo,
+            last_day=self._context.last_day,
+        )
+
+    def _next_request(self, situation: Situation) -> PlanRequest | BidRequest | None:
+        """A bid starts from today's plan, so that comes first. While solves fail, the two take turns."""
+        plan = Agenda(situation, self._before_reload).next_request()
+        if plan is not None and plan.day == situation.today and self._timer.failures % 2 == 0:
+            return plan
+        return next_bid(situation) or plan
+
+    def _attempt(self, situation: Situation, request: PlanRequest | BidRequest) -> bool:
         context = self._context
+        what = "bid" if isinstance(request, BidRequest) else "plan"
         try:
-            plan = self._plan(agenda, request)
+            if isinstance(request, BidRequest):
+                self._bid(situation, request)
+            else:
+                self._plan(situation, request)
         except StoreError as error:
-            context.report("store plans", f"cannot store a plan for {request.day}: {error}", logging.ERROR)
+            context.report("store plans", f"cannot store a {what} for {request.day}: {error}", logging.ERROR)
             return False
         except H2schedError as error:
-            context.report("plan", f"no plan for {request.day} could be made: {error}", logging.ERROR)
+            context.report("plan", f"no {what} for {request.day} could be made: {error}", logging.ERROR)
             return False
         context.resolve("plan")
         context.resolve("store plans")
-        if plan:
-            _announce(plan)
         return True
 
-    def _plan(self, agenda: Agenda, request: PlanRequest) -> Plan | None:
-        config = agenda.config
-        inputs = agenda.inputs
-        now = agenda.control.time
-        first = self._persistence.use(lambda store: store.plans.first_final(request.day))
-        problem = agenda.problem(request, first.series(lambda step: step.net_export_mw) if first else None)
-        schedule = self._solve(problem)
-        if now < request.start <= self._context.now() and request.previous:
-            return None  # The step began during the solve, and a step that has begun never changes.
-        origins = inputs.origins(config, request.start, now)
-        is_final = inputs.is_final(config, request.start, now)
-        plan = make_plan(
-            request,
-            problem,
-            schedule,
-            origins=origins,
-            now=self._context.now(),
-            provisional=not is_final,
-            demo=self._context.demo,
+    def _plan(self, situation: Situation, request: PlanRequest) -> None:
+        problem = problem_for(
+            situation, request, self._persistence.use(lambda store: store.plans.first_final(request.day))
         )
-        self._persistence.change(lambda store: store.plans.add(plan, agenda.fingerprint(request.day), problem))
-        return plan
+        schedule = self._solve(problem)
+        if situation.now < request.start <= self._context.now() and request.previous:
+            return  # The step began during the solve, and a step that has begun never changes.
+        plan = plan_for(situation, request, problem, schedule)
+        self._persistence.change(lambda store: store.plans.add(plan, situation.fingerprint(request.day), problem))
+        _announce(plan)
+
+    def _bid(self, situation: Situation, request: BidRequest) -> None:
+        problem = bid_problem(situation.config, situation.plan_inputs(request.day, first_plan=None), request)
+        bid = bid_for(situation, request, problem, self._solve(problem))
+        if request.previous and self._context.now() > final_at(situation.config, request.day):
+            return  # The last one may have been handed in during the solve.
+        self._persistence.change(lambda store: store.market.add_bid(bid, situation.fingerprint(request.day), problem))
+        log.info("%s, revision %d (%s): %d curves", bid.bid_id, bid.revision, bid.trigger, len(bid.curves))
 
     def _solve(self, problem: Problem) -> Schedule:
         counters = self._context.counters

@@ -1,12 +1,16 @@
 """Keeping the files in the state folder the same as the store."""
 
+import logging
 from collections.abc import Sequence
 from datetime import date
 
 from adapters.outputs.files import PublishedFiles
+from adapters.store.entries import Trades
 from adapters.store.store import Store
 from model.operation.alarm import Alarm
 from scheduler.daemon.cache import Snapshot
+
+log = logging.getLogger(__name__)
 
 
 class Publisher:
@@ -17,6 +21,7 @@ class Publisher:
         """What each day's file holds."""
         self._last_content: object = None
         self._alarms: Sequence[Alarm] = []
+        self._trades = Trades()
 
     def start_from(self, plan_ids: dict[date, str]) -> None:
         """The files hold these plans, and the store may hold others."""
@@ -36,6 +41,16 @@ class Publisher:
         self._write_plans(removed_days)
         self._files.write_overrides(self._store.overrides.all())
         self._last_content = content
+
+    def publish_trades(self, trades: Trades) -> None:
+        for day, stored in trades.bids.items():
+            if self._trades.bid_for(day) is not stored.bid:
+                self._files.write_bid(stored.bid)
+        for day, position in trades.positions.items():
+            if self._trades.positions.get(day) != position:
+                self._files.write_position(position)
+                log.info("the accepted volumes for %s are those from %s", day, position.given_by)
+        self._trades = trades
 
     def publish_alarms(self, alarms: Sequence[Alarm]) -> None:
         if alarms != self._alarms:

@@ -1,10 +1,12 @@
 """The results of the running daemon, and the controller's memory: kept at each tick, and saved now and then."""
 
 import threading
+from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import groupby
 
 from adapters.formats import from_json, to_json
+from adapters.outputs.files import PublishedFiles
 from adapters.store.database import StoreError
 from adapters.store.store import Store
 from model.days import MINUTE, day_of
@@ -26,13 +28,26 @@ class Recorder:
         self._memory: Memory | None = None
         self._saved_mode: Mode | None = None
         self._timer = RetryTimer()
-        self.changed_days: set[date] = set()
-        """Those whose files may be out of date."""
+        self._changed_days: set[date] = set()
 
     def note(self, control: ControlState) -> None:
         with self._lock:
             self._memory = control.memory
             self._unsaved |= {result.start: result for result in control.results}
+
+    def note_changed(self, days: Iterable[date]) -> None:
+        with self._lock:
+            self._changed_days.update(days)
+
+    def publish(self, store: Store, files: PublishedFiles) -> None:
+        """Write each day that has changed, once it has ended or the daemon stops."""
+        with self._lock:
+            days = {day for day in self._changed_days if day < self._context.today or self._context.is_stopping}
+        for day in sorted(days):
+            for results in self.between(store, day, day):
+                files.write_results(results)
+            with self._lock:
+                self._changed_days.discard(day)
 
     def recall(self, store: Store) -> Memory | None:
         """What the controller knew when it was last saved."""
@@ -57,7 +72,7 @@ class Recorder:
         store.results.save(by_day, to_json(memory))
         self._timer.note(now)
         self._saved_mode = memory.supervisor.mode
-        self.changed_days |= {day for day, _ in by_day}
+        self.note_changed(day for day, _ in by_day)
         with self._lock:
             for result in unsaved:
                 if self._unsaved[result.start] is result:

@@ -28,6 +28,7 @@ def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) ->
     published, restored = _restore_plans(store, files, held.plans)
     _restore_overrides(context.config, store, [*files.read_overrides(), *held.overrides])
     _restore_alarms(store, files.read_alarms())
+    _restore_trades(store, files, first=context.today - HISTORY)
     for results in files.read_results(except_days=store.results.days()):
         store.results.save((results.delivery_day, step) for step in results.steps)
     store.current(context.today)  # Damage within a row shows only when it is read.
@@ -85,6 +86,16 @@ def _restore_alarms(store: Store, alarms: Iterable[Alarm]) -> None:
     for alarm in alarms:
         if alarm.id > last_id:
             store.alarms.save(alarm)
+
+
+def _restore_trades(store: Store, files: PublishedFiles, first: date) -> None:
+    for bid in files.read_bids(first):
+        store.market.add_bid(bid, fingerprint=None, problem=None)
+    stored = store.market.positions(date.min)
+    for position in files.read_positions():
+        known = stored.get(position.delivery_day)
+        if known is None or known.given_at < position.given_at:
+            store.market.add_position(position)
 
 
 def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:

@@ -23,6 +23,7 @@ from scheduler.daemon.fetcher import Fetcher
 from scheduler.daemon.inbox import MeasurementInbox
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.planner import PLANS_PER_RUN, Planner
+from scheduler.daemon.settler import Settler
 
 log = logging.getLogger(__name__)
 
@@ -44,11 +45,14 @@ class Service:
         self.planner = Planner(
             context, cache, persistence, dispatcher=self.dispatcher, has_fetched=lambda: self.fetcher.has_run
         )
+        self.dispatcher.watchers.append(self.planner.conditions)
+        self.settler = Settler(context, cache, persistence, sources.imbalance)
         self.jobs: dict[str, Callable[[], object]] = {
             "fetch": self.fetcher.run,
             "sync": self._sync,
             "plan": self.planner.run,
             "setpoint": self.dispatcher.run,
+            "settle": self.settler.run,
         }
         self._finished = dict.fromkeys(self.jobs, time.monotonic())
         self.dispatcher.outputs = self._open_outputs()
@@ -101,6 +105,7 @@ class Service:
             # A source may need two requests.
             "fetch": 2 * len(self.fetcher.names) * config.sources.timeout_seconds + SLACK_SECONDS,
             "sync": SLACK_SECONDS,
+            "settle": 2 * len(self.settler.names) * config.sources.timeout_seconds + SLACK_SECONDS,
             "plan": PLANS_PER_RUN * deadline_seconds(config.planning.time_limit_seconds) + SLACK_SECONDS,
             "setpoint": config.setpoint.validity_seconds / 4,
         }
@@ -118,6 +123,7 @@ class Service:
         self.context.config = config.model_copy(update={"service": config.service.model_copy(update=fixed)})
         self.context.secrets = secrets
         self.fetcher.use(sources)
+        self.settler.use(sources.imbalance)
         old_sources.close()
         if (config.mqtt, config.modbus, secrets) != (old.mqtt, old.modbus, old_secrets):
             outputs = self.dispatcher.outputs

@@ -5,7 +5,9 @@ from datetime import date, datetime
 from importlib.metadata import version
 from typing import Any, Self
 
-from model.days import DAY, day_of, local_time
+from adapters.store.entries import Trades
+from model.days import DAY, MARKET_TIME, day_of, local_time
+from model.market.bid import gate_of
 from model.operation.alarm import Alarm
 from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
@@ -21,6 +23,7 @@ from scheduler.control.supervisor import Mode
 from scheduler.daemon.attention import Notice, notices
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service
+from scheduler.planning.bidding import due_at, final_at
 
 VERSION = version("h2sched")
 
@@ -48,6 +51,19 @@ class PlanStatus:
             inputs=plan.inputs,
             gap=plan.solver.gap,
         )
+
+
+@dataclass(frozen=True)
+class BidStatus:
+    delivery_day: date
+    bid_id: str | None
+    revision: int
+    """0 while there is none."""
+    final: bool
+    """It will not be remade."""
+    due_at: datetime
+    gate_at: datetime
+    has_accepted_volumes: bool
 
 
 @dataclass(frozen=True)
@@ -103,6 +119,8 @@ class Status:
     supervisor: Mode
     estimate: dict[str, Estimated]
     alarms: list[Alarm]
+    bid: BidStatus | None
+    """Tomorrow's, if bidding is on."""
 
 
 def describe(service: Service) -> Status:
@@ -119,9 +137,9 @@ def describe(service: Service) -> Status:
     is_overdue = is_late and (tomorrow is None or tomorrow.provisional)
     measurements = _measurements(service, now)
     sources: dict[str, list[Health]] = {"prices": [], "wind": []}
-    for kind, name in service.fetcher.names:
+    for kind, name in (*service.fetcher.names, *(("imbalance", name) for name in service.settler.names)):
         trouble = troubles.get(source_subject(kind, name))
-        sources[kind].append(Health(name, trouble is None, trouble))
+        sources.setdefault(kind, []).append(Health(name, trouble is None, trouble))
 
     stale = [name for name, each in measurements.items() if not each.fresh]
     delivered_kg = control.inventory.delivered_today_kg
@@ -149,6 +167,21 @@ def describe(service: Service) -> Status:
         supervisor=control.memory.supervisor.mode,
         estimate=_estimate(config, control),
         alarms=list(service.alarms.active),
+        bid=_bid_status(config, held.market, now) if config.bidding.enabled else None,
+    )
+
+
+def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
+    day = day_of(now, MARKET_TIME) + DAY
+    bid = market.bid_for(day)
+    return BidStatus(
+        delivery_day=day,
+        bid_id=bid.bid_id if bid else None,
+        revision=bid.revision if bid else 0,
+        final=bid is not None and now > final_at(config, day),
+        due_at=due_at(config, day),
+        gate_at=gate_of(day),
+        has_accepted_volumes=day in market.positions,
     )
 
 

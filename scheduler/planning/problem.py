@@ -48,17 +48,20 @@ def build_problem(
     start: datetime,
     step: timedelta,
     initial: PlantState,
+    until: datetime | None = None,
 ) -> Problem:
-    """The problem whose solution is the plan from `start` to the end of its delivery day."""
+    """The problem whose solution is the plan from `start` to the end of its delivery day, or of that of `until`."""
     zone = plant.site.zone
-    day_end = day_bounds(day_of(start, zone), zone)[1]
+    day_end = day_bounds(day_of(start if until is None else until - timedelta.resolution, zone), zone)[1]
     horizon_end = _horizon_end(settings, inputs, day_end)
     start_of_hour = day_end + (start - day_end) // HOUR * HOUR
     wind_share = replace(inputs.wind_mw, values=inputs.wind_mw.values / plant.wind.capacity_mw)
     estimate = estimate_prices(inputs.prices_eur_mwh, wind_share, start=start_of_hour, end=horizon_end, zone=zone)
 
     edges = edges_between(start, day_end, step) + edges_between(day_end, horizon_end, HOUR)[1:]
-    days = _days(plant, inputs, _slots(plant, settings, inputs, estimate=estimate, edges=edges))
+    days = _days(
+        plant, inputs, _slots(plant, settings, inputs, estimate=estimate, edges=edges), scheduled_until=day_end
+    )
     if settings.value_stored_hydrogen:
         hours = edges_between(day_end - HISTORY, horizon_end, HOUR)
         prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(hours), estimate.means(hours))
@@ -122,7 +125,7 @@ def _horizon_end(settings: PlanningSettings, inputs: PlanInputs, day_end: dateti
     return day_end + int(unknown[0]) * HOUR if len(unknown) else end
 
 
-def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot]) -> list[Day]:
+def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot], scheduled_until: datetime) -> list[Day]:
     days: list[Day] = []
     for day, group in groupby(slots, key=lambda slot: day_of(slot.start, plant.site.zone)):
         day_slots = tuple(group)
@@ -130,5 +133,5 @@ def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot]) -> list[Day]:
         # A day that the horizon cuts short gets its share of the demand.
         due_kg = demand_kg(plant, day, inputs.overrides) * ((day_slots[-1].end - start) / (end - start))
         pace_kg_h = due_kg / inputs.pace_hours if inputs.pace_hours and not days else None
-        days.append(Day(day_slots, due_kg, is_lookahead=bool(days), pace_kg_h=pace_kg_h))
+        days.append(Day(day_slots, due_kg, is_lookahead=start >= scheduled_until, pace_kg_h=pace_kg_h))
     return days

@@ -11,6 +11,8 @@ from model.schedule.schedule import Schedule
 from model.schedule.step import Step
 from model.schedule.totals import total
 from scheduler.planning.agenda import PlanRequest
+from scheduler.planning.problem import build_problem
+from scheduler.planning.situation import Situation
 
 
 def new_plan_id(day: date) -> str:
@@ -58,3 +60,24 @@ def _joined(request: PlanRequest, schedule: Schedule) -> tuple[PlantState, tuple
     correction_kg = round(schedule.initial.storage_kg - past[-1].storage_kg, 6)
     first = replace(schedule.steps[0], storage_correction_kg=correction_kg)
     return previous.initial, (*past, first, *schedule.steps[1:])
+
+
+def problem_for(situation: Situation, request: PlanRequest, first_plan: Plan | None) -> Problem:
+    config = situation.config
+    inputs = situation.plan_inputs(request.day, first_plan)
+    return build_problem(
+        config.plant, config.planning, inputs, start=request.start, step=request.step, initial=request.initial
+    )
+
+
+def plan_for(situation: Situation, request: PlanRequest, problem: Problem, schedule: Schedule) -> Plan:
+    """The plan as of the situation's moment."""
+    return make_plan(
+        request,
+        problem,
+        schedule,
+        origins=situation.inputs.origins(situation.config, request.start, situation.now),
+        now=situation.now,
+        provisional=not situation.inputs.is_final(situation.config, request.start, situation.now),
+        demo=situation.demo,
+    )

@@ -7,7 +7,6 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from adapters.secrets import Secrets
-from adapters.settings import ModbusSettings, MqttSettings
 from model.days import DAY, HOUR, MINUTE, day_bounds
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
@@ -56,18 +55,18 @@ class Simulation:
 
 def demo_config(config: Config, state_dir: Path) -> Config:
     """The plant's own configuration, cut off from its real state and outputs and fitted to the clock's ticks."""
-    service = config.service.model_copy(update={"state_dir": state_dir})
     if "initial_storage_kg" not in config.service.model_fields_set:
-        service = service.model_copy(update={"initial_storage_kg": config.storage.capacity_kg / 2})
+        config = config.with_settings("service", initial_storage_kg=config.storage.capacity_kg / 2)
+    if "enabled" not in config.bidding.model_fields_set:
+        config = config.with_settings("bidding", enabled=True)
     lasting_seconds = 3 * TICK.total_seconds()
-    sections = {
-        "service": service,
-        "mqtt": MqttSettings(),
-        "modbus": ModbusSettings(),
-        "setpoint": config.setpoint.model_copy(update={"validity_seconds": lasting_seconds}),
-        "telemetry": config.telemetry.model_copy(update={"max_age_seconds": lasting_seconds}),
-    }
-    return config.model_copy(update=sections)
+    return (
+        config.with_settings("service", state_dir=state_dir)
+        .with_settings("mqtt", host=None)
+        .with_settings("modbus", enabled=False)
+        .with_settings("setpoint", validity_seconds=lasting_seconds)
+        .with_settings("telemetry", max_age_seconds=lasting_seconds)
+    )
 
 
 def demo_plant(config: Config, scenario: Scenario, first_day: date) -> SimulatedPlant:

@@ -1,7 +1,7 @@
 """The prices and the weather of a demo, and sources that publish them when a real market and forecaster would."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from functools import cache
 
@@ -27,6 +27,7 @@ class Scenario:
     """The typical error of a forecast for a day ahead, as a share of the farm's capacity."""
     forecast: Span | None = None
     """A real forecast, in place of the wind with a made-up error."""
+    imbalance_prices: Span | None = None
 
     @classmethod
     def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "Scenario":
@@ -48,7 +49,12 @@ class Scenario:
             share += 0.04 * _wander(hours, seed + 3, 0.6, 3)
             return Series(start, QUARTER_HOUR, (share * max(plant.price_band_eur_mwh[1], 10)).round(2))
 
-        return cls("synthetic", prices, wind, forecast_error)
+        def imbalance_prices(start: datetime, end: datetime) -> Series:
+            day_ahead = prices(start, end)
+            swings = 15 * _wander(_hours(start, end, QUARTER_HOUR), seed + 4, 0.5, 12)
+            return replace(day_ahead, values=(day_ahead.values + swings).round(2))
+
+        return cls("synthetic", prices, wind, forecast_error, imbalance_prices=imbalance_prices)
 
     def mean_wind_mw(self, start: datetime, end: datetime) -> float:
         """Zero where there is no value."""
@@ -70,7 +76,11 @@ class Scenario:
         return Series(truth.start, truth.step, (truth.values + error * plant.wind.capacity_mw).clip(0, highest_mw))
 
     def sources(self, config: Config) -> Sources:
-        return Sources((_Market(self.name, self),), (_Forecaster(self.name, self, config),))
+        return Sources(
+            prices=(_Market(self.name, self),),
+            wind=(_Forecaster(self.name, self, config),),
+            imbalance=(_GridOperator(self.name, self.imbalance_prices),) if self.imbalance_prices else (),
+        )
 
 
 def published_until(now: datetime) -> datetime:
@@ -92,6 +102,18 @@ class _Market:
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         return Reply([self.scenario.prices_eur_mwh(start, max(start, min(end, published_until(now))))])
+
+
+@dataclass(frozen=True)
+class _GridOperator:
+    """It publishes an hour's imbalance prices once that hour has ended."""
+
+    name: str
+    prices: Span
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        first, last = (moment.replace(minute=0, second=0, microsecond=0) for moment in (start, min(end, now)))
+        return Reply([self.prices(first, last)] if first < last else [])
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from adapters.formats import to_plain
 from model.errors import InputError
+from model.market.position import Position
 from scheduler import instructions
 from scheduler.daemon.service import Service
+from scheduler.volumes import volumes_from_json
+from scheduler.web.records import describe_position
+from scheduler.web.replies import day_in_path
 
 _OBJECT = TypeAdapter(dict[str, Any])
 """Unlike the standard library's, this parser refuses deep nesting early."""
@@ -33,6 +37,7 @@ def control_routes(service: Service) -> Blueprint:
 
     _add_plant_routes(routes, service)
     _add_override_routes(routes, service)
+    _add_position_route(routes, service)
     return routes
 
 
@@ -86,6 +91,17 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
         except InputError as error:
             abort(404, str(error))
         return jsonify(instructions.describe(context.config, override, now))
+
+
+def _add_position_route(routes: Blueprint, service: Service) -> None:
+    @routes.post("/positions/<day>")
+    def give_position(day: str) -> Response:
+        delivery_day = day_in_path(day)
+        volumes_mw = volumes_from_json(request.get_data(), delivery_day)
+        by = _author(request.args.get("by", ""))
+        position = Position.of(service.context.config, delivery_day, volumes_mw, now=service.context.now(), by=by)
+        service.persistence.change(lambda store: store.market.add_position(position))
+        return jsonify(describe_position(service, delivery_day))
 
 
 def _author(name: object) -> str:

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from model import Plant
-from model.days import DAY, HOUR, MINUTE, day_bounds, day_of, days_between
+from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, day_bounds, day_of, days_between, edges_between
 from model.plant.wind import farm_power_mw
 from model.series import Series
 from scheduler.simulation.scenario import Scenario
@@ -77,6 +77,7 @@ class Market:
         self.scenario = Scenario.synthetic(self.plant, seed, forecast_error)
         self.faults, self.edit_prices, self.requests = {}, {}, []
         self.published_at_hour, self.missing_days, self.wind_unit = 13, set(), "m/s"
+        self.imbalance_price = lambda moment: 50.0
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.market = self
         self.url = f"http://127.0.0.1:{self._server.server_port}"
@@ -112,9 +113,16 @@ class Market:
 
     def answer(self, path, query):
         source = path.split("/")[1]
+        if path.endswith("/ImbalancePrice"):
+            source = "imbalance"
         self.requests.append((source, self.clock(), query))
         del self.requests[:-2000]
-        answer = {"entsoe": self._entsoe, "energinet": self._energinet, "open-meteo": self._open_meteo}[source](query)
+        answer = {
+            "imbalance": self._imbalance,
+            "entsoe": self._entsoe,
+            "energinet": self._energinet,
+            "open-meteo": self._open_meteo,
+        }[source](query)
         return self.faults.get(source, lambda right: right)(answer)
 
     def _published_days(self, start, end, hour):
@@ -152,6 +160,23 @@ class Market:
         ]
         limit = int(query.get("limit", 100)) or None
         return Answer(json.dumps({"dataset": "DayAheadPrices", "records": records[::-1][:limit]}))
+
+    def _imbalance(self, query):
+        """Null for a step whose price is not yet out."""
+        start, end = (
+            datetime.fromisoformat(query[key]).replace(tzinfo=DANISH).astimezone(UTC) for key in ("start", "end")
+        )
+        records = [
+            {
+                "TimeUTC": f"{moment:%Y-%m-%dT%H:%M:%S}",
+                "PriceArea": "DK2",
+                "SpotPriceEUR": 1,
+                "ImbalancePriceEUR": self.imbalance_price(moment),
+            }
+            for moment in edges_between(start, end, QUARTER_HOUR)[:-1]
+            if moment + QUARTER_HOUR <= self.clock()
+        ]
+        return Answer(json.dumps({"dataset": "ImbalancePrice", "records": records}))
 
     def _open_meteo(self, query):
         now = self.clock()

@@ -139,11 +139,10 @@ class Estimate:
             max_age=config.telemetry.max_age,
         )
         errors = self.wind_errors
-        if forecast_mw is not None and wind.trust(self.time, config.telemetry.max_age) == "measured":
+        if forecast_mw is not None and wind.measured_mw(self.time, config.telemetry.max_age) is not None:
+            wind_mw = wind.available_mw(forecast_mw, self.time, config.telemetry.max_age)
             capacity_mw = config.wind.capacity_mw
-            errors = errors.seen(
-                reading.time, measured=wind.believed_mw / capacity_mw, forecast=forecast_mw / capacity_mw
-            )
+            errors = errors.seen(reading.time, measured=wind_mw / capacity_mw, forecast=forecast_mw / capacity_mw)
         return replace(self, wind=wind, wind_errors=errors)
 
     def _news(self, readings: Readings, name: str, stream: Stream) -> Amount | None:

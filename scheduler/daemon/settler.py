@@ -1,0 +1,114 @@
+"""The settle job: completing results with imbalance prices, corrections and accepted volumes, which come later."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+import numpy as np
+
+from adapters.sources.base import Source, SourceError, join_parts
+from adapters.store.database import StoreError
+from adapters.store.entries import Ban
+from adapters.store.store import Store
+from adapters.tables.quantities import MOST_EUR_MWH
+from model.days import DAY, MINUTE
+from model.market.position import Position
+from model.market.settlement import settled
+from model.series import Series
+from scheduler.daemon.cache import Cache
+from scheduler.daemon.context import Context
+from scheduler.daemon.fetcher import source_subject
+from scheduler.daemon.persistence import Persistence
+from scheduler.daemon.retry import RetryTimer
+
+CORRECTED_WITHIN = 10 * DAY
+"""So far back, prices are asked for again, since they may have been corrected."""
+LATE_WITHIN = 45 * DAY
+"""So far back, they are asked for while they are missing."""
+
+
+class Settler:
+    def __init__(self, context: Context, cache: Cache, persistence: Persistence, sources: Sequence[Source]) -> None:
+        self._context = context
+        self._cache = cache
+        self._persistence = persistence
+        self._sources: Sequence[Source] = ()
+        self.use(sources)
+
+    @property
+    def names(self) -> list[str]:
+        return [source.name for source in self._sources]
+
+    def use(self, sources: Sequence[Source]) -> None:
+        for name in self.names:
+            self._context.resolve(source_subject("imbalance", name))
+        self._sources = sources
+        self._timer = RetryTimer(5 * MINUTE)
+        self._positions: Mapping[date, Position] = {}
+        self._settled_on: date | None = None
+        for name in self.names:
+            self._context.counters.add_source("imbalance", name)
+
+    def run(self) -> None:
+        now = self._context.now()
+        held = self._cache.snapshot
+        is_due = self._timer.is_due(now, self._context.config.sources.refresh_minutes * MINUTE)
+        if not held.plans or not (is_due or held.market.positions != self._positions):
+            return
+        with contextlib.suppress(StoreError):  # The sync job reports it.
+            self._persistence.use(lambda store: self._settle(store, now, is_due))
+            self._positions = held.market.positions
+
+    def _settle(self, store: Store, now: datetime, is_due: bool) -> None:
+        today = self._context.today
+        # The older days are looked at once a day.
+        first = today - (2 * DAY if self._settled_on == today else LATE_WITHIN)
+        results = [
+            (day, result)
+            for day, of_day in store.results.between(first, today).items()
+            for result in of_day
+            if result.end <= now and (day >= today - CORRECTED_WITHIN or result.imbalance_cost_eur is None)
+        ]
+        imbalance_prices = None
+        if is_due:
+            imbalance_prices = self._ask(results[0][1].start if results else now - DAY, now)
+            if not self._timer.failures:
+                self._settled_on = today
+        positions = [position.series for position in store.market.positions(first - DAY).values()]
+        now_known = settled(
+            [result for _, result in results],
+            prices=self._cache.snapshot.inputs.prices.series,
+            imbalance_prices=imbalance_prices,
+            sold_mw=Series.overlay(positions) if positions else None,
+        )
+        changed = [(day, new) for (day, old), new in zip(results, now_known, strict=True) if new != old]
+        if changed:
+            store.results.save(changed)
+            self._persistence.recorder.note_changed(day for day, _ in changed)
+
+    def _ask(self, start: datetime, now: datetime) -> Series | None:
+        """The first source that answers counts."""
+        context = self._context
+        for source in self._sources:
+            subject = source_subject("imbalance", source.name)
+            # Energinet limits each dataset by itself, so this wait is not that of its day-ahead prices.
+            ban = self._cache.snapshot.bans.get(subject)
+            if ban is not None and ban.since <= now < ban.until:
+                continue
+            try:
+                prices = join_parts(source.fetch(start, now, now).parts, start, now)
+                if prices is not None and np.nanmax(np.abs(prices.values)) > MOST_EUR_MWH:
+                    raise SourceError("a price is beyond any market's limits")
+            except SourceError as error:
+                if error.retry_after:
+                    self._cache.add_ban(subject, Ban(now, now + error.retry_after))
+                context.counters.fetches.labels("imbalance", source.name, "error").inc()
+                context.report(subject, f"no imbalance prices from {source.name}: {error}")
+                continue
+            context.counters.fetches.labels("imbalance", source.name, "success" if prices else "unpublished").inc()
+            context.counters.last_fetch.labels("imbalance", source.name).set(now.timestamp())
+            context.resolve(subject, f"{source.name} answers again for imbalance prices")
+            self._timer.note(now)
+            return prices
+        self._timer.note(now, has_failed=bool(self._sources))
+        return None

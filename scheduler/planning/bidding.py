@@ -1,0 +1,165 @@
+"""When tomorrow's bid is made or remade, and on what. It is a plan on estimated prices, turned into curves."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from adapters.store.entries import StoredBid
+from model.days import DAY, HOUR, MARKET_TIME, MINUTE, QUARTER_HOUR, QUARTER_HOURS_SINCE, day_bounds, day_of, local_time
+from model.errors import InputError
+from model.market.bid import Bid, Expectation, gate_of
+from model.market.curves import make_curves
+from model.operation.alarm import AlarmKind, Condition
+from model.plant.state import PlantState, State
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
+from model.series import Series
+from scheduler.config.schema import Config
+from scheduler.planning.departure import STEERED_TIMES
+from scheduler.planning.problem import PlanInputs, build_problem
+from scheduler.planning.revision import new_plan_id
+from scheduler.planning.situation import Situation, what_changed
+
+LEAD = MINUTE
+"""A bid is begun this long before it is due."""
+OVERDUE = 5 * MINUTE
+
+
+@dataclass(frozen=True)
+class BidRequest:
+    day: date
+    """The market's."""
+    start: datetime
+    """Where the plant's state is known: the start of that day, or the plant's own midnight if that comes first."""
+    initial: PlantState
+    trigger: str
+    previous: Bid | None = None
+
+
+def next_bid(situation: Situation) -> BidRequest | None:
+    """A first bid is made up to the gate. A later one needs a real change, and comes before `bidding.final`."""
+    day = _day_to_bid_for(situation)
+    today = situation.plan_for(situation.today)
+    if day is None or today is None or not due_at(situation.config, day) - LEAD <= situation.now < gate_of(day):
+        return None
+    start = min(day_bounds(day, MARKET_TIME)[0], today.plan.end)
+    initial = today.plan.handover if start == today.plan.end else today.plan.state_at(start)
+    stored = situation.market.bids.get(day)
+    if stored is None:
+        return BidRequest(day, start, initial, "due")
+    if situation.now > final_at(situation.config, day):
+        return None
+    trigger = _outdated(situation, stored, initial)
+    return BidRequest(day, start, initial=initial, trigger=trigger, previous=stored.bid) if trigger else None
+
+
+def missing_bid(situation: Situation) -> Condition | None:
+    day = _day_to_bid_for(situation)
+    if day is None or situation.has_position(day) or situation.now < due_at(situation.config, day) + OVERDUE:
+        return None
+    text = f"there is no bid for {day}, whose gate is at 12:00 CET; if it is sold another way, give its position"
+    return Condition(AlarmKind.NO_BID, text, subject=str(day))
+
+
+def due_at(config: Config, day: date) -> datetime:
+    return local_time(day - DAY, config.bidding.due, MARKET_TIME)
+
+
+def final_at(config: Config, day: date) -> datetime:
+    return local_time(day - DAY, config.bidding.final, MARKET_TIME)
+
+
+def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Problem:
+    """It uses no price of the day itself or later, whatever `inputs` has."""
+    start, end = day_bounds(request.day, MARKET_TIME)
+    known = inputs.prices_eur_mwh.between(min(inputs.prices_eur_mwh.start, start), start).trimmed()
+    if len(known.values) == 0:
+        raise InputError(f"a bid for {request.day} is made on earlier prices, and there are none; give some history")
+    return build_problem(
+        config.plant,
+        config.planning,
+        replace(inputs, prices_eur_mwh=known, committed_export_mw=None),
+        start=request.start,
+        step=_market_step(known, start),
+        initial=request.initial,
+        until=end,
+    )
+
+
+def make_bid(
+    config: Config,
+    request: BidRequest,
+    problem: Problem,
+    schedule: Schedule,
+    *,
+    now: datetime,
+    provisional: bool = False,
+    demo: bool = False,
+) -> Bid:
+    expected = (
+        Expectation(step.price_eur_mwh, step.wind_mw, step.state, step.hydrogen_value_eur_kg or 0.0)
+        for step in schedule.steps_between(*day_bounds(request.day, MARKET_TIME))
+    )
+    return Bid(
+        bid_id=f"bid-{new_plan_id(request.day)}",
+        created_at=now.replace(microsecond=0),
+        delivery_day=request.day,
+        revision=1 if request.previous is None else request.previous.revision + 1,
+        trigger=request.trigger,
+        provisional=provisional,
+        demo=demo,
+        bidding_zone=config.site.bidding_zone,
+        rules=config.bidding,
+        initial=problem.initial,
+        expected=tuple(expected),
+        curves=make_curves(problem, schedule, config.bidding, request.day),
+    )
+
+
+def bid_for(situation: Situation, request: BidRequest, problem: Problem, schedule: Schedule) -> Bid:
+    """The bid as of the situation's moment."""
+    provisional = not _has_fresh_wind(situation, request.day)
+    return make_bid(
+        situation.config, request, problem, schedule, now=situation.now, provisional=provisional, demo=situation.demo
+    )
+
+
+def _outdated(situation: Situation, stored: StoredBid, initial: PlantState) -> str:
+    config = situation.config
+    bid = stored.bid
+    if stored.fingerprint is not None:
+        change = what_changed(stored.fingerprint, situation.fingerprint(bid.delivery_day))
+        if change:
+            return change
+    if bid.rules.model_dump() != config.bidding.model_dump():
+        return "configuration changed"
+    if bid.provisional and _has_fresh_wind(situation, bid.delivery_day):
+        return "wind forecast arrived"
+    edges = [*(curve.start for curve in bid.curves), bid.end]
+    if situation.wind_moved_mw(edges, [each.wind_mw for each in bid.expected]) > config.replan_wind_mw:
+        return "wind forecast moved"
+    if (initial.state is State.OFF) != (bid.initial.state is State.OFF):
+        return f"electrolyzer will be {initial.state}"
+    is_far_off = abs(initial.storage_kg - bid.initial.storage_kg) > STEERED_TIMES * config.replan_storage_kg
+    return "tank level off plan" if is_far_off else ""
+
+
+def _day_to_bid_for(situation: Situation) -> date | None:
+    day = day_of(situation.now, MARKET_TIME) + DAY
+    is_past_the_end = situation.last_day is not None and day > situation.last_day
+    return day if situation.config.bidding.enabled and not is_past_the_end else None
+
+
+def _has_fresh_wind(situation: Situation, day: date) -> bool:
+    return situation.inputs.has(situation.config, "wind", day_bounds(day, situation.config.site.zone)[0], situation.now)
+
+
+def _market_step(earlier_prices: Series, start: datetime) -> timedelta:
+    """That of the earlier prices. A series that passes from hours to quarter-hours has the finer step throughout."""
+    if start == QUARTER_HOURS_SINCE:
+        return QUARTER_HOUR
+    last_day = earlier_prices.between(earlier_prices.end - DAY, earlier_prices.end)
+    hourly = last_day.resample(last_day.start, last_day.end, HOUR).resample(last_day.start, last_day.end, last_day.step)
+    is_hourly = start < QUARTER_HOURS_SINCE and np.allclose(hourly.values, last_day.values, equal_nan=True)
+    return HOUR if is_hourly else earlier_prices.step

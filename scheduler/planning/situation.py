@@ -1,0 +1,129 @@
+"""All that is known at one moment, from which follow the next plan and the next bid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from adapters.store.entries import Fingerprint, StoredPlan, Trades
+from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between
+from model.schedule.overrides import Outage, Override, apply_overrides
+from model.schedule.plan import Plan
+from model.schedule.problem import Slot
+from model.series import Series
+from scheduler.config.schema import Config
+from scheduler.control.controller import ControlState
+from scheduler.planning.inputs import InputData
+from scheduler.planning.problem import PlanInputs
+
+WIND_WINDOW = 3 * HOUR
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    config: Config
+    control: ControlState
+    plans: Sequence[StoredPlan]
+    overrides: tuple[Override, ...]
+    inputs: InputData
+    market: Trades
+    demo: bool = False
+    last_day: date | None = None
+    """Where a demo or a backtest ends."""
+    sells_out: bool = False
+    """Nothing is kept for after the last day."""
+    wind_is_certain: bool = False
+
+    @property
+    def now(self) -> datetime:
+        return self.control.time
+
+    @property
+    def today(self) -> date:
+        return day_of(self.now, self.config.site.zone)
+
+    @cached_property
+    def wind_mw(self) -> Series:
+        """The forecast, corrected by the measured wind."""
+        return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.config.wind.capacity_mw)
+
+    def plan_for(self, day: date) -> StoredPlan | None:
+        return next((stored for stored in self.plans if stored.plan.delivery_day == day), None)
+
+    def fingerprint(self, day: date) -> Fingerprint:
+        config = self.config
+        start, end = day_bounds(day, config.site.zone)
+        horizon = end + config.planning.lookahead_hours * HOUR
+        next_day_mw = float(self.inputs.wind.series.means([end, end + DAY])[0]) if horizon > end else math.nan
+        looks_at_next_prices = config.bidding.enabled and horizon > end and day != self.last_day
+        return Fingerprint(
+            settings=config.planning_digest,
+            override_ids=tuple(override.id for override in self.overrides if override.overlaps(config, start, horizon)),
+            next_day_wind_mw=None if math.isnan(next_day_mw) else next_day_mw,
+            is_locked_out=self._is_locked_out_on(day),
+            position="".join(self.market.name_of(each) for each in self._cleared_days(day)),
+            knew_next_prices=looks_at_next_prices and self.inputs.has(config, "prices", end, self.now),
+        )
+
+    def has_position(self, day: date) -> bool:
+        return bool(self.market.name_of(day))
+
+    def plan_inputs(self, day: date, first_plan: Plan | None) -> PlanInputs:
+        """`first_plan` is the day's first final plan, which is the position wherever nothing else is."""
+        config = self.config
+        estimate = self.control.estimate
+        overrides = self.overrides
+        if self._is_locked_out_on(day):
+            outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, config.site.zone)[1])
+            overrides = (*overrides, Override(0, outage, self.now, "the supervisor"))
+        positions = [first_plan.series(lambda step: step.net_export_mw)] if first_plan else []
+        for market_day in sorted({*self._cleared_days(day), *self._cleared_days(day + DAY)}):
+            sold_mw = self.market.sold_mw(market_day, self.inputs.prices.series)
+            if sold_mw is not None:
+                positions.append(sold_mw)
+        is_metered = estimate.meter.trust(config, self.now) != "calculated"
+        return PlanInputs(
+            prices_eur_mwh=self.inputs.prices.series,
+            wind_mw=self.wind_mw,
+            overrides=overrides,
+            committed_export_mw=Series.overlay(positions) if positions else None,
+            measured_wind_mw=estimate.wind.measured_mw(self.now, config.telemetry.max_age),
+            pace_hours=estimate.customer.pace_hours(self.now) if is_metered else None,
+            wind_is_certain=self.wind_is_certain,
+            ends_at=day_bounds(self.last_day, config.site.zone)[1] if self.last_day and self.sells_out else None,
+        )
+
+    def wind_moved_mw(self, edges: list[datetime], expected_mw: Sequence[float]) -> float:
+        """How far the forecast is from what was expected between these edges, over the worst three hours."""
+        forecast_mw = self.wind_mw.means(edges)
+        if self.overrides:
+            slots = (Slot(*span, 0.0, mw) for span, mw in zip(pairwise(edges), forecast_mw, strict=True))
+            forecast_mw = np.array([apply_overrides(self.config, slot, self.overrides).wind_mw for slot in slots])
+        moves_mw = np.nan_to_num(np.abs(forecast_mw - expected_mw))
+        width = min(len(moves_mw), WIND_WINDOW // (edges[1] - edges[0]))
+        return float(np.convolve(moves_mw, np.ones(width) / width, "valid").max())
+
+    def _cleared_days(self, day: date) -> list[date]:
+        """The market's days that a plant's day touches, if their prices or their accepted volumes are here."""
+        start, end = day_bounds(day, self.config.site.zone)
+        touched = days_between(day_of(start, MARKET_TIME), day_of(end - timedelta.resolution, MARKET_TIME))
+        return [each for each in touched if each in self.inputs.prices.by_day or each in self.market.positions]
+
+    def _is_locked_out_on(self, day: date) -> bool:
+        """A lock-out is planned as an outage for the rest of the day. Tomorrow is expected to see it mended."""
+        return self.control.is_locked_out and day == self.today
+
+
+def what_changed(was: Fingerprint, now: Fingerprint) -> str:
+    """A change of the plant or by the operator, which outdates plans and bids alike; else nothing."""
+    if was.settings != now.settings:
+        return "configuration changed"
+    if was.override_ids != now.override_ids:
+        return "operator's instruction"
+    if was.is_locked_out != now.is_locked_out:
+        return "electrolyzer locked out" if now.is_locked_out else "lock-out acknowledged"
+    return ""
