@@ -1,37 +1,22 @@
-"""The daemon's planning operation, day after day over past data, and what to compare it with."""
+"""What comes of a backtest."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
-from model.days import HOUR, day_bounds
-from model.outlook.price_estimate import HISTORY
 from model.plant.plant import Plant
 from model.plant.state import PlantState
-from model.schedule.exchange import best_earnings_eur_h, best_net_export_mw
-from model.schedule.problem import Problem, Slot
+from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule, SolverReport
-from model.schedule.step import Step, carry_out, edges_of, state_after
-from model.schedule.totals import Totals, shortfall_kg, total
-from model.series import Series
+from model.schedule.step import Step
+from model.schedule.totals import Totals, total
 from scheduler.analysis.period import Period
-from scheduler.config.schema import PlanningSettings
-from scheduler.control.limits import Room, within_room, within_wind
-from scheduler.planning.problem import PlanInputs, build_problem
 
 Solve = Callable[[Problem], Schedule]
-FORESIGHT_SECONDS = 600.0
 SHORT_KG = 0.5
 """A day that misses its demand by less is not short."""
-
-
-@dataclass(frozen=True)
-class History:
-    prices_eur_mwh: Series
-    wind_mw: Series
-    forecast_mw: Series | None = None
-    """None: the wind is taken as perfectly foreseen."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +28,8 @@ class DayResult:
     planned_profit_eur: float
     imbalance_cost_eur: float
     solver: SolverReport
+    """Of the day's first plan."""
+    solves: int = 1
 
 
 @dataclass(frozen=True)
@@ -73,96 +60,6 @@ class Outcome:
         )
 
 
-def roll(
-    plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
-) -> Iterator[DayResult]:
-    """Plan each day on the prices published by the day before it, and carry it out in the real wind."""
-    state = initial
-    forecast = history.forecast_mw or history.wind_mw
-    for day in period.days:
-        start, end = day_bounds(day, plant.site.zone)
-        inputs = PlanInputs(
-            history.prices_eur_mwh.between(start - HISTORY, end),
-            forecast.between(start - HISTORY, end + settings.lookahead_hours * HOUR),
-            wind_is_certain=history.forecast_mw is None,
-            ends_at=period.end,
-        )
-        problem = build_problem(plant, settings, inputs, start=start, step=history.prices_eur_mwh.step, initial=state)
-        plan = solve(problem)
-        steps = plan.steps if history.forecast_mw is None else _settle(plant, plan, history.wind_mw)
-        pairs = zip(steps, plan.steps, strict=True)
-        departure_mwh = sum(abs(real.net_export_mw - planned.net_export_mw) * real.hours for real, planned in pairs)
-        totals = total(plant, steps, shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps))
-        imbalance_eur = round(departure_mwh * plant.grid.imbalance_spread_eur_mwh, 2)
-        yield DayResult(
-            day,
-            steps,
-            totals,
-            planned_profit_eur=plan.totals.profit_eur,
-            imbalance_cost_eur=imbalance_eur,
-            solver=plan.solver,
-        )
-        state = replace(state_after(steps, problem.initial), delivered_today_kg=0.0)
-
-
-def _settle(plant: Plant, plan: Schedule, wind_mw: Series) -> tuple[Step, ...]:
-    state = plan.initial
-    steps = []
-    demand_kg = plant.hydrogen.min_daily_demand_kg
-    real_mw = wind_mw.means(edges_of(plan.steps)).tolist()
-    for planned, mw in zip(plan.steps, real_mw, strict=True):
-        slot = Slot(planned.start, planned.end, planned.price_eur_mwh, mw, committed_export_mw=planned.net_export_mw)
-        waiting_kg = plant.storage.max_outflow_kg_h * ((plan.end - planned.end) / HOUR)
-        due_kg = max(demand_kg - state.delivered_today_kg - waiting_kg, 0.0)
-        room = Room(slot.hours, state.storage_kg, plant.storage.capacity_kg, due_kg)
-        point = within_room(plant, within_wind(plant, planned.operating_point, mw), room)
-        steps.append(carry_out(plant, slot, point, state))
-        state = steps[-1].apply_to(state)
-    return tuple(steps)
-
-
-def day_alone(settings: PlanningSettings) -> PlanningSettings:
-    return settings.model_copy(update={"lookahead_hours": 0, "value_stored_hydrogen": False})
-
-
-def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
-    """The farm without the electrolyzer, selling on the same forecast and paying the same spread."""
-    slots = [slot for day in period.as_days(plant, history.prices_eur_mwh, history.wind_mw) for slot in day.slots]
-    if history.forecast_mw:
-        foreseen_mw = history.forecast_mw.means([*(slot.start for slot in slots), period.end]).tolist()
-        offers = (
-            best_net_export_mw(plant, replace(s, wind_mw=mw), 0.0, False)
-            for s, mw in zip(slots, foreseen_mw, strict=True)
-        )
-        slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers, strict=True)]
-    profit_eur = round(sum(best_earnings_eur_h(plant, slot, 0.0) * slot.hours for slot in slots), 2)
-    demand_kg = plant.hydrogen.min_daily_demand_kg
-    days = len(period.days)
-    return Outcome(
-        profit_eur, profit_eur, shortfall_kg=demand_kg * days, shortfall_days=days if demand_kg > SHORT_KG else 0
-    )
-
-
-def perfect_foresight(
-    plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
-) -> Outcome:
-    days = period.as_days(plant, history.prices_eur_mwh, history.wind_mw)
-    best = solve(Problem(plant, initial, days, mip_gap=settings.mip_gap, time_limit_seconds=FORESIGHT_SECONDS))
-    by_day = (best.steps_between(*day_bounds(day, plant.site.zone)) for day in period.days)
-    short_days = sum(shortfall_kg(plant.hydrogen.min_daily_demand_kg, steps) > SHORT_KG for steps in by_day)
-    totals = best.totals
-    objective_eur = totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * totals.shortfall_kg
-    return Outcome(
-        totals.profit_eur,
-        totals.realized_profit_eur,
-        hydrogen_kg=round(totals.hydrogen_kg, 1),
-        shortfall_kg=round(totals.shortfall_kg, 1),
-        shortfall_days=short_days,
-        cold_starts=totals.cold_starts,
-        bound_eur=round(totals.profit_eur + best.solver.gap * abs(objective_eur), 2),
-    )
-
-
 @dataclass(frozen=True)
 class Backtest:
     plant: Plant
@@ -171,7 +68,9 @@ class Backtest:
     days: tuple[DayResult, ...]
     is_wind_foreseen: bool
     comparisons: dict[str, Outcome]
-    """By `wind_alone`, and on request `day_alone` and `perfect_foresight`."""
+    """By `wind_alone`, and on request `day_alone`, `perfect_foresight` and `wind_alone_foreseen`."""
+    has_bids: bool = False
+    has_imbalance_prices: bool = False
 
     @property
     def outcome(self) -> Outcome:
@@ -181,6 +80,36 @@ class Backtest:
     def share_of_perfect_foresight(self) -> float | None:
         best = self.comparisons.get("perfect_foresight")
         return self.outcome.profit_eur / best.bound_eur if best and best.bound_eur else None
+
+    @property
+    def share_of_what_the_electrolyzer_adds(self) -> float | None:
+        """Each against the farm alone, selling on the same knowledge of the wind."""
+        best = self.comparisons.get("perfect_foresight")
+        if best is None or best.bound_eur is None:
+            return None
+        could_add_eur = best.bound_eur - self.comparisons["wind_alone_foreseen"].profit_eur
+        adds_eur = self.outcome.profit_eur - self.comparisons["wind_alone"].profit_eur
+        return adds_eur / could_add_eur if could_add_eur > 1 else None
+
+    @property
+    def losses_eur(self) -> dict[str, float]:
+        """What is lost against perfect foresight, by cause. Some causes show only beside that."""
+        steps = [step for day in self.days for step in day.steps]
+        limit_mw = self.plant.grid.export_limit_mw or math.inf
+        held_back = [step for step in steps if step.sold_mw is not None and step.export_mw < limit_mw - 1e-3]
+        losses = {
+            "imbalances": sum(day.imbalance_cost_eur for day in self.days),
+            "curtailed_to_keep_the_position": sum(
+                step.hours * step.curtailed_mw * max(step.price_eur_mwh, 0.0) for step in held_back
+            ),
+            "left_in_the_tank": steps[-1].storage_kg * self.plant.hydrogen.price_eur_kg,
+        }
+        best = self.comparisons.get("perfect_foresight")
+        if best is not None and best.bound_eur is not None:
+            extra_starts = self.outcome.cold_starts - best.cold_starts
+            losses["cold_starts"] = extra_starts * self.plant.electrolyzer.cold_start_cost_eur
+            losses["hydrogen_made_at_the_wrong_times"] = best.bound_eur - self.outcome.profit_eur - sum(losses.values())
+        return {cause: round(eur, 2) for cause, eur in losses.items()}
 
     @property
     def schedule(self) -> Schedule:

@@ -11,7 +11,7 @@ from model.days import DAY, day_bounds, day_of, days_between, edges_between, iso
 from model.errors import InputError
 from model.plant.plant import Plant
 from model.schedule.problem import Day, Slot, split_into_days
-from model.series import Series
+from scheduler.analysis.history import History
 
 
 def shared_days(plant: Plant, tables: Sequence[Table]) -> tuple[date, date]:
@@ -50,8 +50,10 @@ class Period:
     def days(self) -> list[date]:
         return list(days_between(self.first, self.last))
 
-    def as_days(self, plant: Plant, prices: Series, wind: Series) -> tuple[Day, ...]:
+    def as_days(self, plant: Plant, history: History) -> tuple[Day, ...]:
         """The period with every price and the wind known in advance."""
+        prices = history.prices_eur_mwh
+        wind = history.wind_mw
         edges = edges_between(self.start, self.end, prices.step)
         values = zip(pairwise(edges), prices.means(edges).tolist(), wind.means(edges).tolist(), strict=True)
         return split_into_days(plant, (Slot(*span, price, wind_mw) for span, price, wind_mw in values))

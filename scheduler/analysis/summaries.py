@@ -1,5 +1,6 @@
 """A backtest or a study in words and figures, for the terminal, the JSON and the HTML report alike."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from statistics import median
@@ -14,6 +15,7 @@ from scheduler.planning.revision import new_plan_id
 NAMES = {
     "wind_alone": "Selling the wind alone",
     "day_alone": "24 hours alone",
+    "wind_alone_foreseen": "The wind alone, foreseen",
     "perfect_foresight": "Perfect foresight",
 }
 
@@ -32,17 +34,7 @@ def backtest_summary(run: Backtest) -> Summary:
         return [name, *(f"{amount:,.0f}" for amount in amounts), str(outcome.shortfall_days), str(outcome.cold_starts)]
 
     figures = _backtest_figures(run)
-    if run.is_wind_foreseen:
-        remarks = ["The wind was perfectly foreseen; give --wind-forecast to see what forecast errors cost."]
-    else:
-        remarks = [
-            f"Planned on the forecast for EUR {figures['planned_profit_eur']:,.0f}, and settled on the actual wind. "
-            f"The profit is after EUR {figures['imbalance_cost_eur']:,.0f} for departures from the planned export, at "
-            f"{run.plant.grid.imbalance_spread_eur_mwh:g} EUR/MWh."
-        ]
-    if (share := run.share_of_perfect_foresight) is not None:
-        bound_eur = run.comparisons["perfect_foresight"].bound_eur
-        remarks.append(f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {bound_eur:,.0f}.")
+    remarks = [*_about_the_method(run, figures), *_about_the_losses(run)]
     usual = figures["median_solve_seconds"]
     longest = figures["max_solve_seconds"]
     remarks.append(f"A day's solve took {usual:.3f} s at the median, and {longest:.2f} s at most.")
@@ -52,6 +44,39 @@ def backtest_summary(run: Backtest) -> Summary:
         [row("h2sched", run.outcome), *(row(NAMES[name], outcome) for name, outcome in run.comparisons.items())],
         remarks,
     )
+
+
+def _about_the_method(run: Backtest, figures: dict[str, Any]) -> Iterator[str]:
+    plant = run.plant
+    yield (
+        f"The plant: {plant.describe()}; hydrogen at EUR {plant.hydrogen.price_eur_kg:g}/kg. "
+        f"The tank starts at {run.initial.storage_kg:,.0f} kg."
+    )
+    if run.has_bids:
+        yield "Each day was sold by curves that were made before the gate, on estimated prices."
+    else:
+        yield "Each day was sold once its prices were known, which no market allows; --bid sells before the gate."
+    if run.is_wind_foreseen:
+        yield "The wind was perfectly foreseen; give --wind-forecast to see what forecast errors cost."
+    if any(step.sold_mw is not None for step in run.days[0].steps):
+        spread = f"{plant.grid.imbalance_spread_eur_mwh:g} EUR/MWh"
+        rate = "the imbalance prices" if run.has_imbalance_prices else spread
+        yield f"The profit is after EUR {figures['imbalance_cost_eur']:,.0f} for imbalances, at {rate}."
+
+
+def _about_the_losses(run: Backtest) -> Iterator[str]:
+    share = run.share_of_perfect_foresight
+    if share is not None:
+        bound_eur = run.comparisons["perfect_foresight"].bound_eur
+        yield f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {bound_eur:,.0f}."
+    added = run.share_of_what_the_electrolyzer_adds
+    if added is not None:
+        yield f"Of what the electrolyzer can add to selling the power alone, it earns {added:.1%}."
+    losses = [f"{cause.replace('_', ' ')} {eur:,.0f}" for cause, eur in run.losses_eur.items() if abs(eur) >= 1]
+    if losses:
+        yield f"Lost, in EUR: {'; '.join(losses)}."
+    if share is None:
+        yield "Give --compare for the share of perfect foresight, and of what the electrolyzer adds."
 
 
 def backtest_document(run: Backtest, now: datetime) -> dict[str, Any]:
@@ -96,6 +121,12 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
         "median_solve_seconds": round(median(seconds), 4),
         "max_solve_seconds": round(max(seconds), 4),
         "share_of_perfect_foresight": run.share_of_perfect_foresight,
+        "share_of_what_the_electrolyzer_adds": run.share_of_what_the_electrolyzer_adds,
+        "losses_eur": run.losses_eur,
+        "bids": run.has_bids,
+        "plant": run.plant.describe(),
+        "initial_storage_kg": run.initial.storage_kg,
+        "solves": sum(day.solves for day in run.days),
         "comparisons": {name: to_plain(each) for name, each in run.comparisons.items()},
     }
 

@@ -69,6 +69,7 @@ def demo(
         typer.Option(help="Give the plant forecast errors, imperfections and a trip. By default only without files."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the synthetic data.")] = 1,
+    imbalance_prices: Annotated[Path | None, opt.file_option("Settle the results at these.")] = None,
     lockstep: Annotated[
         bool, typer.Option("--lockstep", help="Couple your own plant: telemetry on stdin, setpoints on stdout.")
     ] = False,
@@ -79,7 +80,16 @@ def demo(
     from scheduler.cli.demo import DemoOptions, run_demo
     from scheduler.cli.lockstep import run_in_lockstep
 
-    options = DemoOptions(prices=prices, wind=wind, first_day=start, days=days, speed=speed, disturb=disturb, seed=seed)
+    options = DemoOptions(
+        prices=prices,
+        wind=wind,
+        first_day=start,
+        days=days,
+        speed=speed,
+        disturb=disturb,
+        seed=seed,
+        imbalance_prices=imbalance_prices,
+    )
     (run_in_lockstep if lockstep else run_demo)(opt.config_source(config, assignments), options)
 
 
@@ -109,10 +119,50 @@ def plan(
 
 
 @app.command()
+def bid(
+    day: Annotated[date, opt.day_option("--day", "The delivery day, in CET.")],
+    prices: Annotated[Path | None, opt.file_option("Earlier day-ahead prices. Later ones are not used.")] = None,
+    wind: opt.OptionalWind = None,
+    storage_kg: opt.StorageKg = 0.0,
+    state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
+    form: Annotated[opt.BidFormat, typer.Option("--format", help="How to print the bid.")] = opt.BidFormat.TABLE,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Print one day's bid curves, storing and sending nothing. Without files it uses the live sources."""
+    from model.plant.state import State
+    from scheduler.cli.bid import print_bid
+    from scheduler.cli.inputs import initial_state
+
+    settings = opt.configure(config, assignments)
+    print_bid(
+        settings, day, prices=prices, wind=wind, initial=initial_state(settings, storage_kg, State(state)), form=form
+    )
+
+
+@app.command()
+def position(
+    day: Annotated[date, opt.day_option("--day", "The delivery day, in CET.")],
+    file: Annotated[
+        Path | None, typer.Argument(help="A table of time and export_mw, or a .json file.", readable=False)
+    ] = None,
+    nothing_sold: Annotated[bool, typer.Option("--nothing-sold", help="In place of a file.")] = False,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Give the volumes that the exchange accepted, in place of the bid cleared at the published prices."""
+    from scheduler.cli.bid import give_position
+
+    give_position(opt.configure_despite_typos(config, assignments), day, file, nothing_sold)
+
+
+@app.command()
 def backtest(
     prices: opt.Prices,
     wind: opt.Wind,
     wind_forecast: Annotated[Path | None, opt.file_option("Plan on this forecast, and settle on --wind.")] = None,
+    bids: Annotated[bool, typer.Option("--bid", help="Sell by bid curves, made before the gate.")] = False,
+    imbalance_prices: Annotated[Path | None, opt.file_option("Settle at these, in place of the spread.")] = None,
     first: opt.FirstDay = None,
     last: opt.LastDay = None,
     storage_kg: opt.StorageKg = 0.0,
@@ -123,19 +173,20 @@ def backtest(
     assignments: opt.Assignments = None,
 ) -> None:
     """Plan day by day over past data, as the daemon would have."""
-    from scheduler.cli.analysis import print_backtest
+    from scheduler.cli.backtest import BacktestOptions, print_backtest
 
-    files = (prices, wind, wind_forecast)
-    print_backtest(
-        config=opt.configure(config, assignments),
-        files=files,
+    options = BacktestOptions(
+        prices=prices,
+        wind=wind,
+        wind_forecast=wind_forecast,
+        imbalance_prices=imbalance_prices,
         first=first,
         last=last,
         storage_kg=storage_kg,
+        bids=bids,
         compare=compare,
-        form=form,
-        out=out,
     )
+    print_backtest(opt.configure(config, assignments), options, form, out)
 
 
 @app.command()
@@ -261,11 +312,11 @@ def report(
 
 @app.command()
 def replay(
-    plan_id: Annotated[str, typer.Argument(metavar="PLAN_ID")],
+    plan_id: Annotated[str, typer.Argument(metavar="PLAN_ID", help="Or a bid's id.")],
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
-    """Solve a stored plan again from its stored inputs, and compare."""
+    """Solve a stored plan or bid again from its stored inputs, and compare."""
     from scheduler.cli.replay import print_replay
 
     print_replay(opt.configure(config, assignments), plan_id)

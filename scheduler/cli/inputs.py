@@ -5,11 +5,16 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
 
+from adapters.secrets import Secrets
 from adapters.sources.base import Source, SourceError
+from adapters.sources.registry import open_sources
 from adapters.store.entries import InputKind
 from adapters.tables.reader import Table, read_prices, read_wind
+from model.days import day_bounds
 from model.errors import InputError
 from model.plant.state import PlantState, State, nearest_state
+from model.schedule.plan import Origin
+from model.series import Series
 from scheduler.config.schema import Config
 from scheduler.planning.inputs import InputDays, days_to_ask, span_of
 from scheduler.planning.replies import accept_reply
@@ -50,3 +55,14 @@ def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day:
         except SourceError as error:
             log.warning("no %s from %s: %s", kind, source.name, error)
     raise SourceError(f"no source has the {kind} for {day}; try again later, or give --{kind} FILE")
+
+
+def gather(config: Config, kind: InputKind, path: Path | None, *, day: date, now: datetime) -> tuple[Series, Origin]:
+    """An input that covers a day: from its file if there is one, else from the first live source that has it."""
+    if path is not None:
+        table = read_table(config, kind, path)
+        table.require(*day_bounds(day, config.site.zone))
+        return table.series, Origin("file", now)
+    sources = open_sources(config.plant, config.sources, config.files, Secrets.load())
+    days = ask_in_turn(config, kind, getattr(sources, kind), day=day, now=now)
+    return days.series, days.by_day[day].origin

@@ -26,6 +26,13 @@ class PlanFormat(StrEnum):
     CSV = "csv"
 
 
+class BidFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+    NORDPOOL = "nordpool"
+
+
 class Grouping(StrEnum):
     DAY = "day"
     MONTH = "month"

@@ -1,19 +1,15 @@
 """`plan`: one day's plan from files or the live sources."""
 
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 
 from adapters.formats import steps_to_csv, to_json
-from adapters.secrets import Secrets
 from adapters.solver import ChildSolver
-from adapters.sources.registry import open_sources
-from adapters.store.entries import INPUT_KINDS, InputKind
 from model.days import day_bounds
 from model.outlook.price_estimate import HISTORY
 from model.plant.state import State
-from model.schedule.plan import InputOrigins, Origin, Plan
-from model.series import Series
-from scheduler.cli.inputs import ask_in_turn, initial_state, read_table
+from model.schedule.plan import InputOrigins, Plan
+from scheduler.cli.inputs import gather, initial_state
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table
 from scheduler.clock import wall_clock
@@ -29,9 +25,8 @@ def print_plan(
     now = wall_clock().replace(microsecond=0)
     (start, end) = day_bounds(day, config.site.zone)
     initial = initial_state(config, storage_kg, State(state))
-    given = _gather(config, day, {"prices": prices, "wind": wind}, now)
-    (price_series, price_origin) = given["prices"]
-    (wind_series, wind_origin) = given["wind"]
+    price_series, price_origin = gather(config, "prices", prices, day=day, now=now)
+    wind_series, wind_origin = gather(config, "wind", wind, day=day, now=now)
     # A file may hold later prices, which nobody knew when this day was planned.
     inputs = PlanInputs(price_series.between(start - HISTORY, end), wind_series)
     request = PlanRequest(day, start, price_series.step, initial=initial, trigger="asked for", previous=None)
@@ -51,23 +46,6 @@ def print_plan(
         _print_table(config, plan)
     else:
         print(to_json(plan, indent=1).decode() if form is PlanFormat.JSON else steps_to_csv(plan.steps).rstrip())
-
-
-def _gather(
-    config: Config, day: date, files: dict[InputKind, Path | None], now: datetime
-) -> dict[InputKind, tuple[Series, Origin]]:
-    given = {}
-    for kind, path in files.items():
-        if path:
-            table = read_table(config, kind, path)
-            table.require(*day_bounds(day, config.site.zone))
-            given[kind] = (table.series, Origin("file", now))
-    if missing := [kind for kind in INPUT_KINDS if kind not in given]:
-        sources = open_sources(config.plant, config.sources, config.files, Secrets.load())
-        for kind in missing:
-            days = ask_in_turn(config, kind, sources=getattr(sources, kind), day=day, now=now)
-            given[kind] = (days.series, days.by_day[day].origin)
-    return given
 
 
 def _print_table(config: Config, plan: Plan) -> None:

@@ -11,19 +11,25 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from statistics import median
+
+import psutil
 
 from adapters.solver import ChildSolver
 from adapters.tables.reader import read_prices, read_wind
 from model import PlantState, optimize
-from model.days import DAY, HOUR, QUARTER_HOUR
+from model.days import DAY, HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, day_of
 from model.milp.solve import solve
 from model.outlook.price_estimate import HISTORY
-from scheduler.analysis.backtest import History, roll
+from scheduler.analysis.closed_loop import ClosedLoop
+from scheduler.analysis.history import History
+from scheduler.analysis.open_loop import roll
 from scheduler.analysis.period import Period
+from scheduler.config.load import ConfigSource
 from scheduler.config.schema import PlanningSettings
+from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
 from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.simulation.scenario import Scenario
 from tests.support.literal import OnCbc, OnHighs, solve_literally
@@ -158,6 +164,49 @@ def bench_backtest(folder):
     return [verdict(long < 13 * short, f"ten times the days take {long / short:.1f} times as long")]
 
 
+def bench_market(folder):
+    config = ConfigSource(None, ["hydrogen.price_eur_kg=5", "bidding.enabled=true"]).load()
+    start = datetime(2024, 2, 29, 23, tzinfo=UTC)
+    prices, wind = load(folder, "dk2-2024-25-prices.csv", "dk2-2024-25-wind-actual.csv", start, 365, HOUR)
+    forecast = Scenario.synthetic(config, 1, 0.1).forecast_mw(config, start, start + 365 * DAY, start)
+    if folder:
+        forecast = read_wind(folder / "dk2-2024-25-wind-forecast.csv", config).series
+    period = Period(date(2024, 3, 1), date(2025, 2, 27), start, start + 364 * DAY)
+    initial, megabytes = PlantState(11_000), []
+    with ChildSolver() as solver:
+        plain = timed(list, roll(config.plant, config.planning, History(prices, wind), period, initial, solver.solve))[
+            1
+        ]
+        days = ClosedLoop(config, History(prices, wind, forecast), period, initial, solver.solve).days()
+        closed = timed(megabytes.extend, (psutil.Process().memory_info().rss / 2**20 for _ in days))[1]
+    print(f"\nA year: the plain backtest in {plain:.1f} s, with bids and forecast errors in {closed:.0f} s")
+
+    prices, wind = load(
+        folder, "dk2-2025-10-to-2026-08-prices-15min.csv", "baltic-2025-wind.csv", AUTUMN, 92, QUARTER_HOUR
+    )
+
+    def plan(start):
+        inputs = PlanInputs(prices.between(start - HISTORY, start + DAY), wind)
+        solve(build_problem(config.plant, config.planning, inputs, start=start, step=QUARTER_HOUR, initial=initial))
+
+    def bid(start):
+        request = BidRequest(day_of(start, MARKET_TIME), start, initial, "due")
+        problem = bid_problem(config, PlanInputs(prices, wind), request)
+        make_bid(config, request, problem, solve(problem), now=start)
+
+    starts = [day_bounds(day.date(), MARKET_TIME)[0] for day in DAYS]
+    plan(starts[0])
+    plans, bids = (sum(timed(make, start)[1] for start in starts) for make in (plan, bid))
+    return [
+        verdict(closed <= 8 * plain, f"the closed loop takes {closed / plain:.1f} times as long"),
+        verdict(
+            megabytes[-1] < 1.1 * megabytes[60],
+            f"{megabytes[60]:.0f} MB after 60 days, {megabytes[-1]:.0f} MB at the end",
+        ),
+        verdict(bids <= 5 * plans, f"a 96-step bid takes {bids / plans:.1f} times a full plan"),
+    ]
+
+
 def bench_tables(folder):
     plant, measured = paper_plant(), []
     with tempfile.TemporaryDirectory() as scratch:
@@ -182,7 +231,13 @@ def bench_tables(folder):
 
 
 def main():
-    benches = {"days": bench_days, "year": bench_year, "backtest": bench_backtest, "tables": bench_tables}
+    benches = {
+        "days": bench_days,
+        "year": bench_year,
+        "backtest": bench_backtest,
+        "market": bench_market,
+        "tables": bench_tables,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=benches, action="append")
     parser.add_argument("--data", type=Path, default=SHARED / "data" if SHARED.exists() else None)

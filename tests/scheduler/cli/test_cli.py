@@ -111,3 +111,16 @@ def test_a_study_shows_the_surplus_shrinking_as_segments_are_added(tmp_path):
     assert [case["case"] for case in study["cases"]] == ["OOS-1", "OOS-12", "OO-12"]
     assert surplus[0] > 10 * surplus[1] > 0
     assert (study["price_band"]["low_eur_mwh"], study["price_band"]["high_eur_mwh"]) == (36.85, 41.54)
+
+
+def test_bid_prints_the_long_day_in_each_format_and_uses_no_price_of_it(tmp_path):
+    files = synthetic_files(tmp_path, step=QUARTER_HOUR)
+    command = ["bid", "--day", "2025-10-26", *files, "--storage-kg", 9000]
+    bid = json.loads(h2sched(*command, "--format", "json").stdout)
+    files[1].write_text("".join(files[1].read_text().splitlines(keepends=True)[: 1 + 2 * 96]))
+    rows = list(csv.DictReader(io.StringIO(h2sched(*command, "--format", "csv").stdout)))
+    assert [float(row["price_eur_mwh"]) for row in rows] == [
+        p["price_eur_mwh"] for c in bid["curves"] for p in c["points"]
+    ]
+    assert h2sched(*command).stdout.count("\n02:15") == 2
+    assert "there are none" in h2sched("bid", "--day", "2025-10-24", *files, status=2).stderr

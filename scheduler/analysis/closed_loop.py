@@ -1,0 +1,232 @@
+"""The backtest that is the daemon: its bidding, planning and control against the simulated plant, a step at a time.
+
+The decisions are the daemon's own functions. What stands in for its jobs is this loop, and for its store, memory.
+Prices become known when the market would publish them, and the real wind of a step only when that step begins.
+"""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from adapters.store.entries import DayInput, Fingerprint, InputKind, StoredBid, StoredPlan, Trades
+from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, edges_between
+from model.market.bid import Bid
+from model.operation.readings import Readings
+from model.operation.telemetry import ranges, validate
+from model.outlook.price_estimate import HISTORY
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State
+from model.schedule.overrides import demand_kg
+from model.schedule.plan import Origin, Plan
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
+from model.schedule.step import Step, tidy
+from model.schedule.totals import shortfall_kg, total
+from model.series import Series
+from scheduler.analysis.backtest import DayResult, Solve
+from scheduler.analysis.history import History
+from scheduler.analysis.period import Period
+from scheduler.config.schema import Config
+from scheduler.control.controller import advance
+from scheduler.control.memory import Known, Memory
+from scheduler.daemon.planner import PLANS_PER_RUN
+from scheduler.planning.agenda import Agenda
+from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, make_bid, next_bid
+from scheduler.planning.inputs import InputData, days_to_ask, span_of
+from scheduler.planning.problem import PlanInputs
+from scheduler.planning.revision import plan_for, problem_for
+from scheduler.planning.situation import Situation
+from scheduler.simulation.instruments import Instruments
+from scheduler.simulation.plant import Interval, SimulatedPlant
+from scheduler.simulation.scenario import Scenario, published_until
+
+
+class ClosedLoop:
+    def __init__(self, config: Config, history: History, period: Period, initial: PlantState, solve: Solve) -> None:
+        self._step = history.prices_eur_mwh.step
+        self._config = _fitted(config, initial, self._step)
+        self._history = history
+        self._period = period
+        self._solve = solve
+        scenario = Scenario("file", history.prices_eur_mwh.between, history.wind_mw.between)
+        self._plant = SimulatedPlant(config.plant, scenario, initial.storage_kg, initial.state)
+        self._instruments = Instruments(self._plant)
+        self._inputs = InputData()
+        self._published_until: datetime | None = None
+        self._plans: dict[date, StoredPlan] = {}
+        self._first_plans: dict[date, Plan] = {}
+        self._market = Trades()
+        self._memory: Memory | None = None
+        self._readings = Readings()
+        self._solves = 0
+
+    def days(self) -> Iterator[DayResult]:
+        plant = self._config.plant
+        self._bid_for_the_first_day()
+        for day in self._period.days:
+            solves_before = self._solves
+            starts = edges_between(*day_bounds(day, plant.site.zone), self._step)[:-1]
+            steps = tuple(self._run_step(start) for start in starts)
+            first = self._first_plans.get(day) or self._plans[day].plan
+            yield DayResult(
+                day,
+                steps,
+                totals=total(plant, steps, shortfall_kg(demand_kg(plant, day, ()), steps)),
+                planned_profit_eur=first.totals.profit_eur,
+                imbalance_cost_eur=round(self._history.imbalance_cost_eur(plant, steps), 2),
+                solver=first.solver,
+                solves=self._solves - solves_before,
+            )
+            self._forget(day - DAY)
+
+    def _run_step(self, now: datetime) -> Step:
+        self._learn_what_is_published(now)
+        self._measure(now)
+        situation = self._control(now)
+        for _ in range(PLANS_PER_RUN):
+            if not self._plan_or_bid(situation):
+                break
+            situation = self._control(now)
+        control = situation.control
+        assert control.plan and control.step
+        setpoint = control.setpoint(self._config, heartbeat=0, demo=True)
+        level_kg = self._plant.storage_kg
+        interval = self._plant.obey(setpoint, now, self._step)
+        sold_mw = control.plan.position_mw(control.step)
+        return _as_step(
+            self._config,
+            interval,
+            level_before_kg=level_kg,
+            price_eur_mwh=self._history.prices_eur_mwh.at(now) or 0.0,
+            sold_mw=control.step.net_export_mw if sold_mw is None else sold_mw,
+            reason=setpoint.reason,
+        )
+
+    def _measure(self, now: datetime) -> None:
+        """The load is left out: the last step's would be taken for the present one."""
+        message = self._instruments.read(now, self._step)
+        del message["electrolyzer_mw"]
+        judged = validate(message, ranges(self._config), now, max_age=self._step)
+        self._readings = self._readings.updated(judged.readings, now)
+
+    def _control(self, now: datetime) -> Situation:
+        plans = [self._plans[day] for day in sorted(self._plans)]
+        known = Known(plans, (), self._readings, forecast_mw=self._inputs.wind.series)
+        control = advance(self._config, self._memory, known, now)
+        self._memory = control.memory
+        return Situation(
+            config=self._config,
+            control=control,
+            plans=plans,
+            overrides=(),
+            inputs=self._inputs,
+            market=self._market,
+            last_day=self._period.last,
+            sells_out=True,
+            wind_is_certain=self._history.forecast_mw is None,
+        )
+
+    def _plan_or_bid(self, situation: Situation) -> bool:
+        """Whether there was anything to do."""
+        request = Agenda(situation, is_watched=False).next_request()
+        if request is not None:
+            problem = problem_for(situation, request, self._first_plans.get(request.day))
+            plan = plan_for(situation, request, problem, self._solved(problem))
+            self._plans[request.day] = StoredPlan(self._solves, plan, situation.fingerprint(request.day))
+            if not plan.provisional:
+                self._first_plans.setdefault(request.day, plan)
+            return True
+        wanted = next_bid(situation)
+        if wanted is not None:
+            problem = bid_problem(self._config, situation.plan_inputs(wanted.day, first_plan=None), wanted)
+            self._keep(bid_for(situation, wanted, problem, self._solved(problem)), situation.fingerprint(wanted.day))
+        return wanted is not None
+
+    def _bid_for_the_first_day(self) -> None:
+        """It needs earlier prices. Without them, the first day's position is its plan, as on a daemon's first day."""
+        period = self._period
+        prices = self._history.prices_eur_mwh
+        market_start = day_bounds(period.first, MARKET_TIME)[0]
+        if not self._config.bidding.enabled or not prices.covers(market_start - HOUR, market_start):
+            return
+        inputs = PlanInputs(
+            prices.between(period.start - HISTORY, market_start),
+            self._history.as_foreseen().wind_mw,
+            wind_is_certain=self._history.forecast_mw is None,
+            ends_at=period.end,
+        )
+        request = BidRequest(period.first, period.start, PlantState(self._plant.storage_kg, self._plant.state), "due")
+        problem = bid_problem(self._config, inputs, request)
+        self._keep(make_bid(self._config, request, problem, self._solved(problem), now=period.start), None)
+
+    def _keep(self, bid: Bid, fingerprint: Fingerprint | None) -> None:
+        self._market = Trades({**self._market.bids, bid.delivery_day: StoredBid(self._solves, bid, fingerprint)})
+
+    def _solved(self, problem: Problem) -> Schedule:
+        self._solves += 1
+        return self._solve(problem)
+
+    def _learn_what_is_published(self, now: datetime) -> None:
+        until = published_until(now)
+        if until == self._published_until:
+            return
+        self._published_until = until
+        config = self._config
+        last = day_of(until - timedelta.resolution, MARKET_TIME)
+        known: dict[InputKind, Series] = {
+            "prices": self._history.prices_eur_mwh.between(now - HISTORY - 2 * DAY, until),
+            "wind": self._history.as_foreseen().wind_mw,
+        }
+        for kind, series in known.items():
+            days = days_to_ask(config, kind, last - DAY, last if kind == "prices" else last + DAY)
+            held = self._inputs.of(kind)
+            wanted = [day for day in days if day not in held.by_day or (kind == "prices" and day >= last - DAY)]
+            parts = {day: series.between(*span_of(config, [day])).trimmed() for day in wanted}
+            news = {day: DayInput.of(Origin("file", now), part) for day, part in parts.items() if len(part.values)}
+            self._inputs = self._inputs.with_days(kind, held.updated(news, days[0], days[-1]))
+
+    def _forget(self, day: date) -> None:
+        self._plans.pop(day, None)
+        self._first_plans.pop(day, None)
+        self._market = Trades({each: bid for each, bid in self._market.bids.items() if each > day})
+
+
+def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
+    """The plant's own configuration, for a clock that moves by whole steps and a forecast that is never renewed."""
+    return (
+        config.with_settings("service", initial_storage_kg=initial.storage_kg)
+        .with_settings("setpoint", validity_seconds=step.total_seconds(), safe_state="standby")
+        .with_settings("telemetry", max_age_seconds=step.total_seconds())
+        .with_settings("sources", wind_max_age_hours=1e5)
+    )
+
+
+def _as_step(
+    plant: Plant, interval: Interval, *, level_before_kg: float, price_eur_mwh: float, sold_mw: float, reason: str
+) -> Step:
+    is_on = interval.state is State.ON
+    realized_kg = plant.electrolyzer.true_curve.at(interval.electrolyzer_mw) * interval.hours if is_on else 0.0
+    amounts: dict[str, Any] = {
+        "wind_mw": interval.wind_mw,
+        "curtailed_mw": interval.wind_mw - interval.generated_mw,
+        "electrolyzer_mw": interval.electrolyzer_mw,
+        "compressor_mw": interval.compressor_mw,
+        "export_mw": interval.net_export_mw,
+        "import_mw": -interval.net_export_mw,
+        "hydrogen_kg": interval.made_kg,
+        "realized_hydrogen_kg": realized_kg,
+        "delivered_kg": interval.delivered_kg,
+        "storage_in_kg": interval.compressed_kg,
+        "storage_out_kg": level_before_kg + interval.compressed_kg - interval.storage_kg,
+        "storage_kg": interval.storage_kg,
+    }
+    return Step(
+        start=interval.start,
+        end=interval.end,
+        state=interval.state,
+        cold_start=interval.cold_start,
+        price_eur_mwh=price_eur_mwh,
+        reason=reason,
+        sold_mw=sold_mw,
+        **{name: tidy(amount) for name, amount in amounts.items()},
+    )

@@ -1,0 +1,55 @@
+"""What a backtest is compared with."""
+
+from dataclasses import replace
+
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State
+from model.schedule.exchange import best_net_export_mw
+from model.schedule.operating_point import OperatingPoint
+from model.schedule.overrides import demand_kg
+from model.schedule.problem import Problem
+from model.schedule.step import carry_out
+from model.schedule.totals import shortfall_kg, total
+from scheduler.analysis.backtest import SHORT_KG, Outcome, Solve
+from scheduler.analysis.history import History
+from scheduler.analysis.period import Period
+from scheduler.config.schema import PlanningSettings
+
+FORESIGHT_SECONDS = 600.0
+
+
+def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
+    """The farm without the electrolyzer, selling its forecast and paying for its imbalances in the same way."""
+    slots = [slot for day in period.as_days(plant, history) for slot in day.slots]
+    if history.forecast_mw is not None:
+        foreseen = [slot for day in period.as_days(plant, history.as_foreseen()) for slot in day.slots]
+        offers_mw = (best_net_export_mw(plant, slot, 0.0, may_import=False) for slot in foreseen)
+        slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers_mw, strict=True)]
+    steps = [carry_out(plant, slot, OperatingPoint(State.OFF, 0.0), PlantState(state=State.OFF)) for slot in slots]
+    profit_eur = round(total(plant, steps, 0.0).profit_eur - history.imbalance_cost_eur(plant, steps), 2)
+    demands_kg = [demand_kg(plant, day, ()) for day in period.days]
+    return Outcome(
+        profit_eur, profit_eur, shortfall_kg=sum(demands_kg), shortfall_days=sum(kg > SHORT_KG for kg in demands_kg)
+    )
+
+
+def perfect_foresight(
+    plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
+) -> Outcome:
+    days = period.as_days(plant, history)
+    best = solve(Problem(plant, initial, days, mip_gap=settings.mip_gap, time_limit_seconds=FORESIGHT_SECONDS))
+    short_days = sum(
+        shortfall_kg(day.demand_kg, best.steps_between(day.slots[0].start, day.slots[-1].end)) > SHORT_KG
+        for day in days
+    )
+    totals = best.totals
+    objective_eur = totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * totals.shortfall_kg
+    return Outcome(
+        profit_eur=totals.profit_eur,
+        realized_profit_eur=totals.realized_profit_eur,
+        hydrogen_kg=round(totals.hydrogen_kg, 1),
+        shortfall_kg=round(totals.shortfall_kg, 1),
+        shortfall_days=short_days,
+        cold_starts=totals.cold_starts,
+        bound_eur=round(totals.profit_eur + best.solver.gap * abs(objective_eur), 2),
+    )

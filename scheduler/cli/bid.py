@@ -1,0 +1,124 @@
+"""`bid` and `position`."""
+
+import logging
+from dataclasses import replace
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+
+from adapters.bid_formats import bid_to_csv, bid_to_nord_pool
+from adapters.formats import to_plain
+from adapters.solver import ChildSolver
+from adapters.store.store import Store
+from adapters.tables.reader import read_volumes
+from adapters.text import decode
+from model.days import DAY, MARKET_TIME, day_bounds, day_of
+from model.errors import InputError
+from model.market.bid import Bid, BidCurve
+from model.market.position import Position
+from model.plant.state import PlantState
+from model.schedule.overrides import demand_kg
+from model.series import Series
+from scheduler.cli.inputs import gather, read_table
+from scheduler.cli.options import BidFormat
+from scheduler.cli.output import print_json, print_table
+from scheduler.cli.state import user_name
+from scheduler.clock import wall_clock
+from scheduler.config.schema import Config
+from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
+from scheduler.planning.problem import PlanInputs
+from scheduler.volumes import volumes_from_json
+
+log = logging.getLogger(__name__)
+
+
+SHOWN_RISES = 4
+
+
+def print_bid(
+    config: Config, day: date, *, prices: Path | None, wind: Path | None, initial: PlantState, form: BidFormat
+) -> None:
+    now = wall_clock()
+    start, end = day_bounds(day, MARKET_TIME)
+    if prices is None:
+        history, _ = gather(config, "prices", None, day=min(day - DAY, day_of(now, config.site.zone)), now=now)
+    else:
+        history = read_table(config, "prices", prices).series
+    if wind is None:
+        forecast, _ = gather(config, "wind", None, day=day, now=now)
+    else:
+        table = read_table(config, "wind", wind)
+        table.require(start, end)
+        forecast = table.series
+
+    # Where the market's day begins within the plant's, the hours before it are taken to have delivered their share.
+    midnight, next_midnight = day_bounds(day_of(start, config.site.zone), config.site.zone)
+    share_kg = demand_kg(config, day_of(start, config.site.zone), ()) * (
+        (start - midnight) / (next_midnight - midnight)
+    )
+    request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
+    problem = bid_problem(config, PlanInputs(history, forecast), request)
+    with ChildSolver() as solver:
+        bid = make_bid(config, request, problem, solver.solve(problem), now=now)
+
+    if form is BidFormat.TABLE:
+        _print_table(bid)
+    elif form is BidFormat.CSV:
+        print(bid_to_csv(bid), end="")
+    else:
+        print_json(bid_to_nord_pool(bid) if form is BidFormat.NORDPOOL else to_plain(bid))
+
+
+def give_position(config: Config, day: date, path: Path | None, nothing_sold: bool) -> None:
+    if (path is None) != nothing_sold:
+        raise InputError("give either a FILE with the accepted volumes, or --nothing-sold")
+    try:
+        volumes_mw = None if path is None else _read_volumes(config, day, path)
+        position = Position.of(config, day, volumes_mw, now=wall_clock(), by=user_name())
+    except InputError as error:
+        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+    Store(config.service.state_dir).market.add_position(position)
+    hours = position.step_minutes / 60
+    sold_mwh = sum(max(mw, 0.0) for mw in position.export_mw) * hours
+    bought_mwh = sum(max(0.0, -mw) for mw in position.export_mw) * hours
+    print(f"The position for {day}: {sold_mwh:,.1f} MWh sold and {bought_mwh:,.1f} MWh bought.")
+
+
+def _read_volumes(config: Config, day: date, path: Path) -> Series | None:
+    if path.suffix.lower() != ".json":
+        table = read_volumes(path, config.plant, config.files.position)
+        log.info("%s: %s", path, table.taken)
+        return table.series
+    try:
+        with path.open("rb") as file:
+            return volumes_from_json(decode(file.read(2**20)).encode(), day)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"it cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+def _print_table(bid: Bid) -> None:
+    print(f"Bid for {bid.delivery_day} in {bid.bidding_zone}. Times are CET; the gate is at 12:00 the day before.")
+    print("A volume is the net sale in MW, and holds from its price in EUR/MWh up to the next.\n")
+    rows = (
+        [
+            f"{curve.start.astimezone(MARKET_TIME):%H:%M}",
+            f"{expected.wind_mw:.1f}",
+            f"{expected.price_eur_mwh:.2f}",
+            f"{curve.cleared_mw(expected.price_eur_mwh):.1f}",
+            _in_words(curve),
+        ]
+        for curve, expected in zip(bid.curves, bid.expected, strict=True)
+    )
+    print_table(["Time", "Forecast\nMW", "Expected\nprice", "Sold at\nthat price", "Curve"], rows, text_columns=(0, 4))
+    print("\nWhere there is '...', the curve rises in several steps: --format csv has them all.")
+
+
+def _in_words(curve: BidCurve) -> str:
+    rises = [
+        f"{later.export_mw:g} from {later.price_eur_mwh:.2f}"
+        for earlier, later in pairwise(curve.points)
+        if later.export_mw != earlier.export_mw
+    ]
+    if len(rises) > SHOWN_RISES:
+        rises = [*rises[:2], "...", rises[-1]]
+    return ", ".join([f"{curve.points[0].export_mw:g}", *rises])
