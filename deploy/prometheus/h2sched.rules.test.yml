@@ -269,3 +269,16 @@ tests:
             exp_annotations:
               summary: A day's hydrogen demand was missed.
               runbook: docs/runbook.md#h2scheddemandmissed
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="no_bid"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedNoBid, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedNoBid
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: no_bid}
+            exp_annotations:
+              summary: Tomorrow has no bid, and the gate closes at 12:00 CET.
+              runbook: docs/runbook.md#h2schednobid

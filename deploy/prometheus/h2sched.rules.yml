@@ -154,3 +154,10 @@ groups:
         annotations:
           summary: A day's hydrogen demand was missed.
           runbook: docs/runbook.md#h2scheddemandmissed
+
+      - alert: H2schedNoBid
+        expr: h2sched_alarm_active{kind="no_bid"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Tomorrow has no bid, and the gate closes at 12:00 CET.
+          runbook: docs/runbook.md#h2schednobid
