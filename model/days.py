@@ -43,3 +43,18 @@ def edges_between(start: datetime, end: datetime, step: timedelta) -> list[datet
 
 def iso(moment: datetime) -> str:
     return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def hour_of(moment: datetime) -> datetime:
+    return moment.replace(minute=0, second=0, microsecond=0)
+
+
+def month_bounds(day: date, zone: tzinfo) -> tuple[datetime, datetime]:
+    first, last = days_of_month(day)
+    return day_bounds(first, zone)[0], day_bounds(last, zone)[1]
+
+
+def days_of_month(day: date) -> tuple[date, date]:
+    """The first and the last."""
+    first = day.replace(day=1)
+    return first, (first + 31 * DAY).replace(day=1) - DAY

@@ -19,6 +19,10 @@ class Electrolyzer(Section):
     standby_load_fraction: Number = Field(0.01, ge=0, lt=1, description="The load that keeps it warm.")
     cold_start_cost_eur: Number = Field(2612.5, ge=0, le=1e8, description="The cost of one start from off.")
     cold_start_minutes: Number = Field(20, ge=0, le=1440, description="Warm-up time, rounded up to whole steps.")
+    warm_start_cost_eur: Number = Field(0, ge=0, le=1e8, description="The cost of each change from standby to on.")
+    running_cost_eur_mwh: Number = Field(
+        0, ge=-1e3, le=1e4, description="Water and wear, less heat sold, for each MWh while on; may be negative."
+    )
     min_on_minutes: Number = Field(0, ge=0, le=2880, description="Once on, it stays on for this long.")
     min_off_minutes: Number = Field(0, ge=0, le=2880, description="Once off, it stays off for this long.")
     states: Variant = Field("on-off-standby", description="`on-off-standby`, `on-standby` or `on-off`.")

@@ -1,56 +1,129 @@
 """The plant as its configuration describes it. The defaults are the case study of Baumhof et al. (2023)."""
 
-from typing import Self
+import math
+from datetime import datetime
+from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
+from model.days import HOUR, day_of
 from model.plant.customer import Hydrogen
 from model.plant.electrolyzer import Electrolyzer
 from model.plant.grid import Grid
+from model.plant.hours import is_within
+from model.plant.rfnbo import Rfnbo
 from model.plant.site import Site
+from model.plant.solar import Solar
 from model.plant.storage import Compressor, Storage
 from model.plant.wind import Wind
 from model.settings import Section
 
+GeneratorName = Literal["wind", "solar"]
+
 
 class Plant(Section):
-    """A wind farm, an electrolyzer, a compressor and a tank, with their markets."""
+    """Generators, an electrolyzer, a compressor and a tank, with their markets."""
 
     site: Site = Field(default_factory=Site.model_construct)
     wind: Wind = Field(default_factory=Wind.model_construct)
+    solar: Solar = Field(default_factory=Solar.model_construct)
     electrolyzer: Electrolyzer = Field(default_factory=Electrolyzer.model_construct)
     storage: Storage = Field(default_factory=Storage.model_construct)
     compressor: Compressor = Field(default_factory=Compressor.model_construct)
     hydrogen: Hydrogen = Field(default_factory=Hydrogen.model_construct)
     grid: Grid = Field(default_factory=Grid.model_construct)
+    rfnbo: Rfnbo = Field(default_factory=Rfnbo.model_construct)
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
-        limit_mw = self.grid.export_limit_mw
-        demand_kg = self.hydrogen.min_daily_demand_kg
-        if limit_mw is not None and limit_mw < self.wind.capacity_mw and not self.wind.curtailment:
-            raise ValueError("grid.export_limit_mw: a limit below wind.capacity_mw needs wind.curtailment = true")
-        if self.wind.capacity_mw < self.electrolyzer.min_load_mw:
+        unit = self.electrolyzer
+        grid = self.grid
+        if grid.export_limit_mw is not None and grid.export_limit_mw < self.generation_mw and not self.wind.curtailment:
             raise ValueError(
-                f"wind.capacity_mw: {self.wind.capacity_mw:g} MW never reaches the electrolyzer's minimum load of "
-                f"{self.electrolyzer.min_load_mw:g} MW; check it and electrolyzer.capacity_mw"
+                "grid.export_limit_mw: a limit below the generators' capacity needs wind.curtailment = true"
             )
-        if demand_kg > 24 * self.max_delivery_kg_h:
+        if grid.connection == "ppa" and (grid.import_limit_mw or 0) < unit.min_load_mw:
             raise ValueError(
-                f"hydrogen.min_daily_demand_kg: {demand_kg:g} kg is more than max_delivery_kg_h lets through in a "
-                "day; lower the one or raise the other"
+                "grid.import_limit_mw: under a PPA the whole load is imported, so set it above minimum load"
             )
-        if demand_kg > (most_kg := 24 * self.electrolyzer.full_load_kg_h):
+        if grid.import_limit_mw is not None and grid.import_limit_mw < unit.standby_mw:
+            raise ValueError(f"grid.import_limit_mw: it is below the standby load of {unit.standby_mw:g} MW; raise it")
+        if self.supply_mw(self.generation_mw) < unit.min_load_mw:
             raise ValueError(
-                f"hydrogen.min_daily_demand_kg: {demand_kg:g} kg is more than the {most_kg:.0f} kg that a day at full "
-                "load makes; lower it, or check electrolyzer.capacity_mw"
+                f"wind.capacity_mw: {self.supply_mw(self.generation_mw):g} MW never reaches the electrolyzer's minimum "
+                f"load of {unit.min_load_mw:g} MW; check it, solar.capacity_mw and grid.import_limit_mw"
+            )
+        if self.rfnbo.mode == "strict" and not self.generators:
+            raise ValueError("rfnbo.mode: without a generator, strict matching would never let the electrolyzer run")
+        if self.hydrogen.usual_demand_kg > 24 * unit.full_load_kg_h:
+            raise ValueError(
+                f"hydrogen.min_daily_demand_kg: {self.hydrogen.usual_demand_kg:g} kg is more than the "
+                f"{24 * unit.full_load_kg_h:.0f} kg that a day at full load makes; lower it, or check "
+                "electrolyzer.capacity_mw"
             )
         return self
 
     def describe(self) -> str:
-        return (
-            f"{self.wind.capacity_mw:g} MW of wind, a {self.electrolyzer.capacity_mw:g} MW electrolyzer, "
-            f"a {self.storage.capacity_kg:,g} kg tank and a demand of {self.hydrogen.min_daily_demand_kg:,g} kg a day"
+        parts = [f"{self.capacity_mw(name):g} MW of {name}" for name in self.generators]
+        if self.grid.import_limit_mw is not None:
+            parts.append(f"{self.grid.import_limit_mw:g} MW from the grid")
+        parts += [f"a {self.electrolyzer.capacity_mw:g} MW electrolyzer", f"a {self.storage.capacity_kg:,g} kg tank"]
+        return f"{', '.join(parts)} and a demand of {self.hydrogen.usual_demand_kg:,g} kg a day"
+
+    # Power
+
+    def capacity_mw(self, generator: GeneratorName) -> float:
+        return self.wind.capacity_mw if generator == "wind" else self.solar.capacity_mw
+
+    @property
+    def generators(self) -> list[GeneratorName]:
+        return [name for name in get_args(GeneratorName) if self.capacity_mw(name) > 0]
+
+    @property
+    def generation_mw(self) -> float:
+        """The capacity of all the generators."""
+        return self.wind.capacity_mw + self.solar.capacity_mw
+
+    def supply_mw(self, generation_mw: float) -> float:
+        """The most that can go into making hydrogen while the generators can give this much."""
+        import_mw = self.grid.import_limit_mw or 0.0
+        return import_mw if self.grid.connection == "ppa" else generation_mw + import_mw
+
+    def import_fee_eur_mwh(self, moment: datetime, price_eur_mwh: float) -> float:
+        """What an import costs on top of the price."""
+        tariff = self.grid.import_tariff_eur_mwh
+        if self.grid.import_tariff_periods:
+            local = moment.astimezone(self.site.zone)
+            tariff = next(
+                (each.tariff_eur_mwh for each in self.grid.import_tariff_periods if each.holds_at(local)), tariff
+            )
+        return tariff + self.grid.import_loss_fraction * price_eur_mwh
+
+    @property
+    def is_matching(self) -> bool:
+        """Whether the RFNBO rules bind it. A plant that makes no hydrogen on grid power keeps them anyway."""
+        return self.rfnbo.mode == "strict" and self.grid.import_limit_mw is not None
+
+    def is_matched_hourly(self, moment: datetime) -> bool:
+        return day_of(moment, self.site.zone) >= self.rfnbo.hourly_from
+
+    # The customer
+
+    def delivers_at(self, moment: datetime) -> bool:
+        spans = self.hydrogen.delivery_hours
+        return spans is None or is_within(spans, moment.astimezone(self.site.zone).hour)
+
+    def delivery_range_kg_h(self, moment: datetime) -> tuple[float, float]:
+        """The steady flow that is owed, and the most that the customer takes."""
+        return (self.hydrogen.min_delivery_kg_h, self.max_delivery_kg_h) if self.delivers_at(moment) else (0.0, 0.0)
+
+    def delivery_hours_between(self, start: datetime, end: datetime) -> float:
+        """`end` is on a full hour."""
+        hours = max((end - start) / HOUR, 0.0)
+        if self.hydrogen.delivery_hours is None:
+            return hours
+        return sum(
+            min(hours - back, 1.0) for back in range(math.ceil(hours)) if self.delivers_at(end - (back + 1) * HOUR)
         )
 
     @property

@@ -9,13 +9,15 @@ from pydantic import Field, model_validator
 from model.series import Floats
 from model.settings import Flag, Number, Points, Section
 
+METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "kn": 0.514444, "mp/h": 0.44704, "mph": 0.44704}
+MAX_SPEED_M_S = 75
 SHEAR_EXPONENT = 0.11
 """How fast the wind rises with height over open water."""
 
 
 class Wind(Section):
-    capacity_mw: Number = Field(104.5, gt=0, le=1e5, description="The wind farm's rated power.")
-    curtailment: Flag = Field(True, description="Whether the farm may produce less than the wind allows.")
+    capacity_mw: Number = Field(104.5, ge=0, le=1e5, description="The wind farm's rated power; 0 if there is none.")
+    curtailment: Flag = Field(True, description="Whether the generators, solar too, may give less than they could.")
     hub_height_m: Number = Field(105, ge=10, le=300, description="The height at which the power curve applies.")
     losses_fraction: Number = Field(0.1, ge=0, lt=1, description="Wake, electrical and availability losses.")
     power_curve: Points = Field(
