@@ -1,10 +1,12 @@
 """The customer (eq. 26, and the second term of eq. 6)."""
 
-from model.days import HOUR
-from model.milp.expression import ZERO, Expression
+import math
+
+from model.days import hour_of
+from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.program import Program
 from model.milp.variables import FlowVariables
-from model.plant.customer import Hydrogen
+from model.plant.plant import Plant
 from model.schedule.problem import Day, Problem, can_wait_kg
 
 LATENESS_SHARE = 0.1
@@ -12,14 +14,36 @@ LATENESS_SHARE = 0.1
 too little to make hydrogen in a dear hour for."""
 
 
-def keep_to_the_delivery_limit(program: Program, customer: Hydrogen, day: Day, flows: list[FlowVariables]) -> None:
-    if customer.max_delivery_kg_h is None:
+def keep_to_what_the_customer_takes(program: Program, problem: Problem, day: Day, flows: list[FlowVariables]) -> None:
+    """In each step, which is nothing outside the delivery hours, and in the day."""
+    customer = problem.plant.hydrogen
+    if not customer.is_limited:
         return
     for slot, flow in zip(day.slots, flows, strict=True):
-        program.require(flow.delivered_kg <= customer.max_delivery_kg_h * slot.hours)
+        _, most_kg_h = problem.plant.delivery_range_kg_h(slot.start)
+        if most_kg_h < math.inf:
+            program.require(flow.delivered_kg <= most_kg_h * slot.hours)
+    if customer.max_daily_delivery_kg is not None:
+        program.require(sum_of(flow.delivered_kg for flow in flows) <= problem.open_maximum_kg(day))
 
 
-def meet_the_demand(program: Program, problem: Problem, index: int, day: Day, delivered_kg: Expression) -> None:
+def miss_the_steady_flow(
+    program: Program, plant: Plant, first: int, day: Day, flows: list[FlowVariables]
+) -> Expression:
+    """What the day's steps leave undelivered of it."""
+    if not plant.hydrogen.min_delivery_kg_h:
+        return ZERO
+    missed = []
+    for index, (slot, flow) in enumerate(zip(day.slots, flows, strict=True), first):
+        owed_kg = plant.delivery_range_kg_h(slot.start)[0] * slot.hours
+        missed.append(program.variable(index, upper=owed_kg))
+        program.require(flow.delivered_kg + missed[-1] >= owed_kg)
+    return sum_of(missed)
+
+
+def meet_the_demand(
+    program: Program, problem: Problem, index: int, day: Day, delivered_kg: Expression, missed_kg: Expression
+) -> None:
     """Eq. 26, made soft: a shortfall is priced, not forbidden. `index` is the day's last step."""
     open_demand_kg = problem.open_demand_kg(day)
     penalty_eur_kg = problem.plant.hydrogen.shortfall_penalty_eur_kg
@@ -28,10 +52,13 @@ def meet_the_demand(program: Program, problem: Problem, index: int, day: Day, de
 
     shortfall_kg = program.variable(index)
     program.require(delivered_kg + shortfall_kg >= open_demand_kg)
+    if missed_kg.has_variables:
+        program.require(shortfall_kg >= missed_kg)
     program.pay(shortfall_kg, penalty_eur_kg)
     if day.short_day_eur:
         is_short = program.binary(index)
-        program.require(shortfall_kg <= open_demand_kg * is_short)
+        most_kg = max(open_demand_kg, problem.plant.hydrogen.min_delivery_kg_h * sum(slot.hours for slot in day.slots))
+        program.require(shortfall_kg <= most_kg * is_short)
         program.pay(is_short, day.short_day_eur)
 
 
@@ -44,9 +71,9 @@ def keep_pace(program: Program, problem: Problem, first: int, day: Day, flows: l
     delivered_kg = ZERO
     for index, (slot, flow) in enumerate(zip(day.slots, flows, strict=True), first):
         delivered_kg += flow.delivered_kg
-        hours_left = (day.slots[-1].end - slot.end) / HOUR
+        hours_left = problem.plant.delivery_hours_between(slot.end, day.slots[-1].end)
         due_kg = problem.open_demand_kg(day) - can_wait_kg(day.pace_kg_h, hours_left)
-        if due_kg > 0 and hours_left > 0 and hours_left.is_integer():
+        if due_kg > 0 and hours_left > 0 and slot.end == hour_of(slot.end):
             so_far_kg = program.variable(index)
             program.require(so_far_kg == delivered_kg)
             program.require(so_far_kg + behind_kg >= due_kg)

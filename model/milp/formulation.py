@@ -9,6 +9,7 @@
 | 19-21, 23-25 | The tank                      | `storage`, and eq. 20 here                                         |
 | 26           | The demand                    | `demand`                                                           |
 | 27-29        | The variables                 | `program` and `variables`                                          |
+|              | Beyond the paper: RFNBO rules | `matching`                                                         |
 
 A new cost is one more `program.pay`, and one more term in `model.schedule.totals`. A new generator needs no variable:
 it adds to the power that a `Slot` has, from which `model.schedule.exchange` works out what using that power costs.
@@ -16,17 +17,25 @@ it adds to the power that a `Slot` has, from which `model.schedule.exchange` wor
 
 from collections.abc import Set
 
-from model.milp.demand import keep_pace, keep_to_the_delivery_limit, meet_the_demand
-from model.milp.expression import ZERO, sum_of
+from model.milp.demand import keep_pace, keep_to_what_the_customer_takes, meet_the_demand, miss_the_steady_flow
+from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.holds import follow_holds
-from model.milp.power import THRIFT_EUR_MWH, pay_for_power, power_used_mw, sell_the_wind, use_only_wind
+from model.milp.matching import keep_the_monthly_balance, match_each_hour
+from model.milp.power import (
+    THRIFT_EUR_MWH,
+    balance_the_power,
+    keep_within_the_supply,
+    pay_for_power,
+    power_used_mw,
+    sell_the_generation,
+)
 from model.milp.production import follow_the_curve, useful_loads_mw
 from model.milp.program import Program
 from model.milp.states import add_states
-from model.milp.storage import balance_the_tank, store_what_is_made, value_what_is_left
+from model.milp.storage import balance_the_tank, highest_levels_kg, store_what_is_made, value_what_is_left
 from model.milp.variables import FlowVariables
 from model.plant.state import State, idle_load_mw
-from model.schedule.exchange import power_costs
+from model.schedule.exchange import PowerCost, power_costs
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Day, Problem, Slot
 
@@ -44,13 +53,15 @@ class Formulation:
         self.problem = problem
         self._plant = problem.plant
         self._curve = problem.plant.electrolyzer.curve
+        self._most_used_mw = problem.plant.max_consumption_mw
         self.exact_steps = exact_steps
         self.program = Program()
         self.cheapest_power_eur_mwh: dict[int, float] = {}
-        """For each step in which the electrolyzer can run, the cost of its first megawatt."""
+        """For each step in which the electrolyzer can run, the cost of its cheapest megawatt."""
 
         self.states = add_states(self.program, problem, price_switches=price_switches)
         follow_holds(self.program, problem, self.states)
+        self._highest_levels_kg = highest_levels_kg(problem)
         self.flows: list[FlowVariables] = []
         for index, slot in enumerate(problem.slots):
             self.flows.append(self._add_step(index, slot))
@@ -58,29 +69,40 @@ class Formulation:
         for day in problem.days:
             self._add_day(day, first)
             first += len(day.slots)
+        self.balance_rows: list[int] = []
+        if problem.plant.is_matching:
+            self._add_matching()
 
     def _add_step(self, index: int, slot: Slot) -> FlowVariables:
         program = self.program
         plant = self._plant
-        on = self.states[index].on
-        sell_the_wind(program, plant, slot, self.states[index])
-
-        load_mw = made_kg = stored_kg = ZERO
-        if on.has_variables:
+        state = self.states[index]
+        load_mw = made_kg = stored_kg = used_mw = ZERO
+        costs: list[PowerCost] = []
+        if not plant.is_matching:
+            sell_the_generation(program, plant, slot, state)
+        if state.on.has_variables:
             costs = power_costs(plant, slot)
-            self.cheapest_power_eur_mwh[index] = costs[0].eur_mwh
-            loads_mw = useful_loads_mw(plant, slot, dearest_eur_mwh=costs[-1].eur_mwh + THRIFT_EUR_MWH)
-            load_mw, made_kg = follow_the_curve(
-                program, index, slot, self._curve, on=on, loads_mw=loads_mw, exact=index in self.exact_steps
-            )
+            self.cheapest_power_eur_mwh[index] = min(cost.eur_mwh for cost in costs)
+            load_mw, made_kg = self._add_production(index, slot, costs)
             stored_kg = store_what_is_made(program, index, made_kg)
             used_mw = power_used_mw(plant, slot, load_mw, stored_kg)
-            use_only_wind(program, plant, slot, on=on, used_mw=used_mw)
-            pay_for_power(program, index, slot, costs, on=on, used_mw=used_mw)
+            keep_within_the_supply(program, plant, slot, on=state.on, used_mw=used_mw)
 
-        level_before = self.flows[-1].level_kg if self.flows else self.problem.initial.storage_kg
+        generated_mw = None
+        if plant.is_matching:
+            generated_mw = balance_the_power(program, index, plant, slot, state=state, used_mw=used_mw)
+        elif costs:
+            pay_for_power(program, index, slot, costs, on=state.on, used_mw=used_mw, most_mw=self._most_used_mw)
+
         drawn_kg, level_kg = balance_the_tank(
-            program, self.problem, index, slot, level_before=level_before, stored=stored_kg
+            program,
+            self.problem,
+            index,
+            slot,
+            level_before=self.flows[-1].level_kg if self.flows else self.problem.initial.storage_kg,
+            stored=stored_kg,
+            highest_kg=self._highest_levels_kg[index],
         )
         return FlowVariables(
             load_mw=load_mw,
@@ -89,8 +111,33 @@ class Formulation:
             drawn_kg=drawn_kg,
             level_kg=level_kg,
             delivered_kg=made_kg - stored_kg + drawn_kg,  # eq. 19 and 20
+            generated_mw=generated_mw,
             tank_row=program.last_row,
         )
+
+    def _add_production(self, index: int, slot: Slot, costs: list[PowerCost]) -> tuple[Expression, Expression]:
+        running_eur_mwh = self._plant.electrolyzer.running_cost_eur_mwh
+        dearest_eur_mwh = max(cost.eur_mwh for cost in costs) + running_eur_mwh + THRIFT_EUR_MWH
+        load_mw, made_kg = follow_the_curve(
+            self.program,
+            index,
+            slot,
+            self._curve,
+            on=self.states[index].on,
+            loads_mw=useful_loads_mw(self._plant, slot, dearest_eur_mwh),
+            exact=index in self.exact_steps,
+        )
+        if running_eur_mwh:
+            self.program.pay(load_mw, running_eur_mwh * slot.hours)
+        return load_mw, made_kg
+
+    def _add_matching(self) -> None:
+        surplus_mwh = [
+            ((flow.generated_mw or ZERO) - flow.load_mw) * slot.hours
+            for flow, slot in zip(self.flows, self.problem.slots, strict=True)
+        ]
+        self.balance_rows = keep_the_monthly_balance(self.program, self.problem, surplus_mwh)
+        match_each_hour(self.program, self.problem, surplus_mwh)
 
     def _add_day(self, day: Day, first: int) -> None:
         program = self.program
@@ -99,9 +146,10 @@ class Formulation:
         flows = self.flows[first : last + 1]
         delivered_kg = sum_of(flow.delivered_kg for flow in flows)
 
-        keep_to_the_delivery_limit(program, customer, day, flows)
+        keep_to_what_the_customer_takes(program, self.problem, day, flows)
+        missed_kg = miss_the_steady_flow(program, self._plant, first=first, day=day, flows=flows)
         program.earn(delivered_kg, customer.price_eur_kg)
-        meet_the_demand(program, self.problem, index=last, day=day, delivered_kg=delivered_kg)
+        meet_the_demand(program, self.problem, index=last, day=day, delivered_kg=delivered_kg, missed_kg=missed_kg)
         keep_pace(program, self.problem, first=first, day=day, flows=flows)
         value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg)
         program.earn(self.states[last].warm, day.warm_value_eur)
@@ -127,12 +175,14 @@ class Formulation:
         load_mw = flow.load_mw.value(values) if state is State.ON else idle_load_mw(self._plant.electrolyzer, state)
         stored_kg = flow.stored_kg.value(values)
         drawn_kg = flow.drawn_kg.value(values)
-        # Filling and drawing at once only burns power in the compressor. That is of use at a negative price, but only
-        # to a plant that cannot curtail.
-        cycled_kg = min(stored_kg, drawn_kg) if self._plant.wind.curtailment else 0.0
+        # Filling and drawing at once only burns power in the compressor, which is of use only if that is paid for.
+        is_paid = self.cheapest_power_eur_mwh.get(index, 0.0) < -1e-6
+        is_fixed = not self._plant.wind.curtailment or is_paid or flow.generated_mw is not None
+        cycled_kg = 0.0 if is_fixed else min(stored_kg, drawn_kg)
         return OperatingPoint(
             state=state,
             electrolyzer_mw=load_mw,
             storage_in_kg_h=(stored_kg - cycled_kg) / slot.hours,
             storage_out_kg_h=(drawn_kg - cycled_kg) / slot.hours,
+            generated_mw=None if flow.generated_mw is None else flow.generated_mw.value(values),
         )

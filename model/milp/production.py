@@ -40,14 +40,14 @@ def _keep_to_one_segment(program: Program, index: int, weights: list[Expression]
 
 
 def useful_loads_mw(plant: Plant, slot: Slot, dearest_eur_mwh: float) -> list[float]:
-    """The breakpoints that an optimum can use: none above the wind, and none below a load that surely pays."""
+    """The breakpoints that an optimum can use: none above the supply, and none below a load that surely pays."""
     curve = plant.electrolyzer.curve
     lowest_mw = curve.power_mw[0]
-    top_mw = slot.top_load_mw(plant.electrolyzer)
+    top_mw = slot.top_load_mw(plant)
     if slot.hold_mw is not None:
         return [max(min(slot.hold_mw, top_mw), lowest_mw)]
-    if plant.hydrogen.max_delivery_kg_h is not None:
-        return curve.corners(lowest_mw, top_mw)  # The customer may not take more, so no load surely pays.
+    if plant.hydrogen.is_limited or plant.is_matching:
+        return curve.corners(lowest_mw, top_mw)  # More may not be taken, or not be matched, so no load surely pays.
 
     # More load pays while its hydrogen, sold at once, earns more than its power.
     paying_mw = lowest_mw
@@ -55,8 +55,10 @@ def useful_loads_mw(plant: Plant, slot: Slot, dearest_eur_mwh: float) -> list[fl
         if slope_kg_mwh * plant.hydrogen.price_eur_kg <= dearest_eur_mwh:
             break
         paying_mw = end_mw
-    # But the compressor must be left enough wind to store everything.
-    storable_mw = curve.power_for(_with_compression(curve, plant.compressor.mwh_per_kg).at(slot.wind_mw))
+    # But the compressor must be left enough power to store everything.
+    storable_mw = curve.power_for(
+        _with_compression(curve, plant.compressor.mwh_per_kg).at(plant.supply_mw(slot.generation_mw))
+    )
     return curve.corners(min(paying_mw, top_mw, storable_mw), top_mw)
 
 

@@ -21,11 +21,11 @@ class Program:
     """The integers that settle most others."""
     constraints: list[Constraint] = field(default_factory=list)
 
-    def variable(self, step: int, *, upper: float = math.inf) -> Expression:
-        """A new variable, which cannot be negative (eq. 27)."""
+    def variable(self, step: int, *, lower: float = 0.0, upper: float = math.inf) -> Expression:
+        """A new variable, which by default cannot be negative (eq. 27)."""
         column = len(self.gain)
         self.gain.append(0.0)
-        self.lower.append(0.0)
+        self.lower.append(lower)
         self.upper.append(upper)
         self.step.append(step)
         return Expression({column: 1.0})

@@ -9,7 +9,7 @@ from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
 from model.milp.program import Solution
 from model.milp.switches import with_fewer_switches
-from model.milp.values import hydrogen_values_eur_kg
+from model.milp.values import Values, marginal_values
 from model.milp.windows import ProgramByDay, solve_in_windows
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Problem
@@ -32,7 +32,7 @@ class Search:
         self._exact_steps: set[int] = set()
         self._is_long = len(problem.scheduled_days) > DAYS_IN_ONE_PIECE
         self.build_seconds = 0.0
-        self._hydrogen_values_eur_kg: list[float] = []
+        self._values: list[Values] = []
 
     def run(self) -> Optimum:
         while True:
@@ -45,8 +45,8 @@ class Search:
         if not self._is_long:
             points = with_fewer_switches(formulation, solution, points, self._deadline)
         points = [
-            replace(point, hydrogen_value_eur_kg=value)
-            for point, value in zip(points, self._hydrogen_values_eur_kg, strict=True)
+            replace(point, hydrogen_value_eur_kg=values.hydrogen_eur_kg, credit_eur_mwh=values.credit_eur_mwh)
+            for point, values in zip(points, self._values, strict=True)
         ]
         return Optimum(points, solution.gap, is_proven)
 
@@ -54,11 +54,14 @@ class Search:
         if off_curve <= self._exact_steps:
             raise SolverError("the solver's schedule strays from the production curve")
         self._exact_steps |= off_curve
-        if self._problem.plant.hydrogen.max_delivery_kg_h is not None:
+        if self._problem.plant.hydrogen.is_limited:
             # Waste that is barred in one step would move to the next with a negative price, so bar them all at once.
             scheduled_steps = len(self._problem.scheduled_slots)
+            running_eur_mwh = self._problem.plant.electrolyzer.running_cost_eur_mwh
             costs = formulation.cheapest_power_eur_mwh
-            self._exact_steps |= {index for index, cost in costs.items() if cost < 0 and index < scheduled_steps}
+            self._exact_steps |= {
+                index for index, cost in costs.items() if cost + running_eur_mwh < 0 and index < scheduled_steps
+            }
 
     def _solve_once(self) -> tuple[Formulation, Solution, bool]:
         began = time.monotonic()
@@ -69,7 +72,7 @@ class Search:
         relaxed = cbc.relax()
         if relaxed is None:
             raise SolverError("CBC found no schedule that the plant can follow")
-        self._hydrogen_values_eur_kg = hydrogen_values_eur_kg(formulation, cbc)
+        self._values = marginal_values(formulation, cbc)
         tolerance_eur = self._tolerance_eur(relaxed)
         if self._is_long:
             row_prices = cbc.row_prices()
@@ -90,7 +93,7 @@ class Search:
     def _next_deadline(self) -> float:
         """Where a solution may stray from the curve, half the time is held back for solving again."""
         plant = self._problem.plant
-        if plant.electrolyzer.curve.is_concave and plant.hydrogen.max_delivery_kg_h is None:
+        if plant.electrolyzer.curve.is_concave and not plant.hydrogen.is_limited:
             return self._deadline
         return (time.monotonic() + self._deadline) / 2
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 from model.errors import SolverError
 from model.milp.search import Search
+from model.schedule.evening import evened
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Problem
 from model.schedule.reasons import Explainer
@@ -20,7 +21,8 @@ def solve(problem: Problem) -> Schedule:
     began = time.monotonic()
     search = Search(problem, deadline=began + problem.time_limit_seconds)
     optimum = search.run()
-    steps = _steps(problem, optimum.points)
+    points = evened(problem, optimum.points) if problem.evens_deliveries else optimum.points
+    steps = _steps(problem, points)
     faults = list(islice(violations(problem.plant, problem.initial, steps), 3))
     if faults:
         raise SolverError(f"the solver's schedule breaks the plant's rules: {'; '.join(faults)}")
@@ -50,6 +52,6 @@ def _shortfall_kg(problem: Problem, steps: list[Step]) -> float:
     missing_kg = 0.0
     first = 0
     for day in problem.scheduled_days:
-        missing_kg += shortfall_kg(problem.open_demand_kg(day), steps[first : first + len(day.slots)])
+        missing_kg += shortfall_kg(problem.plant, problem.open_demand_kg(day), steps[first : first + len(day.slots)])
         first += len(day.slots)
     return missing_kg

@@ -25,6 +25,8 @@ def add_states(program: Program, problem: Problem, *, price_switches: bool) -> l
     before = _state_before_the_horizon(program, problem.initial)
     states = _add_state_variables(program, problem, before)
     _price_cold_starts(program, unit, states)
+    if unit.warm_start_cost_eur and unit.has_standby:
+        _price_warm_starts(program, unit, before, states)
     _take_one_state_at_a_time(program, problem, states)
     if unit.has_off:
         _leave_off_only_by_a_cold_start(program, unit, before, states)
@@ -66,7 +68,7 @@ def _add_state_variables(program: Program, problem: Problem, before: StateVariab
         # The look-ahead is an estimate, so a share of an hour in each state describes it well enough.
         is_lookahead = index >= scheduled_steps
         is_out = slot.available_mw == 0 and unit.has_off
-        can_run = slot.top_load_mw(unit) >= unit.min_load_mw
+        can_run = slot.top_load_mw(problem.plant) >= unit.min_load_mw
         can_stand_by = unit.has_standby and not is_out
         can_start = unit.has_off and not is_out and (can_run or unit.cold_start_minutes > 0)
 
@@ -101,6 +103,18 @@ def _price_cold_starts(program: Program, unit: Electrolyzer, states: list[StateV
     for state in states:
         program.pay(state.cold_start, unit.cold_start_cost_eur + 2 * TIE_BREAK_EUR)
     program.earn(states[-1].warm - 1, TIE_BREAK_EUR)
+
+
+def _price_warm_starts(
+    program: Program, unit: Electrolyzer, before: StateVariables, states: list[StateVariables]
+) -> None:
+    """Each change from standby to on. The second constraint says the same, and keeps the relaxation tight."""
+    for index, (previous, state) in enumerate(pairwise([before, *states])):
+        if state.on.has_variables and previous.standby.has_variables:
+            warm_start = program.variable(index, upper=1)
+            program.require(warm_start >= previous.standby + state.on - 1)
+            program.require(warm_start >= state.on - previous.on - state.warmed_up)
+            program.pay(warm_start, unit.warm_start_cost_eur)
 
 
 def _take_one_state_at_a_time(program: Program, problem: Problem, states: list[StateVariables]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from model.days import HOUR
 from model.milp.expression import Expression, sum_of
 from model.milp.program import Program
 from model.schedule.problem import Problem, Slot, Tranche
@@ -16,24 +15,36 @@ def store_what_is_made(program: Program, index: int, made_kg: Expression) -> Exp
 
 
 def balance_the_tank(
-    program: Program, problem: Problem, index: int, slot: Slot, *, level_before: Expression | float, stored: Expression
+    program: Program,
+    problem: Problem,
+    index: int,
+    slot: Slot,
+    *,
+    level_before: Expression | float,
+    stored: Expression,
+    highest_kg: float,
 ) -> tuple[Expression, Expression]:
     """What is drawn from the tank in the step, and its level at the end, in kg."""
     drawn = program.variable(index, upper=problem.plant.storage.max_outflow_kg_h * slot.hours)  # eq. 21
-    level = program.variable(index, upper=_highest_level_kg(problem, slot))  # eq. 25
+    level = program.variable(index, upper=highest_kg)  # eq. 25
     program.require(level == level_before + stored - drawn)  # eq. 23 and 24
     return drawn, level
 
 
-def _highest_level_kg(problem: Problem, slot: Slot) -> float:
-    """The tank's capacity. One that begins overfull is let down to it as fast as it can be."""
+def highest_levels_kg(problem: Problem) -> list[float]:
+    """For each step, the tank's capacity. One that begins overfull is let down to it as fast as it can be."""
     plant = problem.plant
-    initial_kg = problem.initial.storage_kg
-    if initial_kg <= plant.storage.capacity_kg:
-        return plant.storage.capacity_kg
-    hours = (slot.end - problem.start) / HOUR
-    outflow_kg_h = min(plant.storage.max_outflow_kg_h, plant.max_delivery_kg_h)
-    return max(plant.storage.capacity_kg, initial_kg - hours * outflow_kg_h)
+    level_kg = problem.initial.storage_kg
+    if level_kg <= plant.storage.capacity_kg:
+        return [plant.storage.capacity_kg] * len(problem.slots)
+    levels_kg = []
+    for day in problem.days:
+        lowest_kg = max(plant.storage.capacity_kg, level_kg - problem.open_maximum_kg(day))
+        for slot in day.slots:
+            outflow_kg_h = min(plant.storage.max_outflow_kg_h, plant.delivery_range_kg_h(slot.start)[1])
+            level_kg = max(lowest_kg, level_kg - outflow_kg_h * slot.hours)
+            levels_kg.append(level_kg)
+    return levels_kg
 
 
 def value_what_is_left(program: Program, index: int, tranches: Sequence[Tranche], level_kg: Expression) -> None:

@@ -61,5 +61,7 @@ class FlowVariables:
     """s"""
     delivered_kg: Expression
     """d"""
+    generated_mw: Expression | None
+    """Only under strict RFNBO rules is this a variable."""
     tank_row: int
     """The row of the tank's balance, whose price is the value of a kilogram in the tank."""

@@ -60,13 +60,13 @@ def _with_today_served_first(plant: Plant, days: list[Day]) -> list[Day]:
 
 def short_day_eur(plant: Plant) -> float:
     """Enough that no day is left a few kilograms short to save a cold start, unless the penalty is set low."""
-    whole_penalty_eur = plant.hydrogen.shortfall_penalty_eur_kg * plant.hydrogen.min_daily_demand_kg
+    whole_penalty_eur = plant.hydrogen.shortfall_penalty_eur_kg * plant.hydrogen.usual_demand_kg
     return min(2 * plant.electrolyzer.cold_start_cost_eur, whole_penalty_eur / 20)
 
 
 def _reserve(plant: Plant, reserve_days: float, horizon_days: int) -> tuple[Tranche, ...]:
     """It earns at each day's end, and in all less than a shortfall costs, so it is spent when it is needed."""
-    reserve_kg = min(reserve_days * plant.hydrogen.min_daily_demand_kg, plant.storage.capacity_kg)
+    reserve_kg = min(reserve_days * plant.hydrogen.usual_demand_kg, plant.storage.capacity_kg)
     return (Tranche(reserve_kg, RESERVE_SHARE * plant.hydrogen.shortfall_penalty_eur_kg / horizon_days),)
 
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from model.outlook.hourly_costs import hourly_loads_mw, own_power_eur_mwh, running_eur_h
 from model.plant.plant import Plant
 from model.schedule.problem import Tranche
 from model.series import Floats
@@ -19,26 +20,26 @@ CALM_DAY_CHANCE = 0.02
 """The chance of a windless day that the recent days give no hint of; of two in a row, its square; and so on."""
 
 
-def value_storage(plant: Plant, prices_eur_mwh: Floats, wind_mw: Floats) -> tuple[Tranche, ...]:
-    """The tank's tranches, most valuable first, from hourly prices and wind that end with the look-ahead."""
+def value_storage(plant: Plant, prices_eur_mwh: Floats, generation_mw: Floats) -> tuple[Tranche, ...]:
+    """The tank's tranches, most valuable first, from hourly prices and generation that end with the look-ahead."""
     customer = plant.hydrogen
     capacity_kg = plant.storage.capacity_kg
     if capacity_kg == 0:
         return ()
     levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
-    days = zip(_last_day_first(prices_eur_mwh), _last_day_first(wind_mw), strict=True)
+    days = zip(_last_day_first(prices_eur_mwh), _last_day_first(generation_mw), strict=True)
     gains = [
-        _remembered_gains_eur(plant, price.tobytes(), wind.tobytes())
-        for price, wind in days
-        if not np.isnan(price + wind).any()
+        _remembered_gains_eur(plant, price.tobytes(), generation.tobytes())
+        for price, generation in days
+        if not np.isnan(price + generation).any()
     ]
     mean_eur = _mean_value_eur(gains, sold_at_once_eur=customer.price_eur_kg * levels_kg)
 
     borders = slice(None, None, LAYERS // TRANCHES)
     size_kg = capacity_kg / TRANCHES
     values = np.diff(mean_eur[borders]) / size_kg
-    if customer.min_daily_demand_kg:
-        days_below = np.floor(levels_kg[borders][:-1] / customer.min_daily_demand_kg + 1e-3)
+    if customer.usual_demand_kg and (plant.is_matching or plant.supply_mw(0.0) < plant.electrolyzer.min_load_mw):
+        days_below = np.floor(levels_kg[borders][:-1] / customer.usual_demand_kg + 1e-3)
         insured = customer.price_eur_kg + customer.shortfall_penalty_eur_kg * CALM_DAY_CHANCE ** (days_below + 1)
         values = np.maximum(values, insured)
     # No hope of later gain may outbid a demand within the horizon.
@@ -77,38 +78,40 @@ def _mean_value_eur(gains_eur: list[Floats], sold_at_once_eur: Floats) -> Floats
 
 
 @lru_cache(maxsize=128)
-def _remembered_gains_eur(plant: Plant, prices_eur_mwh: bytes, wind_mw: bytes) -> Floats:
+def _remembered_gains_eur(plant: Plant, prices_eur_mwh: bytes, generation_mw: bytes) -> Floats:
     """Most of the days are past ones, which are the same for plan after plan."""
     levels_kg = np.linspace(0, plant.storage.capacity_kg, LAYERS + 1)
-    return _gains_eur(plant, levels_kg, np.frombuffer(prices_eur_mwh), np.frombuffer(wind_mw))
+    return _gains_eur(plant, levels_kg, np.frombuffer(prices_eur_mwh), np.frombuffer(generation_mw))
 
 
-def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, wind_mw: Floats) -> Floats:
+def _gains_eur(plant: Plant, levels_kg: Floats, prices_eur_mwh: Floats, generation_mw: Floats) -> Floats:
     """A day's best hydrogen profit when the tank goes from each level (rows) to each level (columns)."""
     customer = plant.hydrogen
-    power_eur_mwh = prices_eur_mwh.clip(min=0) if plant.wind.curtailment else prices_eur_mwh
-    amounts_kg, costs_eur, unit_costs = _supply(plant, power_eur_mwh, wind_mw)
+    power_eur_mwh = own_power_eur_mwh(plant, prices_eur_mwh)
+    amounts_kg, costs_eur, unit_costs = _supply(plant, prices_eur_mwh, generation_mw)
     stored_kg = levels_kg - levels_kg[:, np.newaxis]
     profitable_kg = amounts_kg[np.searchsorted(unit_costs, customer.price_eur_kg)]
-    wanted_kg = np.clip(profitable_kg - stored_kg, customer.min_daily_demand_kg, 24 * plant.max_delivery_kg_h)
+    wanted_kg = np.clip(profitable_kg - stored_kg, customer.usual_demand_kg, customer.most_daily_kg)
     made_kg = np.clip(wanted_kg + stored_kg, 0, amounts_kg[-1])
     delivered_kg = made_kg - stored_kg
     gains = customer.price_eur_kg * delivered_kg - np.interp(made_kg, amounts_kg, costs_eur)
-    gains -= customer.shortfall_penalty_eur_kg * (customer.min_daily_demand_kg - delivered_kg).clip(min=0)
+    gains -= customer.shortfall_penalty_eur_kg * (customer.usual_demand_kg - delivered_kg).clip(min=0)
     gains -= plant.compressor.mwh_per_kg * max(float(np.quantile(power_eur_mwh, 0.25)), 0) * stored_kg.clip(min=0)
-    is_possible = (delivered_kg > -1e-6) & (delivered_kg < 24 * plant.max_delivery_kg_h + 1e-6)
-    return np.where(is_possible & (-stored_kg <= 24 * plant.storage.max_outflow_kg_h + 1e-6), gains, -np.inf)
+    is_possible = (delivered_kg > -1e-6) & (delivered_kg < customer.most_daily_kg + 1e-6)
+    return np.where(
+        is_possible & (-stored_kg <= customer.hours_a_day * plant.storage.max_outflow_kg_h + 1e-6), gains, -np.inf
+    )
 
 
-def _supply(plant: Plant, power_eur_mwh: Floats, wind_mw: Floats) -> tuple[Floats, Floats, Floats]:
+def _supply(plant: Plant, prices_eur_mwh: Floats, generation_mw: Floats) -> tuple[Floats, Floats, Floats]:
     """The day's hydrogen from the cheapest kilogram up: cumulative kg, cumulative EUR, and each part's EUR/kg."""
     unit = plant.electrolyzer
     curve = plant.electrolyzer.curve
-    loads_mw = np.minimum(curve.corners(curve.most_efficient_mw, unit.capacity_mw), wind_mw[:, np.newaxis])
+    loads_mw = hourly_loads_mw(plant, generation_mw)
     made_kg = np.interp(loads_mw, curve.power_mw, curve.hydrogen_kg_h) * (loads_mw >= unit.min_load_mw)
     extra_kg = np.diff(made_kg, prepend=0.0)
     idle_mw = unit.standby_mw if unit.has_standby else 0.0
-    extra_eur = np.diff(loads_mw, prepend=idle_mw) * power_eur_mwh[:, np.newaxis]
+    extra_eur = np.diff(running_eur_h(plant, prices_eur_mwh, generation_mw, np.insert(loads_mw, 0, idle_mw, axis=1)))
     extra_eur = extra_eur[extra_kg > 1e-9]
     extra_kg = extra_kg[extra_kg > 1e-9]
     order = np.argsort(extra_eur / extra_kg)

@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from model.days import HOUR, MINUTE
+from model.days import HOUR, MINUTE, hour_of
 from model.series import Series
 
 HALF_LIFE_HOURS = 14 * 24
@@ -67,7 +67,7 @@ class WindErrors:
         return offset, slope
 
     def seen(self, at: datetime, *, measured: float, forecast: float) -> "WindErrors":
-        start = at.replace(minute=0, second=0, microsecond=0)
+        start = hour_of(at)
         errors = self
         if self.hour is not None and self.hour.start != start:
             errors = self._with_hour(self.hour, is_followed=start - self.hour.start == HOUR)

@@ -1,6 +1,7 @@
-"""The power that the plant does not use: sold, curtailed, or bought to keep the stack warm (eq. 7 and 8)."""
+"""The plant's exchange with the grid at a given load of its own: sold, bought or curtailed (eq. 7 and 8)."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 
 from model.plant.plant import Plant
@@ -8,13 +9,18 @@ from model.schedule.problem import Slot
 
 
 def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> list[float]:
-    """The net exports that can be the best at some price, given the plant's own load, from the highest down."""
-    highest = slot.wind_mw - load_mw
+    """The net exports that can be the best at some price, from the highest down.
+
+    `may_import`: the load only keeps the stack warm, which grid power may always do.
+    """
+    grid = plant.grid
+    is_ppa = grid.connection == "ppa"
+    highest = slot.generation_mw - load_mw
     if not plant.wind.curtailment:
         return [highest]
-    if plant.grid.export_limit_mw is not None:
-        highest = min(highest, plant.grid.export_limit_mw)
-    lowest = min(highest, -load_mw if may_import else 0.0)
+    if grid.export_limit_mw is not None:
+        highest = min(highest, grid.export_limit_mw - load_mw if is_ppa else grid.export_limit_mw)
+    lowest = min(highest, -load_mw if may_import else 0.0 - min(load_mw, grid.import_limit_mw or 0.0))
     # The earnings are piecewise linear, so the best lies at an end or a bend.
     bends = (highest, slot.committed_export_mw or 0.0, 0.0, lowest)
     return sorted({min(max(net_mw, lowest), highest) for net_mw in bends}, reverse=True)
@@ -23,40 +29,59 @@ def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: 
 def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:
     """The most profitable export less import. Of equals, the one that curtails least."""
     choices_mw = net_export_choices_mw(plant, slot, load_mw, may_import)
-    if slot.price_eur_mwh >= 0 and slot.committed_export_mw is None:
+    if slot.price_eur_mwh >= plant.grid.export_tariff_eur_mwh and slot.committed_export_mw is None:
         return choices_mw[0]
-    return max(choices_mw, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw))
+    return max(choices_mw, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw, load_mw))
 
 
-def earnings_eur_h(plant: Plant, slot: Slot, net_export_mw: float) -> float:
-    """What the grid pays for a net export, less the tariff on imports and the spread on departures."""
-    earnings = slot.price_eur_mwh * net_export_mw + plant.grid.import_tariff_eur_mwh * min(net_export_mw, 0.0)
+def earnings_eur_h(plant: Plant, slot: Slot, net_export_mw: float, load_mw: float) -> float:
+    """What the grid pays, less its fees and the spread on departures, with the credit for what is generated."""
+    export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
+    earnings = slot.price_eur_mwh * net_export_mw
+    earnings -= fees_eur_h(plant, slot.start, slot.price_eur_mwh, export_mw=export_mw, import_mw=import_mw)
     if slot.committed_export_mw is not None:
         earnings -= plant.grid.imbalance_spread_eur_mwh * abs(net_export_mw - slot.committed_export_mw)
-    return earnings
+    return earnings + slot.credit_eur_mwh * (net_export_mw + load_mw)
+
+
+def fees_eur_h(plant: Plant, moment: datetime, price_eur_mwh: float, *, export_mw: float, import_mw: float) -> float:
+    """The grid's tariffs and losses."""
+    import_fees = import_mw * plant.import_fee_eur_mwh(moment, price_eur_mwh) if import_mw else 0.0
+    return import_fees + export_mw * plant.grid.export_tariff_eur_mwh
 
 
 def best_earnings_eur_h(plant: Plant, slot: Slot, load_mw: float, may_import: bool = False) -> float:
-    return earnings_eur_h(plant, slot, best_net_export_mw(plant, slot, load_mw, may_import))
+    return earnings_eur_h(plant, slot, best_net_export_mw(plant, slot, load_mw, may_import), load_mw)
 
 
 @dataclass(frozen=True, slots=True)
 class PowerCost:
-    """What the plant forgoes for each MWh that it uses itself, from this load on."""
+    """What the plant pays or forgoes for each MWh that it uses itself, from this load on."""
 
     from_mw: float
     eur_mwh: float
 
 
+def bends_mw(plant: Plant, slot: Slot) -> list[float]:
+    """The loads at which the cost of power can change: where the exchange meets a limit, zero or the position."""
+    grid = plant.grid
+    generation_mw = slot.generation_mw
+    sold_mw = slot.committed_export_mw
+    loads_mw = {generation_mw - mw for mw in (grid.export_limit_mw, sold_mw) if mw is not None}
+    if grid.import_limit_mw is not None:
+        loads_mw |= {generation_mw, grid.import_limit_mw}
+    if grid.import_limit_mw is not None and sold_mw is not None:
+        loads_mw |= {-sold_mw, (grid.export_limit_mw or 0.0) - sold_mw}
+    return sorted(mw for mw in loads_mw if 1e-4 < mw < plant.supply_mw(generation_mw) - 1e-4)
+
+
 def power_costs(plant: Plant, slot: Slot) -> list[PowerCost]:
-    """The cost of using the slot's wind, from the first megawatt up. It never falls."""
-    # The cost changes where the export comes down to its limit, or to what was committed.
-    exports_mw = [mw for mw in (plant.grid.export_limit_mw, slot.committed_export_mw) if mw is not None]
-    bends_mw = sorted({slot.wind_mw - mw for mw in exports_mw if 1e-4 < mw < slot.wind_mw - 1e-4})
+    """From the first megawatt up. It falls only where losses make an import cheaper than an export is worth."""
+    loads_mw = [0.0, *bends_mw(plant, slot), plant.supply_mw(slot.generation_mw)]
+    earnings = [best_earnings_eur_h(plant, slot, mw) for mw in loads_mw]
     costs: list[PowerCost] = []
-    for low_mw, high_mw in pairwise([0.0, *bends_mw, slot.wind_mw]):
-        forgone_eur_h = best_earnings_eur_h(plant, slot, low_mw) - best_earnings_eur_h(plant, slot, high_mw)
-        eur_mwh = forgone_eur_h / (high_mw - low_mw)
-        if not costs or eur_mwh > costs[-1].eur_mwh + 1e-6:
+    for (low_mw, at_low), (high_mw, at_high) in pairwise(zip(loads_mw, earnings, strict=True)):
+        eur_mwh = (at_low - at_high) / (high_mw - low_mw)
+        if not costs or abs(eur_mwh - costs[-1].eur_mwh) > 1e-6:
             costs.append(PowerCost(low_mw, eur_mwh))
     return costs

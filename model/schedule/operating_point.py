@@ -15,6 +15,9 @@ class OperatingPoint:
     reason: str = ""
     hydrogen_value_eur_kg: float | None = None
     """What the plan would give for one more kilogram made now."""
+    generated_mw: float | None = None
+    """Set where the RFNBO rules make that a decision. Else the generators give whatever earns most."""
+    credit_eur_mwh: float = 0.0
 
     @property
     def stored_kg_h(self) -> float:

@@ -30,24 +30,30 @@ class _Period(Section):
 
 
 class Outage(_Period):
-    """The electrolyzer or the wind farm is out, or derated to `available_mw`."""
+    """The electrolyzer or a generator is out, or derated to `available_mw`."""
 
     kind: Literal["outage"] = "outage"
-    equipment: Literal["electrolyzer", "wind"]
+    equipment: Literal["electrolyzer", "wind", "solar"]
     available_mw: Number = Field(0, ge=0)
 
     def describe(self) -> str:
-        name = "wind farm" if self.equipment == "wind" else self.equipment
+        name = self.equipment if self.equipment == "electrolyzer" else f"{self.equipment} farm"
         return f"{name} derated to {self.available_mw:g} MW" if self.available_mw else f"{name} outage"
 
     def check(self, plant: Plant) -> None:
-        capacity_mw = plant.wind.capacity_mw if self.equipment == "wind" else plant.electrolyzer.capacity_mw
+        capacity_mw = (
+            plant.electrolyzer.capacity_mw if self.equipment == "electrolyzer" else plant.capacity_mw(self.equipment)
+        )
+        if capacity_mw == 0:
+            raise InputError(f"equipment: this plant has no {self.equipment} farm")
         if self.available_mw > capacity_mw:
             raise InputError(f"available_mw: {self.available_mw:g} is above the capacity of {capacity_mw:g} MW")
 
     def apply(self, plant: Plant, slot: Slot) -> Slot:
         if self.equipment == "wind":
             return replace(slot, wind_mw=min(slot.wind_mw, self.available_mw))
+        if self.equipment == "solar":
+            return replace(slot, solar_mw=min(slot.solar_mw, self.available_mw))
         is_stricter = slot.available_mw is None or self.available_mw < slot.available_mw
         return replace(slot, available_mw=self.available_mw) if is_stricter else slot
 
@@ -137,4 +143,4 @@ def demand_kg(plant: Plant, day: date, overrides: Iterable[Override]) -> float:
     """The latest demand set for the day, else the configured one."""
     standing = (override.instruction for override in overrides if override.cancelled_at is None)
     demands = [given.demand_kg for given in standing if isinstance(given, Demand) and given.day == day]
-    return demands[-1] if demands else plant.hydrogen.min_daily_demand_kg
+    return demands[-1] if demands else plant.hydrogen.demand_kg_on(day)

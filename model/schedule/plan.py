@@ -23,6 +23,8 @@ class Origin:
 class InputOrigins:
     prices: Origin
     wind: Origin
+    """Its source is `none` for a plant without wind."""
+    solar: Origin | None = None
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """One question to the optimiser. It is complete: the same problem gives the same schedule."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby, pairwise
+from statistics import fmean
 
-from model.days import day_bounds, day_of, iso
+from model.days import day_bounds, day_of, hour_of, iso
 from model.errors import InputError
-from model.plant.electrolyzer import Electrolyzer
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 
@@ -31,6 +31,14 @@ class Slot:
     hold_mw: float | None = None
     committed_export_mw: float | None = None
     """The net export already announced, from which a departure costs the spread."""
+    solar_mw: float = 0.0
+    credit_eur_mwh: float = 0.0
+    """What a MWh of the generators' is worth to the RFNBO balance, where a plan has already found that out."""
+
+    @property
+    def generation_mw(self) -> float:
+        """What the generators can give."""
+        return self.wind_mw + self.solar_mw
 
     @property
     def hours(self) -> float:
@@ -38,12 +46,22 @@ class Slot:
 
     @property
     def has_valid_numbers(self) -> bool:
-        numbers = (self.price_eur_mwh, self.wind_mw, self.available_mw, self.hold_mw, self.committed_export_mw)
-        return all(number is None or math.isfinite(number) for number in numbers) and self.wind_mw >= 0
+        numbers = (
+            self.price_eur_mwh,
+            self.wind_mw,
+            self.available_mw,
+            self.hold_mw,
+            self.committed_export_mw,
+            self.solar_mw,
+        )
+        return (
+            all(number is None or math.isfinite(number) for number in numbers) and min(self.wind_mw, self.solar_mw) >= 0
+        )
 
-    def top_load_mw(self, unit: Electrolyzer) -> float:
-        """The highest load that the equipment and the wind allow."""
-        return min(unit.capacity_mw, self.wind_mw, math.inf if self.available_mw is None else self.available_mw)
+    def top_load_mw(self, plant: Plant) -> float:
+        """The highest load that the equipment and the power allow."""
+        available_mw = math.inf if self.available_mw is None else self.available_mw
+        return min(plant.electrolyzer.capacity_mw, plant.supply_mw(self.generation_mw), available_mw)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +92,27 @@ class Day:
     """Deliveries should be so far along at any time that this rate would finish them with time to spare."""
 
 
+@dataclass(frozen=True, slots=True)
+class BalanceTranche:
+    """A layer of the month's RFNBO balance, and what each MWh in it is worth."""
+
+    mwh: float
+    value_eur_mwh: float
+
+
+@dataclass(frozen=True)
+class Matching:
+    """Where a plant in strict RFNBO mode stands. The balance is the month's generation less the stack's use."""
+
+    balance_mwh: float = 0.0
+    is_cautious: bool = False
+    """The forecast may be wrong, so little is borrowed against it."""
+    value: tuple[BalanceTranche, ...] = ()
+    """Of the balance at the horizon's end, if the month goes on."""
+    first_hour_eur_mwh: float | None = None
+    """The mean price of the whole first hour, of which the problem may have only a part."""
+
+
 def can_wait_kg(pace_kg_h: float, hours_left: float) -> float:
     """How much of a day's demand may still be open so long before its end."""
     return pace_kg_h * max(hours_left - SPARE_HOURS, 0.0)
@@ -86,6 +125,8 @@ class Problem:
     days: tuple[Day, ...]
     mip_gap: float = 1e-4
     time_limit_seconds: float = 60.0
+    matching: Matching = field(default_factory=Matching)
+    evens_deliveries: bool = False
 
     def __post_init__(self) -> None:
         # CBC takes a NaN limit as no limit and calls the result optimal, so none may get that far.
@@ -129,6 +170,18 @@ class Problem:
         delivered_kg = self.initial.delivered_today_kg if day is self.days[0] else 0.0
         return max(0.0, day.demand_kg - delivered_kg)
 
+    def open_maximum_kg(self, day: Day) -> float:
+        """What the customer will still take in a day."""
+        most_kg = self.plant.hydrogen.max_daily_delivery_kg
+        delivered_kg = self.initial.delivered_today_kg if day is self.days[0] else 0.0
+        return math.inf if most_kg is None else max(0.0, most_kg - delivered_kg)
+
+
+def hourly_means(slots: Sequence[Slot]) -> dict[datetime, float]:
+    """The mean price of each hour, by its start."""
+    by_hour = groupby(slots, key=lambda slot: hour_of(slot.start))
+    return {hour: fmean(slot.price_eur_mwh for slot in group) for hour, group in by_hour}
+
 
 def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:
     """The slots by delivery day. A part of a day gets its share of the daily demand."""
@@ -138,5 +191,5 @@ def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:
         day_slots = tuple(group)
         start, end = day_bounds(day, zone)
         share = (day_slots[-1].end - day_slots[0].start) / (end - start)
-        days.append(Day(day_slots, share * plant.hydrogen.min_daily_demand_kg))
+        days.append(Day(day_slots, share * plant.hydrogen.demand_kg_on(day)))
     return tuple(days)

@@ -11,18 +11,34 @@ OUTAGE = "electrolyzer outage"
 DERATED = "electrolyzer derated"
 HELD = "held by the operator"
 WARMING_UP = "warming up after a cold start"
+MATCHING = "keeping to the RFNBO matching"
+LIMITED_BY_CUSTOMER = "limited by the customer and the tank"
 _CURTAILED = "; curtailed "
 
 
-def with_curtailment(reason: str, plant: Plant, slot: Slot, *, net_export_mw: float, curtailed_mw: float) -> str:
+def limited_by(plant: Plant) -> str:
+    """Why the load is no higher, when it takes all the power that there is."""
+    if plant.grid.import_limit_mw is not None:
+        return "at the import limit"
+    return "limited by the power generated" if plant.solar.capacity_mw else LIMITED_BY_WIND
+
+
+def too_little(plant: Plant) -> str:
+    is_wind_alone = plant.grid.import_limit_mw is None and not plant.solar.capacity_mw
+    return TOO_LITTLE_WIND if is_wind_alone else "power below minimum load"
+
+
+def with_curtailment(reason: str, plant: Plant, slot: Slot, *, export_mw: float, curtailed_mw: float) -> str:
     """The electrolyzer's reason, followed by the generators' if they are held back."""
     if curtailed_mw < 1e-3:
         return reason
     limit_mw = plant.grid.export_limit_mw
-    if limit_mw is not None and net_export_mw > limit_mw - 1e-3:
+    if limit_mw is not None and export_mw > limit_mw - 1e-3:
         cause = "at the export limit"
     elif slot.price_eur_mwh < 0:
         cause = "at a negative price"
+    elif slot.price_eur_mwh < plant.grid.export_tariff_eur_mwh:
+        cause = "at a price below the export tariff"
     else:
         cause = "since more than was sold would cost the spread"
     return f"{own_reason(reason)}{_CURTAILED}{cause}"
@@ -52,62 +68,97 @@ class Explainer:
         must_stay = self._is_within_a_minimum_time(point.state, before)
         if point.state is State.ON:
             return self._why_on(slot, point, must_stay)
-        return self._why_idle(slot, point.state, must_stay)
+        return self._why_idle(slot, point, must_stay)
 
     def _is_within_a_minimum_time(self, state: State, before: PlantState) -> bool:
         minimum_minutes = {State.ON: self._unit.min_on_minutes, State.OFF: self._unit.min_off_minutes}
         return state is before.state and before.minutes_left_of(minimum_minutes.get(state, 0)) > 0
 
+    def _cost_eur_mwh(self, slot: Slot, load_mw: float) -> float:
+        """What running costs at this load: the price, with the fees if it takes an import, and the running cost."""
+        grid = self._plant.grid
+        is_import = grid.import_limit_mw is not None and (grid.connection == "ppa" or load_mw > slot.generation_mw)
+        fee = (
+            self._plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh) if is_import else -grid.export_tariff_eur_mwh
+        )
+        return slot.price_eur_mwh + fee + self._unit.running_cost_eur_mwh
+
     def _why_on(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
+        plant = self._plant
         load_mw = point.electrolyzer_mw
-        if slot.price_eur_mwh > self._break_even_price:
+        cost = self._cost_eur_mwh(slot, load_mw - 1e-3)
+        if cost > self._break_even_price:
             return self._why_on_at_a_loss(slot, point, must_stay)
         if load_mw > self._unit.capacity_mw - 1e-3:
             return "price below break-even: full load"
-        if point.consumption_mw(self._plant) > slot.wind_mw - 1e-3:
-            return LIMITED_BY_WIND
+        if point.consumption_mw(plant) > plant.supply_mw(slot.generation_mw) - 1e-3:
+            return limited_by(plant)
         if slot.available_mw is not None and load_mw > slot.available_mw - 1e-3:
             return DERATED
-        if self._unit.curve.at(load_mw) > self._plant.max_delivery_kg_h - 1e-2 or slot.price_eur_mwh <= 0:
-            return "limited by the delivery rate and the tank"
+        if self._is_held_by_matching(slot, point):
+            return MATCHING
+        if abs(point.consumption_mw(plant) - slot.generation_mw) < 1e-3 and plant.grid.connection == "direct":
+            return "on its own power: an import would cost more than it earns"
+        is_at_the_rate = self._unit.curve.at(load_mw) > plant.delivery_range_kg_h(slot.start)[1] - 1e-2
+        if is_at_the_rate or (plant.hydrogen.is_limited and cost < self._full_load_price / 2):
+            return LIMITED_BY_CUSTOMER
         return "price near break-even: part load is more efficient"
 
     def _why_on_at_a_loss(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
-        limit_mw = self._plant.grid.export_limit_mw
-        if limit_mw is not None and slot.wind_mw - point.electrolyzer_mw > limit_mw - 1e-3:
-            return "using wind above the export limit"
+        plant = self._plant
+        limit_mw = plant.grid.export_limit_mw
+        is_behind_the_limit = limit_mw is not None and slot.generation_mw - point.electrolyzer_mw > limit_mw - 1e-3
+        if is_behind_the_limit and plant.grid.connection == "direct":
+            return f"using {'power' if plant.solar.capacity_mw else 'wind'} above the export limit"
         if point.stored_kg_h * slot.hours > 1e-3:
             days = "calm days" if self._is_calm_ahead else "days"
             return f"filling the tank for the {days} ahead"
         if must_stay:
             return "minimum on time"
         standby_saved_mw = self._unit.standby_mw if self._unit.has_standby else 0.0
-        earned_eur_h = self._plant.hydrogen.price_eur_kg * self._unit.curve.at(point.electrolyzer_mw)
-        if earned_eur_h >= slot.price_eur_mwh * (point.electrolyzer_mw - standby_saved_mw):
+        earned_eur_h = plant.hydrogen.price_eur_kg * self._unit.curve.at(point.electrolyzer_mw)
+        if earned_eur_h >= self._cost_eur_mwh(slot, point.electrolyzer_mw) * (point.electrolyzer_mw - standby_saved_mw):
             return "cheaper than standby"
-        if not self._unit.has_standby and point.electrolyzer_mw < self._unit.curve.most_efficient_mw:
+        is_idling = point.electrolyzer_mw < self._unit.curve.most_efficient_mw
+        if is_idling and not self._unit.has_standby:
             return "cheaper than a cold start"
+        if is_idling and self._unit.warm_start_cost_eur:
+            return "cheaper than a warm start"
         return "making the day's demand in its cheapest hours"
 
-    def _why_idle(self, slot: Slot, state: State, must_stay: bool) -> str:
-        if slot.wind_mw < self._unit.min_load_mw:
-            return TOO_LITTLE_WIND
-        if slot.top_load_mw(self._unit) < self._unit.min_load_mw:
+    def _why_idle(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
+        plant = self._plant
+        supply_mw = plant.supply_mw(slot.generation_mw)
+        cost = self._cost_eur_mwh(slot, self._unit.min_load_mw)
+        if supply_mw < self._unit.min_load_mw:
+            return too_little(plant)
+        if slot.top_load_mw(plant) < self._unit.min_load_mw:
             return DERATED
         if must_stay:
             return "minimum off time"
-        if slot.price_eur_mwh > self._break_even_price:
-            return "price above break-even"
-        if state is State.OFF:
+        if cost > self._break_even_price:
+            return (
+                "price above break-even" if cost == slot.price_eur_mwh else "price with fees and costs above break-even"
+            )
+        if self._is_held_by_matching(slot, point):
+            return MATCHING
+        if point.state is State.OFF:
             return "a cold start would cost more than it earns"
-        if slot.price_eur_mwh > self._full_load_price or slot.wind_mw < self._unit.curve.most_efficient_mw:
-            return "price above break-even at the load that the wind allows"
-        if self._plant.hydrogen.max_delivery_kg_h:
-            return "limited by the delivery rate and the tank"
-        return "too short a spell to run" if self._unit.min_on_minutes else "keeping to the published export"
+        if cost > self._full_load_price or supply_mw < self._unit.curve.most_efficient_mw:
+            return "price above break-even at the load that the power allows"
+        if plant.hydrogen.is_limited:
+            return LIMITED_BY_CUSTOMER
+        is_too_short = self._unit.min_on_minutes or self._unit.warm_start_cost_eur
+        return "too short a spell to run" if is_too_short else "keeping to the position"
+
+    def _is_held_by_matching(self, slot: Slot, point: OperatingPoint) -> bool:
+        if not self._plant.is_matching:
+            return False
+        is_at_the_generation = max(point.electrolyzer_mw, self._unit.min_load_mw) > slot.generation_mw - 1e-3
+        return point.credit_eur_mwh > 0.01 or (self._plant.is_matched_hourly(slot.start) and is_at_the_generation)
 
     def _is_calm(self, day: Day) -> bool:
-        """Whether the day's wind cannot make its demand."""
-        loads = ((slot.top_load_mw(self._unit), slot.hours) for slot in day.slots)
+        """Whether the day's power cannot make its demand."""
+        loads = ((slot.top_load_mw(self._plant), slot.hours) for slot in day.slots)
         most_kg = sum(self._unit.curve.at(mw) * hours for mw, hours in loads if mw >= self._unit.min_load_mw)
         return most_kg < day.demand_kg

@@ -2,15 +2,18 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from operator import attrgetter
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from model.plant.state import PlantState
 from model.schedule.step import Step
 from model.schedule.totals import Totals
 from model.series import Series
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,15 @@ class Schedule:
         """The steps that overlap a period."""
         first = bisect_right(self.steps, start, key=attrgetter("end"))
         return self.steps[first : bisect_left(self.steps, end, key=attrgetter("start"))]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The steps, a row for each, by their start in UTC."""
+        import pandas as pd  # It is slow to import, and the daemon has no use for it.
+
+        frame = pd.DataFrame([asdict(step) | {"state": step.state.value} for step in self.steps])
+        frame["start"] = pd.to_datetime(frame["start"], utc=True)
+        frame["end"] = pd.to_datetime(frame["end"], utc=True)
+        return frame.astype({"sold_mw": float, "hydrogen_value_eur_kg": float}).set_index("start")
 
     def series(self, value: Callable[[Step], float]) -> Series:
         return Series.overlay([Series.of(step.start, step.end - step.start, [value(step)]) for step in self.steps])

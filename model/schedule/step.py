@@ -40,6 +40,10 @@ class Step:
     """What one more kilogram made in this step would be worth."""
     sold_mw: float | None = None
     """The position: the net export that was sold for this step, if any was before the plan was made."""
+    solar_mw: float = 0.0
+    warm_start: bool = False
+    credit_eur_mwh: float = 0.0
+    """What one more MWh in the month's RFNBO balance would be worth."""
 
     @property
     def hours(self) -> float:
@@ -48,6 +52,21 @@ class Step:
     @property
     def net_export_mw(self) -> float:
         return self.export_mw - self.import_mw
+
+    @property
+    def generation_mw(self) -> float:
+        """Before any curtailment."""
+        return self.wind_mw + self.solar_mw
+
+    @property
+    def stack_mw(self) -> float:
+        """The load that makes hydrogen."""
+        return self.electrolyzer_mw if self.state is State.ON else 0.0
+
+    @property
+    def surplus_mwh(self) -> float:
+        """What it adds to the month's RFNBO balance."""
+        return (self.generation_mw - self.curtailed_mw - self.stack_mw) * self.hours
 
     @property
     def operating_point(self) -> OperatingPoint:
@@ -82,8 +101,14 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
     realized_kg = plant.electrolyzer.true_curve.at(point.electrolyzer_mw) * hours if is_on else 0.0
     stored_kg = point.stored_kg_h * hours
     compressor_mw = point.compressor_mw(plant)
-    net_export_mw = best_net_export_mw(plant, slot, point.electrolyzer_mw + compressor_mw, may_import=not is_on)
-    curtailed_mw = tidy(slot.wind_mw - point.electrolyzer_mw - compressor_mw - net_export_mw)
+    load_mw = point.electrolyzer_mw + compressor_mw
+    if point.generated_mw is None:
+        net_export_mw = best_net_export_mw(plant, slot, load_mw, may_import=not is_on)
+    else:
+        net_export_mw = point.generated_mw - load_mw
+    export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
+    is_on_own_power = is_on and plant.grid.import_limit_mw is None
+    curtailed_mw = tidy(slot.generation_mw - load_mw - net_export_mw)
     return Step(
         start=slot.start,
         end=slot.end,
@@ -94,17 +119,20 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
         curtailed_mw=curtailed_mw,
         electrolyzer_mw=tidy(point.electrolyzer_mw),
         compressor_mw=tidy(compressor_mw),
-        export_mw=tidy(net_export_mw),
-        import_mw=0.0 if is_on else tidy(-net_export_mw),
+        export_mw=tidy(export_mw),
+        import_mw=0.0 if is_on_own_power else tidy(import_mw),
         hydrogen_kg=tidy(made_kg),
         realized_hydrogen_kg=tidy(realized_kg),
         delivered_kg=tidy(made_kg - stored_kg),
         storage_in_kg=tidy(point.storage_in_kg_h * hours),
         storage_out_kg=tidy(point.storage_out_kg_h * hours),
         storage_kg=tidy(before.storage_kg + stored_kg),
-        reason=with_curtailment(point.reason, plant, slot, net_export_mw=net_export_mw, curtailed_mw=curtailed_mw),
+        reason=with_curtailment(point.reason, plant, slot, export_mw=export_mw, curtailed_mw=curtailed_mw),
         hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
         sold_mw=slot.committed_export_mw,
+        solar_mw=slot.solar_mw,
+        warm_start=before.state is State.STANDBY and is_on,
+        credit_eur_mwh=point.credit_eur_mwh,
     )
 
 

@@ -42,11 +42,13 @@ def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
     limit_mw = plant.grid.export_limit_mw
     idle_mw = idle_load_mw(unit, step.state)
     low_mw, high_mw = (unit.min_load_mw, unit.capacity_mw) if is_on else (idle_mw, idle_mw)
+    import_limit_mw = plant.grid.import_limit_mw or (0.0 if is_on else idle_mw)
     used_mw = step.electrolyzer_mw + step.compressor_mw + step.curtailed_mw + step.net_export_mw
     return {
         "the load is outside the state's range": low_mw - TOLERANCE_MW < step.electrolyzer_mw < high_mw + TOLERANCE_MW,
-        "power does not balance": abs(step.wind_mw - used_mw) < TOLERANCE_MW,
-        "grid power makes hydrogen": step.import_mw < (0.0 if is_on else idle_mw) + TOLERANCE_MW,
+        "power does not balance": abs(step.generation_mw - used_mw) < TOLERANCE_MW,
+        "the import limit is exceeded": step.import_mw < import_limit_mw + TOLERANCE_MW,
+        "more is curtailed than could be generated": step.curtailed_mw < step.generation_mw + TOLERANCE_MW,
         "curtailment is not allowed": plant.wind.curtailment or step.curtailed_mw < TOLERANCE_MW,
         "the export limit is exceeded": limit_mw is None or step.export_mw < limit_mw + TOLERANCE_MW,
     }
@@ -57,6 +59,7 @@ def _hydrogen_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, b
     hours = step.hours
     level_kg = before.storage_kg + step.storage_correction_kg
     made_kg = plant.electrolyzer.curve.at(step.electrolyzer_mw) * hours if step.state is State.ON else 0.0
+    _, most_kg_h = plant.delivery_range_kg_h(step.start)
     stored_kg = step.storage_in_kg - step.storage_out_kg
     return {
         "hydrogen is off the curve": abs(step.hydrogen_kg - made_kg) < TOLERANCE_KG,
@@ -65,5 +68,5 @@ def _hydrogen_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, b
         "the tank does not balance": abs(level_kg + stored_kg - step.storage_kg) < TOLERANCE_KG,
         "the tank is overfilled": step.storage_kg < max(tank.capacity_kg, level_kg) + TOLERANCE_KG,
         "the tank is emptied too fast": step.storage_out_kg < tank.max_outflow_kg_h * hours + TOLERANCE_KG,
-        "the delivery limit is exceeded": step.delivered_kg < plant.max_delivery_kg_h * hours + TOLERANCE_KG,
+        "the delivery limit is exceeded": step.delivered_kg < most_kg_h * hours + TOLERANCE_KG,
     }

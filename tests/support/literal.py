@@ -2,14 +2,19 @@
 
 It departs from the print only where the product's problem does: a step length, an initial state, a priced shortfall,
 optional curtailment and an optional delivery cap. The two-state variants fix the missing state's binary at zero.
+Grid power, tariffs, running costs, the customer's contract and RFNBO matching are added as plainly as they can be.
 """
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from datetime import UTC, datetime, timedelta
+from itertools import groupby, pairwise
+from statistics import fmean
 
 import highspy
 import mip
+
+MONDAY = datetime(2026, 1, 5, tzinfo=UTC)
 
 
 @dataclass
@@ -72,27 +77,40 @@ class OnHighs:
         return Outcome(highs.getInfo().objective_function_value, highs.getInfo().mip_dual_bound)
 
 
-def solve_literally(backend, plant, prices, wind, hours, initial, steps_per_day=None, gap=1e-4, seconds=600):
+def solve_literally(
+    backend, plant, prices, wind, hours, initial, steps_per_day=None, gap=1e-4, seconds=600, solar=None, start=MONDAY
+):
     """The optimum of equation 6, less the penalty for any shortfall."""
-    lp, unit, market, tank = backend(), plant.electrolyzer, plant.hydrogen, plant.storage
+    lp, unit, market, tank, grid = backend(), plant.electrolyzer, plant.hydrogen, plant.storage, plant.grid
     points = list(zip(unit.curve.power_mw, unit.curve.hydrogen_kg_h, strict=True))
     segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in pairwise(points)]
-    deliveries, last = [], None
-    for price, wind_mw in zip(prices, wind, strict=True):
-        p = lp.variable(price * hours, plant.grid.export_limit_mw or math.inf)  # eq. 6, over these four lines
-        d = lp.variable(market.price_eur_kg, plant.max_delivery_kg_h * hours)
-        p_in = lp.variable(-(price + plant.grid.import_tariff_eur_mwh) * hours)
-        z_su = lp.variable(-unit.cold_start_cost_eur, int(unit.has_off), binary=True)
+    generation = wind if solar is None else wind + solar
+    steps, last = [], None
+    for at, (price, can_give) in enumerate(zip(prices, generation, strict=True)):
+        local = (start + timedelta(hours=at * hours)).astimezone(plant.site.zone)
+        is_open = covers(market.delivery_hours, local.hour)
+        import_price = price * (1 + grid.import_loss_fraction) + tariff_at(grid, local)
+        p = lp.variable((price - grid.export_tariff_eur_mwh) * hours, grid.export_limit_mw or math.inf)  # eq. 6...
+        d = lp.variable(market.price_eur_kg, plant.max_delivery_kg_h * hours if is_open else 0)
+        p_in = lp.variable(-import_price * hours, grid.import_limit_mw or math.inf)
+        z_su = lp.variable(-unit.cold_start_cost_eur, int(unit.has_off), binary=True)  # ...to here
         z_on, z_off, z_sb = (lp.variable(0, int(has), binary=True) for has in (True, unit.has_off, unit.has_standby))
         p_e, p_c, h, h_d, s_in = (lp.variable() for _ in range(5))
         s_out = lp.variable(upper=tank.max_outflow_kg_h * hours)  # eq. 21
         s = lp.variable(upper=tank.capacity_kg)  # eq. 25
-        curtailed = lp.variable(upper=wind_mw if plant.wind.curtailment else 0)
-        p_hat = [lp.variable() for _ in segments]
+        curtailed = lp.variable(upper=can_give if plant.wind.curtailment else 0)
+        p_hat = [lp.variable(-unit.running_cost_eur_mwh * hours) for _ in segments]
         z_h = [lp.variable(0, 1, binary=True) for _ in segments]
 
-        lp.row([(p, 1), (p_in, -1), (p_e, 1), (p_c, 1), (curtailed, 1)], "=", wind_mw)  # eq. 7
-        lp.row([(p_in, 1), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 8
+        lp.row([(p, 1), (p_in, -1), (p_e, 1), (p_c, 1), (curtailed, 1)], "=", can_give)  # eq. 7
+        if grid.import_limit_mw is None:
+            lp.row([(p_in, 1), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 8
+        elif grid.connection == "ppa":
+            lp.row([(p_in, 1), (p_e, -1), (p_c, -1)], "=", 0)
+        else:
+            z_export = lp.variable(0, 1, binary=True)
+            lp.row([(p, 1), (z_export, -can_give)], "<", 0)
+            lp.row([(p_in, 1), (z_export, grid.import_limit_mw)], "<", grid.import_limit_mw)
         lp.row([(z_on, 1), (z_off, 1), (z_sb, 1)], "=", 1)  # eq. 9
         lp.row([(p_e, 1), (z_on, -unit.capacity_mw), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 10
         lp.row([(p_e, 1), (z_on, -unit.min_load_mw), (z_sb, -unit.standby_mw)], ">", 0)  # eq. 11
@@ -105,6 +123,9 @@ def solve_literally(backend, plant, prices, wind, hours, initial, steps_per_day=
             lp.row([(z_su, 1), (z_on, -1)], ">", 0 if was_off else -1)  # eq. 13, from a given state
             lp.row([(z_sb, 1)], "<", 0 if was_off else 1)
             lp.row([(s, 1), (s_in, -1), (s_out, 1)], "=", initial.storage_kg)  # eq. 23
+        if unit.warm_start_cost_eur and (last or initial.state == "standby"):
+            z_warm = lp.variable(-unit.warm_start_cost_eur, 1, binary=True)
+            lp.row([(z_warm, 1), (z_on, -1), *([(last["sb"], -1)] if last else [])], ">", -1 if last else 0)
         made = [(h, -1)]
         for (low, high, slope, at_low), power, active in zip(segments, p_hat, z_h, strict=True):
             made += [(power, slope * hours), (active, (at_low - slope * low) * hours)]
@@ -116,10 +137,65 @@ def solve_literally(backend, plant, prices, wind, hours, initial, steps_per_day=
         lp.row([(h, 1), (h_d, -1), (s_in, -1)], "=", 0)  # eq. 19
         lp.row([(d, 1), (h_d, -1), (s_out, -1)], "=", 0)  # eq. 20
         lp.row([(p_c, 1), (s_in, -plant.compressor.mwh_per_kg / hours)], "=", 0)  # eq. 22
-        deliveries.append((d, 1))
+        owed = market.min_delivery_kg_h * hours * is_open
+        steps.append(Written(local, price, can_give, owed, d, not_given=[curtailed, *p_hat]))
         last = {"on": z_on, "sb": z_sb, "off": z_off, "s": s}
-    steps_per_day = steps_per_day or len(deliveries)
-    for first in range(0, len(deliveries), steps_per_day):
-        shortfall = lp.variable(-market.shortfall_penalty_eur_kg)
-        lp.row([*deliveries[first : first + steps_per_day], (shortfall, 1)], ">", market.min_daily_demand_kg)  # eq. 26
+    steps_per_day = steps_per_day or len(steps)
+    for first in range(0, len(steps), steps_per_day):
+        serve_the_customer(lp, market, steps[first : first + steps_per_day])
+    if plant.rfnbo.mode == "strict":
+        match(lp, plant.rfnbo, steps)
     return lp.solve(gap, seconds)
+
+
+@dataclass
+class Written:
+    """What the rows that span several steps need of each."""
+
+    local: datetime
+    price: float
+    can_give: float
+    owed: float
+    delivered: object
+    not_given: list
+    """The curtailment and the stack's load."""
+
+
+def covers(spans, hour):
+    if spans is None:
+        return True
+    return any(hour in (range(a, b) if a <= b else [*range(a, 24), *range(b)]) for a, b in spans)
+
+
+def tariff_at(grid, local):
+    for period in grid.import_tariff_periods:
+        if (
+            local.month in period.months
+            and f"{local:%a}".lower() in period.weekdays
+            and covers(period.hours, local.hour)
+        ):
+            return period.tariff_eur_mwh
+    return grid.import_tariff_eur_mwh
+
+
+def serve_the_customer(lp, market, day):
+    weekly = market.demand_by_weekday_kg
+    demand = weekly[day[0].local.weekday()] if weekly else market.min_daily_demand_kg
+    deliveries = [(step.delivered, 1) for step in day]
+    shortfall = lp.variable(-market.shortfall_penalty_eur_kg)
+    lp.row([*deliveries, (shortfall, 1)], ">", demand)  # eq. 26
+    if market.max_daily_delivery_kg is not None:
+        lp.row(deliveries, "<", market.max_daily_delivery_kg)
+    if market.min_delivery_kg_h:
+        missed = [lp.variable() for _ in day]
+        for step, missing in zip(day, missed, strict=True):
+            lp.row([(step.delivered, 1), (missing, 1)], ">", step.owed)
+        lp.row([(shortfall, 1), *((missing, -1) for missing in missed)], ">", 0)
+
+
+def match(lp, rules, steps):
+    """The steps lie within one month."""
+    hours = [list(hour) for _, hour in groupby(steps, key=lambda step: (step.local.date(), step.local.hour))]
+    dear = [hour for hour in hours if fmean(step.price for step in hour) > rules.cheap_price_eur_mwh]
+    for period in (steps, *(hour for hour in dear if hour[0].local.date() >= rules.hourly_from)):
+        lp.row([(mw, 1) for step in period for mw in step.not_given], "<", sum(step.can_give for step in period))

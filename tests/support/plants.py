@@ -1,5 +1,6 @@
 """Plants, problems and files for tests."""
 
+import json
 from datetime import UTC, date, datetime
 
 import numpy as np
@@ -8,6 +9,7 @@ from model import Plant, PlantState, State
 from model.days import DAY, HOUR, day_bounds, iso
 from model.schedule.problem import Problem, Slot, split_into_days
 from scheduler.simulation.scenario import Scenario
+from tests.support.market import DANISH
 
 START = datetime(2026, 1, 5, tzinfo=UTC)
 PAPER = {"site": {"timezone": "UTC"}, "wind": {"curtailment": False}, "electrolyzer": {"cold_start_minutes": 0}}
@@ -48,16 +50,17 @@ def write_series(path, column, series):
     return path
 
 
-def synthetic_files(folder, first=date(2025, 10, 24), days=5, seed=1, step=HOUR):
-    """A price file and a wind file for whole Danish days, as command-line options."""
-    plant = Plant()
+def synthetic_files(folder, first=date(2025, 10, 24), days=5, seed=1, step=HOUR, plant=None):
+    """A file of prices and one for each generator, for whole Danish days, as command-line options."""
+    plant = plant or Plant()
     scenario = Scenario.synthetic(plant, seed, 0.0)
-    start, end = day_bounds(first, plant.site.zone)[0], day_bounds(first + days * DAY, plant.site.zone)[0]
-    prices = write_series(
-        folder / "prices.csv", "price_eur_mwh", scenario.prices_eur_mwh(start, end).resample(start, end, step)
-    )
-    wind = write_series(folder / "wind.csv", "wind_mw", scenario.wind_mw(start, end).resample(start, end, HOUR))
-    return ["--prices", prices, "--wind", wind]
+    start, end = day_bounds(first, DANISH)[0], day_bounds(first + days * DAY, DANISH)[0]
+    prices = scenario.prices_eur_mwh(start, end).resample(start, end, step)
+    options = ["--prices", write_series(folder / "prices.csv", "price_eur_mwh", prices)]
+    for name in plant.generators:
+        power = getattr(scenario, f"{name}_mw")(start, end).resample(start, end, HOUR)
+        options += [f"--{name}", write_series(folder / f"{name}.csv", f"{name}_mw", power)]
+    return options
 
 
 def sized(capacity_mw):
@@ -70,3 +73,59 @@ def sized(capacity_mw):
         "hydrogen.min_daily_demand_kg": 3667,
     }
     return [f"{key}={size * capacity_mw / 52.25}" for key, size in sizes.items()]
+
+
+GRID = {"import_limit_mw": 40, "import_loss_fraction": 0.0142, "export_tariff_eur_mwh": 1.34}
+TARIFFS = [{"tariff_eur_mwh": 4, "hours": [0, 6]}, {"tariff_eur_mwh": 30, "weekdays": ["mon"], "months": [1]}]
+COSTS = {"running_cost_eur_mwh": 3, "warm_start_cost_eur": 150}
+CUSTOMER = {"min_delivery_kg_h": 120, "max_daily_delivery_kg": 9000}
+OFFICE_HOURS = {"delivery_hours": [6, 18], "demand_by_weekday_kg": [5000, 4000, 4000, 4000, 3000, 0, 0]}
+SUN = {"capacity_mw": 60}
+NO_WIND = {"capacity_mw": 0}
+HOURLY = {"mode": "strict", "hourly_from": "2020-01-01"}
+OTHER_PLANTS = {
+    "wind and grid": {"grid": GRID},
+    "tariff periods": {"grid": GRID | {"import_tariff_periods": TARIFFS}},
+    "losses without a tariff": {
+        "grid": {"import_limit_mw": 60, "import_tariff_eur_mwh": 0, "import_loss_fraction": 0.1}
+    },
+    "grid alone": {"wind": NO_WIND, "grid": GRID, "hydrogen": CUSTOMER},
+    "ppa": {"grid": GRID | {"connection": "ppa"}, "solar": SUN},
+    "sun alone": {"wind": NO_WIND, "solar": SUN},
+    "wind and sun": {"solar": SUN, "grid": {"export_limit_mw": 70}},
+    "running costs": {"electrolyzer": COSTS},
+    "heat sold": {"electrolyzer": {"running_cost_eur_mwh": -6}, "hydrogen": CUSTOMER},
+    "steady customer": {"hydrogen": CUSTOMER | {"max_delivery_kg_h": 500}},
+    "office hours": {"hydrogen": OFFICE_HOURS | {"min_delivery_kg_h": 200}},
+    "strict by the month": {"wind": {"capacity_mw": 40}, "grid": GRID, "rfnbo": {"mode": "strict"}},
+    "strict by the hour": {"wind": {"capacity_mw": 40}, "grid": GRID, "rfnbo": HOURLY},
+    "strict under a ppa": {"wind": {"capacity_mw": 40}, "grid": GRID | {"connection": "ppa"}, "rfnbo": HOURLY},
+    "everything": {
+        "wind": {"capacity_mw": 50},
+        "solar": SUN,
+        "grid": GRID | {"import_tariff_periods": TARIFFS, "export_limit_mw": 70},
+        "electrolyzer": COSTS,
+        "hydrogen": CUSTOMER | OFFICE_HOURS,
+        "rfnbo": {"mode": "strict"},
+    },
+}
+"""The sections in which each kind of plant differs from the paper's."""
+
+
+def settings_of(kind):
+    """One of the other plants, as assignments for --set."""
+    return [f"{name}.{key}={toml(value)}" for name, keys in OTHER_PLANTS[kind].items() for key, value in keys.items()]
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {toml(each)}" for key, each in value.items()) + "}"
+    return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
+
+
+def other_plant(kind, curtailment=True, price_eur_kg=4.0):
+    sections = OTHER_PLANTS[kind]
+    wind = sections.get("wind", {}) | {"curtailment": curtailment}
+    return paper_plant(
+        **sections | {"wind": wind, "hydrogen": sections.get("hydrogen", {}) | {"price_eur_kg": price_eur_kg}}
+    )

@@ -1,0 +1,78 @@
+"""Strict RFNBO: the stack uses no more than the generators give, in each month and, later, in each hour."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from model.days import day_of, hour_of, month_bounds
+from model.milp.expression import ZERO, Expression, sum_of
+from model.milp.program import Program
+from model.plant.physics import MOST_KG_PER_MWH
+from model.schedule.balance import lowest_balance_mwh
+from model.schedule.problem import BalanceTranche, Problem, hourly_means
+
+
+def keep_the_monthly_balance(program: Program, problem: Problem, surplus_mwh: list[Expression]) -> list[int]:
+    """Each month ends matched, and so does the horizon, since nothing beyond the forecast may be counted on.
+
+    Returns, for each step, the row whose price is the worth of one more MWh of surplus in it.
+    """
+    plant = problem.plant
+    zone = plant.site.zone
+    slots = problem.slots
+    scheduled_steps = len(problem.scheduled_slots)
+    midnights = {day.slots[-1].end for day in problem.days}
+    opening_mwh = problem.matching.balance_mwh
+    balance_mwh = ZERO + opening_mwh
+    rows: list[int] = []
+    for index, slot in enumerate(slots):
+        is_watched = problem.matching.is_cautious and index < scheduled_steps and slot.end == hour_of(slot.end)
+        if not (is_watched or slot.end in midnights):
+            continue
+        # A balance that is already too low is only kept from falling further.
+        lowest_mwh = (
+            min(lowest_balance_mwh(plant, slot.start), opening_mwh) if problem.matching.is_cautious else -math.inf
+        )
+        before_mwh = balance_mwh
+        balance_mwh = program.variable(index, lower=lowest_mwh)
+        program.require(balance_mwh == before_mwh + sum_of(surplus_mwh[len(rows) : index + 1]))
+        rows += [program.last_row] * (index + 1 - len(rows))
+
+        is_month_end = slot.end == month_bounds(day_of(slot.start, zone), zone)[1]
+        if is_month_end or index == len(slots) - 1:
+            _close(program, problem, index, balance_mwh, value=() if is_month_end else problem.matching.value)
+            balance_mwh = ZERO
+            opening_mwh = 0.0
+    return rows
+
+
+def _close(
+    program: Program, problem: Problem, index: int, balance_mwh: Expression, *, value: Sequence[BalanceTranche]
+) -> None:
+    """A deficit that is too deep to make good is priced, above anything that the power could have earned."""
+    unmatched_mwh = program.variable(index)
+    kept_mwh = [program.variable(index, upper=tranche.mwh) for tranche in value]
+    program.require(balance_mwh + unmatched_mwh >= sum_of(kept_mwh))
+    for tranche, mwh in zip(value, kept_mwh, strict=True):
+        program.earn(mwh, tranche.value_eur_mwh)
+    customer = problem.plant.hydrogen
+    most_eur_mwh = MOST_KG_PER_MWH * (customer.price_eur_kg + customer.shortfall_penalty_eur_kg)
+    cheapest_eur_mwh = min(0.0, *(slot.price_eur_mwh for slot in problem.slots))
+    program.pay(
+        unmatched_mwh, most_eur_mwh - 2 * cheapest_eur_mwh + 2 * problem.plant.grid.imbalance_spread_eur_mwh + 100
+    )
+
+
+def match_each_hour(program: Program, problem: Problem, surplus_mwh: list[Expression]) -> None:
+    """Unless the hour is cheap. A cautious plan matches each step, since the rest of the hour's wind may not come."""
+    plant = problem.plant
+    mean_prices = hourly_means(problem.slots)
+    if problem.matching.first_hour_eur_mwh is not None:
+        mean_prices[hour_of(problem.start)] = problem.matching.first_hour_eur_mwh
+    by_period = defaultdict(list)
+    for slot, surplus in zip(problem.slots, surplus_mwh, strict=True):
+        hour = hour_of(slot.start)
+        if plant.is_matched_hourly(hour) and not plant.rfnbo.is_cheap(mean_prices[hour]):
+            by_period[slot.start if problem.matching.is_cautious else hour].append(surplus)
+    for surpluses in by_period.values():
+        program.require(sum_of(surpluses) >= 0)
