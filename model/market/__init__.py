@@ -1,1 +1,1 @@
-"""The day-ahead market: bids, clearing, positions and settlement."""
+"""The markets: bids, clearing, positions, settlement, and the RFNBO ledger."""

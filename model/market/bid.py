@@ -38,6 +38,7 @@ class Expectation:
     wind_mw: float
     state: State
     hydrogen_value_eur_kg: float
+    solar_mw: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from model.market.options import Option, options_of
 from model.market.rules import Bidding
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.problem import Problem
+from model.schedule.problem import Problem, Slot
 from model.schedule.schedule import Schedule
 
 
@@ -35,10 +35,20 @@ def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date)
     for slot, step in zip(problem.scheduled_slots, schedule.steps, strict=True):
         if start <= slot.start < end:
             options = options_of(plant, slot, step, before, could_be_warm=slot.start >= warm_from)
-            stairs = _in_lots(plant, rules, _best_by_price(options, rules.min_price_eur_mwh, rules.max_price_eur_mwh))
+            stairs = _in_lots(plant, rules, _stairs(plant, rules, slot, options))
             curves.append(BidCurve(slot.start, slot.end, _as_points(_thinned(stairs, rules), rules)))
         before = step.apply_to(before)
     return tuple(curves)
+
+
+def _stairs(plant: Plant, rules: Bidding, slot: Slot, options: list[Option]) -> list[Stair]:
+    """Under hourly matching, the stack may use more than is generated only at a price that is cheap."""
+    matched = [option for option in options if option.is_matched]
+    if not (plant.is_matching and plant.is_matched_hourly(slot.start) and matched):
+        return _best_by_price(options, rules.min_price_eur_mwh, rules.max_price_eur_mwh)
+    cheap_up_to = plant.rfnbo.cheap_up_to_eur_mwh
+    dear = _best_by_price(matched, cheap_up_to + rules.tick_eur_mwh, rules.max_price_eur_mwh)
+    return [*_best_by_price(options, rules.min_price_eur_mwh, cheap_up_to), *dear]
 
 
 def _best_by_price(options: list[Option], price: float, last_price: float) -> list[Stair]:
@@ -63,10 +73,12 @@ def _in_lots(plant: Plant, rules: Bidding, stairs: list[Stair]) -> list[Stair]:
     """On whole ticks and lots, within the connection's limits, and rising in both."""
     limit_mw = plant.grid.export_limit_mw
     most_lots = math.inf if limit_mw is None else math.floor(limit_mw / rules.lot_mw + 1e-9)
+    import_mw = plant.grid.import_limit_mw
+    least_lots = -math.inf if import_mw is None else -math.floor(import_mw / rules.lot_mw + 1e-9)
     rounded: list[Stair] = []
     for exact in stairs:
         price = round(math.ceil(exact.price_eur_mwh / rules.tick_eur_mwh - 1e-6) * rules.tick_eur_mwh, 6) + 0.0
-        mw = round(min(round(exact.export_mw / rules.lot_mw), most_lots) * rules.lot_mw, 6) + 0.0
+        mw = round(min(max(round(exact.export_mw / rules.lot_mw), least_lots), most_lots) * rules.lot_mw, 6) + 0.0
         if not rounded:
             rounded.append(Stair(float(rules.min_price_eur_mwh), mw))
         elif mw > rounded[-1].export_mw and price <= rounded[-1].price_eur_mwh + rules.tick_eur_mwh / 2:

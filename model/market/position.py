@@ -29,7 +29,7 @@ class Position:
         if volumes_mw is None:
             volumes_mw = Series.of(start, HOUR, [0.0] * ((end - start) // HOUR))
         own = volumes_mw.resample(start, end, volumes_mw.step)
-        most_mw = 1.1 * max(plant.wind.capacity_mw, plant.max_consumption_mw)
+        most_mw = 1.1 * max(plant.generation_mw, plant.max_consumption_mw)
         for at, mw in enumerate(own.values.tolist()):
             moment = iso(start + at * own.step)
             if math.isnan(mw):

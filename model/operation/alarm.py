@@ -21,6 +21,7 @@ class AlarmKind(StrEnum):
     DEMAND_AT_RISK = "demand_at_risk"
     DEMAND_MISSED = "demand_missed"
     NO_BID = "no_bid"
+    RFNBO_AT_RISK = "rfnbo_at_risk"
 
     @property
     def is_event(self) -> bool:
@@ -29,7 +30,11 @@ class AlarmKind(StrEnum):
 
     @property
     def level(self) -> Level:
-        return "warning" if self in (AlarmKind.SENSOR_NOT_CREDIBLE, AlarmKind.DEMAND_AT_RISK) else "alarm"
+        return (
+            "warning"
+            if self in (AlarmKind.SENSOR_NOT_CREDIBLE, AlarmKind.DEMAND_AT_RISK, AlarmKind.RFNBO_AT_RISK)
+            else "alarm"
+        )
 
 
 @dataclass(frozen=True)

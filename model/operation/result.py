@@ -8,13 +8,16 @@ from typing import Literal
 
 from pydantic import computed_field
 
-from model.days import HOUR, day_bounds
+from model.days import day_bounds
 from model.plant.plant import Plant
+from model.plant.rfnbo import Rfnbo
 from model.plant.state import State
 
 Basis = Literal["measured", "calculated"]
 SHORT_SHARE = 0.001
 """A day that misses less than this share of its demand is not short: no meter is so exact."""
+FLOW_SHORT_SHARE = 0.01
+"""Likewise for the steady flow, which dips for a moment whenever the load ramps."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +30,16 @@ class Result:
     state: State
     """The state that it was in for longest."""
     cold_starts: int = 0
+    warm_starts: int = 0
     price_eur_mwh: float | None = None
     imbalance_price_eur_mwh: float | None = None
     sold_mw: float | None = None
     wind_mw: float = 0.0
+    solar_mw: float = 0.0
     curtailed_mw: float = 0.0
     electrolyzer_mw: float = 0.0
+    stack_mw: float = 0.0
+    """The part of that which made hydrogen."""
     compressor_mw: float = 0.0
     export_mw: float = 0.0
     import_mw: float = 0.0
@@ -44,7 +51,9 @@ class Result:
     """The whole day's."""
     hydrogen_eur: float = 0.0
     costs_eur: float = 0.0
-    """Tariffs and starts."""
+    """Tariffs, losses, running costs and starts."""
+    rfnbo: Rfnbo | None = None
+    """The rules of the time, if a ledger is kept, so that later ones do not change it."""
     basis: dict[str, Basis] = field(default_factory=dict)
 
     @property
@@ -84,6 +93,7 @@ class ResultTotals:
     hydrogen_eur: float
     costs_eur: float
     wind_mwh: float
+    solar_mwh: float
     curtailed_mwh: float
     electrolyzer_mwh: float
     export_mwh: float
@@ -98,6 +108,7 @@ class ResultTotals:
     """While the day lasts, only what can no longer be delivered."""
     storage_kg: float
     cold_starts: int
+    warm_starts: int
     steps_without_price: int
     steps_without_imbalance_price: int
 
@@ -117,13 +128,16 @@ class DayResults:
 
 def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime) -> DayResults:
     """`steps` are those of the day that were recorded: at least one."""
-    hours_left = max((day_bounds(day, plant.site.zone)[1] - now) / HOUR, 0.0)
+    end = day_bounds(day, plant.site.zone)[1]
     last = steps[-1]
     is_metered = last.basis.get("delivered_kg") == "measured"
     delivered_kg = sum(step.delivered_kg for step in steps)
     if is_metered and last.delivered_today_kg is not None:
         delivered_kg = last.delivered_today_kg  # The meter also knows of any time that was not recorded.
-    still_possible_kg = hours_left * min(plant.most_delivered_kg_h, plant.max_delivery_kg_h)
+    still_possible_kg = plant.delivery_hours_between(now, end) * min(plant.most_delivered_kg_h, plant.max_delivery_kg_h)
+    short_of_demand_kg = missed_kg(last.demand_kg, (last.delivered_today_kg or delivered_kg) + still_possible_kg)
+    owed_kg = [plant.delivery_range_kg_h(step.start)[0] * step.hours for step in steps]
+    flowed_kg = sum(min(step.delivered_kg, kg) for step, kg in zip(steps, owed_kg, strict=True))
 
     missing = {
         "day_ahead": [step.start for step in steps if step.price_eur_mwh is None],
@@ -145,6 +159,8 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         hydrogen_eur=added(lambda step: step.hydrogen_eur),
         costs_eur=added(lambda step: step.costs_eur),
         wind_mwh=added(lambda step: step.wind_mw * step.hours),
+        solar_mwh=added(lambda step: step.solar_mw * step.hours),
+        warm_starts=sum(step.warm_starts for step in steps),
         curtailed_mwh=added(lambda step: step.curtailed_mw * step.hours),
         electrolyzer_mwh=added(lambda step: step.electrolyzer_mw * step.hours),
         export_mwh=added(lambda step: step.export_mw * step.hours),
@@ -152,13 +168,15 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         hydrogen_kg=added(lambda step: step.hydrogen_kg),
         delivered_kg=round(delivered_kg, 3),
         demand_kg=last.demand_kg,
-        shortfall_kg=missed_kg(last.demand_kg, (last.delivered_today_kg or delivered_kg) + still_possible_kg),
+        shortfall_kg=max(
+            short_of_demand_kg, missed_kg(sum(owed_kg), flowed_kg, FLOW_SHORT_SHARE) if any(owed_kg) else 0.0
+        ),
         storage_kg=last.storage_kg,
         cold_starts=sum(step.cold_starts for step in steps),
     )
     return DayResults(
         delivery_day=day,
-        complete=hours_left == 0,
+        complete=now >= end,
         totals=totals,
         basis=_usual_basis(steps),
         missing_prices=missing,
@@ -166,9 +184,9 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
     )
 
 
-def missed_kg(demand_kg: float, delivered_kg: float) -> float:
+def missed_kg(demand_kg: float, delivered_kg: float, share: float = SHORT_SHARE) -> float:
     missing_kg = demand_kg - delivered_kg
-    return round(missing_kg, 3) if missing_kg > SHORT_SHARE * demand_kg else 0.0
+    return round(missing_kg, 3) if missing_kg > share * demand_kg else 0.0
 
 
 def _usual_basis(steps: Sequence[Result]) -> dict[str, Basis]:

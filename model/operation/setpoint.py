@@ -27,6 +27,9 @@ class Setpoint:
     heartbeat: int
     issued_at: datetime
     valid_until: datetime
+    solar_mw: float = 0.0
+    solar_limit_mw: float = 0.0
+    """These two are as for the wind."""
 
     @property
     def summary(self) -> str:

@@ -19,7 +19,7 @@ from model.settings import Number
 
 Refusal = Literal["malformed", "stale", "future", "non_finite", "implausible", "forbidden"]
 REFUSALS: tuple[Refusal, ...] = get_args(Refusal)
-AMOUNTS = ("storage_kg", "wind_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw")
+AMOUNTS = ("storage_kg", "wind_mw", "solar_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw")
 QUANTITIES = (*AMOUNTS, "state")
 MAX_MESSAGE_BYTES = 16_384
 OVER_RANGE = 1.1
@@ -69,9 +69,10 @@ def ranges(plant: Plant, tank_holds_kg: float = 0.0) -> dict[str, Range]:
     return {
         "storage_kg": Range(tank_kg),
         "wind_mw": Range(plant.wind.capacity_mw),
+        "solar_mw": Range(plant.solar.capacity_mw),
         "electrolyzer_mw": Range(plant.electrolyzer.capacity_mw),
         "delivered_today_kg": Range(25 * plant.electrolyzer.full_load_kg_h + tank_kg),
-        "export_mw": Range(plant.wind.capacity_mw, lowest=-OVER_RANGE * plant.max_consumption_mw),
+        "export_mw": Range(plant.generation_mw, lowest=-OVER_RANGE * plant.max_consumption_mw),
     }
 
 
