@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
+from model.market.ledger import Amounts, Ledger
 from model.operation.result import Result
 from model.schedule.step import Step
 
@@ -53,6 +54,13 @@ def results_to_csv(steps: Sequence[Result]) -> str:
     rows = []
     for step in steps:
         row = to_plain(step)
+        del row["rfnbo"]
         row["measured"] = " ".join(name for name, basis in row.pop("basis").items() if basis == "measured")
         rows.append(row)
     return to_csv(rows, list(rows[0]))
+
+
+def ledger_to_csv(ledgers: Iterable[Ledger]) -> str:
+    first = ["start", "matching", "price_eur_mwh", "cheap"]
+    rows = (to_plain(hour) for ledger in ledgers for hour in ledger.hours)
+    return to_csv(rows, [*first, *(column.name for column in fields(Amounts))])

@@ -66,6 +66,9 @@ class SourceSettings(Section):
     wind: tuple[Literal["open-meteo", "entsoe", "file"], ...] = Field(
         ("open-meteo", "entsoe"), min_length=1, description="Tried in order: `open-meteo`, `entsoe`, `file`."
     )
+    solar: tuple[Literal["open-meteo", "file"], ...] = Field(
+        ("open-meteo",), min_length=1, description="Tried in order: `open-meteo`, `file`."
+    )
     imbalance: tuple[Literal["energinet", "file"], ...] | None = Field(
         None,
         description="Of imbalance prices: `energinet`, `file`, or `[]` for none. "
@@ -115,14 +118,18 @@ class PriceTableSettings(TableSettings):
     currency_per_eur: Number | None = Field(None, gt=0, description="The exchange rate, for another currency.")
 
 
-class WindTableSettings(TableSettings):
-    unit: str | None = Field(None, description="`MW`, `kW`, `MWh`, `kWh`, `fraction`, `percent` or `m/s` at the hub.")
+class GenerationTableSettings(TableSettings):
+    unit: str | None = Field(
+        None,
+        description="`MW`, `kW`, `MWh`, `kWh`, `fraction`, `percent`, a speed at the hub, or `W/m2` on the panels.",
+    )
     capacity_mw: Number | None = Field(None, gt=0, description="The capacity behind the file, to scale it to the farm.")
 
 
 class FileSettings(Section):
     prices: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
-    wind: WindTableSettings = Field(default_factory=WindTableSettings.model_construct)
+    wind: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
+    solar: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
     imbalance: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
     position: TableSettings = Field(default_factory=TableSettings.model_construct)
 

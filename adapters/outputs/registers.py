@@ -20,14 +20,18 @@ MEASUREMENTS = {
     106: ("delivered_today_kg", 2, 1),
     108: ("state", 1, 1),
     109: ("export_mw", 2, 1000),
+    111: ("solar_mw", 2, 1000),
 }
-MEASUREMENT_WORDS = 11
+MEASUREMENT_WORDS = 13
 NOT_MEASURED = 0xFFFF
 
 
 def readable_registers(bulletin: Bulletin, now: datetime) -> list[int]:
     unacknowledged = [alarm for alarm in bulletin.alarms if alarm.acknowledged_at is None]
-    return [*setpoint_registers(bulletin.setpoint, now), _alarm_bits(bulletin.alarms), _alarm_bits(unacknowledged)]
+    words = [*setpoint_registers(bulletin.setpoint, now), _alarm_bits(bulletin.alarms), _alarm_bits(unacknowledged)]
+    for mw in (bulletin.setpoint.solar_mw, bulletin.setpoint.solar_limit_mw):
+        words += divmod(round(1000 * mw), 2**16)
+    return words
 
 
 def _alarm_bits(alarms: Sequence[Alarm]) -> int:

@@ -1,4 +1,4 @@
-"""The farm's power from Open-Meteo's wind speed forecast (CC BY 4.0). The free endpoint is for non-commercial use."""
+"""The generators' power from Open-Meteo's weather forecast (CC BY 4.0). The free endpoint is for non-commercial use."""
 
 import contextlib
 import json
@@ -15,19 +15,19 @@ from adapters.sources.base import Reply, SourceError
 from adapters.sources.http import Http, StatusError
 from model.days import HOUR, QUARTER_HOUR
 from model.plant.plant import Plant
-from model.plant.wind import Wind, farm_power_mw
-from model.series import Series
+from model.plant.solar import MAX_IRRADIANCE_W_M2, Solar, solar_power_mw
+from model.plant.wind import MAX_SPEED_M_S, METRES_PER_SECOND, Wind, farm_power_mw
+from model.series import Floats, Series
 
 FREE_URL = "https://api.open-meteo.com/v1/forecast"
 COMMERCIAL_URL = "https://customer-api.open-meteo.com/v1/forecast"
-METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "kn": 0.514444, "mp/h": 0.44704, "mph": 0.44704}
-MAX_SPEED_M_S = 75
+IRRADIANCE = "global_tilted_irradiance"
 LONGEST_BRIDGE_HOURS = 3
 """Nulls are interpolated over when the values on either side are at most this far apart."""
 
 
 @dataclass(frozen=True)
-class OpenMeteoWind:
+class OpenMeteo:
     plant: Plant
     settings: OpenMeteoSettings
     http: Http
@@ -38,26 +38,64 @@ class OpenMeteoWind:
     def url(self) -> str:
         return self.settings.url or (COMMERCIAL_URL if self.api_key else FREE_URL)
 
-    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+    def ask(self, start: datetime, end: datetime, now: datetime, **variables: str) -> Any:
         params = {
             "latitude": str(self.plant.site.latitude),
             "longitude": str(self.plant.site.longitude),
-            "hourly": f"wind_speed_{self.settings.height_m}m",
             "models": self.settings.model,
-            "wind_speed_unit": "ms",
             "timeformat": "unixtime",
             "cell_selection": "nearest",
             "past_days": str(min(max((now.date() - start.date()).days, 0), 92)),
             "forecast_days": str(min(max((end.date() - now.date()).days + 2, 1), 16)),
+            **variables,
         }
         if self.api_key:
             params["apikey"] = self.api_key
         try:
-            return Reply([parse_wind(self.http.get_json(self.url, params, now), self.plant.wind)])
+            return self.http.get_json(self.url, params, now)
         except StatusError as error:
             with contextlib.suppress(ValueError, KeyError, TypeError, RecursionError):
                 raise SourceError(f"{error}: {json.loads(error.body)['reason']}", error.retry_after) from None
             raise
+
+
+class OpenMeteoWind(OpenMeteo):
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        document = self.ask(start, end, now, hourly=f"wind_speed_{self.settings.height_m}m", wind_speed_unit="ms")
+        return Reply([parse_wind(document, self.plant.wind)])
+
+
+class OpenMeteoSolar(OpenMeteo):
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        farm = self.plant.solar
+        document = self.ask(
+            start, end, now, hourly=IRRADIANCE, tilt=f"{farm.tilt_deg:g}", azimuth=f"{farm.azimuth_deg:g}"
+        )
+        return Reply([parse_solar(document, farm)])
+
+
+def parse_solar(document: Any, farm: Solar) -> Series:
+    """The farm's power in each hour. Unlike a wind speed, a value is the mean of the hour before its stamp."""
+    try:
+        unit = document["hourly_units"][IRRADIANCE]
+        irradiance = np.array(document["hourly"][IRRADIANCE], dtype=np.float64)
+        offset = timedelta(seconds=document.get("utc_offset_seconds", 0))
+        times = [_time(stamp, offset) for stamp in document["hourly"]["time"]]
+    except (KeyError, TypeError, ValueError, OverflowError, OSError):
+        raise SourceError("the reply is not an hourly forecast of the tilted irradiance") from None
+    if unit not in ("W/m²", "W/m2"):
+        raise SourceError(f"the irradiance's unit is {unit!r}, not W/m²")
+    _check_hourly(times, irradiance)
+    if np.isnan(irradiance).all():
+        raise SourceError("the irradiances are all null; check sources.open_meteo.model")
+    if np.nanmin(irradiance) < -5 or np.nanmax(irradiance) > MAX_IRRADIANCE_W_M2:
+        raise SourceError(f"irradiances from {np.nanmin(irradiance):g} to {np.nanmax(irradiance):g} are not credible")
+    return Series(times[0] - HOUR, HOUR, solar_power_mw(farm, irradiance).round(3))
+
+
+def _check_hourly(times: list[datetime], values: Floats) -> None:
+    if values.shape != (len(times),) or any(later - earlier != HOUR for earlier, later in pairwise(times)):
+        raise SourceError("the reply's times are not one an hour for each value")
 
 
 def parse_wind(document: Any, farm: Wind) -> Series:
@@ -75,8 +113,7 @@ def parse_wind(document: Any, farm: Wind) -> Series:
         times = [_time(stamp, offset) for stamp in hourly["time"]]
     except (KeyError, TypeError, ValueError, OverflowError, OSError):
         raise SourceError("the reply is not an hourly forecast") from None
-    if speeds.shape != (len(times),) or any(later - earlier != HOUR for earlier, later in pairwise(times)):
-        raise SourceError("the reply's times are not one an hour for each value")
+    _check_hourly(times, speeds)
     known = np.flatnonzero(~np.isnan(speeds))
     if len(known) < 2:
         raise SourceError("the wind speeds are all null")

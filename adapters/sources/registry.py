@@ -10,8 +10,8 @@ from adapters.sources.base import Source
 from adapters.sources.energinet import IMBALANCE, EnerginetPrices
 from adapters.sources.file import FileSource
 from adapters.sources.http import Http
-from adapters.sources.open_meteo import OpenMeteoWind
-from adapters.tables.reader import read_imbalance_prices, read_prices, read_wind
+from adapters.sources.open_meteo import OpenMeteoSolar, OpenMeteoWind
+from adapters.tables.reader import read_imbalance_prices, read_prices, read_solar, read_wind
 from model.errors import InputError
 from model.plant.plant import Plant
 
@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 class Sources:
     prices: tuple[Source, ...]
     wind: tuple[Source, ...]
+    solar: tuple[Source, ...] = ()
     imbalance: tuple[Source, ...] = ()
     connections: tuple[Http, ...] = ()
 
@@ -43,7 +44,14 @@ def open_sources(plant: Plant, settings: SourceSettings, files: FileSettings, se
         prices["file"] = FileSource(files.prices.path, partial(read_prices, plant=plant, options=files.prices))
     if files.wind.path:
         wind["file"] = FileSource(files.wind.path, partial(read_wind, plant=plant, options=files.wind))
-    if "entsoe" in settings.prices + settings.wind:
+    solar: dict[str, Source] = {
+        "open-meteo": OpenMeteoSolar(plant, settings.open_meteo, http, secrets.get("OPEN_METEO_API_KEY"))
+    }
+    if files.solar.path:
+        solar["file"] = FileSource(files.solar.path, partial(read_solar, plant=plant, options=files.solar))
+    wind_names = settings.wind if plant.wind.capacity_mw else ()
+    solar_names = settings.solar if plant.solar.capacity_mw else ()
+    if "entsoe" in (*settings.prices, *wind_names):
         if key := secrets.get("ENTSOE_API_KEY"):
             from adapters.sources.entsoe import EntsoePrices, EntsoeWind  # entsoe-py takes seconds to import.
 
@@ -53,11 +61,12 @@ def open_sources(plant: Plant, settings: SourceSettings, files: FileSettings, se
             log.info("passing over the source entsoe: ENTSOE_API_KEY is not set")
     sources = Sources(
         tuple(prices[name] for name in dict.fromkeys(settings.prices) if name in prices),
-        tuple(wind[name] for name in dict.fromkeys(settings.wind) if name in wind),
+        tuple(wind[name] for name in dict.fromkeys(wind_names) if name in wind),
+        solar=tuple(solar[name] for name in dict.fromkeys(solar_names)),
         imbalance=_imbalance_sources(plant, settings, files, imbalance_http),
         connections=(http, imbalance_http),
     )
-    if not (sources.prices and sources.wind):
+    if not sources.prices or (wind_names and not sources.wind):
         key = "wind" if sources.prices else "prices"
         raise InputError(f"sources.{key}: no source is usable; set ENTSOE_API_KEY, or add another source")
     return sources

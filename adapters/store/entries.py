@@ -14,8 +14,8 @@ from model.market.position import Position
 from model.schedule.plan import Origin, Plan
 from model.series import Series
 
-InputKind = Literal["prices", "wind"]
-INPUT_KINDS: tuple[InputKind, ...] = ("prices", "wind")
+InputKind = Literal["prices", "wind", "solar"]
+INPUT_KINDS: tuple[InputKind, ...] = ("prices", "wind", "solar")
 
 
 @dataclass(frozen=True)

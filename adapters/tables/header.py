@@ -55,6 +55,12 @@ class Header:
         pattern = pattern.replace(" ", " ?")
         return [column for column, text in enumerate(self.words) if re.search(pattern, text)]
 
+    def stated(self, what: str) -> str:
+        """What a column of its own, or a line above the header, says that the file's unit or the like is."""
+        cells = [self.first_row[column] for column in self.matching(f"^{what}$") if column < len(self.first_row)]
+        above = re.search(rf"(?im)^\W*{what}s?\b[\s:=]+(.+)$", self.preamble)
+        return " ".join([*cells, *([above[1]] if above else [])])
+
     def named(self, name: str, option: str) -> int:
         if words(name) not in self.words:
             raise self.error(f"there is no column {name!r}", option)

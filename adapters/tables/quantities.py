@@ -1,28 +1,17 @@
-"""Which column holds the prices or the wind, and in what unit."""
+"""Which column holds the prices or the volumes, and in what unit."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from adapters.settings import PriceTableSettings, TableSettings, WindTableSettings
+from adapters.settings import PriceTableSettings, TableSettings
 from adapters.tables.header import Header, words
 from model.plant.plant import Plant
-from model.plant.wind import farm_power_mw
 from model.series import Floats
 
 MOST_EUR_MWH = 20_000
 _ZONE = r"(?:dk|se|no)\d|de ?lu|fi|ee|lv|lt|at|be|fr|nl|pl|de|es|sys"
 _CURRENCY = r"(eur)o?s?\b|(dkk|sek|nok|pln|gbp|usd|chf|czk)\b|\b(kr|øre|öre|ore|ct|cents?|c)\b"
-_WIND_UNITS = {
-    "fraction": r"capacity ?factor|\b(cf|fraction|p ?u)\b",
-    "MWh": r"\bmwh\b(?! (per )?h\b)",
-    "kWh": r"\bkwh\b(?! (per )?h\b)",
-    "MW": r"\bmwh?\b",
-    "kW": r"\bkwh?\b",
-    "m/s": r"\bm ?s\b",
-}
 
 
 @dataclass(frozen=True)
@@ -38,6 +27,8 @@ class Quantity:
     option: str
     doubt_below: float = 0.0
     """If no value in the file is as large as this, the unit is probably another."""
+    marks_end: bool = False
+    """Its publisher stamps each value with the end of its step."""
 
 
 def zone_key(text: str) -> str:
@@ -97,7 +88,9 @@ def _of_the_right_market(header: Header, free: list[int], is_imbalance: bool) ->
 def volume_quantity(options: TableSettings, header: Header, free: list[int]) -> Quantity:
     named = [column for column in header.matching(r"export|sold|volume|position|\bmwh?\b") if column in free]
     named = [column for column in named if column not in header.matching("pri[cs]|eur")]
-    column = header.named(options.column, "column=NAME") if options.column else _only(header, named or free, "volume")
+    column = (
+        header.named(options.column, "column=NAME") if options.column else only_column(header, named or free, "volume")
+    )
     name = header.words[column]
     if not options.column and not re.search(r"export|sold|sale|sell|position", name):
         cause = f"{header.names[column]!r} does not say whether a sale is positive; call it export_mw if it is"
@@ -127,7 +120,7 @@ def _price_column(header: Header, plant: Plant, free: list[int]) -> int:
     priced = [column for column in own or free if column in header.matching(r"pri[cs]|preis|spot|eur\b|dkk\b")]
     candidates = priced or own or free
     in_euro = [column for column in candidates if column in header.matching(r"eur\b")]
-    return _only(header, in_euro or candidates, "price")
+    return only_column(header, in_euro or candidates, "price")
 
 
 def _zone_named(name: str) -> str | None:
@@ -139,61 +132,7 @@ def _zone_named(name: str) -> str | None:
     return zone_key(found[found.lastindex or 0]) if found else None
 
 
-def wind_quantity(plant: Plant, options: WindTableSettings, header: Header, free: list[int]) -> Quantity:
-    column = header.named(options.column, "column=NAME") if options.column else _wind_column(header, free)
-    is_zonal = bool(header.matching("^forecast type$"))
-    declared = re.search(rf"(?i)\b{re.escape(header.names[column])} in (\S+)", header.preamble)
-    clue = options.unit or " ".join((header.names[column], declared[1] if declared else "", "MW" if is_zonal else ""))
-    unit = "percent" if "percent" in words(clue) else None
-    unit = unit or next((name for name, pattern in _WIND_UNITS.items() if re.search(pattern, words(clue))), None)
-    if unit is None:
-        what = repr(options.unit) if options.unit else f"of {header.names[column]!r}"
-        raise header.place.error(
-            header.line, f"the unit {what} is unknown; state it", "unit=MW, kW, fraction or percent"
-        )
-    rated = re.search(r'capacity"+: *"*([0-9.]+)', header.preamble)  # Renewables.ninja's, in kW.
-    own_mw = options.capacity_mw or (float(rated[1]) / 1000 if rated else None)
-    if own_mw is None and (is_zonal or "renewables ninja" in words(header.preamble)):
-        raise header.place.error(header.line, "the capacity behind these values is unknown; state it", "capacity_mw=MW")
-    farm_mw = plant.wind.capacity_mw
-    is_scaled = own_mw is not None and unit[0] in "Mk"
-    factor = {"fraction": farm_mw, "percent": farm_mw / 100, "kW": 1e-3, "kWh": 1e-3}.get(unit, 1.0)
-    factor *= farm_mw / own_mw if own_mw and is_scaled else 1.0
-
-    def convert(values: Floats, hours: Floats) -> Floats:
-        if unit == "m/s":
-            return np.where(
-                (values < 0) | (values > 75), np.inf, farm_power_mw(plant.wind, values, plant.wind.hub_height_m)
-            )
-        return values * factor / (hours if unit.endswith("Wh") else 1.0)
-
-    return Quantity(
-        column,
-        unit=f"{unit} of {own_mw:g} MW, scaled to {farm_mw:g} MW" if is_scaled else unit,
-        convert=convert,
-        # A farm at a standstill draws a little, and one at full power can exceed its rating a little.
-        low=-0.02 * farm_mw,
-        high=1.1 * farm_mw,
-        beyond=f"MW is far outside the farm's 0 to {farm_mw:g} MW; state the unit, or the capacity behind the file",
-        option="unit=kW or percent, or capacity_mw=MW",
-        doubt_below=1.0001 if unit == "percent" and not options.unit else 0.0,
-    )
-
-
-def _wind_column(header: Header, free: list[int]) -> int:
-    for pattern in (
-        r"capacity factor|^cf\b",
-        r"^electricity\b",
-        r"^forecast day ahead$",
-        r"\b[mk]wh?\b",
-        r"wind|power",
-    ):
-        if found := [column for column in header.matching(pattern) if column in free]:
-            return _only(header, found, "wind")
-    return _only(header, free, "wind")
-
-
-def _only(header: Header, candidates: list[int], what: str) -> int:
+def only_column(header: Header, candidates: list[int], what: str) -> int:
     if len(candidates) != 1:
         count = "several columns" if candidates else "no column"
         raise header.error(f"{count} could hold the {what}; name the right one", "column=NAME")

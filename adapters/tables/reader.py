@@ -3,22 +3,23 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from adapters.settings import PriceTableSettings, TableSettings, WindTableSettings
+from adapters.settings import GenerationTableSettings, PriceTableSettings, TableSettings
+from adapters.tables.generation import generation_quantity
 from adapters.tables.header import Header, TimeColumns, find_header, find_time_columns
 from adapters.tables.numbers import parse_numbers
 from adapters.tables.place import Place, quote
-from adapters.tables.quantities import Quantity, price_quantity, volume_quantity, wind_quantity, zone_key
+from adapters.tables.quantities import Quantity, price_quantity, volume_quantity, zone_key
 from adapters.tables.stamps import Stamp, parse_number_stamp, parse_stamp
 from adapters.tables.times import SKIPPED, Whole, is_month_first, to_utc
 from model.days import iso
-from model.plant.plant import Plant
+from model.plant.plant import GeneratorName, Plant
 from model.series import Floats, Series
 
 STEP_SECONDS = (60, 300, 600, 900, 1200, 1800, 3600)
@@ -70,9 +71,19 @@ def read_volumes(path: Path, plant: Plant, options: TableSettings | None = None)
     return _read(Place(path, "files.position"), plant, given, partial(volume_quantity, given))
 
 
-def read_wind(path: Path, plant: Plant, options: WindTableSettings | None = None) -> Table:
-    given = options or WindTableSettings()
-    table = _read(Place(path, "files.wind"), plant, given, partial(wind_quantity, plant, given))
+def read_wind(path: Path, plant: Plant, options: GenerationTableSettings | None = None) -> Table:
+    return _read_generation(path, plant, "wind", options or GenerationTableSettings())
+
+
+def read_solar(path: Path, plant: Plant, options: GenerationTableSettings | None = None) -> Table:
+    return _read_generation(path, plant, "solar", options or GenerationTableSettings())
+
+
+def _read_generation(path: Path, plant: Plant, name: GeneratorName, options: GenerationTableSettings) -> Table:
+    place = Place(path, f"files.{name}")
+    if plant.capacity_mw(name) == 0:
+        raise place.error(None, f"the plant has no {name} farm (--set {name}.capacity_mw=MW)")
+    table = _read(place, plant, options, partial(generation_quantity, plant, name, options))
     table.series.values.clip(min=0, out=table.series.values)
     return table
 
@@ -93,6 +104,7 @@ def _read(place: Place, plant: Plant, options: TableSettings, choose: Callable[[
         *(header.named(name, "where.NAME=VALUE") for name in options.where),
     }
     quantity = choose(header, [column for column, name in enumerate(header.names) if name and column not in taken_up])
+    times = replace(times, marks_end=times.marks_end or quantity.marks_end)
     rows = _collect(header, times, quantity.column, _RowFilter(header, plant, options))
 
     values = parse_numbers(place, rows.lines, rows.cells, options.decimal, plain=header.grid.separator != ";")

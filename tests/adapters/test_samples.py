@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
-from adapters.settings import SourceSettings, WindTableSettings
+from adapters.settings import GenerationTableSettings, SourceSettings
 from adapters.sources import energinet, entsoe_xml, open_meteo
 from adapters.sources.base import SourceError, accept_price_day
 from adapters.tables.reader import read_imbalance_prices, read_prices, read_wind
@@ -135,7 +135,9 @@ def test_energinets_zonal_forecast_needs_the_capacity_behind_it():
     path = shared("samples/eds_forecasts_hour_DK2.csv")
     with pytest.raises(InputError, match="capacity_mw"):
         read_wind(path, Plant())
-    assert read_wind(path, Plant(), WindTableSettings(capacity_mw=1045)).series.values[0] == pytest.approx(28.554166)
+    assert read_wind(path, Plant(), GenerationTableSettings(capacity_mw=1045)).series.values[0] == pytest.approx(
+        28.554166
+    )
 
 
 @pytest.mark.parametrize(

@@ -182,6 +182,8 @@ class Market:
         now = self.clock()
         midnight = day_bounds(now.date(), UTC)[0]
         start, end = midnight - int(query["past_days"]) * DAY, midnight + int(query["forecast_days"]) * DAY
+        if query["hourly"] == "global_tilted_irradiance":
+            return self._irradiance(start, end)
         power_mw = self.scenario.forecast_mw(self.plant, start, end, now).resample(start, end, HOUR).values
         speeds = np.linspace(3, 13.9, 200)
         speeds = np.interp(power_mw, farm_power_mw(self.plant.wind, speeds, 100), speeds)
@@ -190,6 +192,15 @@ class Market:
             "wind_speed_100m": (speeds * (3.6 if self.wind_unit == "km/h" else 1)).round(2).tolist(),
         }
         return Answer(json.dumps({"hourly_units": {"wind_speed_100m": self.wind_unit}, "hourly": hourly}))
+
+    def _irradiance(self, start, end):
+        """800 W/m² from 09:00 to 15:00 UTC. Each value is stamped at the end of its hour."""
+        stamps = edges_between(start, end, HOUR)
+        hourly = {
+            "time": [int(stamp.timestamp()) for stamp in stamps],
+            "global_tilted_irradiance": [800.0 if 9 < stamp.hour <= 15 else 0.0 for stamp in stamps],
+        }
+        return Answer(json.dumps({"hourly_units": {"global_tilted_irradiance": "W/m²"}, "hourly": hourly}))
 
 
 class _Handler(BaseHTTPRequestHandler):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adapters.settings import PriceTableSettings, WindTableSettings
+from adapters.settings import GenerationTableSettings, PriceTableSettings
 from adapters.tables import cells
 from adapters.tables.reader import read_prices, read_wind
 from model import InputError, Plant
@@ -104,7 +104,7 @@ def test_a_workbook_with_a_title_and_real_dates_is_read(tmp_path):
     ],
 )
 def test_wind_in_any_unit_becomes_the_farms_megawatts(tmp_path, header, value, options):
-    found = read_wind(table(tmp_path, f"time,{header}", value, 0), PLANT, WindTableSettings(**options))
+    found = read_wind(table(tmp_path, f"time,{header}", value, 0), PLANT, GenerationTableSettings(**options))
     assert found.series.values.tolist() == [52.25, 0]
 
 
