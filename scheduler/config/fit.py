@@ -12,24 +12,27 @@ def misfits(config: Config) -> Iterator[str]:
     """Each begins with the key to look at."""
     yield from _of_hydrogen(config)
     yield from _of_the_electrolyzer(config)
+    if config.solar.capacity_mw and (abs(config.solar.azimuth_deg) > 135) == (config.site.latitude > 0):
+        yield "solar.azimuth_deg: these panels face away from the sun; 0 is south, and 180 north"
     if config.replan.storage_kg is not None and config.replan.storage_kg > config.storage.capacity_kg / 4 > 0:
         yield (
             f"replan.storage_kg: {config.replan.storage_kg:g} kg is much of a {config.storage.capacity_kg:g} kg tank, "
             "so its level would hardly ever cause a re-plan; remove the key"
         )
-    if config.replan.wind_mw is not None and config.replan.wind_mw > config.wind.capacity_mw / 3 > 0:
+    if config.replan.wind_mw is not None and config.replan.wind_mw > config.generation_mw / 3 > 0:
         yield (
-            f"replan.wind_mw: {config.replan.wind_mw:g} MW is much of a {config.wind.capacity_mw:g} MW farm, so a new "
+            f"replan.wind_mw: {config.replan.wind_mw:g} MW is much of a {config.generation_mw:g} MW farm, so a new "
             "forecast would hardly ever cause a re-plan; remove the key"
         )
 
 
 def _of_hydrogen(config: Config) -> Iterator[str]:
     tank = config.storage
-    demand_kg = config.hydrogen.min_daily_demand_kg
-    if tank.capacity_kg > 0 and 24 * tank.max_outflow_kg_h < demand_kg:
+    demand_kg = config.hydrogen.usual_demand_kg
+    daily_kg = config.hydrogen.hours_a_day * tank.max_outflow_kg_h
+    if tank.capacity_kg > 0 and daily_kg < demand_kg:
         yield (
-            f"storage.max_outflow_kg_h: the tank gives at most {24 * tank.max_outflow_kg_h:,.0f} kg a day, so a day "
+            f"storage.max_outflow_kg_h: the tank gives at most {daily_kg:,.0f} kg a day, so a day "
             f"without wind falls short of the demand of {demand_kg:,.0f} kg"
         )
     if 0 < tank.capacity_kg < demand_kg:
@@ -44,7 +47,7 @@ def _of_the_electrolyzer(config: Config) -> Iterator[str]:
     unit = config.electrolyzer
     if (
         config.wind_margin_mw > unit.capacity_mw / 4
-        or 0 < config.wind.capacity_mw < unit.min_load_mw + config.wind_margin_mw
+        or config.supply_mw(config.generation_mw) < unit.min_load_mw + config.wind_margin_mw
     ):
         yield (
             f"setpoint.wind_margin_mw: after a lull, production would wait for "

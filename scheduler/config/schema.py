@@ -43,7 +43,7 @@ class ReplanSettings(Section):
     wind_mw: Number | None = Field(
         None,
         gt=0,
-        description="Re-plan when the forecast has moved this far, over any three hours. By default 4.8% of the farm.",
+        description="Re-plan when the forecast moves this far over three hours. By default 4.8% of the generators.",
     )
     state_seconds: Number = Field(
         30, ge=0, le=3600, description="How long the plant may take to follow a new state before that is a departure."
@@ -113,7 +113,7 @@ class Config(Plant):
 
     @model_validator(mode="after")
     def _check_across_sections(self) -> Self:
-        for kind in ("prices", "wind", "imbalance"):
+        for kind in ("prices", "wind", "solar", "imbalance"):
             if "file" in (getattr(self.sources, kind) or ()) and getattr(self.files, kind).path is None:
                 raise ValueError(f"files.{kind}.path: sources.{kind} lists 'file', so name the file here")
         return self
@@ -141,7 +141,7 @@ class Config(Plant):
 
     @property
     def replan_wind_mw(self) -> float:
-        return self.replan.wind_mw or self.wind.capacity_mw * 5 / 104.5
+        return self.replan.wind_mw or self.generation_mw * 5 / 104.5
 
     @property
     def wind_margin_mw(self) -> float:

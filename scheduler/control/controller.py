@@ -18,6 +18,7 @@ from scheduler.control.demand_watch import demand_at_risk
 from scheduler.control.dispatch import NOISE_KG, Dispatch
 from scheduler.control.flows import plan_at
 from scheduler.control.following import Following
+from scheduler.control.generation import Generation
 from scheduler.control.inventory import Inventory
 from scheduler.control.memory import Known, Memory, Surprise
 from scheduler.control.sensors.estimate import Estimate
@@ -60,6 +61,16 @@ class ControlState:
         return self.memory.command.point
 
     @property
+    def generated(self) -> Generation:
+        """What the generators are expected to give under the setpoint."""
+        return Generation.of(self.slot).within(self.memory.command.limits)
+
+    @property
+    def surplus_mw(self) -> float:
+        """How fast the RFNBO balance rises."""
+        return self.generated.total_mw - (self.point.electrolyzer_mw if self.point.state is State.ON else 0.0)
+
+    @property
     def is_locked_out(self) -> bool:
         return self.memory.supervisor.mode is Mode.LOCKED_OUT
 
@@ -81,21 +92,24 @@ class ControlState:
     def setpoint(self, config: Config, heartbeat: int, demo: bool) -> Setpoint:
         point = self.point
         issued_at = self.time.replace(microsecond=0)
-        limit_mw = self.memory.command.wind_limit_mw
-        wind_mw = min(self.slot.wind_mw, limit_mw)
+        limits = self.memory.command.limits
+        generated = self.generated
+        load_mw = point.consumption_mw(config)
         reason = with_curtailment(
             point.reason,
             config,
             self.slot,
-            net_export_mw=wind_mw - point.consumption_mw(config),
-            curtailed_mw=self.slot.wind_mw - wind_mw,
+            export_mw=config.grid.flows_mw(generated.total_mw - load_mw, load_mw)[0],
+            curtailed_mw=self.slot.generation_mw - generated.total_mw,
         )
         return Setpoint(
             state=point.state,
             electrolyzer_mw=round(point.electrolyzer_mw, 6),
             compressor_mw=round(point.compressor_mw(config), 6),
-            wind_mw=round(wind_mw, 6),
-            wind_limit_mw=round(limit_mw, 6),
+            wind_mw=round(generated.wind_mw, 6),
+            wind_limit_mw=round(limits.wind_mw, 6),
+            solar_mw=round(generated.solar_mw, 6),
+            solar_limit_mw=round(limits.solar_mw, 6),
             storage_in_kg_h=round(point.storage_in_kg_h, 3),
             storage_out_kg_h=round(point.storage_out_kg_h, 3),
             reason=reason,
@@ -156,8 +170,9 @@ def _supervised(config: Config, memory: Memory, known: Known, last: Memory | Non
     now = memory.time
     longest_pause = max(LATEST_TRIP, timedelta(seconds=config.setpoint.validity_seconds))
     was_left_alone = last is None or abs(now - last.time) > longest_pause
-    wind_mw = memory.estimate.wind.measured_mw(now, config.telemetry.max_age)
-    is_lull = wind_mw is not None and wind_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw
+    measured = memory.estimate.measured_generators(config).values()
+    supply_mw = config.supply_mw(sum(generator.believed_mw for generator in measured))
+    is_lull = bool(measured) and supply_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw
     supervisor, faults = memory.supervisor.with_lock(known.is_locked_out, now).observe(
         config,
         memory.estimate.report,

@@ -1,4 +1,4 @@
-"""The most that the farm may give: the plant's own load, and as much export as is allowed and pays."""
+"""The most that the generators may give: the plant's own load, and as much export as is allowed and pays."""
 
 from dataclasses import replace
 
@@ -8,45 +8,76 @@ from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from scheduler.config.schema import Config
 from scheduler.control.flows import as_carried_out
+from scheduler.control.generation import Generation
 from scheduler.control.sensors.estimate import Estimate
 
 LOAD_ERROR = 0.01
 """Of the electrolyzer's capacity: how far a load that lags its setpoint may be below its reading."""
 HEADROOM = 0.05
-"""Of the farm's capacity."""
+"""Of the generators' capacity."""
 
 
-def wind_limit_mw(
-    config: Config, slot: Slot | None, point: OperatingPoint, estimate: Estimate, *, wants_more: bool, is_astray: bool
-) -> float:
-    """`slot` has the price and the position, if there is a plan.
+def generation_limits(
+    config: Config,
+    slot: Slot,
+    point: OperatingPoint,
+    estimate: Estimate,
+    *,
+    is_planned: bool,
+    wants_more: bool,
+    is_astray: bool,
+    least_mw: float,
+) -> Generation:
+    """`wants_more`: the load waits for more power. `is_astray`: it has stopped following its setpoint.
 
-    `wants_more`: the load waits for more wind. `is_astray`: it has stopped following its setpoint.
+    `least_mw` must be generated if it can be, whatever the price.
     """
-    capacity_mw = config.wind.capacity_mw
+    capacity_mw = config.generation_mw
     if not config.wind.curtailment:
-        return capacity_mw
+        return Generation.capacities(config)
     limit_mw = capacity_mw
-    if slot is not None:
+    if is_planned:
         load_mw = point.consumption_mw(config)
-        in_a_gale = replace(slot, wind_mw=capacity_mw)
-        limit_mw = load_mw + best_net_export_mw(config, in_a_gale, load_mw, may_import=point.state is not State.ON)
-        is_measured = estimate.wind.measured_mw(estimate.time, config.telemetry.max_age) is not None
-        if wants_more and is_measured and not estimate.wind.sees_past_limit:
-            # The plant may be reporting its metered wind, which could never show that there is more.
+        at_full_power = replace(slot, wind_mw=capacity_mw, solar_mw=0.0)
+        limit_mw = load_mw + best_net_export_mw(config, at_full_power, load_mw, may_import=point.state is not State.ON)
+        may_be_metered = any(not each.sees_past_limit for each in estimate.measured_generators(config).values())
+        if wants_more and may_be_metered:
+            # A plant that reports its metered power could never show that there is more.
             enough_mw = config.electrolyzer.min_load_mw + config.wind_margin_mw
             limit_mw = max(limit_mw, max(load_mw, enough_mw) + HEADROOM * capacity_mw)
+    if config.grid.import_limit_mw is not None and config.grid.connection == "direct":
+        # A load that has yet to come down must not be left to the grid beyond its limit.
+        least_mw = max(least_mw, (estimate.load_mw or 0.0) + point.compressor_mw(config) - config.grid.import_limit_mw)
+    limit_mw = max(limit_mw, least_mw, 0.0)
     if config.grid.export_limit_mw is not None:
         limit_mw = min(limit_mw, _within_the_export_limit_mw(config, point, estimate, is_astray))
-    return min(max(limit_mw, 0.0), capacity_mw)
+    return _shared(config, limit_mw, Generation.of(slot))
+
+
+def _shared(config: Config, limit_mw: float, available: Generation) -> Generation:
+    """Both are cut by the same share. If neither need be, the room left goes by how much more each could give."""
+    if limit_mw >= config.generation_mw - 1e-9:
+        return Generation.capacities(config)
+    if available.total_mw >= limit_mw:
+        solar_mw = limit_mw * available.solar_mw / available.total_mw if limit_mw > 0 else 0.0
+    else:
+        could_rise = max(config.solar.capacity_mw - available.solar_mw, 0.0) / (
+            config.generation_mw - available.total_mw
+        )
+        solar_mw = available.solar_mw + (limit_mw - available.total_mw) * min(could_rise, 1.0)
+    return Generation(min(limit_mw - solar_mw, config.wind.capacity_mw), min(solar_mw, config.solar.capacity_mw))
 
 
 def _within_the_export_limit_mw(config: Config, point: OperatingPoint, estimate: Estimate, is_astray: bool) -> float:
     """Under an export limit below minimum load, a load could never come up unless the farm went ahead of it."""
     export_mw = config.grid.export_limit_mw or 0.0
+    if config.grid.connection == "ppa":
+        return export_mw
     is_off = estimate.report is not None and estimate.report.value in (State.OFF, State.STARTING)
     lead_mw = export_mw
-    if point.state is State.ON and not (is_astray or is_off):
+    if point.state is State.ON and not (
+        is_astray or is_off or config.supply_mw(0.0) >= config.electrolyzer.min_load_mw
+    ):
         lead_mw = max(export_mw, config.electrolyzer.min_load_mw + LOAD_ERROR * config.electrolyzer.capacity_mw)
     return min(point.consumption_mw(config) + export_mw, _certain_load_mw(config, point, estimate) + lead_mw)
 

@@ -1,6 +1,5 @@
 """Whether today's demand will be met, in time to do something about it."""
 
-from model.days import HOUR
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import SHORT_SHARE, missed_kg
 from model.schedule.plan import Plan
@@ -11,13 +10,12 @@ from scheduler.control.sensors.estimate import Estimate
 
 def demand_at_risk(config: Config, plan: Plan, estimate: Estimate) -> Condition | None:
     open_kg = missed_kg(plan.demand_kg, estimate.meter.delivered_kg or 0.0)
-    hours_left = (plan.end - estimate.time) / HOUR
+    hours_left = config.delivery_hours_between(estimate.time, plan.end)
     customer = estimate.customer
-    is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * hours_left
-    if not open_kg:
-        return None
-    if plan.totals.shortfall_kg > SHORT_SHARE * plan.demand_kg:
-        cause = f"the wind and the tank fall {plan.totals.shortfall_kg:,.0f} kg short of it"
+    is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * 24 / config.hydrogen.hours_a_day * hours_left
+    is_owed = open_kg > 0 or config.hydrogen.min_delivery_kg_h > 0
+    if is_owed and plan.totals.shortfall_kg > SHORT_SHARE * max(plan.demand_kg, config.hydrogen.usual_demand_kg):
+        cause = f"the power and the tank fall {plan.totals.shortfall_kg:,.0f} kg short of it"
     elif customer.is_taking_less and is_late and _best_rate_kg_h(config, customer) * hours_left < open_kg:
         cause = f"{open_kg:,.0f} kg are still open, and the customer takes only {customer.taken_kg_h:,.0f} kg/h"
     else:

@@ -2,25 +2,28 @@
 
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Literal
 
-from model.days import HOUR, day_of
+from model.days import HOUR, day_of, hour_of
 from model.plant.state import PlantState, State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.overrides import apply_overrides, demand_kg
 from model.schedule.plan import Plan
-from model.schedule.problem import Slot, can_wait_kg
-from model.schedule.reasons import LIMITED_BY_WIND, TOO_LITTLE_WIND
+from model.schedule.problem import Slot
+from model.schedule.reasons import limited_by, too_little
 from scheduler.config.schema import Config
-from scheduler.control.brim import RESUME_BELOW, highest_kg, is_brimful
-from scheduler.control.curtailment import wind_limit_mw
+from scheduler.control.brim import is_brimful
+from scheduler.control.curtailment import generation_limits
 from scheduler.control.flows import Command
+from scheduler.control.generation import Generation
 from scheduler.control.inventory import Inventory
-from scheduler.control.limits import TANK_FULL, Room, obeying, within_room, within_wind
+from scheduler.control.limits import TANK_FULL, obeying, within_room, within_supply
 from scheduler.control.lull import WAITING_FOR_WIND
+from scheduler.control.matching import most_stack_mw, within_matching
 from scheduler.control.memory import Known, Memory
-from scheduler.control.sensors.customer import WILLING_SHARE
+from scheduler.control.room import room_for
 from scheduler.control.steering import steered
-from scheduler.control.supervisor import Mode, Wish
+from scheduler.control.supervisor import Mode, Supervisor, Wish
 from scheduler.control.tracking import BREAK
 
 NO_PLAN = "no plan covers now: safe state"
@@ -39,22 +42,21 @@ class Dispatch:
         self._now = memory.time
         self.step = plan.step_at(self._now) if plan else None
         self.slot = self._slot()
+        self._measured = memory.estimate.measured_generators(config)
         self._before = memory.estimate.inventory.with_spell(memory.commanded)
 
     def decide(self) -> Memory:
         """The memory with the new command in it."""
         config = self._config
         memory = self._memory
-        estimate = memory.estimate
-        is_full = is_brimful(config, estimate, memory.is_brimful)
+        is_full = is_brimful(config, memory.estimate, memory.is_brimful)
         wanted = self._wanted()
         point = wanted.idle(config, State.STANDBY, TANK_FULL) if is_full and wanted.state is State.ON else wanted
         is_stop = self.slot.available_mw == 0 or self.slot.hold_state is State.OFF or point.state is State.OFF
 
-        lull = memory.lull.seen(config, self._certain_wind_mw(), self._now)
+        lull = memory.lull.seen(config, self._certain_supply_mw(), self._now)
         if memory.supervisor.is_warm or memory.supervisor.mode is Mode.STARTING:
-            measured_mw = self.slot.wind_mw if self._is_wind_measured() else None
-            lull, point = lull.applied_to(config, point, measured_mw, self._now)
+            lull, point = lull.applied_to(config, point, self._usable_mw() if self._measured else None, self._now)
         point = self._within_limits(point)
         wish = Wish(
             point=point,
@@ -63,46 +65,64 @@ class Dispatch:
             has_wind=lull.supports_a_start(config, self._now) and point.state is not State.OFF,
             since=self._change_counts_from(point),
         )
-        supervisor, allowed = memory.supervisor.command(config, wish, estimate.report, self._now)
+        supervisor, allowed = memory.supervisor.command(config, wish, memory.estimate.report, self._now)
         if allowed != point:
             point = self._within_limits(allowed)
-
-        is_start = memory.supervisor.mode is Mode.OFF and supervisor.mode is not Mode.OFF
-        wants_more = point.reason in (LIMITED_BY_WIND, TOO_LITTLE_WIND, WAITING_FOR_WIND) and wanted.state in (
-            State.ON,
-            State.STARTING,
-        )
-        limit_mw = wind_limit_mw(
-            config,
-            self.slot if self.step else None,
-            point,
-            estimate,
-            wants_more=wants_more,
-            is_astray=memory.following.has_stalled(self._now),
-        )
         return replace(
             memory,
             supervisor=supervisor,
             commanded=memory.commanded.then(point.state, self._change_counts_from(point)),
-            command=Command(point, limit_mw, self._holds_until(point)),
+            command=Command(point, self._generation_limits(point, wanted), self._holds_until(point)),
             lull=lull,
             is_brimful=is_full,
-            is_start_unrecorded=memory.is_start_unrecorded or (is_start and config.electrolyzer.has_off),
+            unrecorded_start=self._start_made(supervisor) or memory.unrecorded_start,
+        )
+
+    def _start_made(self, supervisor: Supervisor) -> Literal["cold", "warm"] | None:
+        before = self._memory.supervisor.mode
+        if before is Mode.OFF and supervisor.mode is not Mode.OFF and self._config.electrolyzer.has_off:
+            return "cold"
+        return "warm" if (before, supervisor.mode) == (Mode.STANDBY, Mode.ON) else None
+
+    def _generation_limits(self, point: OperatingPoint, wanted: OperatingPoint) -> Generation:
+        config = self._config
+        lacks_power = point.reason in (limited_by(config), too_little(config), WAITING_FOR_WIND)
+        least_mw = 0.0
+        if config.is_matching and self.step is not None:
+            # What the plan generates for the sake of the balance, and what the stack may not take from the grid.
+            least_mw = self.step.generation_mw - self.step.curtailed_mw if self.step.credit_eur_mwh else 0.0
+            if point.state is State.ON and self._departs_from_the_plan(point):
+                least_mw = max(least_mw, point.electrolyzer_mw - self._most_stack_mw() + self.slot.generation_mw)
+        return generation_limits(
+            config,
+            self.slot,
+            point,
+            self._memory.estimate,
+            is_planned=self.step is not None,
+            wants_more=lacks_power and wanted.state in (State.ON, State.STARTING),
+            is_astray=self._memory.following.has_stalled(self._now),
+            least_mw=least_mw,
         )
 
     def _slot(self) -> Slot:
         """The conditions now."""
         step = self.step
-        expected_mw = step.wind_mw if step else 0.0
-        if self._memory.estimate.wind.is_at_limit and self._known.forecast_mw is not None:
+        estimate = self._memory.estimate
+        expected = Generation.of(step)
+        if estimate.wind.is_at_limit:
             # The plan may have been made in a lull that our own limit now hides the end of.
-            expected_mw = max(expected_mw, self._known.forecast_mw.at(self._now) or 0.0)
+            expected = replace(
+                expected, wind_mw=max(expected.wind_mw, self._known.forecast_at("wind", self._now) or 0.0)
+            )
+        available = estimate.available(self._config, expected, self._now)
         slot = Slot(
             start=self._now,
             end=self._now + timedelta.resolution,
             price_eur_mwh=step.price_eur_mwh if step else 0.0,
-            wind_mw=self._memory.estimate.wind.available_mw(expected_mw, self._now, self._config.telemetry.max_age),
+            wind_mw=available.wind_mw,
+            solar_mw=available.solar_mw,
             committed_export_mw=self._plan.position_mw(step) if self._plan and step else None,
+            credit_eur_mwh=step.credit_eur_mwh if step else 0.0,
         )
         return apply_overrides(self._config, slot, self._known.overrides)
 
@@ -113,46 +133,68 @@ class Dispatch:
             safe = OperatingPoint(State.OFF, 0.0).idle(config, config.safe_state, NO_PLAN)
             return obeying(config, safe, self.slot, is_warm=is_warm, may_run=False)
         point = self.step.operating_point
-        if self._is_wind_measured() and self.slot.hold_state is None:
-            wind = self._memory.estimate.wind
-            mean_mw = self.slot.wind_mw if wind.is_at_limit else wind.mean_mw
+        if self._measured and self.slot.hold_state is None:
+            gusts_mw = sum(each.believed_mw - each.mean_mw for each in self._measured.values() if not each.is_at_limit)
+            mean_mw = max(self.slot.generation_mw - gusts_mw, 0.0)
             may_give_back = self._before.storage_kg >= self._open_demand_kg()
             # Standing by for a lull is no choice of state, so it is no reason to go on standing by.
             before = PlantState(state=State.ON) if self._memory.lull.is_stopped else self._before
-            point = steered(config, self.step, self.slot, before, mean_wind_mw=mean_mw, may_give_back=may_give_back)
+            point = steered(config, self.step, self.slot, before, mean_mw=mean_mw, may_give_back=may_give_back)
         return obeying(config, point, self.slot, is_warm=is_warm, may_run=True)
 
     def _within_limits(self, point: OperatingPoint) -> OperatingPoint:
-        if self.step is None:
+        if self._plan is None or self.step is None:
             return point
-        point = within_wind(self._config, point, self.slot.wind_mw)
+        config = self._config
+        supply_mw = config.supply_mw(self.slot.generation_mw)
+        point = within_supply(config, point, supply_mw)
+        if config.is_matching and self._departs_from_the_plan(point):
+            point = within_matching(config, point, self._most_stack_mw())
         if self._is_on_plan(point):
             return point
-        return within_wind(self._config, within_room(self._config, point, self._room()), self.slot.wind_mw)
-
-    def _room(self) -> Room:
-        assert self._plan and self.step
-        config = self._config
-        estimate = self._memory.estimate
-        hours_left = (self._plan.end - self.step.end) / HOUR
-        rate_kg_h = min(config.storage.max_outflow_kg_h, config.max_delivery_kg_h)
-        waiting_kg = rate_kg_h * hours_left
-        is_metered = estimate.meter.trust(config, self._now) == "measured"
-        if is_metered:
-            waiting_kg = can_wait_kg(rate_kg_h, hours_left)
-            if estimate.customer.has_taken_less(self._now):
-                pace_kg_h = self._demand_kg() / estimate.customer.pace_hours(self._now)
-                waiting_kg = can_wait_kg(min(pace_kg_h, rate_kg_h), hours_left)
-        highest = highest_kg(config, estimate.tank)
-        if self._memory.is_brimful:
-            highest = min(highest, config.storage.capacity_kg - 2 * RESUME_BELOW * config.tank_scale_kg)
-        return Room(
-            hours=max((self.step.end - self._now) / HOUR, SHORTEST_HOURS),
-            level_kg=estimate.tank.level_kg,
-            highest_kg=max(highest, 0.0),
-            due_kg=max(self._open_demand_kg() - waiting_kg, 0.0),
-            doubt=1 - WILLING_SHARE if is_metered else 0.0,
+        room = room_for(
+            config,
+            self._memory,
+            hours=self._hours(),
+            step_end=self.step.end,
+            day_end=self._plan.end,
+            demand_kg=self._demand_kg(),
         )
+        return within_supply(config, within_room(config, point, room), supply_mw)
+
+    def _departs_from_the_plan(self, point: OperatingPoint) -> bool:
+        """Where power is concerned. While it does not, the plan has seen to the matching."""
+        assert self.step
+        return (
+            abs(self.slot.generation_mw - self.step.generation_mw) > 1e-4
+            or point.electrolyzer_mw > self.step.electrolyzer_mw + 1e-4
+        )
+
+    def _most_stack_mw(self) -> float:
+        config = self._config
+        hour = hour_of(self._now)
+        prices = self._known.prices_eur_mwh
+        is_cheap = prices is not None and config.rfnbo.is_cheap(float(prices.means([hour, hour + HOUR])[0]))
+        generation_mw = self.slot.generation_mw
+        if config.grid.connection == "ppa" and config.grid.export_limit_mw is not None:
+            generation_mw = min(generation_mw, config.grid.export_limit_mw)
+        return most_stack_mw(
+            config, self._memory.balance, self._now, generation_mw=generation_mw, hours=self._hours(), is_cheap=is_cheap
+        )
+
+    def _usable_mw(self) -> float:
+        """The power that the stack may use."""
+        supply_mw = self._config.supply_mw(self.slot.generation_mw)
+        if (
+            self._config.is_matching
+            and self.step is not None
+            and self._departs_from_the_plan(self.step.operating_point)
+        ):
+            return min(supply_mw, self._most_stack_mw())
+        return supply_mw
+
+    def _hours(self) -> float:
+        return SHORTEST_HOURS if self.step is None else max((self.step.end - self._now) / HOUR, SHORTEST_HOURS)
 
     def _is_on_plan(self, point: OperatingPoint) -> bool:
         if self._plan is None or self.step is None or point != self.step.operating_point:
@@ -167,17 +209,19 @@ class Dispatch:
         """After a trip, whether a cold start pays is for the next plan to say."""
         return self.step is not None and (self.step.cold_start or self.step.state is State.STARTING)
 
-    def _is_wind_measured(self) -> bool:
-        return self._memory.estimate.wind.measured_mw(self._now, self._config.telemetry.max_age) is not None
-
-    def _certain_wind_mw(self) -> float | None:
+    def _certain_supply_mw(self) -> float | None:
         """A reading at our own limit is the least that there is. If the export limit keeps it low, it says nothing."""
-        wind = self._memory.estimate.wind
-        limit_mw = self._config.grid.export_limit_mw
-        enough_mw = self._config.electrolyzer.min_load_mw + self._config.wind_margin_mw
-        if wind.is_at_limit and limit_mw is not None and limit_mw < enough_mw:
+        config = self._config
+        if not self._measured:
             return None
-        return wind.measured_mw(self._now, self._config.telemetry.max_age)
+        at_limit = [name for name, generator in self._measured.items() if generator.is_at_limit]
+        limit_mw = config.grid.export_limit_mw
+        if at_limit and limit_mw is not None and limit_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw:
+            return None
+        unseen_mw = sum(
+            max(Generation.of(self.slot).mw(name) - self._measured[name].believed_mw, 0.0) for name in at_limit
+        )
+        return min(config.supply_mw(self.slot.generation_mw - unseen_mw), self._usable_mw())
 
     def _demand_kg(self) -> float:
         return demand_kg(self._config, day_of(self._now, self._config.site.zone), self._known.overrides)

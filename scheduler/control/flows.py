@@ -11,6 +11,7 @@ from model.schedule.operating_point import OperatingPoint
 from model.schedule.plan import Plan
 from model.schedule.step import Step
 from scheduler.config.schema import Config
+from scheduler.control.generation import Generation
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Command:
     """What the last setpoint asked for."""
 
     point: OperatingPoint
-    wind_limit_mw: float
+    limits: Generation
     holds_until: datetime
     """After this, the plant is taken to have followed its plans."""
 
@@ -38,6 +39,10 @@ class Flow:
     @property
     def hours(self) -> float:
         return (self.end - self.start) / HOUR
+
+    @property
+    def stack_mw(self) -> float:
+        return self.point.electrolyzer_mw if self.point.state is State.ON else 0.0
 
     @property
     def stored_kg_h(self) -> float:

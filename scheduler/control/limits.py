@@ -6,7 +6,14 @@ from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
-from model.schedule.reasons import DERATED, HELD, LIMITED_BY_WIND, OUTAGE, TOO_LITTLE_WIND
+from model.schedule.reasons import (
+    DERATED,
+    HELD,
+    LIMITED_BY_CUSTOMER,
+    OUTAGE,
+    limited_by,
+    too_little,
+)
 
 TANK_FULL = "the tank is full, and the customer is not taking what is made"
 
@@ -20,6 +27,8 @@ class Room:
     highest_kg: float
     due_kg: float
     """What must be delivered in that time, since it cannot wait."""
+    most_kg_h: float
+    """What the customer takes in that time."""
     doubt: float = 0.0
     """The share of the production that may fail to come, and is not relied on for what is due."""
 
@@ -48,26 +57,26 @@ def obeying(plant: Plant, point: OperatingPoint, slot: Slot, *, is_warm: bool, m
     return point
 
 
-def within_wind(plant: Plant, point: OperatingPoint, wind_mw: float) -> OperatingPoint:
-    """The point, cut down so that electrolyzer and compressor together use no more than the wind."""
+def within_supply(plant: Plant, point: OperatingPoint, supply_mw: float) -> OperatingPoint:
+    """The point, cut down so that electrolyzer and compressor together use no more than the supply."""
     unit = plant.electrolyzer
     mwh_per_kg = plant.compressor.mwh_per_kg
-    if point.state is not State.ON or point.consumption_mw(plant) <= wind_mw + 1e-5:
+    if point.state is not State.ON or point.consumption_mw(plant) <= supply_mw + 1e-5:
         return point
-    if wind_mw < unit.min_load_mw:
-        return point.idle(plant, State.STANDBY, TOO_LITTLE_WIND)
-    in_kg_h = min(point.storage_in_kg_h, unit.curve.at(min(wind_mw, point.electrolyzer_mw)))
-    load_mw = min(point.electrolyzer_mw, max(unit.min_load_mw, wind_mw - mwh_per_kg * in_kg_h))
+    if supply_mw < unit.min_load_mw:
+        return point.idle(plant, State.STANDBY, too_little(plant))
+    in_kg_h = min(point.storage_in_kg_h, unit.curve.at(min(supply_mw, point.electrolyzer_mw)))
+    load_mw = min(point.electrolyzer_mw, max(unit.min_load_mw, supply_mw - mwh_per_kg * in_kg_h))
     in_kg_h = min(in_kg_h, unit.curve.at(load_mw))
     if mwh_per_kg > 0:
-        in_kg_h = min(in_kg_h, (wind_mw - load_mw) / mwh_per_kg)
-    return replace(point, electrolyzer_mw=load_mw, storage_in_kg_h=in_kg_h, reason=LIMITED_BY_WIND)
+        in_kg_h = min(in_kg_h, (supply_mw - load_mw) / mwh_per_kg)
+    return replace(point, electrolyzer_mw=load_mw, storage_in_kg_h=in_kg_h, reason=limited_by(plant))
 
 
 def within_room(plant: Plant, point: OperatingPoint, room: Room) -> OperatingPoint:
     """The point within the tank's and the customer's limits, with the tank making up for what is due and not made."""
     made_kg_h = point.made_kg_h(plant)
-    most_kg_h = plant.max_delivery_kg_h
+    most_kg_h = room.most_kg_h
     stored_kg_h = min(point.stored_kg_h, made_kg_h)
     if room.due_kg > 1e-3:
         stored_kg_h = min(stored_kg_h, (1 - room.doubt) * made_kg_h - room.due_kg / room.hours)
@@ -78,8 +87,7 @@ def within_room(plant: Plant, point: OperatingPoint, room: Room) -> OperatingPoi
     # If more is made than the customer and the tank take, less is made.
     wanted_kg_h = most_kg_h + stored_kg_h
     if made_kg_h > wanted_kg_h + 1e-3:
-        reason = "limited by the delivery rate and the tank"
         if wanted_kg_h < plant.electrolyzer.curve.hydrogen_kg_h[0]:
-            return within_room(plant, point.idle(plant, State.STANDBY, reason), room)
-        point = point.at_load(plant, plant.electrolyzer.curve.power_for(wanted_kg_h), reason)
+            return within_room(plant, point.idle(plant, State.STANDBY, LIMITED_BY_CUSTOMER), room)
+        point = point.at_load(plant, plant.electrolyzer.curve.power_for(wanted_kg_h), LIMITED_BY_CUSTOMER)
     return replace(point, storage_in_kg_h=max(0.0, stored_kg_h), storage_out_kg_h=max(0.0, -stored_kg_h))

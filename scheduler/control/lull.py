@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from model.days import HOUR, MINUTE
 from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
-from model.schedule.reasons import TOO_LITTLE_WIND
+from model.schedule.reasons import too_little
 from scheduler.config.schema import Config
 
 WAITING_FOR_WIND = "waiting for the wind to steady"
@@ -51,7 +51,7 @@ class Lull:
             return replace(self, is_stopped=False), point
         if measured_mw < config.electrolyzer.min_load_mw:
             stops = self.stops if self.is_stopped else (*self.stops[-3:], now)
-            return replace(self, is_stopped=True, stops=stops), point.idle(config, State.STANDBY, TOO_LITTLE_WIND)
+            return replace(self, is_stopped=True, stops=stops), point.idle(config, State.STANDBY, too_little(config))
         wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
         is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= STEADY_TIMES * max(wait, MINUTE)
         if self.is_stopped and not (is_steady or self._has_been_clear_for(wait, now)):

@@ -1,16 +1,19 @@
 """What the controller is told, and what it carries from one setpoint to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Literal
 
 from adapters.store.entries import StoredPlan
 from model.operation.readings import Readings
+from model.plant.plant import GeneratorName
 from model.schedule.overrides import Override
 from model.series import Series
 from scheduler.control.flows import Command
 from scheduler.control.following import Following
 from scheduler.control.lull import Lull
+from scheduler.control.matching import Balance
 from scheduler.control.recording import Recording
 from scheduler.control.sensors.estimate import Estimate
 from scheduler.control.spell import Spell
@@ -26,9 +29,14 @@ class Known:
     readings: Readings
     prices_eur_mwh: Series | None = None
     """Published ones only."""
-    forecast_mw: Series | None = None
+    forecasts_mw: Mapping[GeneratorName, Series] = field(default_factory=dict)
     is_locked_out: bool = False
     """A lock-out's alarm has not been acknowledged."""
+    recorded_balance_mwh: float = 0.0
+    """The month's RFNBO balance by the stored results, for a controller that has no memory."""
+
+    def forecast_at(self, name: GeneratorName, moment: datetime) -> float | None:
+        return self.forecasts_mw[name].at(moment) if name in self.forecasts_mw else None
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,8 @@ class Memory:
     is_brimful: bool = False
     surprise: Surprise = field(default_factory=Surprise)
     recording: Recording | None = None
-    is_start_unrecorded: bool = False
+    unrecorded_start: Literal["cold", "warm"] | None = None
+    balance: Balance = field(default_factory=Balance)
 
     @property
     def time(self) -> datetime:

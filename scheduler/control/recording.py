@@ -1,24 +1,26 @@
 """Adding up what the plant does into the result of each step."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from model.operation.result import Basis, Result
 from model.plant.state import State
+from model.schedule.exchange import fees_eur_h
 from scheduler.config.schema import Config
 from scheduler.control.flows import Flow
+from scheduler.control.generation import Generation
 from scheduler.control.sensors.estimate import Estimate
 
 _SENSORS = {
     "state": "state",
     "wind_mw": "wind_mw",
+    "solar_mw": "solar_mw",
     "electrolyzer_mw": "electrolyzer_mw",
     "export_mw": "export_mw",
     "delivered_kg": "delivered_today_kg",
     "storage_kg": "storage_kg",
 }
 """The measurement behind each quantity of a result that can have one."""
-_MEANS = ("wind_mw", "curtailed_mw", "electrolyzer_mw", "compressor_mw", "export_mw", "import_mw")
 
 
 @dataclass(frozen=True)
@@ -38,25 +40,32 @@ class Recording:
             recording = cls(Result(start=flow.step_start, end=flow.step_end, state=flow.point.state))
         return replace(recording, result=replace(recording.result, price_eur_mwh=price_eur_mwh, sold_mw=sold_mw))
 
-    def plus(self, config: Config, flow: Flow, estimate: Estimate, *, wind_mw: float, limit_mw: float) -> "Recording":
-        """`wind_mw` is what the farm could give during the flow, and `limit_mw` what it was allowed to."""
+    def plus(
+        self, config: Config, flow: Flow, estimate: Estimate, *, available: Generation, generated_mw: float
+    ) -> "Recording":
+        """`available` is what the generators could give during the flow, and `generated_mw` what they were let."""
         point = flow.point
-        generated_mw = min(wind_mw, limit_mw)
-        net_export_mw = (
-            generated_mw - point.consumption_mw(config) if estimate.export_mw is None else estimate.export_mw
-        )
+        load_mw = point.consumption_mw(config)
+        net_export_mw = generated_mw - load_mw if estimate.export_mw is None else estimate.export_mw
+        export_mw, import_mw = config.grid.flows_mw(net_export_mw, load_mw)
         now_mw = {
-            "wind_mw": wind_mw,
-            "curtailed_mw": wind_mw - generated_mw,
+            "wind_mw": available.wind_mw,
+            "solar_mw": available.solar_mw,
+            "curtailed_mw": available.total_mw - generated_mw,
             "electrolyzer_mw": point.electrolyzer_mw,
+            "stack_mw": flow.stack_mw,
             "compressor_mw": point.compressor_mw(config),
-            "export_mw": max(net_export_mw, 0.0),
-            "import_mw": max(-net_export_mw, 0.0),
+            "export_mw": export_mw,
+            "import_mw": import_mw,
         }
+        costs_eur_h = fees_eur_h(
+            config, flow.start, self.result.price_eur_mwh or 0.0, export_mw=export_mw, import_mw=import_mw
+        )
+        costs_eur_h += config.electrolyzer.running_cost_eur_mwh * flow.stack_mw
         was = self.result
         hours = was.hours + flow.hours
         means: dict[str, Any] = {
-            name: (getattr(was, name) * was.hours + now_mw[name] * flow.hours) / hours for name in _MEANS
+            name: (getattr(was, name) * was.hours + now_mw[name] * flow.hours) / hours for name in now_mw
         }
 
         hours_in = self.hours_in | {point.state: self.hours_in.get(point.state, 0.0) + flow.hours}
@@ -73,7 +82,8 @@ class Recording:
             hours=hours,
             state=max(hours_in, key=lambda state: hours_in[state]),
             hydrogen_kg=was.hydrogen_kg + flow.made_kg_h * flow.hours,
-            costs_eur=was.costs_eur + flow.hours * now_mw["import_mw"] * config.grid.import_tariff_eur_mwh,
+            costs_eur=was.costs_eur + flow.hours * costs_eur_h,
+            rfnbo=None if config.rfnbo.mode == "off" else config.rfnbo,
             basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},
             **means,
         )
@@ -91,10 +101,14 @@ class Recording:
         )
         return replace(self, result=result)
 
-    def with_cold_start(self, config: Config) -> "Recording":
+    def with_start(self, config: Config, kind: Literal["cold", "warm"]) -> "Recording":
         was = self.result
-        costs_eur = was.costs_eur + config.electrolyzer.cold_start_cost_eur
-        return replace(self, result=replace(was, cold_starts=was.cold_starts + 1, costs_eur=costs_eur))
+        unit = config.electrolyzer
+        if kind == "cold":
+            result = replace(was, cold_starts=was.cold_starts + 1, costs_eur=was.costs_eur + unit.cold_start_cost_eur)
+        else:
+            result = replace(was, warm_starts=was.warm_starts + 1, costs_eur=was.costs_eur + unit.warm_start_cost_eur)
+        return replace(self, result=result)
 
     @property
     def rounded(self) -> Result:

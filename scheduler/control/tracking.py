@@ -1,10 +1,11 @@
 """From the last setpoint to now: what the plant has done, where that leaves it, and the results."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from model.days import DAY, HOUR, day_of
+from model.days import DAY, HOUR, day_bounds, day_of
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import Result, missed_kg
 from model.plant.state import State
@@ -14,7 +15,9 @@ from model.schedule.plan import Plan
 from model.schedule.problem import Slot
 from scheduler.config.schema import Config
 from scheduler.control.flows import Command, Flow, flows_between, plan_at
+from scheduler.control.generation import Generation
 from scheduler.control.inventory import as_planned
+from scheduler.control.matching import Balance
 from scheduler.control.memory import Known, Memory, Surprise
 from scheduler.control.recording import Recording
 from scheduler.control.sensors.estimate import Estimate
@@ -64,30 +67,35 @@ def _after_a_break(config: Config, last: Memory | None, known: Known, now: datet
         meter=replace(estimate.meter, stream=older.get("delivered_today_kg", estimate.meter.stream)),
     )
     supervisor = Supervisor.assuming(spell)
+    balance = Balance(known.recorded_balance_mwh)
     if last is not None:
+        balance = last.balance.carried(config, last.time, now)
         supervisor = replace(supervisor, faults=last.supervisor.faults)
         estimate = replace(estimate, wind_errors=last.estimate.wind_errors)
     idle = OperatingPoint(State.OFF, 0.0)
-    memory = Memory(estimate, supervisor, spell, Command(idle, config.wind.capacity_mw, holds_until=now))
+    memory = Memory(
+        estimate, supervisor, spell, Command(idle, Generation.capacities(config), holds_until=now), balance=balance
+    )
     plan_id = begun[-1].plan_id if begun else None
     moved_kg = estimate.tank.level_kg - inventory.storage_kg
     served_kg = (estimate.meter.delivered_kg or 0.0) - (inventory.delivered_today_kg or 0.0)
-    return _with_wind(config, replace(memory, surprise=Surprise(plan_id, moved_kg, served_kg)), known)
+    return _with_generation(config, replace(memory, surprise=Surprise(plan_id, moved_kg, served_kg)), known)
 
 
-def _with_wind(config: Config, memory: Memory, known: Known) -> Memory:
-    reading = known.readings.amounts.get("wind_mw")
-    if reading is None or reading == memory.estimate.wind.stream.last:
-        return memory
-    forecast_mw = known.forecast_mw.at(memory.time) if known.forecast_mw else None
-    if forecast_mw is not None:
-        # What an outage of the farm takes away is no error of the forecast.
-        slot = Slot(memory.time, memory.time + timedelta.resolution, 0.0, forecast_mw)
-        forecast_mw = forecast_mw if apply_overrides(config, slot, known.overrides).wind_mw == forecast_mw else None
-    estimate = memory.estimate.with_wind(
-        config, known.readings, limit_mw=memory.command.wind_limit_mw, forecast_mw=forecast_mw
-    )
-    return replace(memory, estimate=estimate)
+def _with_generation(config: Config, memory: Memory, known: Known) -> Memory:
+    estimate = memory.estimate
+    for name in config.generators:
+        reading = known.readings.amounts.get(f"{name}_mw")
+        if reading is None or reading == estimate.generator(name).stream.last or reading.time > memory.time:
+            continue
+        # What an outage takes away is no error of the forecast.
+        forecast_mw = known.forecast_at(name, memory.time)
+        unlimited = Slot(memory.time, memory.time + timedelta.resolution, 0.0, math.inf, solar_mw=math.inf)
+        if Generation.of(apply_overrides(config, unlimited, known.overrides)).mw(name) < (forecast_mw or 0.0):
+            forecast_mw = None
+        limit_mw = memory.command.limits.mw(name)
+        estimate = estimate.with_generation(config, name, reading, limit_mw=limit_mw, forecast_mw=forecast_mw)
+    return memory if estimate is memory.estimate else replace(memory, estimate=estimate)
 
 
 class _Tracker:
@@ -102,8 +110,10 @@ class _Tracker:
     def add(self, flow: Flow) -> None:
         config = self._config
         memory = self.memory
-        expected_mw = flow.planned.wind_mw if flow.planned else 0.0
-        wind_mw = memory.estimate.wind.available_mw(expected_mw, flow.start, config.telemetry.max_age)
+        available = memory.estimate.available(config, Generation.of(flow.planned), flow.start)
+        generated_mw = available.within(memory.command.limits).total_mw
+        if flow.start >= memory.command.holds_until and flow.planned is not None:
+            generated_mw = max(available.total_mw - flow.planned.curtailed_mw, 0.0)
         prices = self._known.prices_eur_mwh
         plan = plan_at([stored.plan for stored in self._known.plans], flow.start)
         recording = Recording.of(
@@ -112,11 +122,10 @@ class _Tracker:
             price_eur_mwh=prices.at(flow.start) if prices else None,
             sold_mw=plan.position_mw(flow.planned) if plan and flow.planned else None,
         )
-        recording = recording.plus(
-            config, flow, memory.estimate, wind_mw=wind_mw, limit_mw=memory.command.wind_limit_mw
-        )
-        if memory.is_start_unrecorded:
-            recording = recording.with_cold_start(config)
+        recording = recording.plus(config, flow, memory.estimate, available=available, generated_mw=generated_mw)
+        if memory.unrecorded_start is not None:
+            recording = recording.with_start(config, memory.unrecorded_start)
+        balance = memory.balance.plus((generated_mw - flow.stack_mw) * flow.hours).carried(config, flow.start, flow.end)
 
         asked = memory.command.point if flow.start < memory.command.holds_until else flow.point
         surprise = replace(
@@ -127,7 +136,7 @@ class _Tracker:
         )
         estimate = memory.estimate.after(config, flow)
         self.memory = replace(
-            memory, estimate=estimate, recording=recording, surprise=surprise, is_start_unrecorded=False
+            memory, estimate=estimate, recording=recording, surprise=surprise, unrecorded_start=None, balance=balance
         )
         self._record(flow.delivered_kg_h * flow.hours)
         if day_of(flow.end, config.site.zone) != self._day:
@@ -145,7 +154,9 @@ class _Tracker:
             stored_kg=was.stored_kg + after.tank.level_kg - before.tank.level_kg,
             delivered_kg=was.delivered_kg + served_kg,
         )
-        self.memory = _with_wind(self._config, replace(self.memory, estimate=after, surprise=surprise), self._known)
+        self.memory = _with_generation(
+            self._config, replace(self.memory, estimate=after, surprise=surprise), self._known
+        )
         if after is not before:
             self._record(served_kg)
 
@@ -158,6 +169,10 @@ class _Tracker:
         self.memory = replace(self.memory, recording=recording)
         self.results[recording.result.start] = recording.rounded
 
+    def _saw_whole_day(self) -> bool:
+        midnight = day_bounds(self._day, self._config.site.zone)[0]
+        return any(stored.plan.start == midnight for stored in self._known.plans)
+
     def _end_the_day(self) -> None:
         before = self.memory.estimate
         self.memory = replace(self.memory, estimate=before.at_midnight(self._config))
@@ -165,6 +180,8 @@ class _Tracker:
 
         estimate = self.memory.estimate
         due_kg = demand_kg(self._config, self._day, self._known.overrides)
+        flow_hours = self._config.delivery_hours_between(*day_bounds(self._day, self._config.site.zone))
+        due_kg = max(due_kg, self._config.hydrogen.min_delivery_kg_h * flow_hours if self._saw_whole_day() else 0.0)
         delivered_kg = estimate.meter.delivered_kg
         if delivered_kg is not None and missed_kg(due_kg, delivered_kg):
             text = f"the demand was missed on {self._day}: {delivered_kg:,.0f} of {due_kg:,.0f} kg were delivered"

@@ -30,8 +30,13 @@ class Instruments:
             "storage_kg": self._spiking(level_kg, flaws.tank_noise, sizes.storage.capacity_kg),
             "electrolyzer_mw": self._spiking(real.load_mw, flaws.power_noise, sizes.electrolyzer.capacity_mw),
             "delivered_today_kg": self._spiking(self._meter_kg(now), 0.0, sizes.storage.capacity_kg),
-            "wind_mw": self._wind_mw(now, span if flaws == IDEAL else MINUTE),
         }
+        span = span if flaws == IDEAL else MINUTE
+        if sizes.wind.capacity_mw:
+            message["wind_mw"] = self._wind_mw(now, span)
+        if sizes.solar.capacity_mw:
+            solar_mw = real.solar_mw(now, span)
+            message["solar_mw"] = solar_mw * (1 + self._chance.gauss(0, flaws.power_noise))
         stuck: dict[str, FaultKind] = {"storage_kg": "stuck gauge", "delivered_today_kg": "stuck meter"}
         for name, fault in stuck.items():
             if real.has(fault, now):

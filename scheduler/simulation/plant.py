@@ -24,6 +24,7 @@ class Interval:
     state: State
     cold_start: bool
     wind_mw: float
+    solar_mw: float
     generated_mw: float
     electrolyzer_mw: float
     compressor_mw: float
@@ -64,13 +65,16 @@ class SimulatedPlant:
 
     def wind_mw(self, now: datetime, span: timedelta) -> float:
         """What the farm can give from now on. Where the scenario has no value, it stands still."""
-        mean_mw = self.scenario.mean_wind_mw(now, now + span)
+        mean_mw = self.scenario.mean_mw("wind", now, now + span) if self.plant.wind.capacity_mw else 0.0
         if self.imperfections.gusts == 0 or mean_mw == 0:
             return mean_mw
         capacity_mw = self.plant.wind.capacity_mw
         # Gusts matter most on the steep middle of the power curve.
         steepness = 2 * math.sqrt(mean_mw / capacity_mw * max(1 - mean_mw / capacity_mw, 0.0))
         return min(max(mean_mw + capacity_mw * self.imperfections.gusts * steepness * gust(now), 0.0), capacity_mw)
+
+    def solar_mw(self, now: datetime, span: timedelta) -> float:
+        return self.scenario.mean_mw("solar", now, now + span) if self.plant.solar.capacity_mw else 0.0
 
     def look_after_itself(self, now: datetime) -> None:
         """What happens whatever the setpoint is: a trip, or the end of a warm-up."""
@@ -93,7 +97,7 @@ class SimulatedPlant:
         hours = span / HOUR
         means: dict[str, Any] = {
             name: sum(getattr(part, name) * part.hours for part in parts) / hours
-            for name in ("wind_mw", "generated_mw", "electrolyzer_mw", "compressor_mw")
+            for name in ("wind_mw", "solar_mw", "generated_mw", "electrolyzer_mw", "compressor_mw")
         }
         sums: dict[str, Any] = {
             name: sum(getattr(part, name) for part in parts) for name in ("made_kg", "compressed_kg", "delivered_kg")
@@ -105,10 +109,12 @@ class SimulatedPlant:
         self.look_after_itself(start)
         self.wind_limit_mw = setpoint.wind_limit_mw
         wind_mw = self.wind_mw(start, end - start)
-        generated_mw = min(wind_mw, setpoint.wind_limit_mw)
+        solar_mw = self.solar_mw(start, end - start)
+        generated_mw = min(wind_mw, setpoint.wind_limit_mw) + min(solar_mw, setpoint.solar_limit_mw)
+        supply_mw = self.plant.supply_mw(generated_mw)
         starts = self.starts
-        self._switch(setpoint.state, generated_mw, start)
-        self._ramp(setpoint, generated_mw, start, hours)
+        self._switch(setpoint.state, supply_mw, start)
+        self._ramp(setpoint, supply_mw, start, hours)
 
         made_kg = self._made_kg_h() * hours
         self._has_produced |= made_kg > 0
@@ -120,6 +126,7 @@ class SimulatedPlant:
             state=self.state,
             cold_start=self.starts > starts,
             wind_mw=wind_mw,
+            solar_mw=solar_mw,
             generated_mw=generated_mw,
             electrolyzer_mw=self.load_mw,
             compressor_mw=self.plant.compressor.mwh_per_kg * compressed_kg / hours,
@@ -179,8 +186,7 @@ class SimulatedPlant:
         drawn_kg = min(setpoint.storage_out_kg_h * hours, most_drawn_kg)
         offered_kg = made_kg - stored_kg + drawn_kg
         limit_kg = self.imperfections.customer_limit * self.plant.electrolyzer.full_load_kg_h * hours
-        taken_kg = (
-            0.0 if self.has("no customer", now) else min(self.imperfections.customer_share * offered_kg, limit_kg)
-        )
+        is_taking = self.plant.delivers_at(now) and not self.has("no customer", now)
+        taken_kg = min(self.imperfections.customer_share * offered_kg, limit_kg) if is_taking else 0.0
         self.storage_kg = max(self.storage_kg + made_kg - taken_kg, 0.0)
         return max(stored_kg, made_kg - taken_kg), taken_kg

@@ -9,8 +9,10 @@ import numpy as np
 
 from adapters.sources.base import Reply
 from adapters.sources.registry import Sources
-from model.days import DAY, HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, day_of, local_time
-from model.plant.plant import Plant
+from model.days import DAY, HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, day_of, hour_of, local_time
+from model.plant.plant import GeneratorName, Plant
+from model.plant.site import Site
+from model.plant.solar import solar_power_mw
 from model.plant.wind import farm_power_mw
 from model.series import Floats, Series
 from scheduler.config.schema import Config
@@ -22,12 +24,14 @@ Span = Callable[[datetime, datetime], Series]
 class Scenario:
     name: str
     prices_eur_mwh: Span
-    wind_mw: Span
+    wind_mw: Span | None
     forecast_error: float = 0.0
     """The typical error of a forecast for a day ahead, as a share of the farm's capacity."""
     forecast: Span | None = None
     """A real forecast, in place of the wind with a made-up error."""
     imbalance_prices: Span | None = None
+    solar_mw: Span | None = None
+    solar_forecast: Span | None = None
 
     @classmethod
     def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "Scenario":
@@ -49,36 +53,52 @@ class Scenario:
             share += 0.04 * _wander(hours, seed + 3, 0.6, 3)
             return Series(start, QUARTER_HOUR, (share * max(plant.price_band_eur_mwh[1], 10)).round(2))
 
+        def solar(start: datetime, end: datetime) -> Series:
+            hours = _hours(start, end, QUARTER_HOUR)
+            clearness = (0.7 + 0.2 * _wander(hours, seed + 5, 6, 120)).clip(0.15, 1)
+            irradiance = 1100 * _sun_height(plant.site, hours).clip(min=0) * clearness
+            return Series(start, QUARTER_HOUR, solar_power_mw(plant.solar, irradiance).round(3))
+
         def imbalance_prices(start: datetime, end: datetime) -> Series:
             day_ahead = prices(start, end)
             swings = 15 * _wander(_hours(start, end, QUARTER_HOUR), seed + 4, 0.5, 12)
             return replace(day_ahead, values=(day_ahead.values + swings).round(2))
 
-        return cls("synthetic", prices, wind, forecast_error, imbalance_prices=imbalance_prices)
+        return cls("synthetic", prices, wind, forecast_error, imbalance_prices=imbalance_prices, solar_mw=solar)
 
-    def mean_wind_mw(self, start: datetime, end: datetime) -> float:
+    def mean_mw(self, generator: GeneratorName, start: datetime, end: datetime) -> float:
         """Zero where there is no value."""
-        hour = start.replace(minute=0, second=0, microsecond=0)
-        wind = self.wind_mw(hour, max(end, hour + HOUR) + HOUR)
-        if (start - wind.start) % wind.step + (end - start) <= wind.step:
-            return wind.at(start) or 0.0
-        return float(np.nan_to_num(wind.means([start, end])[0]))
+        span = self.wind_mw if generator == "wind" else self.solar_mw
+        if span is None:
+            return 0.0
+        hour = hour_of(start)
+        power = span(hour, max(end, hour + HOUR) + HOUR)
+        if (start - power.start) % power.step + (end - start) <= power.step:
+            return power.at(start) or 0.0
+        return float(np.nan_to_num(power.means([start, end])[0]))
 
-    def forecast_mw(self, plant: Plant, start: datetime, end: datetime, now: datetime) -> Series:
-        """The wind with an error that grows with the time ahead, and is renewed every six hours."""
-        if self.forecast is not None:
-            return self.forecast(start, end)
-        truth = self.wind_mw(start, end)
+    def forecast_mw(
+        self, plant: Plant, start: datetime, end: datetime, now: datetime, *, generator: GeneratorName = "wind"
+    ) -> Series:
+        """The truth with an error that grows with the time ahead, and is renewed every six hours."""
+        given, real = (self.forecast, self.wind_mw) if generator == "wind" else (self.solar_forecast, self.solar_mw)
+        if given is not None:
+            return given(start, end)
+        assert real is not None
+        truth = real(start, end)
         hours = _hours(truth.start, truth.end, truth.step)
         issued = now.timestamp() // 21_600 * 6
         error = self.forecast_error * np.sqrt(((hours - issued) / 24).clip(0.15, 3)) * _wander(hours, 0, 5, 60)
+        if generator == "solar":
+            return replace(truth, values=(truth.values * (1 - 2 * error)).clip(0, plant.solar.capacity_mw))
         highest_mw = np.maximum(truth.values, plant.wind.capacity_mw * (1 - plant.wind.losses_fraction))
-        return Series(truth.start, truth.step, (truth.values + error * plant.wind.capacity_mw).clip(0, highest_mw))
+        return replace(truth, values=(truth.values + error * plant.wind.capacity_mw).clip(0, highest_mw))
 
     def sources(self, config: Config) -> Sources:
         return Sources(
             prices=(_Market(self.name, self),),
-            wind=(_Forecaster(self.name, self, config),),
+            wind=(_Forecaster(self.name, self, config, "wind"),) if config.wind.capacity_mw else (),
+            solar=(_Forecaster(self.name, self, config, "solar"),) if config.solar.capacity_mw else (),
             imbalance=(_GridOperator(self.name, self.imbalance_prices),) if self.imbalance_prices else (),
         )
 
@@ -112,7 +132,7 @@ class _GridOperator:
     prices: Span
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        first, last = (moment.replace(minute=0, second=0, microsecond=0) for moment in (start, min(end, now)))
+        first, last = (hour_of(moment) for moment in (start, min(end, now)))
         return Reply([self.prices(first, last)] if first < last else [])
 
 
@@ -121,9 +141,21 @@ class _Forecaster:
     name: str
     scenario: Scenario
     config: Config
+    generator: GeneratorName
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        return Reply([self.scenario.forecast_mw(self.config, start, end, now)])
+        return Reply([self.scenario.forecast_mw(self.config, start, end, now, generator=self.generator)])
+
+
+def _sun_height(site: Site, hours: Floats) -> Floats:
+    """The sine of the sun's elevation."""
+    declination = np.radians(-23.4) * np.cos(2 * np.pi * (hours / 24 + 10) / 365.25)
+    hour_angle = np.radians(15 * (hours % 24 - 12) + site.longitude)
+    latitude = np.radians(site.latitude)
+    height: Floats = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(
+        hour_angle
+    )
+    return height
 
 
 def gust(moment: datetime) -> float:

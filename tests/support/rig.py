@@ -148,11 +148,15 @@ class Rig:
             assert not setpoint.fallback
             assert unit.min_load_mw - 1e-4 <= setpoint.electrolyzer_mw <= unit.capacity_mw + 1e-4
             assert (
-                setpoint.electrolyzer_mw + setpoint.compressor_mw <= self.service.dispatcher.control.slot.wind_mw + 1e-3
+                setpoint.electrolyzer_mw + setpoint.compressor_mw
+                <= self.service.dispatcher.control.slot.generation_mw + (self.config.grid.import_limit_mw or 0) + 1e-3
             )
             wind = self.service.dispatcher.control.estimate.wind
             if (measured_mw := wind.measured_mw(self.now(), self.config.telemetry.max_age)) and not wind.is_at_limit:
-                assert setpoint.electrolyzer_mw + setpoint.compressor_mw <= measured_mw + 1e-3
+                assert (
+                    setpoint.electrolyzer_mw + setpoint.compressor_mw
+                    <= self.config.supply_mw(measured_mw + self.config.solar.capacity_mw) + 1e-3
+                )
         else:
             assert setpoint.electrolyzer_mw == (0 if setpoint.state is State.OFF else unit.standby_mw)
         if (

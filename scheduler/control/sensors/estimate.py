@@ -9,10 +9,12 @@ from model.days import MINUTE, day_of
 from model.operation.alarm import Condition, sensor_not_credible
 from model.operation.readings import Amount, Readings, ReportedState
 from model.outlook.wind_correction import WindErrors
+from model.plant.plant import GeneratorName
 from model.plant.state import State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.flows import Flow
+from scheduler.control.generation import Generation
 from scheduler.control.inventory import Inventory, planned_flows_kg
 from scheduler.control.sensors.customer import Customer
 from scheduler.control.sensors.generator import Generator
@@ -31,6 +33,7 @@ class Estimate:
     meter: Meter
     customer: Customer = field(default_factory=Customer)
     wind: Generator = field(default_factory=Generator)
+    solar: Generator = field(default_factory=Generator)
     wind_errors: WindErrors = field(default_factory=WindErrors)
     load_fall_mw: float = 0.0
     """How far the load fell between its last two readings."""
@@ -52,6 +55,25 @@ class Estimate:
     def inventory(self) -> Inventory:
         return Inventory(self.time, self.tank.level_kg, self.meter.delivered_kg)
 
+    def generator(self, name: GeneratorName) -> Generator:
+        return self.wind if name == "wind" else self.solar
+
+    def measured_generators(self, config: Config) -> dict[GeneratorName, Generator]:
+        max_age = config.telemetry.max_age
+        return {
+            name: self.generator(name)
+            for name in config.generators
+            if self.generator(name).measured_mw(self.time, max_age) is not None
+        }
+
+    def available(self, config: Config, expected: Generation, at: datetime) -> Generation:
+        """What the generators can give: as measured, else as expected."""
+        max_age = config.telemetry.max_age
+        return Generation(
+            self.wind.available_mw(expected.wind_mw, at, max_age),
+            self.solar.available_mw(expected.solar_mw, at, max_age),
+        )
+
     def trust(self, config: Config) -> dict[str, Trust]:
         """By the name of each quantity's measurement."""
         reported = {"electrolyzer_mw": self.load_mw, "export_mw": self.export_mw, "state": self.report}
@@ -59,6 +81,7 @@ class Estimate:
             "storage_kg": self.tank.trust(config, self.time),
             "delivered_today_kg": self.meter.trust(config, self.time),
             "wind_mw": self.wind.trust(self.time, config.telemetry.max_age),
+            "solar_mw": self.solar.trust(self.time, config.telemetry.max_age),
             **{name: "calculated" if value is None else "measured" for name, value in reported.items()},
         }
 
@@ -67,6 +90,7 @@ class Estimate:
             "storage_kg": self.tank.doubt(config, self.time),
             "delivered_today_kg": self.meter.doubt(config, self.time),
             "wind_mw": self.wind.doubt(self.time, config.telemetry.max_age),
+            "solar_mw": self.solar.doubt(self.time, config.telemetry.max_age),
         }
         return [sensor_not_credible(name, f"{why}; it is calculated instead") for name, why in doubts.items() if why]
 
@@ -125,25 +149,21 @@ class Estimate:
             estimate = estimate._with_meter_checked_by_gauge(config)
         return estimate
 
-    def with_wind(
-        self, config: Config, readings: Readings, *, limit_mw: float, forecast_mw: float | None
+    def with_generation(
+        self, config: Config, name: GeneratorName, reading: Amount, *, limit_mw: float, forecast_mw: float | None
     ) -> "Estimate":
-        reading = self._news(readings, "wind_mw", self.wind.stream)
-        if reading is None:
-            return self
-        wind = self.wind.read(
-            reading,
-            capacity_mw=config.wind.capacity_mw,
-            limit_mw=limit_mw,
-            forecast_mw=forecast_mw or 0.0,
-            max_age=config.telemetry.max_age,
+        capacity_mw = config.capacity_mw(name)
+        max_age = config.telemetry.max_age
+        generator = self.generator(name).read(
+            reading, capacity_mw=capacity_mw, limit_mw=limit_mw, forecast_mw=forecast_mw or 0.0, max_age=max_age
         )
+        if name == "solar":
+            return replace(self, solar=generator)
         errors = self.wind_errors
-        if forecast_mw is not None and wind.measured_mw(self.time, config.telemetry.max_age) is not None:
-            wind_mw = wind.available_mw(forecast_mw, self.time, config.telemetry.max_age)
-            capacity_mw = config.wind.capacity_mw
+        if forecast_mw is not None and generator.measured_mw(self.time, max_age) is not None:
+            wind_mw = generator.available_mw(forecast_mw, self.time, max_age)
             errors = errors.seen(reading.time, measured=wind_mw / capacity_mw, forecast=forecast_mw / capacity_mw)
-        return replace(self, wind=wind, wind_errors=errors)
+        return replace(self, wind=generator, wind_errors=errors)
 
     def _news(self, readings: Readings, name: str, stream: Stream) -> Amount | None:
         reading = readings.amounts.get(name)

@@ -55,7 +55,7 @@ def test_a_file_saved_by_a_windows_editor_loads(encoding):
         ("[wind]\ncapacity_mw = '80'", "wind.capacity_mw: '80' is not valid; write a number"),
         ("[wind]\ncurtailment = 1", "wind.curtailment: .*true or false"),
         ("[wind]\ncapacity_mw = nan", "wind.capacity_mw: .*finite"),
-        ("[wind]\ncapacity_mw = -5", "wind.capacity_mw: .*greater than 0"),
+        ("[wind]\ncapacity_mw = -5", "wind.capacity_mw: .*greater than or equal to 0"),
         ("[wind]\ncapacity_mw = 80,5", "not valid TOML.*line 2"),
         ("[site]\ntimezone = 'Denmark'", "site.timezone: .*Europe/Copenhagen"),
         ("[sources]\nprices = ['entso']", r"sources.prices: .*did you mean 'entsoe'\?$"),

@@ -9,15 +9,15 @@ from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from model.schedule.step import carry_out
 from model.schedule.verify import violations
-from scheduler.control.limits import Room, within_room, within_wind
+from scheduler.control.limits import Room, within_room, within_supply
 from tests.support.plants import START
 
 PLANT = Plant.model_validate({"hydrogen": {"max_delivery_kg_h": 700}})
 
 
 def carried_out(point, wind_mw, level_kg, due_kg):
-    room = Room(hours=1, level_kg=level_kg, highest_kg=22_000, due_kg=due_kg)
-    point = within_wind(PLANT, within_room(PLANT, within_wind(PLANT, point, wind_mw), room), wind_mw)
+    room = Room(hours=1, level_kg=level_kg, highest_kg=22_000, due_kg=due_kg, most_kg_h=700)
+    point = within_supply(PLANT, within_room(PLANT, within_supply(PLANT, point, wind_mw), room), wind_mw)
     return carry_out(PLANT, Slot(START, START + HOUR, 30.0, wind_mw), point, PlantState(level_kg))
 
 

@@ -1,0 +1,32 @@
+"""A number for each generator."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from model.plant.plant import GeneratorName, Plant
+from model.schedule.problem import Slot
+from model.schedule.step import Step
+
+
+@dataclass(frozen=True)
+class Generation:
+    wind_mw: float = 0.0
+    solar_mw: float = 0.0
+
+    @classmethod
+    def capacities(cls, plant: Plant) -> Self:
+        return cls(plant.wind.capacity_mw, plant.solar.capacity_mw)
+
+    @classmethod
+    def of(cls, step: Step | Slot | None) -> Self:
+        return cls() if step is None else cls(step.wind_mw, step.solar_mw)
+
+    @property
+    def total_mw(self) -> float:
+        return self.wind_mw + self.solar_mw
+
+    def mw(self, name: GeneratorName) -> float:
+        return self.wind_mw if name == "wind" else self.solar_mw
+
+    def within(self, limits: "Generation") -> "Generation":
+        return Generation(min(self.wind_mw, limits.wind_mw), min(self.solar_mw, limits.solar_mw))

@@ -1,0 +1,54 @@
+"""What the tank and the customer leave open for the rest of a step."""
+
+from datetime import datetime
+
+from model.schedule.problem import can_wait_kg
+from scheduler.config.schema import Config
+from scheduler.control.brim import RESUME_BELOW, highest_kg
+from scheduler.control.limits import Room
+from scheduler.control.memory import Memory
+from scheduler.control.sensors.customer import CAREFUL_PACE_HOURS, WILLING_SHARE
+from scheduler.control.sensors.estimate import Estimate
+
+
+def room_for(
+    config: Config, memory: Memory, *, hours: float, step_end: datetime, day_end: datetime, demand_kg: float
+) -> Room:
+    estimate = memory.estimate
+    delivered_kg = estimate.meter.delivered_kg or 0.0
+    hours_left = config.delivery_hours_between(step_end, day_end)
+    is_metered = estimate.meter.trust(config, estimate.time) == "measured"
+    least_kg_h, most_kg_h = config.delivery_range_kg_h(estimate.time)
+    if config.hydrogen.max_daily_delivery_kg is not None:
+        # The steady flow of the hours to come must still fit in the day.
+        left_kg = max(config.hydrogen.max_daily_delivery_kg - delivered_kg, 0.0)
+        now_kg = max(left_kg - config.hydrogen.min_delivery_kg_h * hours_left, min(left_kg, least_kg_h * hours))
+        most_kg_h = min(most_kg_h, now_kg / hours)
+
+    top_kg = highest_kg(config, estimate.tank)
+    if memory.is_brimful:
+        top_kg = min(top_kg, config.storage.capacity_kg - 2 * RESUME_BELOW * config.tank_scale_kg)
+    waiting_kg = (
+        _can_wait_kg(config, estimate, demand_kg, hours_left) if is_metered else _rate_kg_h(config) * hours_left
+    )
+    return Room(
+        hours=hours,
+        level_kg=estimate.tank.level_kg,
+        highest_kg=max(top_kg, 0.0),
+        due_kg=max(demand_kg - delivered_kg - waiting_kg, least_kg_h * hours),
+        most_kg_h=most_kg_h,
+        doubt=1 - WILLING_SHARE if is_metered else 0.0,
+    )
+
+
+def _can_wait_kg(config: Config, estimate: Estimate, demand_kg: float, hours_left: float) -> float:
+    """With a meter there is time to spare, and an even pace for a customer who has lately taken less."""
+    rate_kg_h = _rate_kg_h(config)
+    if estimate.customer.has_taken_less(estimate.time):
+        rate_kg_h = min(rate_kg_h, demand_kg / CAREFUL_PACE_HOURS * 24 / config.hydrogen.hours_a_day)
+    return can_wait_kg(rate_kg_h, hours_left)
+
+
+def _rate_kg_h(config: Config) -> float:
+    """What the tank alone can deliver."""
+    return min(config.storage.max_outflow_kg_h, config.max_delivery_kg_h)
