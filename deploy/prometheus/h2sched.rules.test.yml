@@ -282,3 +282,16 @@ tests:
             exp_annotations:
               summary: Tomorrow has no bid, and the gate closes at 12:00 CET.
               runbook: docs/runbook.md#h2schednobid
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="rfnbo_at_risk"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedRfnboAtRisk, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedRfnboAtRisk
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: rfnbo_at_risk}
+            exp_annotations:
+              summary: The month is near its RFNBO limit on emissions
+              runbook: docs/runbook.md#h2schedrfnboatrisk

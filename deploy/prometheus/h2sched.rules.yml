@@ -161,3 +161,10 @@ groups:
         annotations:
           summary: Tomorrow has no bid, and the gate closes at 12:00 CET.
           runbook: docs/runbook.md#h2schednobid
+
+      - alert: H2schedRfnboAtRisk
+        expr: h2sched_alarm_active{kind="rfnbo_at_risk"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The month is near its RFNBO limit on emissions
+          runbook: docs/runbook.md#h2schedrfnboatrisk

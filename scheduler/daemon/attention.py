@@ -43,7 +43,7 @@ def _about_plans(today: Plan | None, tomorrow: Plan | None) -> Iterator[str]:
     for name, plan in (("today", today), ("tomorrow", tomorrow)):
         if plan is not None and plan.provisional:
             is_estimated = plan.inputs.prices.source == ESTIMATE
-            lack = "the prices are estimated" if is_estimated else "the wind forecast is not fresh"
+            lack = "the prices are estimated" if is_estimated else "a forecast is not fresh"
             yield f"{name}'s plan is provisional: {lack}"
     if tomorrow is not None and tomorrow.totals.shortfall_kg > SHORT_SHARE * tomorrow.demand_kg:
         yield f"tomorrow's deliveries fall {tomorrow.totals.shortfall_kg:,.0f} kg short of the demand"

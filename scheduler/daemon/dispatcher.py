@@ -24,7 +24,14 @@ class Dispatcher:
     setpoint: Setpoint
 
     def __init__(
-        self, context: Context, cache: Cache, *, alarms: AlarmLog, recorder: Recorder, memory: Memory | None
+        self,
+        context: Context,
+        cache: Cache,
+        *,
+        alarms: AlarmLog,
+        recorder: Recorder,
+        memory: Memory | None,
+        recorded_balance_mwh: float,
     ) -> None:
         self._context = context
         self._cache = cache
@@ -35,6 +42,7 @@ class Dispatcher:
         """Each gives causes for alarms that the controller cannot see."""
         self._lock = threading.Lock()
         self._heartbeat = 0
+        self._recorded_balance_mwh = recorded_balance_mwh
         self._advance(memory)
 
     def run(self) -> ControlState:
@@ -63,7 +71,8 @@ class Dispatcher:
             overrides=held.overrides,
             readings=self._cache.readings,
             prices_eur_mwh=held.inputs.prices.series,
-            forecast_mw=held.inputs.wind.series,
+            forecasts_mw={name: held.inputs.of(name).series for name in config.generators},
+            recorded_balance_mwh=self._recorded_balance_mwh,
             is_locked_out=self._alarms.is_locked_out,
         )
         control = advance(config, last, known, self._context.now())

@@ -52,8 +52,12 @@ class Fetcher:
         """Start afresh with these sources."""
         for feed in self._feeds:
             self._context.resolve(feed.subject)
-        # The wind comes first, so that the plan which new prices set off already has it.
-        kinds: dict[InputKind, tuple[Source, ...]] = {"wind": sources.wind, "prices": sources.prices}
+        # The forecasts come first, so that the plan which new prices set off already has them.
+        kinds: dict[InputKind, tuple[Source, ...]] = {
+            "wind": sources.wind,
+            "solar": sources.solar,
+            "prices": sources.prices,
+        }
         self._feeds = [
             _Feed(kind, source, rank == 0, RetryTimer(FIRST_RETRY))
             for kind, ranked in kinds.items()

@@ -16,6 +16,7 @@ from scheduler.daemon.status import Status, describe
 
 WATTS = 1e6
 GRAMS = 1e3
+JOULES = 3.6e9
 
 Value = float | datetime | None
 
@@ -30,6 +31,7 @@ class Gauges(Collector):
         yield from _plans(status)
         yield from _plant(status, self.service)
         yield from _supervision(status)
+        yield from _month(status)
         yield from _health(status, self.service)
 
 
@@ -41,6 +43,7 @@ def _setpoint(status: Status) -> Iterator[GaugeMetricFamily]:
         "electrolyzer": setpoint.electrolyzer_mw,
         "compressor": setpoint.compressor_mw,
         "wind": setpoint.wind_mw,
+        "solar": setpoint.solar_mw,
     }
     powers = {name: WATTS * mw for name, mw in powers_mw.items()}
     yield _by("setpoint_power_watts", "The power setpoints.", "equipment", powers)
@@ -97,6 +100,19 @@ def _supervision(status: Status) -> Iterator[GaugeMetricFamily]:
     trusted = {name: each.trust == "measured" for name, each in status.estimate.items()}
     yield _by("estimate_measured", "1 if an estimate rests on a credible measurement.", "quantity", trusted)
     yield _one("delivered_today_grams", "Delivered since midnight.", GRAMS * (status.delivered_today_kg or 0.0))
+
+
+def _month(status: Status) -> Iterator[GaugeMetricFamily]:
+    if status.rfnbo is None:
+        return
+    yield _one(
+        "rfnbo_balance_joules", "The month's generation less the stack's use.", JOULES * status.rfnbo.balance_mwh
+    )
+    totals = status.rfnbo.totals
+    if totals is not None and totals.rfnbo_share is not None and totals.emissions_g_mj is not None:
+        yield _one("rfnbo_share_ratio", "The share of the month's hydrogen that qualifies.", totals.rfnbo_share)
+        used = totals.emissions_g_mj / status.rfnbo.emission_limit_g_mj
+        yield _one("rfnbo_emissions_ratio", "The month's emissions, as a share of their limit.", used)
 
 
 def _health(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:

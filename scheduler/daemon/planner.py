@@ -132,7 +132,9 @@ class Planner:
         _announce(plan)
 
     def _bid(self, situation: Situation, request: BidRequest) -> None:
-        problem = bid_problem(situation.config, situation.plan_inputs(request.day, first_plan=None), request)
+        problem = bid_problem(
+            situation.config, situation.plan_inputs(request.day, request.start, first_plan=None), request
+        )
         bid = bid_for(situation, request, problem, self._solve(problem))
         if request.previous and self._context.now() > final_at(situation.config, request.day):
             return  # The last one may have been handed in during the solve.

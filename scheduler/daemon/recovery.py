@@ -4,6 +4,7 @@ import logging
 from collections import deque
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from operator import attrgetter
 
 from adapters.outputs.files import PublishedFiles
 from adapters.store.entries import INPUT_KINDS, DayInput, InputKind, StoredPlan
@@ -102,8 +103,8 @@ def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInpu
     """The real prices, or the forecasts, that plans were made on."""
     inputs = {}
     for plan in plans:
-        origin = plan.inputs.prices if kind == "prices" else plan.inputs.wind
-        if origin.source != ESTIMATE:
-            series = plan.series(lambda step: step.price_eur_mwh if kind == "prices" else step.wind_mw)
+        origin = getattr(plan.inputs, kind)
+        if origin is not None and origin.source not in (ESTIMATE, "none"):
+            series = plan.series(attrgetter("price_eur_mwh" if kind == "prices" else f"{kind}_mw"))
             inputs[plan.delivery_day] = DayInput.of(origin, series)
     return inputs

@@ -16,6 +16,7 @@ from model.days import DAY, iso
 from model.errors import H2schedError
 from model.operation.readings import Readings
 from scheduler.config.schema import Config
+from scheduler.daemon.bookkeeper import Bookkeeper
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
@@ -39,7 +40,18 @@ class Service:
         self.fetcher = Fetcher(context, cache, sources, save=persistence.sync)
         recorder = persistence.recorder
         memory = recorder.recall(persistence.store)
-        self.dispatcher = Dispatcher(context, cache, alarms=self.alarms, recorder=recorder, memory=memory)
+        self.bookkeeper = Bookkeeper(context, persistence)
+        self.bookkeeper.run()
+        ledger = self.bookkeeper.this_month
+        self.dispatcher = Dispatcher(
+            context,
+            cache,
+            alarms=self.alarms,
+            recorder=recorder,
+            memory=memory,
+            recorded_balance_mwh=ledger.balance_mwh if ledger else 0.0,
+        )
+        self.dispatcher.watchers.append(self.bookkeeper.conditions)
         self.inbox = MeasurementInbox(context, cache, tank_kg=lambda: self.dispatcher.control.estimate.tank.ceiling_kg)
         self.dispatcher.watchers.append(self.inbox.conditions)
         self.planner = Planner(
@@ -52,7 +64,7 @@ class Service:
             "sync": self._sync,
             "plan": self.planner.run,
             "setpoint": self.dispatcher.run,
-            "settle": self.settler.run,
+            "settle": self._settle,
         }
         self._finished = dict.fromkeys(self.jobs, time.monotonic())
         self.dispatcher.outputs = self._open_outputs()
@@ -144,6 +156,10 @@ class Service:
         config = self.context.config
         password = self.context.secrets.get("H2SCHED_MQTT_PASSWORD")
         return open_outputs(config.mqtt, config.modbus, mqtt_password=password, inbox=self.inbox, now=self.context.now)
+
+    def _settle(self) -> None:
+        self.settler.run()
+        self.bookkeeper.run()
 
     def _sync(self) -> None:
         self.persistence.sync()

@@ -8,6 +8,7 @@ from typing import Any, Self
 from adapters.store.entries import Trades
 from model.days import DAY, MARKET_TIME, day_of, local_time
 from model.market.bid import gate_of
+from model.market.ledger import Amounts, Ledger
 from model.operation.alarm import Alarm
 from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
@@ -18,6 +19,7 @@ from model.schedule.totals import Totals
 from scheduler import instructions
 from scheduler.config.schema import Config
 from scheduler.control.controller import ControlState
+from scheduler.control.generation import Generation
 from scheduler.control.sensors.stream import Trust
 from scheduler.control.supervisor import Mode
 from scheduler.daemon.attention import Notice, notices
@@ -64,6 +66,16 @@ class BidStatus:
     due_at: datetime
     gate_at: datetime
     has_accepted_volumes: bool
+
+
+@dataclass(frozen=True)
+class RfnboStatus:
+    """This month so far."""
+
+    mode: str
+    balance_mwh: float
+    emission_limit_g_mj: float
+    totals: Amounts | None
 
 
 @dataclass(frozen=True)
@@ -121,6 +133,7 @@ class Status:
     alarms: list[Alarm]
     bid: BidStatus | None
     """Tomorrow's, if bidding is on."""
+    rfnbo: RfnboStatus | None
 
 
 def describe(service: Service) -> Status:
@@ -167,6 +180,7 @@ def describe(service: Service) -> Status:
         supervisor=control.memory.supervisor.mode,
         estimate=_estimate(config, control),
         alarms=list(service.alarms.active),
+        rfnbo=_rfnbo_status(config, control, service.bookkeeper.this_month),
         bid=_bid_status(config, held.market, now) if config.bidding.enabled else None,
     )
 
@@ -185,12 +199,21 @@ def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
     )
 
 
+def _rfnbo_status(config: Config, control: ControlState, ledger: Ledger | None) -> RfnboStatus | None:
+    if config.rfnbo.mode == "off":
+        return None
+    balance_mwh = round(control.memory.balance.month_mwh, 3)
+    return RfnboStatus(
+        config.rfnbo.mode, balance_mwh, config.rfnbo.emission_limit_g_mj, ledger.totals if ledger else None
+    )
+
+
 def _estimate(config: Config, control: ControlState) -> dict[str, Estimated]:
     estimate = control.estimate
     trust = estimate.trust(config)
     amounts = {
         "delivered_today_kg": estimate.meter.delivered_kg,
-        "wind_mw": control.slot.wind_mw,
+        **{f"{name}_mw": Generation.of(control.slot).mw(name) for name in config.generators},
         "electrolyzer_mw": control.point.electrolyzer_mw if estimate.load_mw is None else estimate.load_mw,
     }
     tank = estimate.tank

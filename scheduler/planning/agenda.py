@@ -71,7 +71,8 @@ class Agenda:
         edge = start + (self.control.time - start) // step * step
         initial = replace(inventory, time=edge).with_spell(self.control.actual)
         if inventory.delivered_today_kg is None:
-            share_kg = demand_kg(self.config, day, self.situation.overrides) * ((edge - start) / (end - start))
+            still_open = self.config.delivery_hours_between(edge, end) / self.config.delivery_hours_between(start, end)
+            share_kg = demand_kg(self.config, day, self.situation.overrides) * (1 - still_open)
             initial = replace(initial, delivered_today_kg=round(share_kg, 3))
         return self._request(edge, replace(initial, storage_kg=round(initial.storage_kg, 6)), "first plan")
 
@@ -136,11 +137,13 @@ class Agenda:
             return "wind forecast arrived"
         is_revised = plan.revision.start == steps[0].start and abs(self.control.time - plan.created_at) < WIND_PATIENCE
         moved_mw = (
-            0.0 if is_revised else self.situation.wind_moved_mw(edges_of(steps), [step.wind_mw for step in steps])
+            0.0
+            if is_revised
+            else self.situation.forecast_moved_mw(edges_of(steps), [step.generation_mw for step in steps])
         )
         if was.next_day_wind_mw is not None and now.next_day_wind_mw is not None:
             moved_mw = max(moved_mw, abs(now.next_day_wind_mw - was.next_day_wind_mw))
-        return "wind forecast moved" if moved_mw > self.config.replan_wind_mw else ""
+        return "wind forecast moved" if moved_mw > self.config.replan_wind_mw + 1e-6 else ""
 
     def _request(self, start: datetime, initial: PlantState, trigger: str) -> PlanRequest:
         day = day_of(start, self.config.site.zone)

@@ -98,7 +98,13 @@ def make_bid(
     demo: bool = False,
 ) -> Bid:
     expected = (
-        Expectation(step.price_eur_mwh, step.wind_mw, step.state, step.hydrogen_value_eur_kg or 0.0)
+        Expectation(
+            step.price_eur_mwh,
+            step.wind_mw,
+            step.state,
+            hydrogen_value_eur_kg=step.hydrogen_value_eur_kg or 0.0,
+            solar_mw=step.solar_mw,
+        )
         for step in schedule.steps_between(*day_bounds(request.day, MARKET_TIME))
     )
     return Bid(
@@ -119,7 +125,7 @@ def make_bid(
 
 def bid_for(situation: Situation, request: BidRequest, problem: Problem, schedule: Schedule) -> Bid:
     """The bid as of the situation's moment."""
-    provisional = not _has_fresh_wind(situation, request.day)
+    provisional = not _has_fresh_forecasts(situation, request.day)
     return make_bid(
         situation.config, request, problem, schedule, now=situation.now, provisional=provisional, demo=situation.demo
     )
@@ -134,10 +140,13 @@ def _outdated(situation: Situation, stored: StoredBid, initial: PlantState) -> s
             return change
     if bid.rules.model_dump() != config.bidding.model_dump():
         return "configuration changed"
-    if bid.provisional and _has_fresh_wind(situation, bid.delivery_day):
+    if bid.provisional and _has_fresh_forecasts(situation, bid.delivery_day):
         return "wind forecast arrived"
     edges = [*(curve.start for curve in bid.curves), bid.end]
-    if situation.wind_moved_mw(edges, [each.wind_mw for each in bid.expected]) > config.replan_wind_mw:
+    if (
+        situation.forecast_moved_mw(edges, [each.wind_mw + each.solar_mw for each in bid.expected])
+        > config.replan_wind_mw
+    ):
         return "wind forecast moved"
     if (initial.state is State.OFF) != (bid.initial.state is State.OFF):
         return f"electrolyzer will be {initial.state}"
@@ -151,8 +160,10 @@ def _day_to_bid_for(situation: Situation) -> date | None:
     return day if situation.config.bidding.enabled and not is_past_the_end else None
 
 
-def _has_fresh_wind(situation: Situation, day: date) -> bool:
-    return situation.inputs.has(situation.config, "wind", day_bounds(day, situation.config.site.zone)[0], situation.now)
+def _has_fresh_forecasts(situation: Situation, day: date) -> bool:
+    return situation.inputs.has_forecasts(
+        situation.config, day_bounds(day, situation.config.site.zone)[0], situation.now
+    )
 
 
 def _market_step(earlier_prices: Series, start: datetime) -> timedelta:

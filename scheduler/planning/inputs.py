@@ -1,4 +1,4 @@
-"""The prices and wind forecasts fetched so far, and the days for which they are wanted."""
+"""The prices and forecasts fetched so far, and the days for which they are wanted."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -40,28 +40,30 @@ class InputDays:
 class InputData:
     prices: InputDays = field(default_factory=InputDays)
     wind: InputDays = field(default_factory=InputDays)
+    solar: InputDays = field(default_factory=InputDays)
 
     def of(self, kind: InputKind) -> InputDays:
-        return self.prices if kind == "prices" else self.wind
+        return {"prices": self.prices, "wind": self.wind, "solar": self.solar}[kind]
 
     def with_days(self, kind: InputKind, days: InputDays) -> "InputData":
-        return replace(self, prices=days) if kind == "prices" else replace(self, wind=days)
+        return replace(self, **{kind: days})
 
     def has(self, config: Config, kind: InputKind, start: datetime, now: datetime) -> bool:
-        """Whether real prices, or a fresh wind forecast, are here from `start` to the end of its day."""
+        """Whether real prices, or a fresh forecast, are here from `start` to the end of its day."""
         origin = self._origin(config, kind, start)
         if origin is None:
             return False
         return kind == "prices" or abs(now - origin.fetched_at) <= config.sources.wind_max_age_hours * HOUR
 
     def is_final(self, config: Config, start: datetime, now: datetime) -> bool:
-        return self.has(config, "prices", start, now) and self.has(config, "wind", start, now)
+        return self.has(config, "prices", start, now) and self.has_forecasts(config, start, now)
+
+    def has_forecasts(self, config: Config, start: datetime, now: datetime) -> bool:
+        return all(self.has(config, name, start, now) for name in config.generators)
 
     def origins(self, config: Config, start: datetime, now: datetime) -> InputOrigins:
-        guess = Origin(ESTIMATE, now)
-        return InputOrigins(
-            self._origin(config, "prices", start) or guess, self._origin(config, "wind", start) or guess
-        )
+        kinds: list[InputKind] = ["prices", *config.generators]
+        return origins_of({kind: self._origin(config, kind, start) or Origin(ESTIMATE, now) for kind in kinds})
 
     def _origin(self, config: Config, kind: InputKind, start: datetime) -> Origin | None:
         day = day_of(start, config.site.zone)
@@ -82,8 +84,8 @@ def due_days(config: Config, now: datetime, last_day: date | None) -> list[date]
 
 
 def days_to_ask(config: Config, kind: InputKind, first: date, last: date) -> list[date]:
-    """What it takes to plan from `first` to `last`: the history before them and, of the wind, the look-ahead too."""
-    ahead_days = math.ceil(config.planning.lookahead_hours / 24) if kind == "wind" else 0
+    """What it takes to plan from `first` to `last`: the history before them and, of a forecast, the look-ahead too."""
+    ahead_days = math.ceil(config.planning.lookahead_hours / 24) if kind != "prices" else 0
     return list(days_between(first - HISTORY, last + ahead_days * DAY))
 
 
@@ -91,3 +93,8 @@ def span_of(config: Config, days: Sequence[date]) -> tuple[datetime, datetime]:
     """From the first day's start to the last one's end, by the plant's time and by the market's."""
     zones = (config.site.zone, MARKET_TIME)
     return min(day_bounds(days[0], zone)[0] for zone in zones), max(day_bounds(days[-1], zone)[1] for zone in zones)
+
+
+def origins_of(by_kind: Mapping[InputKind, Origin]) -> InputOrigins:
+    prices = by_kind["prices"]
+    return InputOrigins(prices, by_kind.get("wind", Origin("none", prices.fetched_at)), by_kind.get("solar"))

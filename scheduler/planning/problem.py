@@ -10,14 +10,15 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from model.days import HOUR, day_bounds, day_of, edges_between
+from model.days import HOUR, day_bounds, day_of, edges_between, month_bounds
+from model.outlook.balance_value import value_balance
 from model.outlook.end_values import with_end_values
 from model.outlook.price_estimate import HISTORY, estimate_prices
 from model.outlook.storage_value import value_storage
-from model.plant.plant import Plant
+from model.plant.plant import GeneratorName, Plant
 from model.plant.state import PlantState, nearest_state
 from model.schedule.overrides import Override, apply_overrides, demand_kg
-from model.schedule.problem import Day, Problem, Slot
+from model.schedule.problem import Day, Matching, Problem, Slot
 from model.series import Floats, Series
 from scheduler.config.schema import PlanningSettings
 
@@ -28,8 +29,8 @@ class PlanInputs:
 
     prices_eur_mwh: Series
     """Published prices only."""
-    wind_mw: Series
-    """The forecast, and the recent past."""
+    wind_mw: Series | None
+    """The forecast, and the recent past. Likewise `solar_mw`."""
     overrides: tuple[Override, ...] = ()
     committed_export_mw: Series | None = None
     measured_wind_mw: float | None = None
@@ -38,6 +39,22 @@ class PlanInputs:
     wind_is_certain: bool = False
     ends_at: datetime | None = None
     """When operation ends, as at the end of a backtest: nothing is kept for afterwards."""
+    solar_mw: Series | None = None
+    balance_mwh: float = 0.0
+    """The month's RFNBO balance at the start."""
+
+    def forecast_mw(self, name: GeneratorName, edges: list[datetime]) -> Floats:
+        """NaN where there is none."""
+        series = self.wind_mw if name == "wind" else self.solar_mw
+        return np.full(len(edges) - 1, np.nan) if series is None else series.means(edges)
+
+    def generation_mw(self, plant: Plant, edges: list[datetime]) -> Floats:
+        return sum((self.forecast_mw(name, edges) for name in plant.generators), np.zeros(len(edges) - 1))
+
+    def shares(self, plant: Plant) -> list[Series]:
+        """Each generator's forecast, as a share of its capacity."""
+        forecasts = ((self.wind_mw, plant.wind.capacity_mw), (self.solar_mw, plant.solar.capacity_mw))
+        return [replace(mw, values=mw.values / capacity_mw) for mw, capacity_mw in forecasts if mw and capacity_mw]
 
 
 def build_problem(
@@ -53,22 +70,30 @@ def build_problem(
     """The problem whose solution is the plan from `start` to the end of its delivery day, or of that of `until`."""
     zone = plant.site.zone
     day_end = day_bounds(day_of(start if until is None else until - timedelta.resolution, zone), zone)[1]
-    horizon_end = _horizon_end(settings, inputs, day_end)
+    horizon_end = _horizon_end(plant, settings, inputs, day_end)
     start_of_hour = day_end + (start - day_end) // HOUR * HOUR
-    wind_share = replace(inputs.wind_mw, values=inputs.wind_mw.values / plant.wind.capacity_mw)
-    estimate = estimate_prices(inputs.prices_eur_mwh, wind_share, start=start_of_hour, end=horizon_end, zone=zone)
+    estimate = estimate_prices(
+        inputs.prices_eur_mwh, inputs.shares(plant), start=start_of_hour, end=horizon_end, zone=zone
+    )
 
     edges = edges_between(start, day_end, step) + edges_between(day_end, horizon_end, HOUR)[1:]
     days = _days(
         plant, inputs, _slots(plant, settings, inputs, estimate=estimate, edges=edges), scheduled_until=day_end
     )
+    matching = Matching(inputs.balance_mwh, first_hour_eur_mwh=estimate.at(start))
     if settings.value_stored_hydrogen:
         hours = edges_between(day_end - HISTORY, horizon_end, HOUR)
         prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(hours), estimate.means(hours))
+        generation_mw = inputs.generation_mw(plant, hours)
+        if plant.is_matching:
+            month_end = month_bounds(day_of(horizon_end - timedelta.resolution, zone), zone)[1]
+            hours_left = (min(month_end, inputs.ends_at or month_end) - horizon_end) / HOUR
+            value = value_balance(plant, prices_eur_mwh, generation_mw, hours_left)
+            matching = replace(matching, is_cautious=not inputs.wind_is_certain, value=value)
         days = with_end_values(
             plant,
             days,
-            final_storage_value=value_storage(plant, prices_eur_mwh, inputs.wind_mw.means(hours)),
+            final_storage_value=value_storage(plant, prices_eur_mwh, generation_mw),
             reserve_days=0.0 if inputs.wind_is_certain else settings.reserve_days,
             ends_at=inputs.ends_at,
         )
@@ -78,6 +103,8 @@ def build_problem(
         days=tuple(days),
         mip_gap=settings.mip_gap,
         time_limit_seconds=settings.time_limit_seconds,
+        matching=matching,
+        evens_deliveries=True,
     )
 
 
@@ -86,6 +113,7 @@ def _slots(
 ) -> list[Slot]:
     prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(edges), estimate.means(edges)).tolist()
     wind_mw = expected_wind_mw(plant, settings, inputs, edges).tolist()
+    solar_mw = _filled(inputs.forecast_mw("solar", edges), 0.0).tolist()
     committed_mw = [math.nan] * len(wind_mw)
     if inputs.committed_export_mw is not None:
         committed_mw = inputs.committed_export_mw.means(edges).tolist()
@@ -96,6 +124,7 @@ def _slots(
             end=end,
             price_eur_mwh=prices_eur_mwh[index],
             wind_mw=wind_mw[index],
+            solar_mw=solar_mw[index],
             committed_export_mw=None if math.isnan(committed_mw[index]) else committed_mw[index],
         )
         slots.append(apply_overrides(plant, slot, inputs.overrides))
@@ -107,21 +136,21 @@ def expected_wind_mw(plant: Plant, settings: PlanningSettings, inputs: PlanInput
     guess_mw = inputs.measured_wind_mw
     if guess_mw is None:
         guess_mw = settings.assumed_capacity_factor * plant.wind.capacity_mw
-    return _filled(inputs.wind_mw.means(edges), guess_mw)
+    return _filled(inputs.forecast_mw("wind", edges), guess_mw)
 
 
 def _filled(values: Floats, otherwise: Floats | float) -> Floats:
     return np.where(np.isnan(values), otherwise, values)
 
 
-def _horizon_end(settings: PlanningSettings, inputs: PlanInputs, day_end: datetime) -> datetime:
-    """The look-ahead goes no further than the wind forecast does."""
+def _horizon_end(plant: Plant, settings: PlanningSettings, inputs: PlanInputs, day_end: datetime) -> datetime:
+    """The look-ahead goes no further than the forecasts do."""
     end = day_end + settings.lookahead_hours * HOUR
     if inputs.ends_at is not None:
         end = min(end, inputs.ends_at)
     if end <= day_end:
         return day_end
-    unknown = np.flatnonzero(np.isnan(inputs.wind_mw.means(edges_between(day_end, end, HOUR))))
+    unknown = np.flatnonzero(np.isnan(inputs.generation_mw(plant, edges_between(day_end, end, HOUR))))
     return day_end + int(unknown[0]) * HOUR if len(unknown) else end
 
 
@@ -132,6 +161,8 @@ def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot], scheduled_until: 
         start, end = day_bounds(day, plant.site.zone)
         # A day that the horizon cuts short gets its share of the demand.
         due_kg = demand_kg(plant, day, inputs.overrides) * ((day_slots[-1].end - start) / (end - start))
-        pace_kg_h = due_kg / inputs.pace_hours if inputs.pace_hours and not days else None
+        pace_kg_h = (
+            due_kg / inputs.pace_hours * 24 / plant.hydrogen.hours_a_day if inputs.pace_hours and not days else None
+        )
         days.append(Day(day_slots, due_kg, is_lookahead=start >= scheduled_until, pace_kg_h=pace_kg_h))
     return days

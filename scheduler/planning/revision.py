@@ -64,7 +64,7 @@ def _joined(request: PlanRequest, schedule: Schedule) -> tuple[PlantState, tuple
 
 def problem_for(situation: Situation, request: PlanRequest, first_plan: Plan | None) -> Problem:
     config = situation.config
-    inputs = situation.plan_inputs(request.day, first_plan)
+    inputs = situation.plan_inputs(request.day, request.start, first_plan)
     return build_problem(
         config.plant, config.planning, inputs, start=request.start, step=request.step, initial=request.initial
     )

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from adapters.store.entries import Fingerprint, StoredPlan, Trades
-from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between
+from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, month_bounds
 from model.schedule.overrides import Outage, Override, apply_overrides
 from model.schedule.plan import Plan
 from model.schedule.problem import Slot
@@ -47,8 +47,10 @@ class Situation:
         return day_of(self.now, self.config.site.zone)
 
     @cached_property
-    def wind_mw(self) -> Series:
+    def wind_mw(self) -> Series | None:
         """The forecast, corrected by the measured wind."""
+        if self.config.wind.capacity_mw == 0:
+            return None
         return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.config.wind.capacity_mw)
 
     def plan_for(self, day: date) -> StoredPlan | None:
@@ -58,7 +60,11 @@ class Situation:
         config = self.config
         start, end = day_bounds(day, config.site.zone)
         horizon = end + config.planning.lookahead_hours * HOUR
-        next_day_mw = float(self.inputs.wind.series.means([end, end + DAY])[0]) if horizon > end else math.nan
+        next_day_mw = math.nan
+        if horizon > end:
+            next_day_mw = sum(
+                float(self.inputs.of(name).series.means([end, end + DAY])[0]) for name in config.generators
+            )
         looks_at_next_prices = config.bidding.enabled and horizon > end and day != self.last_day
         return Fingerprint(
             settings=config.planning_digest,
@@ -72,7 +78,22 @@ class Situation:
     def has_position(self, day: date) -> bool:
         return bool(self.market.name_of(day))
 
-    def plan_inputs(self, day: date, first_plan: Plan | None) -> PlanInputs:
+    def balance_at(self, start: datetime) -> float:
+        """The month's RFNBO balance at a border between steps, if the plant keeps to its course until then."""
+        config = self.config
+        control = self.control
+        month_start, _ = month_bounds(day_of(start, config.site.zone), config.site.zone)
+        is_same_month = self.now >= month_start
+        balance_mwh = control.memory.balance.month_mwh if is_same_month else 0.0
+        if control.step is None or start <= self.now:
+            return balance_mwh
+        if is_same_month:
+            balance_mwh += control.surplus_mw * ((control.step.end - self.now) / HOUR)
+        since = max(control.step.end, month_start)
+        steps = [step for stored in self.plans for step in stored.plan.steps_between(since, start) if since < start]
+        return balance_mwh + sum(step.surplus_mwh for step in steps)
+
+    def plan_inputs(self, day: date, start: datetime, first_plan: Plan | None) -> PlanInputs:
         """`first_plan` is the day's first final plan, which is the position wherever nothing else is."""
         config = self.config
         estimate = self.control.estimate
@@ -89,6 +110,8 @@ class Situation:
         return PlanInputs(
             prices_eur_mwh=self.inputs.prices.series,
             wind_mw=self.wind_mw,
+            solar_mw=self.inputs.solar.series if config.solar.capacity_mw else None,
+            balance_mwh=self.balance_at(start) if config.is_matching else 0.0,
             overrides=overrides,
             committed_export_mw=Series.overlay(positions) if positions else None,
             measured_wind_mw=estimate.wind.measured_mw(self.now, config.telemetry.max_age),
@@ -97,12 +120,14 @@ class Situation:
             ends_at=day_bounds(self.last_day, config.site.zone)[1] if self.last_day and self.sells_out else None,
         )
 
-    def wind_moved_mw(self, edges: list[datetime], expected_mw: Sequence[float]) -> float:
+    def forecast_moved_mw(self, edges: list[datetime], expected_mw: Sequence[float]) -> float:
         """How far the forecast is from what was expected between these edges, over the worst three hours."""
-        forecast_mw = self.wind_mw.means(edges)
+        wind_mw = np.zeros(len(edges) - 1) if self.wind_mw is None else self.wind_mw.means(edges)
+        solar_mw = self.inputs.solar.series.means(edges) if self.config.solar.capacity_mw else np.zeros(len(edges) - 1)
+        forecast_mw = wind_mw + solar_mw
         if self.overrides:
-            slots = (Slot(*span, 0.0, mw) for span, mw in zip(pairwise(edges), forecast_mw, strict=True))
-            forecast_mw = np.array([apply_overrides(self.config, slot, self.overrides).wind_mw for slot in slots])
+            slots = (Slot(*span, 0.0, wind_mw[at], solar_mw=solar_mw[at]) for at, span in enumerate(pairwise(edges)))
+            forecast_mw = np.array([apply_overrides(self.config, slot, self.overrides).generation_mw for slot in slots])
         moves_mw = np.nan_to_num(np.abs(forecast_mw - expected_mw))
         width = min(len(moves_mw), WIND_WINDOW // (edges[1] - edges[0]))
         return float(np.convolve(moves_mw, np.ones(width) / width, "valid").max())

@@ -1,4 +1,4 @@
-"""The routes that read what is on record: plans, bids, positions, results and alarms."""
+"""The routes that read what is on record: plans, bids, positions, results, alarms and the ledger."""
 
 import contextlib
 from datetime import date
@@ -8,12 +8,13 @@ from typing import Any
 from flask import Flask, Response, abort, jsonify, request
 
 from adapters.bid_formats import bid_to_csv, bid_to_nord_pool
-from adapters.formats import results_to_csv, steps_to_csv, to_plain
+from adapters.formats import ledger_to_csv, results_to_csv, steps_to_csv, to_plain
 from adapters.store.database import StoreError
 from adapters.store.entries import Trades
 from model.days import edges_between, iso
 from model.errors import InputError
 from model.market.bid import Bid
+from model.market.ledger import Ledger
 from model.operation.result import DayResults
 from model.schedule.plan import Plan
 from scheduler.daemon.service import Service
@@ -65,6 +66,20 @@ def add_result_routes(app: Flask, service: Service) -> None:
         with contextlib.suppress(StoreError):
             by_id = {alarm.id: alarm for alarm in service.persistence.use(lambda store: store.alarms.latest())}
         return json_reply(list((by_id | {alarm.id: alarm for alarm in service.alarms.recent}).values()))
+
+
+def add_ledger_routes(app: Flask, service: Service) -> None:
+    def find(month: str) -> Ledger:
+        return service.bookkeeper.ledger(day_in_path(f"{month}-01")) or abort(404, f"there are no results for {month}")
+
+    @app.get("/api/v1/ledger/<month>")
+    def ledger_json(month: str) -> Response:
+        return json_reply(find(month))
+
+    @app.get("/api/v1/ledger/<month>.csv")
+    def ledger_csv(month: str) -> Response:
+        ledger = find(month)
+        return csv_reply(ledger_to_csv([ledger]), f"ledger-{ledger.month}")
 
 
 def add_market_routes(app: Flask, service: Service) -> None:

@@ -23,4 +23,4 @@ def day_in_path(text: str) -> date:
     with contextlib.suppress(ValueError):
         if re.fullmatch(r"2\d{3}-\d\d-\d\d", text):
             return date.fromisoformat(text)
-    raise NotFound("there is no such day; write it as YYYY-MM-DD")
+    raise NotFound("there is no such day; write it as YYYY-MM-DD, or a month as YYYY-MM")

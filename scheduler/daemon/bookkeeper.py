@@ -1,0 +1,57 @@
+"""The RFNBO ledger of the running daemon, and the warning before a month is lost."""
+
+import contextlib
+from datetime import date
+
+from adapters.store.database import StoreError
+from model.days import HOUR, MINUTE, days_of_month
+from model.market.ledger import Ledger, Usage, ledger_of
+from model.operation.alarm import AlarmKind, Condition
+from model.schedule.balance import lowest_balance_mwh
+from scheduler.daemon.context import Context
+from scheduler.daemon.persistence import Persistence
+from scheduler.daemon.retry import RetryTimer
+
+WARN_AT = 0.75
+"""Of the limit on emissions."""
+
+
+class Bookkeeper:
+    def __init__(self, context: Context, persistence: Persistence) -> None:
+        self._context = context
+        self._persistence = persistence
+        self._timer = RetryTimer()
+        self.this_month: Ledger | None = None
+        """As of the last hour or so."""
+
+    def ledger(self, day: date) -> Ledger | None:
+        """That of the day's month; None if nothing is recorded. Raises StoreError."""
+        plant = self._context.config
+        results = [step for each in self._persistence.results(*days_of_month(day)) for step in each.steps]
+        return ledger_of(plant, [Usage.of_result(plant, result) for result in results]) if results else None
+
+    def run(self) -> None:
+        now = self._context.now()
+        if self._context.config.rfnbo.mode == "off":
+            self.this_month = None
+        elif self._timer.is_due(now, HOUR if self.this_month else MINUTE):
+            self._timer.note(now)
+            with contextlib.suppress(StoreError):  # The sync job reports it.
+                self.this_month = self.ledger(self._context.today)
+
+    def conditions(self) -> list[Condition]:
+        """Under hourly matching an hour can be lost, but not a month."""
+        ledger = self.this_month
+        if ledger is None or ledger.hours[-1].matching == "hourly":
+            return []
+        g_mj = ledger.totals.emissions_g_mj
+        config = self._context.config
+        # A strict plant borrows only what it is sure to make good.
+        is_planned = config.is_matching and ledger.balance_mwh >= lowest_balance_mwh(config, self._context.now())
+        if g_mj is None or g_mj < WARN_AT * ledger.emission_limit_g_mj or is_planned:
+            return []
+        text = (
+            f"the RFNBO month is at risk: its hydrogen stands at {g_mj:.1f} g/MJ, and if it ends above "
+            f"{ledger.emission_limit_g_mj:g}, none of it qualifies"
+        )
+        return [Condition(AlarmKind.RFNBO_AT_RISK, text, subject=ledger.month)]
