@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Self
 
+from model.market.ledger import Ledger, Usage, ledgers_by_month
 from model.plant.plant import Plant
 from model.plant.state import PlantState
 from model.schedule.problem import Problem
@@ -68,9 +70,26 @@ class Backtest:
     days: tuple[DayResult, ...]
     is_wind_foreseen: bool
     comparisons: dict[str, Outcome]
-    """By `wind_alone`, and on request `day_alone`, `perfect_foresight` and `wind_alone_foreseen`."""
+    """By `wind_alone`, and on request `day_alone`, `perfect_foresight` and `wind_alone_foreseen`.
+
+    In strict RFNBO mode there is also `without_matching`.
+    """
     has_bids: bool = False
     has_imbalance_prices: bool = False
+
+    @cached_property
+    def ledgers(self) -> list[Ledger]:
+        """By month, if RFNBO records are kept."""
+        if self.plant.rfnbo.mode == "off":
+            return []
+        return ledgers_by_month(
+            self.plant, (Usage.of_step(self.plant, step) for day in self.days for step in day.steps)
+        )
+
+    @property
+    def cost_of_compliance_eur(self) -> float | None:
+        unbound = self.comparisons.get("without_matching")
+        return None if unbound is None else round(unbound.profit_eur - self.outcome.profit_eur, 2)
 
     @property
     def outcome(self) -> Outcome:

@@ -38,7 +38,7 @@ from scheduler.planning.revision import plan_for, problem_for
 from scheduler.planning.situation import Situation
 from scheduler.simulation.instruments import Instruments
 from scheduler.simulation.plant import Interval, SimulatedPlant
-from scheduler.simulation.scenario import Scenario, published_until
+from scheduler.simulation.scenario import published_until
 
 
 class ClosedLoop:
@@ -48,8 +48,7 @@ class ClosedLoop:
         self._history = history
         self._period = period
         self._solve = solve
-        scenario = Scenario("file", history.prices_eur_mwh.between, history.wind_mw.between)
-        self._plant = SimulatedPlant(config.plant, scenario, initial.storage_kg, initial.state)
+        self._plant = SimulatedPlant(config.plant, history.scenario(), initial.storage_kg, initial.state)
         self._instruments = Instruments(self._plant)
         self._inputs = InputData()
         self._published_until: datetime | None = None
@@ -58,6 +57,7 @@ class ClosedLoop:
         self._market = Trades()
         self._memory: Memory | None = None
         self._readings = Readings()
+        self._last_state = initial.state
         self._solves = 0
 
     def days(self) -> Iterator[DayResult]:
@@ -71,7 +71,7 @@ class ClosedLoop:
             yield DayResult(
                 day,
                 steps,
-                totals=total(plant, steps, shortfall_kg(demand_kg(plant, day, ()), steps)),
+                totals=total(plant, steps, shortfall_kg(plant, demand_kg(plant, day, ()), steps)),
                 planned_profit_eur=first.totals.profit_eur,
                 imbalance_cost_eur=round(self._history.imbalance_cost_eur(plant, steps), 2),
                 solver=first.solver,
@@ -90,13 +90,14 @@ class ClosedLoop:
         control = situation.control
         assert control.plan and control.step
         setpoint = control.setpoint(self._config, heartbeat=0, demo=True)
-        level_kg = self._plant.storage_kg
+        before = PlantState(self._plant.storage_kg, self._last_state)
         interval = self._plant.obey(setpoint, now, self._step)
+        self._last_state = interval.state
         sold_mw = control.plan.position_mw(control.step)
         return _as_step(
             self._config,
             interval,
-            level_before_kg=level_kg,
+            before=before,
             price_eur_mwh=self._history.prices_eur_mwh.at(now) or 0.0,
             sold_mw=control.step.net_export_mw if sold_mw is None else sold_mw,
             reason=setpoint.reason,
@@ -111,7 +112,8 @@ class ClosedLoop:
 
     def _control(self, now: datetime) -> Situation:
         plans = [self._plans[day] for day in sorted(self._plans)]
-        known = Known(plans, (), self._readings, forecast_mw=self._inputs.wind.series)
+        forecasts_mw = {name: self._inputs.of(name).series for name in self._config.generators}
+        known = Known(plans, (), self._readings, prices_eur_mwh=self._inputs.prices.series, forecasts_mw=forecasts_mw)
         control = advance(self._config, self._memory, known, now)
         self._memory = control.memory
         return Situation(
@@ -123,7 +125,7 @@ class ClosedLoop:
             market=self._market,
             last_day=self._period.last,
             sells_out=True,
-            wind_is_certain=self._history.forecast_mw is None,
+            wind_is_certain=self._history.is_foreseen,
         )
 
     def _plan_or_bid(self, situation: Situation) -> bool:
@@ -138,7 +140,9 @@ class ClosedLoop:
             return True
         wanted = next_bid(situation)
         if wanted is not None:
-            problem = bid_problem(self._config, situation.plan_inputs(wanted.day, first_plan=None), wanted)
+            problem = bid_problem(
+                self._config, situation.plan_inputs(wanted.day, wanted.start, first_plan=None), wanted
+            )
             self._keep(bid_for(situation, wanted, problem, self._solved(problem)), situation.fingerprint(wanted.day))
         return wanted is not None
 
@@ -152,7 +156,8 @@ class ClosedLoop:
         inputs = PlanInputs(
             prices.between(period.start - HISTORY, market_start),
             self._history.as_foreseen().wind_mw,
-            wind_is_certain=self._history.forecast_mw is None,
+            solar_mw=self._history.as_foreseen().solar_mw,
+            wind_is_certain=self._history.is_foreseen,
             ends_at=period.end,
         )
         request = BidRequest(period.first, period.start, PlantState(self._plant.storage_kg, self._plant.state), "due")
@@ -173,11 +178,14 @@ class ClosedLoop:
         self._published_until = until
         config = self._config
         last = day_of(until - timedelta.resolution, MARKET_TIME)
-        known: dict[InputKind, Series] = {
+        known: dict[InputKind, Series | None] = {
             "prices": self._history.prices_eur_mwh.between(now - HISTORY - 2 * DAY, until),
             "wind": self._history.as_foreseen().wind_mw,
+            "solar": self._history.as_foreseen().solar_mw,
         }
         for kind, series in known.items():
+            if series is None:
+                continue
             days = days_to_ask(config, kind, last - DAY, last if kind == "prices" else last + DAY)
             held = self._inputs.of(kind)
             wanted = [day for day in days if day not in held.by_day or (kind == "prices" and day >= last - DAY)]
@@ -202,22 +210,26 @@ def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
 
 
 def _as_step(
-    plant: Plant, interval: Interval, *, level_before_kg: float, price_eur_mwh: float, sold_mw: float, reason: str
+    plant: Plant, interval: Interval, *, before: PlantState, price_eur_mwh: float, sold_mw: float, reason: str
 ) -> Step:
     is_on = interval.state is State.ON
     realized_kg = plant.electrolyzer.true_curve.at(interval.electrolyzer_mw) * interval.hours if is_on else 0.0
+    export_mw, import_mw = plant.grid.flows_mw(
+        interval.net_export_mw, interval.electrolyzer_mw + interval.compressor_mw
+    )
     amounts: dict[str, Any] = {
         "wind_mw": interval.wind_mw,
-        "curtailed_mw": interval.wind_mw - interval.generated_mw,
+        "solar_mw": interval.solar_mw,
+        "curtailed_mw": interval.wind_mw + interval.solar_mw - interval.generated_mw,
         "electrolyzer_mw": interval.electrolyzer_mw,
         "compressor_mw": interval.compressor_mw,
-        "export_mw": interval.net_export_mw,
-        "import_mw": -interval.net_export_mw,
+        "export_mw": export_mw,
+        "import_mw": import_mw,
         "hydrogen_kg": interval.made_kg,
         "realized_hydrogen_kg": realized_kg,
         "delivered_kg": interval.delivered_kg,
         "storage_in_kg": interval.compressed_kg,
-        "storage_out_kg": level_before_kg + interval.compressed_kg - interval.storage_kg,
+        "storage_out_kg": before.storage_kg + interval.compressed_kg - interval.storage_kg,
         "storage_kg": interval.storage_kg,
     }
     return Step(
@@ -225,6 +237,7 @@ def _as_step(
         end=interval.end,
         state=interval.state,
         cold_start=interval.cold_start,
+        warm_start=is_on and before.state is State.STANDBY,
         price_eur_mwh=price_eur_mwh,
         reason=reason,
         sold_mw=sold_mw,

@@ -19,9 +19,9 @@ FORESIGHT_SECONDS = 600.0
 
 
 def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
-    """The farm without the electrolyzer, selling its forecast and paying for its imbalances in the same way."""
+    """The generators without the electrolyzer, selling their forecast and paying for their imbalances likewise."""
     slots = [slot for day in period.as_days(plant, history) for slot in day.slots]
-    if history.forecast_mw is not None:
+    if not history.is_foreseen:
         foreseen = [slot for day in period.as_days(plant, history.as_foreseen()) for slot in day.slots]
         offers_mw = (best_net_export_mw(plant, slot, 0.0, may_import=False) for slot in foreseen)
         slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers_mw, strict=True)]
@@ -39,7 +39,7 @@ def perfect_foresight(
     days = period.as_days(plant, history)
     best = solve(Problem(plant, initial, days, mip_gap=settings.mip_gap, time_limit_seconds=FORESIGHT_SECONDS))
     short_days = sum(
-        shortfall_kg(day.demand_kg, best.steps_between(day.slots[0].start, day.slots[-1].end)) > SHORT_KG
+        shortfall_kg(plant, day.demand_kg, best.steps_between(day.slots[0].start, day.slots[-1].end)) > SHORT_KG
         for day in days
     )
     totals = best.totals

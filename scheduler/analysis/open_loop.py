@@ -19,11 +19,17 @@ def roll(
     plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
 ) -> Iterator[DayResult]:
     state = initial
+    balance_mwh = 0.0
     for day in period.days:
         start, end = day_bounds(day, plant.site.zone)
+        horizon = end + settings.lookahead_hours * HOUR
+        if day.day == 1:
+            balance_mwh = 0.0
         inputs = PlanInputs(
             history.prices_eur_mwh.between(start - HISTORY, end),
-            history.wind_mw.between(start - HISTORY, end + settings.lookahead_hours * HOUR),
+            history.wind_mw.between(start - HISTORY, horizon) if history.wind_mw else None,
+            solar_mw=history.solar_mw.between(start - HISTORY, horizon) if history.solar_mw else None,
+            balance_mwh=balance_mwh,
             wind_is_certain=True,
             ends_at=period.end,
         )
@@ -37,4 +43,5 @@ def roll(
             imbalance_cost_eur=0.0,
             solver=plan.solver,
         )
+        balance_mwh += sum(step.surplus_mwh for step in plan.steps)
         state = replace(state_after(plan.steps, problem.initial), delivered_today_kg=0.0)

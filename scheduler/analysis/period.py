@@ -52,8 +52,10 @@ class Period:
 
     def as_days(self, plant: Plant, history: History) -> tuple[Day, ...]:
         """The period with every price and the wind known in advance."""
-        prices = history.prices_eur_mwh
-        wind = history.wind_mw
-        edges = edges_between(self.start, self.end, prices.step)
-        values = zip(pairwise(edges), prices.means(edges).tolist(), wind.means(edges).tolist(), strict=True)
-        return split_into_days(plant, (Slot(*span, price, wind_mw) for span, price, wind_mw in values))
+        edges = edges_between(self.start, self.end, history.prices_eur_mwh.step)
+        prices, wind_mw, solar_mw = (
+            [0.0] * (len(edges) - 1) if series is None else series.means(edges).tolist()
+            for series in (history.prices_eur_mwh, history.wind_mw, history.solar_mw)
+        )
+        slots = (Slot(*span, prices[at], wind_mw[at], solar_mw=solar_mw[at]) for at, span in enumerate(pairwise(edges)))
+        return split_into_days(plant, slots)

@@ -33,7 +33,8 @@ def backtest_plots(run: Backtest) -> Iterator[Plot]:
 
     figure, (axes,) = _figure("Tonnes")
     axes.bar(days, [day.totals.delivered_kg / 1000 for day in run.days], 0.9, color=GREEN, label="Delivered")
-    axes.axhline(plant.hydrogen.min_daily_demand_kg / 1000, color="black", linestyle="--", label="Demand")
+    demands_t = [plant.hydrogen.demand_kg_on(day) / 1000 for day in days]
+    axes.step(days, demands_t, where="mid", color="black", linestyle="--", label="Demand")
     if short := [day for day in run.days if day.totals.shortfall_kg >= 1]:
         axes.plot(
             [day.day for day in short], [day.totals.delivered_kg / 1000 for day in short], "v", color=RED, label="Short"
@@ -102,7 +103,7 @@ def _example_day(study: Study) -> Plot:
         return study.schedules[case].steps_between(*day_bounds(day, plant.site.zone))
 
     def merit(step: Step) -> int:
-        for_wind = 2 if step.wind_mw >= plant.electrolyzer.capacity_mw else 0
+        for_wind = 2 if step.generation_mw >= plant.electrolyzer.capacity_mw else 0
         for_price = 1 if low * 0.85 <= step.price_eur_mwh <= high else 0
         return for_wind + for_price
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from jinja2 import Template
 
-from adapters.formats import steps_to_csv, to_csv
+from adapters.formats import ledger_to_csv, steps_to_csv, to_csv
 from adapters.outputs.files import write_atomically
 from scheduler.analysis.backtest import Backtest
 from scheduler.analysis.plots import Plot, backtest_plots, study_plots
@@ -20,6 +20,8 @@ from scheduler.analysis.summaries import Summary, backtest_days, backtest_summar
 
 def write_backtest(folder: Path, run: Backtest, inputs: Sequence[str]) -> None:
     _write(folder / "steps.csv", steps_to_csv(run.schedule.steps))
+    if run.ledgers:
+        _write(folder / "ledger.csv", ledger_to_csv(run.ledgers))
     _write(folder / "days.csv", _table(backtest_days(run)))
     _write(folder / "report.html", _page(backtest_summary(run), list(backtest_plots(run)), inputs))
 

@@ -13,9 +13,10 @@ from scheduler.analysis.study import Study
 from scheduler.planning.revision import new_plan_id
 
 NAMES = {
-    "wind_alone": "Selling the wind alone",
+    "wind_alone": "Selling the power alone",
     "day_alone": "24 hours alone",
-    "wind_alone_foreseen": "The wind alone, foreseen",
+    "wind_alone_foreseen": "The power alone, foreseen",
+    "without_matching": "Without RFNBO matching",
     "perfect_foresight": "Perfect foresight",
 }
 
@@ -34,7 +35,7 @@ def backtest_summary(run: Backtest) -> Summary:
         return [name, *(f"{amount:,.0f}" for amount in amounts), str(outcome.shortfall_days), str(outcome.cold_starts)]
 
     figures = _backtest_figures(run)
-    remarks = [*_about_the_method(run, figures), *_about_the_losses(run)]
+    remarks = [*_about_the_method(run, figures), *_about_the_losses(run), *_about_rfnbo(run)]
     usual = figures["median_solve_seconds"]
     longest = figures["max_solve_seconds"]
     remarks.append(f"A day's solve took {usual:.3f} s at the median, and {longest:.2f} s at most.")
@@ -56,8 +57,8 @@ def _about_the_method(run: Backtest, figures: dict[str, Any]) -> Iterator[str]:
         yield "Each day was sold by curves that were made before the gate, on estimated prices."
     else:
         yield "Each day was sold once its prices were known, which no market allows; --bid sells before the gate."
-    if run.is_wind_foreseen:
-        yield "The wind was perfectly foreseen; give --wind-forecast to see what forecast errors cost."
+    if run.is_wind_foreseen and plant.generators:
+        yield f"The generation was perfectly foreseen; --{plant.generators[0]}-forecast shows what errors cost."
     if any(step.sold_mw is not None for step in run.days[0].steps):
         spread = f"{plant.grid.imbalance_spread_eur_mwh:g} EUR/MWh"
         rate = "the imbalance prices" if run.has_imbalance_prices else spread
@@ -77,6 +78,17 @@ def _about_the_losses(run: Backtest) -> Iterator[str]:
         yield f"Lost, in EUR: {'; '.join(losses)}."
     if share is None:
         yield "Give --compare for the share of perfect foresight, and of what the electrolyzer adds."
+
+
+def _about_rfnbo(run: Backtest) -> Iterator[str]:
+    if not run.ledgers:
+        return
+    made_kg = sum(ledger.totals.hydrogen_kg for ledger in run.ledgers)
+    rfnbo_kg = sum(ledger.totals.rfnbo_kg for ledger in run.ledgers)
+    matched = sum(ledger.balance_mwh > -0.01 for ledger in run.ledgers)
+    yield f"RFNBO: {rfnbo_kg:,.0f} of {made_kg:,.0f} kg qualify; {matched} of {len(run.ledgers)} months end matched."
+    if run.cost_of_compliance_eur is not None:
+        yield f"Keeping to the matching costs EUR {run.cost_of_compliance_eur:,.0f}."
 
 
 def backtest_document(run: Backtest, now: datetime) -> dict[str, Any]:
@@ -123,6 +135,11 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
         "share_of_perfect_foresight": run.share_of_perfect_foresight,
         "share_of_what_the_electrolyzer_adds": run.share_of_what_the_electrolyzer_adds,
         "losses_eur": run.losses_eur,
+        "ledger": [
+            {"month": ledger.month, "balance_mwh": ledger.balance_mwh, **to_plain(ledger.totals)}
+            for ledger in run.ledgers
+        ],
+        "cost_of_compliance_eur": run.cost_of_compliance_eur,
         "bids": run.has_bids,
         "plant": run.plant.describe(),
         "initial_storage_kg": run.initial.storage_kg,

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from adapters.tables.reader import Table
 from model.errors import InputError
-from scheduler.analysis.history import History
 from scheduler.analysis.period import Period
 from scheduler.analysis.study import Case, Study, run_cases
 from scheduler.analysis.summaries import Summary, study_document, study_summary
-from scheduler.cli.inputs import read_table
+from scheduler.cli.files import Files
+from scheduler.cli.inputs import read_history
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table, progress_bar
 from scheduler.config.schema import Config
@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 def print_study(
     config: Config,
-    files: tuple[Path, Path],
+    files: Files,
     names: str,
     first: date | None,
     last: date | None,
@@ -30,9 +30,9 @@ def print_study(
     out: Path | None,
 ) -> None:
     cases = list(dict.fromkeys(map(Case.parse, names.split(","))))
-    tables = [read_table(config, "prices", files[0]), read_table(config, "wind", files[1])]
+    history, tables = read_history(config, files)
     period = prepare(config, tables, first=first, last=last, out=out)
-    days = period.as_days(config.plant, History(tables[0].series, tables[1].series))
+    days = period.as_days(config.plant, history)
     gap = config.planning.mip_gap if "mip_gap" in config.planning.model_fields_set else None
     with progress_bar() as progress:
         bar = progress.add_task("Solving the cases", total=len(cases))

@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 from scheduler.cli import options as opt
+from scheduler.cli.files import Files
 from scheduler.cli.override_app import override_app
 
 PAPER_CASES = "OOS-1,OOS-2,OOS-4,OOS-8,OOS-12,OS-1,OS-12,OO-1,OO-12"
 
 app = typer.Typer(
-    help="Schedules a wind farm, an electrolyzer and a hydrogen tank against day-ahead prices.",
+    help="Schedules wind and sun, an electrolyzer and a hydrogen tank against day-ahead prices.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -61,6 +62,7 @@ def run(config: opt.ConfigFile = None, assignments: opt.Assignments = None) -> N
 def demo(
     prices: opt.OptionalPrices = None,
     wind: opt.OptionalWind = None,
+    solar: opt.OptionalSolar = None,
     start: Annotated[date | None, opt.day_option("--start", "By default today, or the files' first day.")] = None,
     days: Annotated[int | None, typer.Option(min=1, max=36_500, help="Stop after this many days.")] = None,
     speed: Annotated[float, typer.Option(min=0.01, help="Times real time; 1440 is a day a minute.")] = 1440,
@@ -81,14 +83,12 @@ def demo(
     from scheduler.cli.lockstep import run_in_lockstep
 
     options = DemoOptions(
-        prices=prices,
-        wind=wind,
+        files=Files(prices, wind, solar, imbalance_prices=imbalance_prices),
         first_day=start,
         days=days,
         speed=speed,
         disturb=disturb,
         seed=seed,
-        imbalance_prices=imbalance_prices,
     )
     (run_in_lockstep if lockstep else run_demo)(opt.config_source(config, assignments), options)
 
@@ -98,24 +98,21 @@ def plan(
     day: Annotated[date, opt.day_option("--day", "The delivery day.")],
     prices: opt.OptionalPrices = None,
     wind: opt.OptionalWind = None,
+    solar: opt.OptionalSolar = None,
     storage_kg: opt.StorageKg = 0.0,
     state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
+    balance_mwh: opt.BalanceMwh = 0.0,
     form: Annotated[opt.PlanFormat, typer.Option("--format", help="How to print the plan.")] = opt.PlanFormat.TABLE,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
     """Print one day's plan, storing nothing. Without files it uses the live sources."""
+    from scheduler.cli.inputs import initial_state
     from scheduler.cli.plan import print_plan
 
-    print_plan(
-        config=opt.configure(config, assignments),
-        day=day,
-        prices=prices,
-        wind=wind,
-        storage_kg=storage_kg,
-        state=state,
-        form=form,
-    )
+    settings = opt.configure(config, assignments)
+    initial = initial_state(settings, storage_kg, state)
+    print_plan(settings, day, Files(prices, wind, solar), initial=initial, balance_mwh=balance_mwh, form=form)
 
 
 @app.command()
@@ -123,21 +120,21 @@ def bid(
     day: Annotated[date, opt.day_option("--day", "The delivery day, in CET.")],
     prices: Annotated[Path | None, opt.file_option("Earlier day-ahead prices. Later ones are not used.")] = None,
     wind: opt.OptionalWind = None,
+    solar: opt.OptionalSolar = None,
     storage_kg: opt.StorageKg = 0.0,
     state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
+    balance_mwh: opt.BalanceMwh = 0.0,
     form: Annotated[opt.BidFormat, typer.Option("--format", help="How to print the bid.")] = opt.BidFormat.TABLE,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
     """Print one day's bid curves, storing and sending nothing. Without files it uses the live sources."""
-    from model.plant.state import State
     from scheduler.cli.bid import print_bid
     from scheduler.cli.inputs import initial_state
 
     settings = opt.configure(config, assignments)
-    print_bid(
-        settings, day, prices=prices, wind=wind, initial=initial_state(settings, storage_kg, State(state)), form=form
-    )
+    initial = initial_state(settings, storage_kg, state)
+    print_bid(settings, day, Files(prices, wind, solar), initial=initial, balance_mwh=balance_mwh, form=form)
 
 
 @app.command()
@@ -159,8 +156,10 @@ def position(
 @app.command()
 def backtest(
     prices: opt.Prices,
-    wind: opt.Wind,
+    wind: opt.OptionalWind = None,
+    solar: opt.OptionalSolar = None,
     wind_forecast: Annotated[Path | None, opt.file_option("Plan on this forecast, and settle on --wind.")] = None,
+    solar_forecast: Annotated[Path | None, opt.file_option("Likewise for --solar.")] = None,
     bids: Annotated[bool, typer.Option("--bid", help="Sell by bid curves, made before the gate.")] = False,
     imbalance_prices: Annotated[Path | None, opt.file_option("Settle at these, in place of the spread.")] = None,
     first: opt.FirstDay = None,
@@ -176,10 +175,14 @@ def backtest(
     from scheduler.cli.backtest import BacktestOptions, print_backtest
 
     options = BacktestOptions(
-        prices=prices,
-        wind=wind,
-        wind_forecast=wind_forecast,
-        imbalance_prices=imbalance_prices,
+        files=Files(
+            prices,
+            wind,
+            solar,
+            wind_forecast=wind_forecast,
+            solar_forecast=solar_forecast,
+            imbalance_prices=imbalance_prices,
+        ),
         first=first,
         last=last,
         storage_kg=storage_kg,
@@ -192,7 +195,8 @@ def backtest(
 @app.command()
 def study(
     prices: opt.Prices,
-    wind: opt.Wind,
+    wind: opt.OptionalWind = None,
+    solar: opt.OptionalSolar = None,
     cases: Annotated[str, typer.Option(help="States (OOS, OS or OO) and segments of each case.")] = PAPER_CASES,
     first: opt.FirstDay = None,
     last: opt.LastDay = None,
@@ -207,7 +211,7 @@ def study(
 
     print_study(
         config=opt.configure(config, assignments),
-        files=(prices, wind),
+        files=Files(prices, wind, solar),
         names=cases,
         first=first,
         last=last,
@@ -244,6 +248,7 @@ def telemetry(
     storage_kg: Annotated[float | None, typer.Option(help="The tank's level.")] = None,
     state: Annotated[str | None, typer.Option(help="on, standby, starting or off.")] = None,
     wind_mw: Annotated[float | None, typer.Option(help="What the farm can give, before any curtailment.")] = None,
+    solar_mw: Annotated[float | None, typer.Option(help="Likewise for the solar farm.")] = None,
     electrolyzer_mw: Annotated[float | None, typer.Option(help="The electrolyzer's load.")] = None,
     delivered_today_kg: Annotated[float | None, typer.Option(help="Delivered since midnight, plant time.")] = None,
     export_mw: Annotated[float | None, typer.Option(help="At the grid's meter; negative for an import.")] = None,
@@ -254,7 +259,7 @@ def telemetry(
     """Give the daemon a measurement."""
     from scheduler.cli.state import send_measurement
 
-    amounts = {"storage_kg": storage_kg, "wind_mw": wind_mw, "electrolyzer_mw": electrolyzer_mw}
+    amounts = {"storage_kg": storage_kg, "wind_mw": wind_mw, "solar_mw": solar_mw, "electrolyzer_mw": electrolyzer_mw}
     message = {
         **amounts,
         "delivered_today_kg": delivered_today_kg,
@@ -308,6 +313,19 @@ def report(
     from scheduler.cli.report import print_report
 
     print_report(opt.configure_despite_typos(config, assignments), first, last, by=by, form=form)
+
+
+@app.command()
+def ledger(
+    month: Annotated[date, typer.Option("--month", parser=opt.parse_month, metavar="YYYY-MM", help="In plant time.")],
+    form: Annotated[opt.PlanFormat, typer.Option("--format", help="How to print it.")] = opt.PlanFormat.TABLE,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Show a month's RFNBO records; as CSV, hour by hour for an auditor."""
+    from scheduler.cli.ledger import print_ledger
+
+    print_ledger(opt.configure_despite_typos(config, assignments), month, form)
 
 
 @app.command()

@@ -1,12 +1,11 @@
 """`backtest`."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from adapters.solver import ChildSolver
-from adapters.tables.reader import Table, read_imbalance_prices
 from model.plant.state import PlantState
 from scheduler.analysis.backtest import Backtest, DayResult, Outcome
 from scheduler.analysis.closed_loop import ClosedLoop
@@ -16,7 +15,8 @@ from scheduler.analysis.open_loop import roll
 from scheduler.analysis.period import Period
 from scheduler.analysis.summaries import backtest_document, backtest_summary
 from scheduler.cli.analysis import described, prepare, print_summary
-from scheduler.cli.inputs import initial_state, read_table
+from scheduler.cli.files import Files
+from scheduler.cli.inputs import initial_state, read_history
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, progress_bar
 from scheduler.clock import wall_clock
@@ -27,10 +27,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class BacktestOptions:
-    prices: Path
-    wind: Path
-    wind_forecast: Path | None
-    imbalance_prices: Path | None
+    files: Files
     first: date | None
     last: date | None
     storage_kg: float
@@ -39,30 +36,14 @@ class BacktestOptions:
 
     @property
     def is_closed_loop(self) -> bool:
-        return self.bids or self.wind_forecast is not None or self.imbalance_prices is not None
-
-    def tables(self, config: Config) -> dict[str, Table]:
-        """By the field of `History` that each fills."""
-        tables = {
-            "prices_eur_mwh": read_table(config, "prices", self.prices),
-            "wind_mw": read_table(config, "wind", self.wind),
-        }
-        if self.wind_forecast is not None:
-            tables["forecast_mw"] = read_table(config, "wind", self.wind_forecast)
-        if self.imbalance_prices is not None:
-            tables["imbalance_prices_eur_mwh"] = read_imbalance_prices(
-                self.imbalance_prices, config.plant, config.files.imbalance
-            )
-            log.info("%s: %s", self.imbalance_prices, tables["imbalance_prices_eur_mwh"].taken)
-        return tables
+        return self.bids or any((self.files.wind_forecast, self.files.solar_forecast, self.files.imbalance_prices))
 
 
 def print_backtest(config: Config, options: BacktestOptions, form: Format, out: Path | None) -> None:
     config = config.with_settings("bidding", enabled=options.bids)
     initial = initial_state(config, options.storage_kg)
-    tables = options.tables(config)
-    period = prepare(config, list(tables.values()), first=options.first, last=options.last, out=out)
-    history = History(**{name: table.series for name, table in tables.items()})
+    history, tables = read_history(config, options.files)
+    period = prepare(config, tables, first=options.first, last=options.last, out=out)
     run = _run(config, options, history=history, period=period, initial=initial)
     if form is Format.JSON:
         print_json(backtest_document(run, wall_clock()))
@@ -71,7 +52,7 @@ def print_backtest(config: Config, options: BacktestOptions, form: Format, out: 
     if out:
         from scheduler.analysis.reports import write_backtest  # matplotlib is slow to import.
 
-        write_backtest(out, run, described(list(tables.values())))
+        write_backtest(out, run, described(tables))
         log.info("the report is %s", out / "report.html")
 
 
@@ -92,10 +73,13 @@ def _run(
             return tuple(progress.track(days, len(period.days), description=name))
 
         days = operated(config, "Day by day")
+        if plant.is_matching:
+            unbound = config.with_settings("rfnbo", mode="report")
+            comparisons["without_matching"] = Outcome.of(operated(unbound, "Without matching"))
         if options.compare:
             alone = config.with_settings("planning", lookahead_hours=0, value_stored_hydrogen=False)
             comparisons["day_alone"] = Outcome.of(operated(alone, "24 hours alone"))
-            comparisons["wind_alone_foreseen"] = wind_alone(plant, replace(history, forecast_mw=None), period)
+            comparisons["wind_alone_foreseen"] = wind_alone(plant, history.with_hindsight(), period)
             for _ in progress.track([period], description="Perfect foresight"):
                 comparisons["perfect_foresight"] = perfect_foresight(
                     plant, config.planning, history, period=period, initial=initial, solve=solver.solve
@@ -105,7 +89,7 @@ def _run(
         period,
         initial,
         days=days,
-        is_wind_foreseen=history.forecast_mw is None,
+        is_wind_foreseen=history.is_foreseen,
         comparisons=comparisons,
         has_bids=options.bids,
         has_imbalance_prices=history.imbalance_prices_eur_mwh is not None,

@@ -19,14 +19,14 @@ from model.market.position import Position
 from model.plant.state import PlantState
 from model.schedule.overrides import demand_kg
 from model.series import Series
-from scheduler.cli.inputs import gather, read_table
+from scheduler.cli.files import Files
+from scheduler.cli.inputs import gather, gather_forecasts, plan_inputs, read_table
 from scheduler.cli.options import BidFormat
 from scheduler.cli.output import print_json, print_table
 from scheduler.cli.state import user_name
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
-from scheduler.planning.problem import PlanInputs
 from scheduler.volumes import volumes_from_json
 
 log = logging.getLogger(__name__)
@@ -36,20 +36,16 @@ SHOWN_RISES = 4
 
 
 def print_bid(
-    config: Config, day: date, *, prices: Path | None, wind: Path | None, initial: PlantState, form: BidFormat
+    config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, form: BidFormat
 ) -> None:
     now = wall_clock()
     start, end = day_bounds(day, MARKET_TIME)
-    if prices is None:
-        history, _ = gather(config, "prices", None, day=min(day - DAY, day_of(now, config.site.zone)), now=now)
+    if files.prices is None:
+        last_known = min(day - DAY, day_of(now, config.site.zone))
+        history, _ = gather(config, "prices", None, day=last_known, span=(start, start), now=now)
     else:
-        history = read_table(config, "prices", prices).series
-    if wind is None:
-        forecast, _ = gather(config, "wind", None, day=day, now=now)
-    else:
-        table = read_table(config, "wind", wind)
-        table.require(start, end)
-        forecast = table.series
+        history = read_table(config, "prices", files.prices).series
+    forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
 
     # Where the market's day begins within the plant's, the hours before it are taken to have delivered their share.
     midnight, next_midnight = day_bounds(day_of(start, config.site.zone), config.site.zone)
@@ -57,7 +53,7 @@ def print_bid(
         (start - midnight) / (next_midnight - midnight)
     )
     request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
-    problem = bid_problem(config, PlanInputs(history, forecast), request)
+    problem = bid_problem(config, plan_inputs(history, forecasts, balance_mwh), request)
     with ChildSolver() as solver:
         bid = make_bid(config, request, problem, solver.solve(problem), now=now)
 
@@ -98,11 +94,11 @@ def _read_volumes(config: Config, day: date, path: Path) -> Series | None:
 
 def _print_table(bid: Bid) -> None:
     print(f"Bid for {bid.delivery_day} in {bid.bidding_zone}. Times are CET; the gate is at 12:00 the day before.")
-    print("A volume is the net sale in MW, and holds from its price in EUR/MWh up to the next.\n")
+    print("A volume is the net sale in MW, negative for a purchase, and holds from its price up to the next.\n")
     rows = (
         [
             f"{curve.start.astimezone(MARKET_TIME):%H:%M}",
-            f"{expected.wind_mw:.1f}",
+            f"{expected.wind_mw + expected.solar_mw:.1f}",
             f"{expected.price_eur_mwh:.2f}",
             f"{curve.cleared_mw(expected.price_eur_mwh):.1f}",
             _in_words(curve),

@@ -9,10 +9,10 @@ from adapters.outputs.registry import check_outputs
 from adapters.secrets import NAMES, Secrets
 from adapters.solver import ChildSolver
 from adapters.sources.base import SourceError
-from adapters.sources.open_meteo import FREE_URL, OpenMeteoWind
+from adapters.sources.open_meteo import FREE_URL, OpenMeteo
 from adapters.sources.registry import Sources, open_sources
 from adapters.store.database import Database
-from adapters.store.entries import INPUT_KINDS
+from adapters.store.entries import InputKind
 from model.days import HOUR, day_of
 from model.errors import H2schedError
 from model.plant.state import PlantState
@@ -42,16 +42,19 @@ def print_checks(config: Config, path: Path | None, offline: bool) -> None:
 def _findings(
     config: Config, path: Path | None, secrets: Secrets, sources: Sources, offline: bool
 ) -> Iterator[Finding]:
-    sizes = f"{config.wind.capacity_mw:g} MW of wind, a {config.electrolyzer.capacity_mw:g} MW electrolyzer"
-    yield "ok", "configuration", f"{path or 'built in'}: {sizes}, {config.site.bidding_zone}, {config.site.timezone}"
+    yield (
+        "ok",
+        "configuration",
+        f"{path or 'built in'}: {config.describe()}; {config.site.bidding_zone}, {config.site.timezone}",
+    )
     for misfit in misfits(config):
         yield "warning", "configuration", misfit
     for name in NAMES:
         yield ("ok", "secret", f"{name} is set") if secrets.get(name) else ("note", "secret", f"{name} is not set")
     yield _state_folder(config.service.state_dir)
     yield _solver(config)
-    if any(isinstance(source, OpenMeteoWind) and source.url == FREE_URL for source in sources.wind):
-        yield "note", "wind", "Open-Meteo's free endpoint is for non-commercial use only; set OPEN_METEO_API_KEY"
+    if any(isinstance(source, OpenMeteo) and source.url == FREE_URL for source in (*sources.wind, *sources.solar)):
+        yield "note", "forecast", "Open-Meteo's free endpoint is for non-commercial use only; set OPEN_METEO_API_KEY"
     if not offline:
         yield from _sources(config, sources)
 
@@ -75,7 +78,9 @@ def _state_folder(folder: Path) -> Finding:
 
 def _solver(config: Config) -> Finding:
     now = wall_clock()
-    days = split_into_days(config.plant, [Slot(now, now + HOUR, 0.0, config.wind.capacity_mw)])
+    days = split_into_days(
+        config.plant, [Slot(now, now + HOUR, 0.0, config.wind.capacity_mw, solar_mw=config.solar.capacity_mw)]
+    )
     try:
         with ChildSolver() as solver:
             solver.solve(Problem(config.plant, PlantState(), days))
@@ -87,7 +92,8 @@ def _solver(config: Config) -> Finding:
 def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
     now = wall_clock()
     today = day_of(now, config.site.zone)
-    for kind in INPUT_KINDS:
+    kinds: list[InputKind] = ["prices", *config.generators]
+    for kind in kinds:
         has_one = False
         for source in getattr(sources, kind):
             try:

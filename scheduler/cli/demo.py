@@ -10,11 +10,12 @@ from pathlib import Path
 
 from adapters.outputs.files import write_atomically
 from adapters.secrets import Secrets
-from adapters.tables.reader import Table, read_imbalance_prices
+from adapters.tables.reader import Table
 from model.days import DAY, day_of
-from model.errors import H2schedError, InputError
+from model.errors import H2schedError
 from scheduler.analysis.period import Period, shared_days
-from scheduler.cli.inputs import read_table
+from scheduler.cli.files import Files
+from scheduler.cli.inputs import read_history, read_table
 from scheduler.cli.output import print_table
 from scheduler.cli.run import caught_signals
 from scheduler.clock import wall_clock
@@ -22,7 +23,7 @@ from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
 from scheduler.logs import set_up_logging
 from scheduler.simulation.lockstep import FORECAST_ERROR, TICK, Simulation, demo_config, demo_plant, simulate
-from scheduler.simulation.scenario import Scenario
+from scheduler.simulation.scenario import Scenario, Span
 from scheduler.web.server import WebServer
 
 log = logging.getLogger(__name__)
@@ -33,42 +34,37 @@ DEMO_MARK = "DEMO"
 
 @dataclass(frozen=True)
 class DemoOptions:
-    prices: Path | None
-    wind: Path | None
+    files: Files
     first_day: date | None
     days: int | None
     speed: float
     disturb: bool | None
     seed: int
-    imbalance_prices: Path | None
 
-    def tables(self, config: Config) -> list[Table]:
-        """The prices and the wind, or nothing for synthetic data."""
-        if self.prices is None and self.wind is None:
-            return []
-        if self.prices is None or self.wind is None:
-            raise InputError("give both --prices and --wind, or neither for synthetic data")
-        return [read_table(config, "prices", self.prices), read_table(config, "wind", self.wind)]
+    def scenario(self, config: Config, *, is_disturbed: bool) -> tuple[Scenario, list[Table]]:
+        """With the tables that it is made of, of which synthetic data has none."""
+        error = FORECAST_ERROR if is_disturbed else 0.0
+        scenario = Scenario.synthetic(config.plant, self.seed, error)
+        tables: list[Table] = []
+        if self.has_files:
+            history, tables = read_history(config, replace(self.files, imbalance_prices=None))
+            scenario = replace(history.scenario(), forecast_error=error)
+        path = self.files.imbalance_prices or config.files.imbalance.path
+        if path is not None:
+            scenario = replace(scenario, imbalance_prices=read_table(config, "imbalance", path).series.between)
+        return scenario, tables
 
-    def scenario(self, config: Config, tables: list[Table], forecast_error: float) -> Scenario:
-        scenario = Scenario.synthetic(config.plant, self.seed, forecast_error)
-        if tables:
-            scenario = Scenario("file", tables[0].series.between, tables[1].series.between, forecast_error)
-        path = self.imbalance_prices or config.files.imbalance.path
-        if path is None:
-            return scenario
-        return replace(
-            scenario, imbalance_prices=read_imbalance_prices(path, config.plant, config.files.imbalance).series.between
-        )
+    @property
+    def has_files(self) -> bool:
+        return any((self.files.prices, self.files.wind, self.files.solar))
 
 
 def run_demo(source: ConfigSource, options: DemoOptions) -> None:
     config = source.load()
     secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level)
-    tables = options.tables(config)
-    is_disturbed = not tables if options.disturb is None else options.disturb
-    scenario = options.scenario(config, tables, FORECAST_ERROR if is_disturbed else 0.0)
+    is_disturbed = not options.has_files if options.disturb is None else options.disturb
+    scenario, tables = options.scenario(config, is_disturbed=is_disturbed)
     first, last = _days(config, options, tables)
     if tables and not is_disturbed:
         scenario = _in_the_prices_steps(scenario, tables[0].series.step)
@@ -80,7 +76,7 @@ def run_demo(source: ConfigSource, options: DemoOptions) -> None:
         WebServer(simulation.service) as web,
     ):
         listen(web, config.service.listen)
-        print(f"Demo: a simulated plant on {'your files' if tables else 'SYNTHETIC prices and wind'}, from {first}.")
+        print(f"Demo: a simulated plant on {'your files' if tables else 'SYNTHETIC prices and weather'}, from {first}.")
         print(f"Watch it at {web.url}\nPlans are written to {simulation.service.persistence.files.folder}")
         print("Stop it with Ctrl-C.", flush=True)
         _pace(simulation, last, TICK.total_seconds() / options.speed, signals)
@@ -97,8 +93,12 @@ def _days(config: Config, options: DemoOptions, tables: list[Table]) -> tuple[da
 
 
 def _in_the_prices_steps(scenario: Scenario, step: timedelta) -> Scenario:
-    """So that the wind is just as planned, even where its file is finer than the plan."""
-    return replace(scenario, wind_mw=lambda start, end: scenario.wind_mw(start, end).resample(start, end, step))
+    """So that the generation is just as planned, even where its file is finer than the plan."""
+
+    def resampled(span: Span | None) -> Span | None:
+        return None if span is None else lambda start, end: span(start, end).resample(start, end, step)
+
+    return replace(scenario, wind_mw=resampled(scenario.wind_mw), solar_mw=resampled(scenario.solar_mw))
 
 
 def scratch_folder(config: Config, *, is_named: bool, may_resume: bool = False) -> Path:

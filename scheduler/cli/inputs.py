@@ -1,28 +1,33 @@
 """What a command is given to plan on: a starting state, and files or the live sources."""
 
 import logging
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
+from typing import Literal
 
 from adapters.secrets import Secrets
 from adapters.sources.base import Source, SourceError
 from adapters.sources.registry import open_sources
 from adapters.store.entries import InputKind
-from adapters.tables.reader import Table, read_prices, read_wind
-from model.days import day_bounds
+from adapters.tables.reader import Table, read_imbalance_prices, read_prices, read_solar, read_wind
 from model.errors import InputError
 from model.plant.state import PlantState, State, nearest_state
 from model.schedule.plan import Origin
 from model.series import Series
+from scheduler.analysis.history import History
+from scheduler.cli.files import Files
 from scheduler.config.schema import Config
 from scheduler.planning.inputs import InputDays, days_to_ask, span_of
+from scheduler.planning.problem import PlanInputs
 from scheduler.planning.replies import accept_reply
 
 log = logging.getLogger(__name__)
 
 
-def initial_state(config: Config, storage_kg: float, state: State = State.ON) -> PlantState:
+def initial_state(config: Config, storage_kg: float, state_name: str = "on") -> PlantState:
+    state = State(state_name)
     if not 0 <= storage_kg <= config.max_storage_reading_kg:
         raise InputError(f"--storage-kg: give a level from 0 to the tank's {config.storage.capacity_kg:g} kg")
     if nearest_state(config.electrolyzer, state) is not state:
@@ -30,12 +35,46 @@ def initial_state(config: Config, storage_kg: float, state: State = State.ON) ->
     return PlantState(storage_kg, state)
 
 
-def read_table(config: Config, kind: InputKind, path: Path) -> Table:
-    files = config.files
-    plant = config.plant
-    table = read_prices(path, plant, files.prices) if kind == "prices" else read_wind(path, plant, files.wind)
+def read_table(config: Config, kind: InputKind | Literal["imbalance"], path: Path) -> Table:
+    readers: dict[str, Callable[..., Table]] = {
+        "prices": read_prices,
+        "wind": read_wind,
+        "solar": read_solar,
+        "imbalance": read_imbalance_prices,
+    }
+    table = readers[kind](path, config.plant, getattr(config.files, kind))
     log.info("%s: %s", path, table.taken)
     return table
+
+
+def read_history(config: Config, files: Files) -> tuple[History, list[Table]]:
+    """Raises InputError unless there are prices, and a file for each of the plant's generators."""
+    for name in ("prices", *config.generators):
+        if getattr(files, name) is None:
+            otherwise = "" if name == "prices" else f", or --set {name}.capacity_mw=0 if there is no such farm"
+            raise InputError(f"give --{name} FILE{otherwise}")
+    wanted: dict[str, tuple[InputKind | Literal["imbalance"], Path | None]] = {
+        "prices_eur_mwh": ("prices", files.prices),
+        "wind_mw": ("wind", files.wind),
+        "solar_mw": ("solar", files.solar),
+        "forecast_mw": ("wind", files.wind_forecast),
+        "solar_forecast_mw": ("solar", files.solar_forecast),
+        "imbalance_prices_eur_mwh": ("imbalance", files.imbalance_prices),
+    }
+    tables = {name: read_table(config, kind, path) for name, (kind, path) in wanted.items() if path is not None}
+    return History(**{name: table.series for name, table in tables.items()}), list(tables.values())
+
+
+def gather_forecasts(
+    config: Config, files: Files, day: date, *, span: tuple[datetime, datetime], now: datetime
+) -> dict[InputKind, tuple[Series, Origin]]:
+    """For each generator that the plant has. A file for one that it lacks is refused."""
+    paths: dict[InputKind, Path | None] = {"wind": files.wind, "solar": files.solar}
+    return {
+        name: gather(config, name, path, day=day, span=span, now=now)
+        for name, path in paths.items()
+        if path is not None or name in config.generators
+    }
 
 
 def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> InputDays:
@@ -57,12 +96,21 @@ def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day:
     raise SourceError(f"no source has the {kind} for {day}; try again later, or give --{kind} FILE")
 
 
-def gather(config: Config, kind: InputKind, path: Path | None, *, day: date, now: datetime) -> tuple[Series, Origin]:
-    """An input that covers a day: from its file if there is one, else from the first live source that has it."""
+def gather(
+    config: Config, kind: InputKind, path: Path | None, *, day: date, span: tuple[datetime, datetime], now: datetime
+) -> tuple[Series, Origin]:
+    """A day's input: from its file, which must cover `span`, or else from the first live source that has it."""
     if path is not None:
         table = read_table(config, kind, path)
-        table.require(*day_bounds(day, config.site.zone))
+        table.require(*span)
         return table.series, Origin("file", now)
     sources = open_sources(config.plant, config.sources, config.files, Secrets.load())
     days = ask_in_turn(config, kind, getattr(sources, kind), day=day, now=now)
     return days.series, days.by_day[day].origin
+
+
+def plan_inputs(prices: Series, forecasts: Mapping[InputKind, tuple[Series, Origin]], balance_mwh: float) -> PlanInputs:
+    if not math.isfinite(balance_mwh):
+        raise InputError("--rfnbo-balance-mwh: give a number")
+    series = {name: forecast for name, (forecast, _) in forecasts.items()}
+    return PlanInputs(prices, series.get("wind"), solar_mw=series.get("solar"), balance_mwh=balance_mwh)

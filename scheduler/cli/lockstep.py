@@ -21,7 +21,7 @@ from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.logs import set_up_logging
-from scheduler.simulation.lockstep import FORECAST_ERROR, SteppedClock
+from scheduler.simulation.lockstep import SteppedClock
 from scheduler.web.server import WebServer
 
 log = logging.getLogger(__name__)
@@ -31,8 +31,7 @@ def run_in_lockstep(source: ConfigSource, options: DemoOptions) -> None:
     config = source.load()
     secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level)
-    tables = options.tables(config)
-    scenario = options.scenario(config, tables, FORECAST_ERROR if options.disturb else 0.0)
+    scenario, tables = options.scenario(config, is_disturbed=bool(options.disturb))
     config = _cut_off_from_the_real_plant(config, source)
 
     lines = (line for line in sys.stdin.buffer if line.strip())

@@ -51,6 +51,13 @@ def parse_day(text: str) -> date:
     raise typer.BadParameter(f"{text!r} is not a day; write it as YYYY-MM-DD")
 
 
+def parse_month(text: str) -> date:
+    try:
+        return parse_day(f"{text}-01")
+    except typer.BadParameter:
+        raise typer.BadParameter(f"{text!r} is not a month; write it as YYYY-MM") from None
+
+
 def day_option(name: str, description: str) -> Any:
     return typer.Option(name, parser=parse_day, metavar="DAY", help=description)
 
@@ -72,7 +79,11 @@ Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a section.key; may be repeated.")
 ]
 Prices = Annotated[Path, file_option(PRICES_HELP)]
-Wind = Annotated[Path, file_option(WIND_HELP)]
+OptionalSolar = Annotated[Path | None, file_option("The solar farm's power, as CSV or xlsx.")]
+BalanceMwh = Annotated[
+    float,
+    typer.Option("--rfnbo-balance-mwh", help="In strict mode: the month's generation less the stack's use so far."),
+]
 OptionalPrices = Annotated[Path | None, file_option(PRICES_HELP)]
 OptionalWind = Annotated[Path | None, file_option(WIND_HELP)]
 FirstDay = Annotated[date | None, day_option("--from", "The first day; by default the first in the files.")]

@@ -19,6 +19,7 @@ Note = Annotated[str, typer.Option(help="Why, for the audit trail.")]
 class Equipment(StrEnum):
     ELECTROLYZER = "electrolyzer"
     WIND = "wind"
+    SOLAR = "solar"
 
 
 @override_app.command()
@@ -31,7 +32,7 @@ def outage(
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
-    """Take the electrolyzer or the wind farm out, or derate it, for a period."""
+    """Take the electrolyzer or a generator out, or derate it, for a period."""
     from scheduler.cli.state import give_override
 
     request = {"kind": "outage", "equipment": equipment.value, "available_mw": available_mw, "note": note}

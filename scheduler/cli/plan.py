@@ -1,47 +1,40 @@
 """`plan`: one day's plan from files or the live sources."""
 
 from datetime import date
-from pathlib import Path
 
 from adapters.formats import steps_to_csv, to_json
 from adapters.solver import ChildSolver
 from model.days import day_bounds
 from model.outlook.price_estimate import HISTORY
-from model.plant.state import State
-from model.schedule.plan import InputOrigins, Plan
-from scheduler.cli.inputs import gather, initial_state
+from model.plant.state import PlantState
+from model.schedule.plan import Plan
+from scheduler.cli.files import Files
+from scheduler.cli.inputs import gather, gather_forecasts, plan_inputs
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.planning.agenda import PlanRequest
-from scheduler.planning.problem import PlanInputs, build_problem
+from scheduler.planning.inputs import origins_of
+from scheduler.planning.problem import build_problem
 from scheduler.planning.revision import make_plan
 
 
 def print_plan(
-    config: Config, day: date, prices: Path | None, wind: Path | None, storage_kg: float, state: str, form: PlanFormat
+    config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, form: PlanFormat
 ) -> None:
     now = wall_clock().replace(microsecond=0)
-    (start, end) = day_bounds(day, config.site.zone)
-    initial = initial_state(config, storage_kg, State(state))
-    price_series, price_origin = gather(config, "prices", prices, day=day, now=now)
-    wind_series, wind_origin = gather(config, "wind", wind, day=day, now=now)
+    start, end = day_bounds(day, config.site.zone)
+    prices, price_origin = gather(config, "prices", files.prices, day=day, span=(start, end), now=now)
+    forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
     # A file may hold later prices, which nobody knew when this day was planned.
-    inputs = PlanInputs(price_series.between(start - HISTORY, end), wind_series)
-    request = PlanRequest(day, start, price_series.step, initial=initial, trigger="asked for", previous=None)
+    inputs = plan_inputs(prices.between(start - HISTORY, end), forecasts, balance_mwh)
+    request = PlanRequest(day, start, step=prices.step, initial=initial, trigger="asked for", previous=None)
     problem = build_problem(config.plant, config.planning, inputs, start=start, step=request.step, initial=initial)
     with ChildSolver() as solver:
         schedule = solver.solve(problem)
-    plan = make_plan(
-        request,
-        problem,
-        schedule,
-        origins=InputOrigins(price_origin, wind_origin),
-        now=now,
-        provisional=False,
-        demo=False,
-    )
+    origins = origins_of({"prices": price_origin, **{name: origin for name, (_, origin) in forecasts.items()}})
+    plan = make_plan(request, problem, schedule, origins=origins, now=now, provisional=False, demo=False)
     if form is PlanFormat.TABLE:
         _print_table(config, plan)
     else:
@@ -57,7 +50,7 @@ def _print_table(config: Config, plan: Plan) -> None:
         [
             f"{step.start.astimezone(config.site.zone):%H:%M}",
             f"{step.price_eur_mwh:.2f}",
-            f"{step.wind_mw:.1f}",
+            *(f"{getattr(step, f'{name}_mw'):.1f}" for name in config.generators),
             step.state,
             *(f"{mw:.1f}" for mw in (step.electrolyzer_mw, step.net_export_mw, step.curtailed_mw)),
             *(f"{kg:,.0f}" for kg in (step.hydrogen_kg, step.delivered_kg, step.storage_kg)),
@@ -65,8 +58,20 @@ def _print_table(config: Config, plan: Plan) -> None:
         ]
         for step in plan.steps
     )
-    power_columns = ["Time", "Price\nEUR/MWh", "Wind\nMW", "State", "Load\nMW", "Export\nMW", "Curtailed\nMW"]
-    print_table([*power_columns, "Made\nkg", "Delivered\nkg", "Tank\nkg", "Why"], rows, text_columns=(0, 3, 10))
+    power_columns = [
+        "Time",
+        "Price\nEUR/MWh",
+        *(f"{name.capitalize()}\nMW" for name in config.generators),
+        "State",
+        "Load\nMW",
+        "Export\nMW",
+        "Curtailed\nMW",
+    ]
+    print_table(
+        [*power_columns, "Made\nkg", "Delivered\nkg", "Tank\nkg", "Why"],
+        rows,
+        text_columns=(0, 2 + len(config.generators), 9 + len(config.generators)),
+    )
     short = f", {totals.shortfall_kg:,.0f} kg SHORT" if totals.shortfall_kg else ""
     print(f"\nProfit    EUR {totals.profit_eur:,.2f}")
     print(f"Hydrogen  {totals.hydrogen_kg:,.0f} kg made, {totals.delivered_kg:,.0f} kg delivered")

@@ -22,7 +22,7 @@ def print_status(config: Config, form: Format) -> None:
         print(json.dumps(status, indent=1))
         return
     for name, text in (*_doing_now(status), *_links(status), *_needs_attention(status)):
-        print(f"{name:<12} {one_line(text)}")
+        print(f"{name:<14} {one_line(text)}")
 
 
 def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -36,6 +36,8 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Delivered", _delivered(status)
     yield "Today", _plan(status["today"])
     yield "Tomorrow", _plan(status["tomorrow"])
+    if status.get("rfnbo"):
+        yield "RFNBO", _rfnbo(status["rfnbo"])
     if status.get("bid"):
         yield "Bid", _bid(status["bid"], zone)
     for override in status["overrides"]:
@@ -45,7 +47,8 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _links(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for kind, sources in status["sources"].items():
-        yield f"{kind.capitalize()} from", _health(sources)
+        if sources:
+            yield f"{kind.capitalize()} from", _health(sources)
     if status["outputs"]:
         yield "Outputs", _health(status["outputs"])
 
@@ -56,6 +59,14 @@ def _needs_attention(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield notice["level"].upper(), notice["text"] + number
     if not status["attention"]:
         yield "Attention", "nothing needs it"
+
+
+def _rfnbo(month: dict[str, Any]) -> str:
+    text = f"{month['mode']}; the month's balance is {month['balance_mwh']:+,.1f} MWh"
+    totals = month["totals"]
+    if totals is None or totals["rfnbo_share"] is None:
+        return text
+    return f"{text}, {totals['rfnbo_share']:.1%} qualifies, at {totals['emissions_g_mj']:.1f} g/MJ"
 
 
 def _bid(bid: dict[str, Any], zone: str) -> str:

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from statistics import median
@@ -18,7 +19,7 @@ from statistics import median
 import psutil
 
 from adapters.solver import ChildSolver
-from adapters.tables.reader import read_prices, read_wind
+from adapters.tables.reader import read_prices, read_solar, read_wind
 from model import PlantState, optimize
 from model.days import DAY, HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, day_of
 from model.milp.solve import solve
@@ -34,7 +35,7 @@ from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.simulation.scenario import Scenario
 from tests.support.literal import OnCbc, OnHighs, solve_literally
 from tests.support.needs import SHARED
-from tests.support.plants import paper_plant, write_series
+from tests.support.plants import other_plant, paper_plant, write_series
 
 YEAR = datetime(2019, 1, 1, tzinfo=UTC)
 AUTUMN = datetime(2025, 10, 1, tzinfo=UTC)
@@ -89,23 +90,52 @@ def bench_days(folder):
     return results
 
 
-def time_day(plant, prices, wind, start):
-    day_prices, day_wind = (series.resample(start, start + DAY, QUARTER_HOUR).values for series in (prices, wind))
-    initial = PlantState(2000.0)
-    schedule, ours = timed(
-        optimize, plant, start=start, step=QUARTER_HOUR, prices_eur_mwh=day_prices, wind_mw=day_wind, initial=initial
+def time_day(plant, prices, wind, start, solar=None):
+    day_prices, day_wind, day_solar = (
+        series and series.resample(start, start + DAY, QUARTER_HOUR).values for series in (prices, wind, solar)
     )
-    inputs = PlanInputs(prices.between(start - HISTORY, start + DAY), wind.between(start - HISTORY, start + 5 * DAY))
+    initial = PlantState(2000.0)
+    day = {"prices_eur_mwh": day_prices, "wind_mw": day_wind, "solar_mw": day_solar}
+    schedule, ours = timed(optimize, plant, start=start, step=QUARTER_HOUR, initial=initial, **day)
+    known = (start - HISTORY, start + 5 * DAY)
+    inputs = PlanInputs(
+        prices.between(start - HISTORY, start + DAY), wind.between(*known), solar_mw=solar and solar.between(*known)
+    )
     _, full = timed(
         lambda: solve(build_problem(plant, PlanningSettings(), inputs, start=start, step=QUARTER_HOUR, initial=initial))
     )
+    options = {"seconds": 30, "solar": day_solar, "start": start}
     runs = [
-        timed(solve_literally, backend, plant, day_prices, day_wind, 0.25, initial, seconds=30)
+        timed(solve_literally, backend, plant, day_prices, day_wind, 0.25, initial, **options)
         for backend in (OnCbc, OnHighs)
     ]
     best, literal = max(outcome.objective for outcome, _ in runs), min(seconds for _, seconds in runs)
     objective = schedule.totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * schedule.totals.shortfall_kg
     return ours, full, literal, abs(objective - best) / abs(best)
+
+
+def bench_everything(folder):
+    """Wind, sun, the grid with tariff periods, running costs, a customer with hours, and strict RFNBO."""
+    prices, wind = load(
+        folder, "dk2-2025-10-to-2026-08-prices-15min.csv", "baltic-2025-wind.csv", AUTUMN, 92, QUARTER_HOUR
+    )
+    plant = other_plant("everything", price_eur_kg=5.0)
+    solar = Scenario.synthetic(plant, 1, 0.0).solar_mw(AUTUMN, AUTUMN + 92 * DAY)
+    if folder:
+        solar = read_solar(folder / "dk2-2025-solar-forecast.csv", plant).series
+    wind = replace(wind, values=wind.values * plant.wind.capacity_mw / paper_plant().wind.capacity_mw)
+    time_day(plant, prices, wind, DAYS[0], solar)  # Loads the solvers.
+    ours, full, literal, differences = zip(*(time_day(plant, prices, wind, day, solar) for day in DAYS), strict=True)
+    print(f"\n{len(DAYS)} days of 96 steps, with everything switched on")
+    for name, seconds in (("literal", literal), ("day alone", ours), ("full plan", full)):
+        print(f"       {name}: median {median(seconds):.3f} s, slowest day {max(seconds):.3f} s")
+    least = min(theirs / own for theirs, own in zip(literal, ours, strict=True))
+    return [
+        verdict(max(differences) < 2e-4, f"the same optimum, to {max(differences):.4%}"),
+        verdict(
+            sum(literal) >= 5 * sum(ours), f"{sum(literal) / sum(ours):.1f} times faster; by day, least {least:.1f}"
+        ),
+    ]
 
 
 def bench_year(folder):
@@ -233,6 +263,7 @@ def bench_tables(folder):
 def main():
     benches = {
         "days": bench_days,
+        "everything": bench_everything,
         "year": bench_year,
         "backtest": bench_backtest,
         "market": bench_market,

@@ -3,11 +3,14 @@
 import json
 import subprocess
 import sys
+import tomllib
 from itertools import pairwise
 
 import pytest
 
+from model.plant.plant import Plant
 from tests.support.needs import shared
+from tests.support.plants import OTHER_PLANTS, toml
 from tests.support.processes import h2sched, setting
 
 
@@ -68,5 +71,28 @@ def test_no_day_is_short_under_70_days_of_real_forecast_errors(tmp_path, danish_
     figures = json.loads(text)["backtest"]
     assert (figures["days"], figures["shortfall_days"]) == (70, 0)
     assert figures["profit_eur"] > figures["comparisons"]["wind_alone"]["profit_eur"]
+    (tmp_path / "plan.json").write_text(text)
+    check(danish_plant, tmp_path / "plan.json")
+
+
+@pytest.mark.parametrize(
+    "kind",
+    ["wind and grid", "grid alone", "ppa", "sun alone", "running costs", "steady customer", "strict by the hour"],
+)
+def test_a_bidding_backtest_of_each_kind_of_plant_keeps_to_the_physics(tmp_path, danish_plant, kind):
+    sections = tomllib.loads(danish_plant.read_text())
+    for name, keys in OTHER_PLANTS[kind].items():
+        sections[name] = sections.get(name, {}) | keys
+    sections["hydrogen"]["price_eur_kg"] = 5
+    danish_plant.write_text("".join(f"{name} = {toml(keys)}\n" for name, keys in sections.items()))
+    data = ["--prices", shared("data/dk2-2025-prices.csv")]
+    for name, table in (("wind", "baltic-2025-wind"), ("solar", "dk2-2025-solar-forecast")):
+        if name in Plant(**sections).generators:
+            data += [f"--{name}", shared(f"data/{table}.csv")]
+    options = ["--config", danish_plant, "--storage-kg", 9000, "--format", "json"]
+
+    text = h2sched("backtest", *data, "--from", "2025-05-30", "--to", "2025-06-02", "--bid", *options).stdout
+
+    assert json.loads(text)["backtest"]["shortfall_kg"] == 0
     (tmp_path / "plan.json").write_text(text)
     check(danish_plant, tmp_path / "plan.json")
