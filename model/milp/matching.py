@@ -1,10 +1,9 @@
 """Strict RFNBO: the stack uses no more than the generators give, in each month and, later, in each hour."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from model.days import day_of, hour_of, month_bounds
+from model.days import HOUR, day_of, hour_of, month_bounds
 from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.program import Program
 from model.plant.physics import MOST_KG_PER_MWH
@@ -29,10 +28,11 @@ def keep_the_monthly_balance(program: Program, problem: Problem, surplus_mwh: li
         is_watched = problem.matching.is_cautious and index < scheduled_steps and slot.end == hour_of(slot.end)
         if not (is_watched or slot.end in midnights):
             continue
-        # A balance that is already too low is only kept from falling further.
-        lowest_mwh = (
-            min(lowest_balance_mwh(plant, slot.start), opening_mwh) if problem.matching.is_cautious else -math.inf
-        )
+        # A bound that cannot be reached. Without any, CBC's presolve can take the program for infeasible.
+        lowest_mwh = min(opening_mwh, 0.0) - 2 * plant.electrolyzer.capacity_mw * ((slot.end - problem.start) / HOUR)
+        if problem.matching.is_cautious:
+            # A balance that is already too low is only kept from falling further.
+            lowest_mwh = min(lowest_balance_mwh(plant, slot.start), opening_mwh)
         before_mwh = balance_mwh
         balance_mwh = program.variable(index, lower=lowest_mwh)
         program.require(balance_mwh == before_mwh + sum_of(surplus_mwh[len(rows) : index + 1]))

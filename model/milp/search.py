@@ -69,7 +69,8 @@ class Search:
         cbc = Cbc(formulation.program)
         self.build_seconds += time.monotonic() - began
 
-        relaxed = cbc.relax()
+        # CBC's first, presolved attempt can wrongly find a program infeasible. A second goes on from where it stopped.
+        relaxed = cbc.relax() or cbc.relax()
         if relaxed is None:
             raise SolverError("CBC found no schedule that the plant can follow")
         self._values = marginal_values(formulation, cbc)

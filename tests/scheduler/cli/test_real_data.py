@@ -96,3 +96,13 @@ def test_a_bidding_backtest_of_each_kind_of_plant_keeps_to_the_physics(tmp_path,
     assert json.loads(text)["backtest"]["shortfall_kg"] == 0
     (tmp_path / "plan.json").write_text(text)
     check(danish_plant, tmp_path / "plan.json")
+
+
+def test_a_strict_plant_with_a_large_balance_in_hand_finds_a_plan_each_day():
+    data = [*files("dk2-2025-prices", "baltic-2025-wind"), "--solar", shared("data/dk2-2025-solar-forecast.csv")]
+    plant = setting("wind.capacity_mw=35", "solar.capacity_mw=30", "grid.import_limit_mw=55", "rfnbo.mode=strict")
+    plant += setting("hydrogen.price_eur_kg=5", "site.timezone=UTC")
+    text = h2sched("backtest", *data, *plant, "--to", "2025-01-31", "--format", "json").stdout
+    steps = json.loads(text)["steps"]
+    generated_mwh = sum(step["wind_mw"] + step["solar_mw"] - step["curtailed_mw"] for step in steps)
+    assert 0 < sum(step["electrolyzer_mw"] for step in steps if step["state"] == "on") <= generated_mwh
