@@ -158,3 +158,5 @@ class ModbusSettings(Section):
     write_from: tuple[Annotated[str, AfterValidator(_network)], ...] = Field(
         (), description="The addresses or networks that may write measurements."
     )
+    max_connections: Whole = Field(32, ge=1, le=200, description="One more closes the least needed of them.")
+    idle_seconds: Number = Field(300, gt=0, le=86_400, description="A connection without a request is then closed.")

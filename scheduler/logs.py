@@ -11,7 +11,7 @@ from model.days import iso
 
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4, logging.ERROR: 3, logging.CRITICAL: 2}
 _OWN = ("scheduler", "adapters")
-_SILENCED = ("entsoe", "urllib3", "pymodbus", "waitress.queue")
+_SILENCED = ("entsoe", "urllib3", "waitress.queue")
 """The first two log URLs with their keys. What the others have to say, the daemon reports in its own words."""
 
 

@@ -43,6 +43,10 @@ class Output(Protocol):
         """Why it is not delivering; None while it is, or is still making its first attempt."""
 
     @property
+    def caveat(self) -> str | None:
+        """What it cannot do, although it delivers the setpoint."""
+
+    @property
     def is_up(self) -> bool: ...
 
     def publish(self, bulletin: Bulletin) -> None: ...

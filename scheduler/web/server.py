@@ -1,6 +1,5 @@
 """Serving the web application on waitress, in a thread of its own."""
 
-import socket
 import threading
 from typing import Any, Self
 
@@ -8,8 +7,7 @@ from waitress import wasyncore
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
 
-from adapters.settings import split_address
-from model.errors import H2schedError
+from adapters.network import listen
 from model.operation.telemetry import MAX_MESSAGE_BYTES
 from scheduler.daemon.service import Service
 from scheduler.web.app import create_app
@@ -42,12 +40,7 @@ class WebServer:
         """Begin to serve, unless that has been done. Raises H2schedError."""
         if self._server:
             return
-        host, port = split_address(address)
-        try:
-            listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-        except OSError as error:
-            cause = (error.strerror or "").partition(" (")[0]
-            raise H2schedError(f"cannot listen on {address}: {cause}; free it, or change service.listen") from None
+        listener = listen(address, "service.listen")
         self._server = create_server(
             self._app,
             map=self._channels,
