@@ -1,131 +1,154 @@
 """Setpoints and plans out to an MQTT broker, and measurements in from it."""
 
 import contextlib
-import ssl
 import threading
-from dataclasses import replace
-from typing import Any
+import time
+from dataclasses import dataclass, field, replace
 
-from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.client import MQTTMessage
 
 from adapters.formats import to_json
 from adapters.outputs.base import Bulletin, Inbox
+from adapters.outputs.mqtt_connection import ANSWER_SECONDS, BrokerError, Connection, connect
 from adapters.settings import MqttSettings
-from model.errors import InputError
+from model.errors import H2schedError
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import RefusedError
 
-KEEPALIVE_SECONDS = 15
 REFRESHES_PER_VALIDITY = 12
 """An unchanged setpoint is sent again this many times before it would expire."""
+LONGEST_PAUSE_SECONDS = 10
+"""Between attempts to connect, or to send what was refused."""
 
 
-def tls_context(settings: MqttSettings) -> ssl.SSLContext:
-    try:
-        context = ssl.create_default_context(cafile=settings.ca_file)
-        if settings.cert_file:
-            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
-    except OSError as error:
-        raise InputError(f"mqtt.ca_file, mqtt.cert_file or mqtt.key_file cannot be loaded: {error}") from None
-    return context
+@dataclass
+class _Session:
+    """A connection, and what has been sent on it. A new one sends it all again, since the broker may have lost it."""
+
+    connection: Connection
+    setpoint: Setpoint | None = None
+    retained: dict[str, object] = field(default_factory=dict)
+    retried_at: float = field(default_factory=time.monotonic)
 
 
 class MqttOutput:
     name = "mqtt"
 
     def __init__(self, settings: MqttSettings, password: str | None, inbox: Inbox) -> None:
-        self._prefix = settings.topic_prefix.rstrip("/")
+        self._settings = settings
+        self._password = password
         self._inbox = inbox
-        host = settings.host or ""
-        port = settings.port or (8883 if settings.tls else 1883)
-        self._broker = f"{host}:{port}"
-        self.trouble: str | None = None
-        self._sent_setpoint: Setpoint | None = None
-        self._sent: dict[str, object] = {}
-        self._has_reconnected = threading.Event()
-
-        self._client = client = Client(CallbackAPIVersion.VERSION2, settings.client_id)
-        if settings.username:
-            client.username_pw_set(settings.username, password)
-        if settings.tls:
-            client.tls_set_context(tls_context(settings))
-        client.will_set(f"{self._prefix}/status", "offline", qos=1, retain=True)
-        client.reconnect_delay_set(1, 10)
-        client.on_connect = self._on_connect
-        client.on_message = self._on_message
-        client.on_connect_fail = self._on_failure
-        client.on_disconnect = self._on_disconnect
-        client.suppress_exceptions = True
-        client.connect_async(host, port, KEEPALIVE_SECONDS)
-        client.loop_start()
+        self._session: _Session | None = None
+        self._why_not_connected: str | None = None
+        self._is_closed = threading.Event()
+        self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
+        self._thread.start()
 
     @property
     def is_up(self) -> bool:
-        return self._client.is_connected()
+        """The broker has taken the last setpoint."""
+        session = self._session
+        verdict = session.connection.verdicts.get("setpoint") if session else None
+        return verdict is not None and not verdict.is_failure
+
+    @property
+    def trouble(self) -> str | None:
+        session = self._session
+        return session.connection.refusal_of("setpoint") if session else self._why_not_connected
+
+    @property
+    def caveat(self) -> str | None:
+        session = self._session
+        if session is None:
+            return None
+        in_use = ["telemetry", *(topic for topic, value in dict(session.retained).items() if value is not None)]
+        return next(filter(None, map(session.connection.refusal_of, in_use)), None)
 
     def publish(self, bulletin: Bulletin) -> None:
-        # Nothing is queued while the broker is away: an old setpoint must not arrive late.
-        if not self.is_up:
+        session = self._session
+        if session is None:
             return
-        if self._has_reconnected.is_set():
-            # The broker may have lost what it retained.
-            self._has_reconnected.clear()
-            self._sent_setpoint = None
-            self._sent = {}
-        if self._is_due(bulletin.setpoint):
-            self._client.publish(f"{self._prefix}/setpoint", to_json(bulletin.setpoint), qos=0, retain=True)
-            self._sent_setpoint = bulletin.setpoint
-        self._retain("plan", bulletin.today)
-        self._retain("plan/tomorrow", bulletin.tomorrow)
-        self._retain("alarms", bulletin.alarms)
-        self._retain("bid", bulletin.bid)
-
-    def _retain(self, topic: str, value: object) -> None:
-        """Send a value when it has changed. None clears the topic."""
-        if topic in self._sent and (self._sent[topic] is value or self._sent[topic] == value):
-            return
-        self._client.publish(f"{self._prefix}/{topic}", b"" if value is None else to_json(value), qos=1, retain=True)
-        self._sent[topic] = value
+        setpoint = bulletin.setpoint
+        if _is_due(setpoint, session.setpoint):
+            # It expires at the broker too, so that none is kept for a subscriber until it is out of date.
+            validity_seconds = round((setpoint.valid_until - setpoint.issued_at).total_seconds())
+            session.connection.publish("setpoint", to_json(setpoint), expires_seconds=validity_seconds)
+            session.setpoint = setpoint
+        if time.monotonic() - session.retried_at > LONGEST_PAUSE_SECONDS:
+            session.retried_at = time.monotonic()
+            for topic in [topic for topic in session.retained if session.connection.refusal_of(topic)]:
+                del session.retained[topic]
+        _retain(session, "status", "online")
+        _retain(session, "plan", bulletin.today)
+        _retain(session, "plan/tomorrow", bulletin.tomorrow)
+        _retain(session, "alarms", bulletin.alarms)
+        _retain(session, "bid", bulletin.bid)
 
     def close(self) -> None:
-        if self.is_up:
+        self._is_closed.set()
+        session = self._session
+        if session is not None:
             # A clean disconnect discards the last will, so it is said here.
             with contextlib.suppress(RuntimeError, ValueError):
-                self._client.publish(f"{self._prefix}/status", "offline", qos=1, retain=True).wait_for_publish(1)
-        self._client.disconnect()
-        # The network thread may be in a long connect; it ends by itself.
-        stopper = threading.Thread(target=self._client.loop_stop, daemon=True)
-        stopper.start()
-        stopper.join(1)
+                session.connection.publish("status", "offline").wait_for_publish(1)
+            session.connection.ended.set()
+        self._thread.join(1)  # It may be in a long connect, and then ends by itself.
 
-    def _is_due(self, setpoint: Setpoint) -> bool:
-        if (sent := self._sent_setpoint) is None:
-            return True
-        if abs(setpoint.issued_at - sent.issued_at) >= (sent.valid_until - sent.issued_at) / REFRESHES_PER_VALIDITY:
-            return True
-        return sent != replace(
-            setpoint, heartbeat=sent.heartbeat, issued_at=sent.issued_at, valid_until=sent.valid_until
-        )
+    def _stay_connected(self) -> None:
+        pause_seconds = 1
+        while not self._is_closed.is_set():
+            try:
+                connection = connect(self._settings, self._password)
+            except H2schedError as error:
+                self._why_not_connected = str(error)
+                pause_seconds = min(2 * pause_seconds, LONGEST_PAUSE_SECONDS)
+            else:
+                self._use(connection)
+                pause_seconds = 1
+            self._is_closed.wait(pause_seconds)
 
-    def _on_connect(self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, properties: Any) -> None:
-        if reason.is_failure:
-            self.trouble = f"the broker {self._broker} refused the connection: {reason}"
-            return
-        self.trouble = None
-        self._has_reconnected.set()
-        client.publish(f"{self._prefix}/status", "online", qos=1, retain=True)
-        client.subscribe(f"{self._prefix}/telemetry", qos=1)
+    def _use(self, connection: Connection) -> None:
+        """Until it ends."""
+        connection.subscribe("telemetry", self._receive)
+        self._session = _Session(connection)
+        if not self._is_closed.is_set():
+            connection.ended.wait()
+        self._why_not_connected = connection.why_it_ended
+        self._session = None
+        connection.close()
 
-    def _on_failure(self, *_: Any) -> None:
-        self.trouble = f"no connection to the broker {self._broker}; check its address and, with TLS, its certificate"
-
-    def _on_disconnect(self, *_: Any) -> None:
-        self.trouble = self.trouble or f"lost the connection to the broker {self._broker}"
-
-    def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+    def _receive(self, message: MQTTMessage) -> None:
         # An empty message only clears the retained one.
         if message.payload:
             with contextlib.suppress(RefusedError):
                 self._inbox.submit(self.name, bytes(message.payload), is_retained=message.retain)
+
+
+def _retain(session: _Session, topic: str, value: object) -> None:
+    """Send a value when it has changed. None clears the topic."""
+    sent = session.retained
+    if topic in sent and (sent[topic] is value or sent[topic] == value):
+        return
+    session.connection.publish(topic, b"" if value is None else value if isinstance(value, str) else to_json(value))
+    sent[topic] = value
+
+
+def _is_due(setpoint: Setpoint, sent: Setpoint | None) -> bool:
+    if sent is None:
+        return True
+    if abs(setpoint.issued_at - sent.issued_at) >= (sent.valid_until - sent.issued_at) / REFRESHES_PER_VALIDITY:
+        return True
+    return sent != replace(setpoint, heartbeat=sent.heartbeat, issued_at=sent.issued_at, valid_until=sent.valid_until)
+
+
+def try_the_broker(settings: MqttSettings, password: str | None, *, is_daemon_running: bool) -> None:
+    """Connect beside any daemon, and repeat its status without retaining it. Raises H2schedError."""
+    beside = settings.model_copy(update={"client_id": f"{settings.client_id}-check"})
+    with contextlib.closing(connect(beside, password, has_will=False)) as connection:
+        sent = connection.publish("status", "online" if is_daemon_running else "offline", retain=False)
+        with contextlib.suppress(RuntimeError):
+            sent.wait_for_publish(ANSWER_SECONDS)
+        if "status" not in connection.verdicts:
+            raise BrokerError(connection.why_it_ended)
+        if refusal := connection.refusal_of("status"):
+            raise BrokerError(refusal)

@@ -8,9 +8,9 @@ from adapters.settings import ModbusSettings, MqttSettings
 
 
 def check_outputs(mqtt: MqttSettings) -> None:
-    """Raise the InputError that opening the outputs would."""
+    """Raises InputError if a file that an output needs is not usable."""
     if mqtt.host and mqtt.tls:
-        from adapters.outputs.mqtt import tls_context
+        from adapters.outputs.mqtt_connection import tls_context
 
         tls_context(mqtt)
 

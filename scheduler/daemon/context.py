@@ -15,7 +15,7 @@ from scheduler.logs import one_line
 
 log = logging.getLogger(__name__)
 
-MAX_MESSAGE_LENGTH = 400
+MAX_MESSAGE_LENGTH = 700
 
 
 @dataclass

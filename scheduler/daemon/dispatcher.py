@@ -93,6 +93,10 @@ class Dispatcher:
             self._context.report(f"output {output.name}", f"the {output.name} output is down: {trouble}")
         elif output.is_up:
             self._context.resolve(f"output {output.name}", f"the {output.name} output is up again")
+        if output.caveat and not trouble:
+            self._context.report(f"part of {output.name}", output.caveat)
+        else:
+            self._context.resolve(f"part of {output.name}")
 
     def _note_clock_step(self, elapsed: timedelta) -> None:
         validity = timedelta(seconds=self._context.config.setpoint.validity_seconds)

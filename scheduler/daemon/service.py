@@ -143,6 +143,7 @@ class Service:
             for output in outputs:
                 output.close()
                 self.context.resolve(f"output {output.name}")
+                self.context.resolve(f"part of {output.name}")
             self.dispatcher.outputs = self._open_outputs()
         self.planner.replan()
 

@@ -5,14 +5,22 @@ import json
 import re
 import signal
 import socket
+import ssl
 import subprocess
+import threading
 from datetime import UTC, datetime
 
 import pytest
 
+from adapters.outputs.mqtt_connection import connect
+from adapters.settings import MqttSettings
 from model.days import HOUR, iso
+from model.errors import H2schedError
+from tests.support.certificates import make_certificates
 from tests.support.needs import program
 from tests.support.processes import TOKEN, free_port, running, wait_for
+
+TLS = ("certfile server.pem", "keyfile server.key")
 
 
 class Broker:
@@ -137,16 +145,14 @@ def test_ports_in_use_cost_only_their_own_output_until_they_are_free(daemon, mod
 
 
 def test_mqtt_over_tls_with_a_password(daemon, tmp_path):
-    make_certificate = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out ca.pem"
-    names = ["-subj", "/CN=127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1"]
-    subprocess.run([program("openssl"), *make_certificate.split(), *names], check=True, capture_output=True)
+    make_certificates()
     subprocess.run([program("mosquitto_passwd"), "-b", "-c", "passwords", "plant", "s3cret-pw"], check=True)
     client = ("--cafile", "ca.pem", "-u", "plant", "-P", "s3cret-pw")
-    broker = Broker(tmp_path, "certfile ca.pem", "keyfile key.pem", "password_file passwords", client=client)
+    broker = Broker(tmp_path, *TLS, "password_file passwords", client=client)
     daemon.env["H2SCHED_MQTT_PASSWORD"] = "s3cret-pw"
     with broker.up():
         daemon.start(*broker.settings, "mqtt.tls=true", "mqtt.username=plant")
-        wait_for(lambda: "certificate" in daemon.log)
+        wait_for(lambda: "set mqtt.ca_file to the CA" in daemon.log)
         daemon.config.write_text('[mqtt]\nca_file = "ca.pem"\n')
         daemon.process.send_signal(signal.SIGHUP)
         wait_for(lambda: broker.json("setpoint").get("state") == "on")
@@ -170,3 +176,64 @@ def test_an_alarm_reaches_both_links_the_metrics_and_the_log(daemon, modbus_port
         daemon.command("acknowledge", 1)
         wait_for(lambda: broker.retained("alarms") == "[]")
     assert "alarm 1 (trip) was acknowledged by" in daemon.log
+
+
+def test_a_broker_that_denies_our_publishing_is_down_with_the_cause_until_it_allows_it(daemon, tmp_path):
+    (tmp_path / "acl").write_text("topic read #\n")
+    broker = Broker(tmp_path, "allow_anonymous true", "acl_file acl")
+    with broker.up():
+        daemon.start(*broker.settings)
+        wait_for(lambda: "refuses the topic h2sched/setpoint (Not authorized); allow it" in daemon.log)
+        assert daemon.metric("output_up", output="mqtt") == 0
+        assert "ACL" in daemon.command("check", status=1).stdout
+    (tmp_path / "acl").write_text("topic readwrite h2sched/setpoint\ntopic write h2sched/status\n")
+    with broker.up():
+        wait_for(lambda: daemon.metric("output_up", output="mqtt") == 1)
+        wait_for(lambda: "refuses the topic h2sched/plan" in daemon.get("/api/v1/status").text)
+        assert "takes what is published" in daemon.command("check").stdout
+
+
+def test_a_key_that_cannot_be_read_costs_only_its_own_output(daemon, modbus_port):
+    daemon.start("mqtt.host=127.0.0.1", "mqtt.tls=true", "mqtt.cert_file=gone.pem")
+    wait_for(lambda: "the mqtt output is down: mqtt.cert_file: gone.pem cannot be read" in daemon.log)
+    wait_for(lambda: mbpoll(modbus_port, 3) == [0])
+    assert "gone.pem" in daemon.command("check", "--config-only", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("listener", "is_strict", "cure"),
+    [
+        (TLS, True, "CA cert does not include key usage extension; make the CA anew"),
+        ((*TLS, "cafile ca.pem", "require_certificate true"), False, "client certificate"),
+        ((), False, "speaks TLS"),
+    ],
+)
+def test_a_failed_handshake_is_explained(tmp_path, monkeypatch, listener, is_strict, cure):
+    def as_in_python_3_13(**options):
+        context = create(**options)
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+        context.verify_flags |= ssl.VERIFY_X509_STRICT if is_strict else 0
+        return context
+
+    create = ssl.create_default_context
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
+    make_certificates(has_key_usage=False)
+    broker = Broker(tmp_path, "allow_anonymous true", *listener)
+    with broker.up(), pytest.raises(H2schedError, match=cure):
+        connect(MqttSettings(host="127.0.0.1", port=broker.port, tls=True, ca_file="ca.pem"), None)
+
+
+def test_a_broker_that_knows_only_mqtt_3_is_spoken_to_in_that():
+    versions = []
+
+    def serve():
+        for _ in range(2):
+            with listener.accept()[0] as client:
+                versions.append(client.recv(1000)[8])
+                client.sendall(bytes([0x20, 2, 0, versions[-1] != 4]))
+                client.recv(1000)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=serve, daemon=True).start()
+        connect(MqttSettings(host="127.0.0.1", port=listener.getsockname()[1]), None).close()
+    assert versions == [5, 4]
