@@ -100,7 +100,7 @@ def _sheets(place: Place, data: bytes, wanted: str | None) -> Iterator[Grid]:
     if book is None:
         raise _too_large(place)
     if wanted and wanted not in book.sheetnames:
-        raise place.error(None, f"there is no sheet {wanted!r}, only {', '.join(book.sheetnames)}", "sheet=NAME")
+        raise place.error(None, f"there is no sheet {wanted!r}", *(f"sheet={name}" for name in book.sheetnames))
     for sheet in book.worksheets:
         if wanted in (None, sheet.title):
             yield Grid(_sheet_rows(place, sheet), sheet=sheet.title)

@@ -1,21 +1,23 @@
-"""Finding a table's header, and the columns that say when and where each row applies."""
+"""Finding a table's header, which may take several rows, and the notes above and below the table."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cached_property
-from itertools import chain, islice, zip_longest
-from zoneinfo import ZoneInfo
+from itertools import islice, pairwise
 
 from adapters.settings import TableSettings
 from adapters.tables.cells import Grid, Row, grids
-from adapters.tables.place import Place
+from adapters.tables.place import Place, TableError
 from adapters.tables.stamps import parse_number_stamp, parse_stamp
-from adapters.tables.times import Zone
+from adapters.zones import zones_in
 
 SEARCHED_ROWS = 60
+MOST_OFFERS = 8
+TIME_WORDS = (
+    r"\b(time|date|datetime|timestamp|hours?|mtu|start|period|utc|minutes|dato|tid|tidspunkt|datum|zeit|uhrzeit)\b"
+)
 _USUAL_COLUMNS = {
     "files.prices": "price_eur_mwh",
     "files.imbalance": "price_eur_mwh",
@@ -23,14 +25,15 @@ _USUAL_COLUMNS = {
     "files.solar": "solar_mw",
     "files.position": "export_mw",
 }
-_TIME = r"\b(time|date|datetime|timestamp|hours?|mtu|start|period|utc|minutes|dato|tid|tidspunkt|datum|zeit|uhrzeit)\b"
-_END = r"\b(end|ending|to|until|slut|bis)\b"
-_OTHER_TIME = r"\b(issued?|created|updated|published|run)\b"
+_KEYS = r"zone|area|country|unit|currency|offset"
+"""What a block above the table may give values for."""
 
 
 def words(text: str) -> str:
     """A header as lower-case words: `DayAheadPriceEUR` and `day-ahead price [€]` are both `day ahead price eur`."""
-    text = unicodedata.normalize("NFKC", text).replace("€", " eur ").replace("%", " percent ")
+    text = unicodedata.normalize("NFKC", text)
+    for sign, word in (("€", "eur"), ("£", "gbp"), ("$", "usd"), ("%", "percent")):
+        text = text.replace(sign, f" {word} ")
     text = re.sub(r"(?i)([mk])wh?(?![a-z])", lambda unit: f" {unit[0].lower()} ", text)
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
 
@@ -39,16 +42,25 @@ def words(text: str) -> str:
 class Header:
     place: Place
     grid: Grid
-    preamble: str
-    """The title and comment lines above it."""
+    notes: str
+    """The lines above and below the table."""
     line: int
-    names: list[str]
-    first_row: list[str]
-    rows: Iterator[Row]
+    parts: list[list[str]]
+    """For each column, what each of the header's rows says."""
+    rows: list[Row]
+    """Those of the table."""
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [" ".join(" ".join(parts).split()) for parts in self.parts]
 
     @cached_property
     def words(self) -> list[str]:
         return [words(name) for name in self.names]
+
+    @cached_property
+    def first_row(self) -> list[str]:
+        return _padded(self.rows[0][1], len(self.names))[: len(self.names)]
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose header matches. Spaces in the pattern may be absent from it, as in `SPOTPRICEEUR`."""
@@ -56,112 +68,150 @@ class Header:
         return [column for column, text in enumerate(self.words) if re.search(pattern, text)]
 
     def stated(self, what: str) -> str:
-        """What a column of its own, or a line above the header, says that the file's unit or the like is."""
-        cells = [self.first_row[column] for column in self.matching(f"^{what}$") if column < len(self.first_row)]
-        above = re.search(rf"(?im)^\W*{what}s?\b[\s:=]+(.+)$", self.preamble)
-        return " ".join([*cells, *([above[1]] if above else [])])
+        """What a column of its own, or else a note, says that the file's unit or the like is."""
+        cells = [self.first_row[column] for column in self.matching(f"^{what}$")]
+        notes = re.findall(rf"(?im)^\W*{what}s?\b[ \t:=]+(.+)$", self.notes)
+        return " ".join(cells or notes[:1])
 
-    def named(self, name: str, option: str) -> int:
-        if words(name) not in self.words:
-            raise self.error(f"there is no column {name!r}", option)
-        return self.words.index(words(name))
+    def named(self, name: str, key: str, candidates: Sequence[int] = ()) -> int:
+        """The column that the option `key` names: by its header, a row or the beginning of that, or its number."""
+        wanted = words(name)
+        columns = range(len(self.names))
+        for found in (
+            [column for column in columns if self.names[column] == name],
+            [column for column in columns if self.words[column] == wanted],
+            [column for column in columns if wanted in map(words, self.parts[column])],
+            [column for column in columns if str(column + 1) == name],
+            [column for column in columns if len(wanted) > 20 and self.words[column].startswith(wanted)],
+        ):
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise self.doubt(f"several columns are called {name!r}", found, key)
+        raise self.doubt(f"there is no column {name!r}", candidates, key)
 
-    def error(self, cause: str, option: str) -> Exception:
-        listed = ", ".join(repr(name[:40]) for name in self.names[:30] if name)
-        return self.place.error(self.line, f"{cause}; the columns are {listed}", option)
+    def doubt(self, cause: str, candidates: Sequence[int], key: str = "column") -> TableError:
+        """An error that offers each of these columns, by its number if its name is not its own."""
+        if not candidates:
+            listed = ", ".join(repr(name) for name in self.names[:30] if name)
+            return self.place.error(self.line, f"{cause}; the columns are {listed}")
+        names = (self.names[each] if self.names.count(self.names[each]) == 1 else each + 1 for each in candidates)
+        return self.place.error(self.line, cause, *(f"{key}={name}" for name in islice(names, MOST_OFFERS)))
 
 
-def find_header(place: Place, options: TableSettings) -> Header:
-    """The header of the first way to see the file that has one: a row of names, with dated rows under it."""
+def find_headers(place: Place, options: TableSettings) -> Iterator[Header]:
+    """That of each sheet with a table, or of the first way to split a text that gives one. There is at least one."""
+    has_found_one = False
     for grid in grids(place, options):
-        top = list(islice(grid.rows, SEARCHED_ROWS))
-        table = [row for row in top if not row[1][0].startswith("#")]
-        for index, (line, names) in enumerate(table):
-            below = table[index + 1 : index + 5]
-            has_units = bool(below) and _is_units_row(below[0][1])
-            data = below[has_units:]
-            if data and _heads(names, [cells for _, cells in data[:2]]):
-                if has_units:
-                    names = [f"{name} {unit}".strip() for name, unit in zip_longest(names, below[0][1], fillvalue="")]  # noqa: PLW2901
-                preamble = "\n".join(" ".join(cells) for number, cells in top if number < line)
-                rows = chain((row for row in top if row[0] >= data[0][0]), grid.rows)
-                return Header(place, grid, preamble, line=line, names=names, first_row=data[0][1], rows=rows)
-    cause = "no header with dated rows under it was found; begin the table with a line such as "
-    raise place.error(1, cause + repr(f"time,{_USUAL_COLUMNS[place.section]}"))
+        header = _header_of(place, grid)
+        if header is not None:
+            has_found_one = True
+            yield header
+        if has_found_one and grid.sheet is None:
+            return
+    if not has_found_one:
+        cause = "no header with dated rows under it was found; begin the table with a line such as "
+        raise place.error(1, cause + repr(f"time,{_USUAL_COLUMNS[place.section]}"))
 
 
-def _is_units_row(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"((eur|dkk|[mk]wh?|percent|utc|ces?t|per|m s) ?)*", words(cell)) for cell in cells)
-
-
-def _heads(names: list[str], rows: list[list[str]]) -> bool:
-    if len(names) < 2 or any(parse_stamp(name) for name in names):
-        return False
-    return any(_is_dated(name, row, column) for column, name in enumerate(names) for row in rows[:1] if len(row) > 1)
-
-
-def _is_dated(name: str, row: list[str], column: int) -> bool:
-    cell = row[column] if column < len(row) else ""
-    return bool(parse_stamp(cell) or (re.search(_TIME, words(name)) and parse_number_stamp(cell)))
-
-
-@dataclass(frozen=True)
-class TimeColumns:
-    column: int
-    clock_column: int | None
-    """Where the time of day stands, if not beside the date."""
-    marks_end: bool
-    zone: Zone
-    is_day_first: bool
-    """The publisher is known to write the day first."""
-    all: list[int]
-
-
-def find_time_columns(header: Header, options: TableSettings, site_zone: tzinfo) -> TimeColumns:
-    dated = [column for column, name in enumerate(header.names) if _is_dated(name, header.first_row, column)]
-    if options.time_column:
-        column = header.named(options.time_column, "time_column=NAME")
-    else:
-        column = min(dated, key=lambda column: _rank(header, column))
-    clocks = [
-        other
-        for other, cell in enumerate(header.first_row[: len(header.names)])
-        if other not in dated
-        and re.search(_TIME, header.words[other])
-        and re.fullmatch(r"\d\d?([:.]\d\d){0,2}(\s?[AaPp][Mm])?(\s*[-\u2013]\s*[\d:.]+)?", cell)
-    ]
-    has_clock = not re.fullmatch(r"[\w./ -]{6,11}(T00:00:00)?", header.first_row[column])
-    clock_column = None if has_clock or not clocks else clocks[0]
-    named_by = " ".join(header.names[each] for each in (column, clock_column) if each is not None)
-    is_publisher = bool(re.search(r"\bmtu\b|elspot|nord ?pool", words(named_by + " " + header.preamble)))
-    stated = ZoneInfo(options.timezone) if options.timezone else _stated_zone(header, named_by)
-    zone = Zone(stated or site_zone, is_assumed=stated is None)
-    marks_end = bool(re.search(_END, words(named_by))) and not re.search(r"\b(start|from)\b", words(named_by))
-    return TimeColumns(column, clock_column, marks_end, zone=zone, is_day_first=is_publisher, all=dated + clocks)
-
-
-def _rank(header: Header, column: int) -> tuple[bool, bool, bool]:
-    """Lower is better: the step's own start, in UTC."""
-    text = header.words[column]
-    stamp = parse_stamp(header.first_row[column])
-    is_absolute = "utc" in text or bool(stamp and stamp.zone)
-    return bool(re.search(_OTHER_TIME, text)), bool(re.search(_END, text)), not is_absolute
-
-
-def _stated_zone(header: Header, name: str) -> tzinfo | None:
-    """The zone that the column's header names, or else the lines above it."""
-    if declared := re.search(rf"(?i)\b{re.escape(name)} in (UTC|[A-Z]\w+/[\w/+-]+)", header.preamble):
-        try:
-            return ZoneInfo(declared[1])
-        except (KeyError, ValueError, OSError):
-            raise header.place.error(1, f"the time zone {declared[1]!r} is unknown", "timezone=NAME") from None
-    for text in (name, header.preamble) if "local" not in words(name) else (name,):
-        if offset := re.search(r"(?i)(?:utc|gmt) ?([+-](?:1[0-4]|0?\d))\b", text):
-            return timezone(timedelta(hours=int(offset[1])))
-        if re.search(r"\b(ces?t|mes?z|elspot|nord ?pool)\b|(time|hour) ?dk\b", words(text)):
-            return ZoneInfo("Europe/Copenhagen")
-        if re.search(r"\bees?t\b", words(text)):
-            return ZoneInfo("Europe/Helsinki")
-        if re.search(r"(utc|\bgmt)\b", words(text)):
-            return UTC
+def _header_of(place: Place, grid: Grid) -> Header | None:
+    top = list(islice(grid.rows, SEARCHED_ROWS))
+    table = [row for row in top if not row[1][0].startswith("#")]
+    for index in range(1, len(table)):
+        line, cells = table[index]
+        if not _may_be_data(cells, following=table[index + 1][1] if index + 1 < len(table) else []):
+            continue
+        heading = _header_rows(table[:index], cells)
+        parts = _by_column([names for _, names in heading])
+        if len(parts) < 2 or not any(is_dated(" ".join(each), cells, column) for column, each in enumerate(parts)):
+            continue
+        rows = [row for row in top if row[0] >= line]
+        rows.extend(grid.rows)
+        below = _take_footer(rows)
+        above = [row for row in top if row[0] < line and row not in heading]
+        return Header(place, grid, _as_notes([*above, *below]), line=heading[0][0], parts=parts, rows=rows)
     return None
+
+
+def is_dated(name: str, row: list[str], column: int) -> bool:
+    cell = row[column] if column < len(row) else ""
+    return bool(parse_stamp(cell) or (re.search(TIME_WORDS, words(name)) and parse_number_stamp(cell)))
+
+
+def _has_a_time(cell: str) -> bool:
+    return bool(parse_stamp(cell) or parse_number_stamp(cell))
+
+
+def _may_be_data(cells: list[str], following: list[str]) -> bool:
+    """A line such as `Exported,2026-02-03` is a note, although it has a date."""
+    if len(cells) < 2 or not any(map(_has_a_time, cells)):
+        return False
+    is_labelled = cells[0][:1].isalpha() and not parse_stamp(cells[0]) and cells[:1] != following[:1]
+    return not is_labelled or any(re.fullmatch(r"\W*\d[\d.,]*\W*", cell) for cell in cells)
+
+
+def _header_rows(above: list[Row], data: list[str]) -> list[Row]:
+    """The row over the data, and those over it for as long as they tell more of each column."""
+    heading: list[Row] = []
+    for row in reversed(above):
+        cells = row[1]
+        is_title = len(cells) < 2 or (bool(heading) and not any(cells[1:]))
+        if is_title or any(parse_stamp(cell) for cell in cells):
+            break
+        is_by_column = not cells[0] or len({frozenset(zones_in(cell)) for cell in cells[1:]} - {frozenset()}) > 1
+        if heading and not is_by_column and _is_complete([names for _, names in heading], data):
+            break
+        heading.insert(0, row)
+    return heading
+
+
+def _is_complete(rows: list[list[str]], data: list[str]) -> bool:
+    """Whether each column has a name of its own, and one with times is named so."""
+    names = _padded([words(" ".join(parts)) for parts in _by_column(rows)], len(data))
+    if all(re.fullmatch(r"((eur|dkk|[mk]wh?|percent|utc|ces?t|per|k?m [sh]) ?)*", name) for name in names):
+        return False
+    in_use = [name for name, cell in zip(names, data, strict=False) if cell]
+    is_timed = any(re.search(TIME_WORDS, name) for name, cell in zip(names, data, strict=False) if _has_a_time(cell))
+    return is_timed and all(in_use) and len(set(in_use)) == len(in_use)
+
+
+def _by_column(rows: list[list[str]]) -> list[list[str]]:
+    """A cell that a spreadsheet has merged over several columns stands in the first, and is given to them all."""
+    width = max(map(len, rows), default=0)
+    rows = [_padded(row, width) for row in rows]
+    for upper, lower in pairwise(rows):
+        for column in range(2, width):
+            if not upper[column] and lower[column] and not re.search(TIME_WORDS, words(upper[column - 1])):
+                upper[column] = upper[column - 1]
+    return [[row[column] for row in rows if row[column]] for column in range(width)]
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))
+
+
+def _take_footer(rows: list[Row]) -> list[Row]:
+    """Undated lines that end the file, such as a total or a credit, are no part of the table."""
+    footer: list[Row] = []
+    while len(rows) > 1:
+        cells = rows[-1][1]
+        is_data = re.match(r"\W*\d", cells[0]) or _may_be_data(cells, following=rows[-2][1])
+        if is_data and not cells[0].startswith("#"):
+            break
+        footer.append(rows.pop())
+    return footer[:SEARCHED_ROWS][::-1]
+
+
+def _as_notes(rows: list[Row]) -> str:
+    """A line for each row. A block of names with their values under them becomes a line for each name."""
+    lines = []
+    cells = [[cell for cell in row if cell] for _, row in rows]
+    while cells:
+        row = cells.pop(0)
+        is_names = all(re.fullmatch(r"[A-Za-z_ ]+", cell) for cell in row)
+        is_block = is_names and (len(row) > 2 or (len(row) == 2 and all(re.search(_KEYS, words(cell)) for cell in row)))
+        if is_block and cells and len(cells[0]) == len(row):
+            lines += [f"{name}: {value}" for name, value in zip(row, cells.pop(0), strict=True)]
+        else:
+            lines.append(" ".join(row))
+    return "\n".join(lines)

@@ -18,7 +18,7 @@ _FORMS = {
 
 def parse_numbers(place: Place, lines: Sequence[int], cells: Sequence[str], mark: str | None, plain: bool) -> Floats:
     """The numbers, NaN for a blank. `plain`: failing other signs, the file's format reads 1.234 as a decimal."""
-    tidy = [cell.translate(_TIDY).lower() for cell in cells]
+    tidy = [_with_a_leading_minus(cell.translate(_TIDY).lower()) for cell in cells]
     mark = mark or _decimal_mark(place, lines, tidy, plain)
     form = _FORMS[mark]
     other = "," if mark == "." else "."
@@ -34,6 +34,12 @@ def parse_numbers(place: Place, lines: Sequence[int], cells: Sequence[str], mark
     return values
 
 
+def _with_a_leading_minus(cell: str) -> str:
+    """Accounts write a negative amount as `(1.45)` or `1.45-`."""
+    found = re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", cell) if cell.endswith((")", "-")) else None
+    return f"-{found[1] or found[2]}" if found else cell
+
+
 def _decimal_mark(place: Place, lines: Sequence[int], cells: list[str], plain: bool) -> str:
     doubtful = None
     for row, cell in enumerate(cells):
@@ -46,5 +52,5 @@ def _decimal_mark(place: Place, lines: Sequence[int], cells: list[str], plain: b
         cause = (
             f"{quote(cells[doubtful])} could have a decimal mark or a thousands separator; say which mark is decimal"
         )
-        raise place.error(lines[doubtful], cause, "decimal=. or decimal=,")
+        raise place.error(lines[doubtful], cause, "decimal=.", "decimal=,")
     return "."

@@ -1,9 +1,14 @@
-"""Where in a table something went wrong."""
+"""Where in a table something went wrong, and what would settle it."""
 
+import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from model.errors import InputError
+
+PLACEHOLDERS = ("NAME", "RATE", "SIZE")
+"""In an offer, what only the user can know."""
 
 
 @dataclass(frozen=True)
@@ -12,10 +17,23 @@ class Place:
     section: str
     """The configuration section with the options for this file."""
 
-    def error(self, line: int | None, cause: str, option: str | None = None) -> InputError:
-        """An error that names the file, the line, the cause and, as `key=value`, the option that settles it."""
-        where = f"{self.path}, line {line}" if line else str(self.path)
-        return InputError(f"{where}: {cause}" + (f" (--set {self.section}.{option})" if option else ""))
+    def error(self, line: int | None, cause: str, *offers: str) -> "TableError":
+        """Each offer is an option, as `key=value`, that may settle it."""
+        return TableError(self, line, cause, offers)
+
+
+class TableError(InputError):
+    def __init__(self, place: Place, line: int | None, cause: str, offers: Sequence[str] = ()) -> None:
+        where = f"{place.path}, line {line}" if line else str(place.path)
+        options = " or ".join(f"--set {shlex.quote(f'{place.section}.{offer}')}" for offer in offers)
+        super().__init__(f"{where}: {cause}" + (f" ({options})" if options else ""))
+        self.line = line
+        self.cause = cause
+        self.offers = offers
+
+
+class OtherZoneError(TableError):
+    """The table is for another bidding zone. Another sheet may be for the plant's."""
 
 
 def quote(cell: str) -> str:

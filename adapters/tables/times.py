@@ -17,6 +17,7 @@ Whole = NDArray[np.int64]
 SKIPPED = -1
 """In place of a time that the clocks skip, on a row that rightly has no value."""
 YEARS = range(1990, 2101)
+DATE_ORDERS = ("date_order=day-first", "date_order=month-first")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def is_month_first(place: Place, lines: Sequence[int], stamps: Sequence[Stamp]) 
         return swapped_is_unbroken
     (year, second, first), line = next((key, line) for key, line in dates.items() if key[1] != key[2])
     cause = f"the date {first:02}/{second:02}/{year} could have the day or the month first; say which"
-    raise place.error(line, cause, "date_order=day-first or month-first")
+    raise place.error(line, cause, *DATE_ORDERS)
 
 
 def _is_unbroken(dates: Iterable[tuple[int, int, int]]) -> bool:
@@ -100,5 +101,5 @@ def _wall_time(place: Place, line: int, stamp: Stamp, month_first: bool, zone: t
     try:
         return datetime.combine(date(stamp.year, month, day), time(), zone) + stamp.clock
     except ValueError:
-        option = "date_order=day-first or month-first" if stamp.order_is_open else None
-        raise place.error(line, f"there is no day {day} of month {month} in {stamp.year}", option) from None
+        offers = DATE_ORDERS if stamp.order_is_open else ()
+        raise place.error(line, f"there is no day {day} of month {month} in {stamp.year}", *offers) from None

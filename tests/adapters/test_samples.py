@@ -116,8 +116,8 @@ def test_a_downloaded_price_table_gives_every_price_in_its_order(name, zone, sta
     assert table.series.values[~np.isnan(table.series.values)] == pytest.approx(expected)
     table.require(table.series.start, min(table.series.end, table.series.start + 30 * DAY))
     table.require(max(table.series.start, table.series.end - 30 * DAY), table.series.end)
-    with pytest.raises(InputError, match="not NO5"):
-        read_prices(shared(f"samples/{name}.csv"), plant_in("NO5"))
+    with pytest.raises(InputError, match="not ES"):
+        read_prices(shared(f"samples/{name}.csv"), plant_in("ES"))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,112 @@
+"""The columns that say when each row applies, and the time zone that the file gives them."""
+
+import contextlib
+import re
+from dataclasses import dataclass
+from datetime import UTC, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from adapters.settings import TableSettings
+from adapters.tables.header import TIME_WORDS, Header, is_dated, words
+from adapters.tables.stamps import parse_stamp
+from adapters.tables.times import Zone
+
+_END = r"\b(end|ending|to|until|slut|bis)\b"
+_OTHER_TIME = r"\b(issued?|created|updated|published|run|exported|generated|downloaded|erstellt)\b"
+_ZONE_COLUMN = r"^(time zone|tz|zeitzone|tidszone|utc offset( seconds)?)$"
+_ZONE_NAMES = {
+    "Europe/Copenhagen": r"\b(ces?t|mes?z|danish time|dansk tid|central european)\b|(time|hour) ?dk\b",
+    "Europe/Helsinki": r"\b(ees?t|finnish time|eastern european)\b",
+    "Europe/Lisbon": r"\b(wet|bst|western european)\b",
+}
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    column: int
+    clock_column: int | None
+    """Where the time of day stands, if not beside the date."""
+    zone_column: int | None
+    """Where each row names its time zone, if it does."""
+    marks_end: bool
+    zone: Zone
+    is_day_first: bool
+    """The publisher is known to write the day first."""
+    all: list[int]
+
+
+def find_time_columns(header: Header, options: TableSettings, site_zone: tzinfo) -> TimeColumns:
+    dated = [column for column, name in enumerate(header.names) if is_dated(name, header.first_row, column)]
+    if options.time_column:
+        column = header.named(options.time_column, "time_column", dated)
+    elif dated:
+        column = min(dated, key=lambda column: _rank(header, column))
+    else:
+        raise header.place.error(header.rows[0][0], "this row has no date and time, such as 2025-01-31T12:00:00Z")
+    zone_columns = header.matching(_ZONE_COLUMN)
+    clocks = [
+        other
+        for other, cell in enumerate(header.first_row)
+        if other not in (*dated, *zone_columns)
+        and re.search(TIME_WORDS, header.words[other])
+        and re.fullmatch(r"\d\d?([:.]\d\d){0,2}(\s?[AaPp][Mm])?(\s*[-\u2013]\s*[\d:.]+)?", cell)
+    ]
+    has_clock = not re.fullmatch(r"[\w./ -]{6,11}(T00:00:00)?", header.first_row[column])
+    clock_column = None if has_clock or not clocks else clocks[0]
+    named_by = " ".join(header.names[each] for each in (column, clock_column) if each is not None)
+    zone_column = zone_columns[0] if zone_columns and not zone_named(named_by) and not options.timezone else None
+    stated = ZoneInfo(options.timezone) if options.timezone else _stated_zone(header, named_by, zone_column)
+    return TimeColumns(
+        column=column,
+        clock_column=clock_column,
+        zone_column=zone_column,
+        marks_end=bool(re.search(_END, words(named_by))) and not re.search(r"\b(start|from)\b", words(named_by)),
+        zone=Zone(stated or site_zone, is_assumed=stated is None),
+        is_day_first=bool(re.search(r"\bmtu\b|elspot|nord ?pool", words(f"{named_by} {header.notes}"))),
+        all=dated + clocks + zone_columns,
+    )
+
+
+def _rank(header: Header, column: int) -> tuple[bool, bool, bool]:
+    """Lower is better: the step's own start, in UTC."""
+    text = header.words[column]
+    stamp = parse_stamp(header.first_row[column])
+    is_absolute = "utc" in text or bool(stamp and stamp.zone)
+    return bool(re.search(_OTHER_TIME, text)), bool(re.search(_END, text)), not is_absolute
+
+
+def _stated_zone(header: Header, name: str, zone_column: int | None) -> tzinfo | None:
+    """By the column's header, a column of its own, the lines around the table, or the publisher's habit."""
+    # When the file was made says nothing of the times in it.
+    notes = "\n".join(line for line in header.notes.splitlines() if not re.search(_OTHER_TIME, words(line)))
+    declared = re.search(rf"(?i)\b{re.escape(name)} in (UTC|[A-Z]\w+/[\w/+-]+)", notes)
+    # Open-Meteo names a zone too, but keeps to this one offset through a clock change.
+    offset = re.search(r"(?im)^utc.offset.seconds\W+?(-?\d{1,5})$", notes)
+    said = "" if zone_column is None else header.first_row[zone_column]
+    said = said or (declared[1] if declared else offset[1] if offset else header.stated("(?:time.?zone|tz|zeitzone)"))
+    zone = zone_named(name) or zone_named(said)
+    if zone is None and said and "local" not in words(said):
+        raise header.place.error(header.line, f"the time zone {said!r} is unknown", "timezone=NAME")
+    if zone is None and "local" not in words(name):
+        is_nord_pool = re.search(r"elspot|nord ?pool", words(notes))
+        zone = zone_named(notes) or (ZoneInfo("Europe/Copenhagen") if is_nord_pool else None)
+    return zone
+
+
+@lru_cache(maxsize=64)
+def zone_named(text: str) -> tzinfo | None:
+    """The time zone in a text: a name, an abbreviation, or an offset, which alone may be in seconds."""
+    for name in re.findall(r"\b(?:Europe|Atlantic|Africa|America|Asia|Australia|Etc)/[\w/+-]+", text):
+        with contextlib.suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(name)
+    if re.fullmatch(r"0|-?[1-4]?\d{2}00", text):
+        return timezone(timedelta(seconds=int(text)))
+    offset = re.search(r"(?i)(?:^|utc|gmt) ?([+-])(1[0-4]|0?\d)(?::?([03]0))?\b", text)
+    has_summer_time = re.search(r"\b([ce]est|mesz)\b", words(text))
+    if offset and not has_summer_time:
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    for name, pattern in _ZONE_NAMES.items():
+        if re.search(pattern, words(text)):
+            return ZoneInfo(name)
+    return UTC if re.search(r"(utc|\bgmt|^z)\b", words(text)) else None
