@@ -11,6 +11,7 @@ import numpy as np
 from adapters.settings import EnerginetSettings
 from adapters.sources.base import Reply, SourceError
 from adapters.sources.http import Http
+from adapters.zones import canonical_zone
 from model.days import DAY, HOUR, QUARTER_HOUR, QUARTER_HOURS_SINCE, day_bounds, day_of, iso
 from model.series import Series
 
@@ -56,6 +57,7 @@ class EnerginetPrices:
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         parts = []
+        area = canonical_zone(self.zone).removesuffix("-LU")  # Energinet calls Germany and Luxembourg DE.
         since = self.datasets.since
         spans = ((self.datasets.earlier, start, min(end, since)), (self.datasets.later, max(start, since), end))
         for dataset, first, last in spans:
@@ -68,12 +70,12 @@ class EnerginetPrices:
             params = {
                 "start": f"{day_of(first, DANISH_TIME)}T00:00",
                 "end": f"{last_day}T00:00",
-                "filter": json.dumps({"PriceArea": [self.zone]}),
+                "filter": json.dumps({"PriceArea": [area]}),
                 "sort": f"{dataset.time_field} asc",
                 "limit": "0",
             }
             document = self.http.get_json(f"{self.settings.url.rstrip('/')}/{dataset.name}", params, now)
-            parts += parse_prices(document, dataset, self.zone)
+            parts += parse_prices(document, dataset, area)
         return Reply(parts)
 
 

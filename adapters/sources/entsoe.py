@@ -14,6 +14,7 @@ from adapters.settings import EntsoeSettings
 from adapters.sources.base import Reply, SourceError
 from adapters.sources.entsoe_xml import parse_prices, parse_wind
 from adapters.sources.http import Http, StatusError
+from adapters.zones import canonical_zone
 from model.days import DAY
 from model.plant.plant import Plant
 
@@ -31,7 +32,7 @@ class _Entsoe:
     @property
     def area(self) -> Any:
         zone = self.plant.site.bidding_zone
-        name = re.sub(r"(?<=[A-Z])(?=\d)|-", "_", zone)
+        name = re.sub(r"(?<=[A-Z])(?=\d)|-", "_", canonical_zone(zone))
         if name not in Area.__members__:
             raise SourceError(f"ENTSO-E knows no zone {zone}; check site.bidding_zone")
         return Area[name]

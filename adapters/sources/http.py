@@ -2,7 +2,9 @@
 
 import contextlib
 import json
+import re
 import socket
+import ssl
 import threading
 from datetime import datetime, timedelta
 from email.utils import parsedate_to_datetime
@@ -11,6 +13,7 @@ from typing import Any
 import requests
 from requests.adapters import HTTPAdapter
 
+from adapters.network import why_no_connection
 from adapters.sources.base import SourceError
 from model.days import DAY, MINUTE
 
@@ -112,14 +115,17 @@ class _Session(requests.Session):
 
 
 class _Adapter(HTTPAdapter):
-    """Notes each new connection's socket, so that another thread can cut it."""
+    """Trusts the system's CAs, and notes each new connection's socket, so that another thread can cut it."""
 
     def __init__(self, http: Http) -> None:
         super().__init__()
         self._http = http
 
-    def get_connection_with_tls_context(self, *args: Any, **kwargs: Any) -> Any:
-        pool: Any = super().get_connection_with_tls_context(*args, **kwargs)
+    def get_connection_with_tls_context(self, request: Any, verify: Any, proxies: Any = None, cert: Any = None) -> Any:
+        pool: Any = super().get_connection_with_tls_context(request, verify, proxies, cert)
+        if pool.scheme == "https" and verify is True:
+            # requests adds its own CAs to the system's. Where REQUESTS_CA_BUNDLE names some, only those count.
+            pool.conn_kw["ssl_context"] = ssl.create_default_context()
         http = self._http
 
         class Noted(type(pool).ConnectionCls):  # type: ignore[misc]
@@ -145,10 +151,22 @@ def _read(response: requests.Response) -> bytes:
 
 
 def _describe(error: requests.RequestException) -> str:
-    if isinstance(error, requests.exceptions.SSLError):
-        return "the TLS certificate or handshake was refused"
-    if isinstance(error, requests.Timeout):
-        return "timed out"
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
         return "the reply broke off"
-    return "no connection" if isinstance(error, requests.ConnectionError) else type(error).__name__
+    cause = _root_cause(error)
+    if isinstance(error, requests.exceptions.ProxyError):
+        said = re.search(r"Tunnel connection failed: (\d+)", str(cause))
+        return f"the proxy {f'says HTTP {said[1]}' if said else 'cannot be reached'}; check HTTPS_PROXY and NO_PROXY"
+    if cause is not None:
+        return why_no_connection(cause, "add its CA to the system's store with update-ca-certificates")
+    return "timed out" if isinstance(error, requests.Timeout) else f"no reply ({type(error).__name__})"
+
+
+def _root_cause(error: BaseException | None) -> OSError | None:
+    """The socket's own error, which requests and urllib3 wrap in several layers."""
+    found = None
+    while error is not None:
+        if isinstance(error, OSError) and not isinstance(error, requests.RequestException):
+            found = error
+        error = error.__cause__ or error.__context__
+    return found

@@ -12,6 +12,7 @@ from adapters.sources.file import FileSource
 from adapters.sources.http import Http
 from adapters.sources.open_meteo import OpenMeteoSolar, OpenMeteoWind
 from adapters.tables.reader import read_imbalance_prices, read_prices, read_solar, read_wind
+from adapters.zones import canonical_zone
 from model.errors import InputError
 from model.plant.plant import Plant
 
@@ -75,7 +76,7 @@ def open_sources(plant: Plant, settings: SourceSettings, files: FileSettings, se
 def _imbalance_sources(plant: Plant, settings: SourceSettings, files: FileSettings, http: Http) -> tuple[Source, ...]:
     names: tuple[str, ...] = settings.imbalance or ()
     if settings.imbalance is None:
-        is_danish = plant.site.bidding_zone in ("DK1", "DK2") and "energinet" in settings.prices
+        is_danish = canonical_zone(plant.site.bidding_zone) in ("DK1", "DK2") and "energinet" in settings.prices
         names = ("energinet",) if is_danish else ()
     known: dict[str, Source] = {
         "energinet": EnerginetPrices(plant.site.bidding_zone, settings.energinet, http, IMBALANCE)

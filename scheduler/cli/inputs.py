@@ -2,13 +2,14 @@
 
 import logging
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
 from adapters.secrets import Secrets
-from adapters.sources.base import Source, SourceError
+from adapters.sources.base import Reply, Source, SourceError
 from adapters.sources.registry import open_sources
 from adapters.store.entries import InputKind
 from adapters.tables.reader import Table, read_imbalance_prices, read_prices, read_solar, read_wind
@@ -21,9 +22,12 @@ from scheduler.cli.files import Files
 from scheduler.config.schema import Config
 from scheduler.planning.inputs import InputDays, days_to_ask, span_of
 from scheduler.planning.problem import PlanInputs
-from scheduler.planning.replies import accept_reply
+from scheduler.planning.replies import accept_reply, why_not_given
 
 log = logging.getLogger(__name__)
+
+PATIENCE = timedelta(minutes=2)
+"""How long a command waits in all for a source that asks it to."""
 
 
 def initial_state(config: Config, storage_kg: float, state_name: str = "on") -> PlantState:
@@ -80,11 +84,28 @@ def gather_forecasts(
 def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> InputDays:
     """A day from one source, with its history and, for the wind, its look-ahead. Raises SourceError."""
     days = days_to_ask(config, kind, day, day)
-    reply = source.fetch(*span_of(config, days), now)
+    reply = _fetch_patiently(source, span_of(config, days), now)
     accepted = accept_reply(config, kind, reply, source=source.name, held=InputDays(), days=days, now=now)
     if day not in accepted.given:
-        raise SourceError(f"{day}: {accepted.refused.get(day, 'nothing is published')}")
+        raise SourceError(why_not_given(config, kind, accepted, day))
     return InputDays(accepted.changed)
+
+
+def _fetch_patiently(source: Source, span: tuple[datetime, datetime], now: datetime) -> Reply:
+    patience = PATIENCE
+    while True:
+        try:
+            return source.fetch(*span, now)
+        except SourceError as error:
+            if error.retry_after is None:
+                raise
+            seconds = max(error.retry_after.total_seconds(), 1.0)
+            if error.retry_after > patience:
+                raise SourceError(f"{error}; it asks for a wait of {seconds:.0f} s, so try again then") from None
+            log.warning("%s: %s; waiting %.0f s, as it asks", source.name, error, seconds)
+            time.sleep(seconds)
+            # However short the waits are, there are at most four.
+            patience -= max(error.retry_after, PATIENCE / 4) + timedelta.resolution
 
 
 def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day: date, now: datetime) -> InputDays:

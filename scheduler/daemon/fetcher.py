@@ -13,7 +13,7 @@ from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.inputs import days_to_ask, due_days, span_of
-from scheduler.planning.replies import Accepted, accept_reply
+from scheduler.planning.replies import Accepted, accept_reply, why_not_given
 
 log = logging.getLogger(__name__)
 
@@ -104,12 +104,17 @@ class Fetcher:
         context = self._context
         name = feed.source.name
         needed = due_days(context.config, now, context.last_day)
+        today = day_of(now, context.config.site.zone)
+        asked_wait = None
         try:
             accepted = self._fetch(feed, now)
-            trouble = next((f"{day}: {accepted.refused[day]}" for day in needed if day in accepted.refused), None)
+            # Tomorrow may be unpublished, but a source that lacks today is not working.
+            lacking = [day for day in needed if day in accepted.refused or (day <= today and day not in accepted.given)]
+            trouble = why_not_given(context.config, feed.kind, accepted, lacking[0]) if lacking else None
         except SourceError as error:
             accepted = Accepted()
             trouble = str(error)
+            asked_wait = error.retry_after
             if error.retry_after:
                 self._cache.add_ban(name, Ban(now, context.now() + error.retry_after))
                 self._save()  # At once, so that a daemon that keeps restarting keeps to the wait too.
@@ -122,6 +127,8 @@ class Fetcher:
         if accepted.changed:
             self._cache.add_inputs(feed.kind, accepted.changed)
         feed.timer.note(now, has_failed=trouble is not None)
+        # Where a source says how long to wait, that is the first wait.
+        feed.timer.first_retry = min(asked_wait or FIRST_RETRY, FIRST_RETRY)
         outcome = "success" if accepted.given.issuperset(needed) else "unpublished"
         if trouble:
             outcome = "error"

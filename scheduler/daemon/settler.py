@@ -11,7 +11,7 @@ from adapters.store.database import StoreError
 from adapters.store.entries import Ban
 from adapters.store.store import Store
 from adapters.tables.quantities import MOST_EUR_MWH
-from model.days import DAY, MINUTE
+from model.days import DAY, MINUTE, iso
 from model.market.position import Position
 from model.market.settlement import settled
 from model.series import Series
@@ -25,6 +25,8 @@ CORRECTED_WITHIN = 10 * DAY
 """So far back, prices are asked for again, since they may have been corrected."""
 LATE_WITHIN = 45 * DAY
 """So far back, they are asked for while they are missing."""
+OVERDUE_AFTER = 2 * DAY
+"""A source that has no price at all for longer than this is not working."""
 
 
 class Settler:
@@ -97,6 +99,8 @@ class Settler:
                 continue
             try:
                 prices = join_parts(source.fetch(start, now, now).parts, start, now)
+                if prices is None and now - start > OVERDUE_AFTER:
+                    raise SourceError(f"it answers, but has nothing since {iso(start)}; check that it covers this zone")
                 if prices is not None and np.nanmax(np.abs(prices.values)) > MOST_EUR_MWH:
                     raise SourceError("a price is beyond any market's limits")
             except SourceError as error:

@@ -28,6 +28,13 @@ class Accepted:
     """The days that the reply has whole, whether or not they are news."""
 
 
+def why_not_given(config: Config, kind: InputKind, accepted: Accepted, day: date) -> str:
+    if day in accepted.refused:
+        return f"{day}: {accepted.refused[day]}"
+    cure = f"check that it covers {config.site.bidding_zone}" if kind == "prices" else "check its settings"
+    return f"it answers, but nothing is published for {day}; {cure}, and that it is up to date"
+
+
 def accept_reply(
     config: Config, kind: InputKind, reply: Reply, *, source: str, held: InputDays, days: Sequence[date], now: datetime
 ) -> Accepted:

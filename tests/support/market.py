@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import ssl
 import threading
 import time
 from dataclasses import dataclass, field
@@ -95,6 +96,12 @@ class Market:
         names = {"entsoe": "entsoe", "energinet": "energinet", "open_meteo": "open-meteo"}
         return [f"sources.{key}.url={self.url}/{name}" for key, name in names.items()]
 
+    def use_tls(self, certificate, key):
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(certificate, key)
+        self._server.socket = context.wrap_socket(self._server.socket, server_side=True)
+        self.url = self.url.replace("http:", "https:")
+
     def steady(self, price_eur_mwh=10.0, wind_mw=80.0):
         """Weather in which the electrolyzer runs flat out, at whatever time of day a test runs."""
 
@@ -153,9 +160,11 @@ class Market:
 
     def _energinet(self, query):
         start, end = (datetime.fromisoformat(query[key]).replace(tzinfo=DANISH) for key in ("start", "end"))
+        (area,) = json.loads(query["filter"])["PriceArea"]
         records = [
-            {"TimeUTC": f"{day.start + at * day.step:%Y-%m-%dT%H:%M:%S}", "PriceArea": "DK2", "DayAheadPriceEUR": value}
+            {"TimeUTC": f"{day.start + at * day.step:%Y-%m-%dT%H:%M:%S}", "PriceArea": area, "DayAheadPriceEUR": value}
             for day in self._prices("energinet", start, end)
+            if area in ("DK1", "DK2", "DE", "NO2", "SE3", "SE4")
             for at, value in enumerate(day.values.astype(np.float32).tolist())
         ]
         limit = int(query.get("limit", 100)) or None

@@ -11,7 +11,10 @@ from adapters.sources.registry import open_sources
 from model import InputError, Plant
 from model.days import DAY, HOUR, MINUTE, day_bounds
 from scheduler.config.load import ConfigSource
-from tests.support.market import DANISH, SECRETS, Answer
+from tests.support.certificates import make_certificates
+from tests.support.market import DANISH, SECRETS, Answer, Market
+from tests.support.processes import free_port, h2sched, setting
+from tests.support.rig import Rig
 
 NOW = datetime(2026, 10, 24, 17, tzinfo=UTC)
 LONG_DAY = day_bounds(date(2026, 10, 25), DANISH)
@@ -95,3 +98,51 @@ def test_a_short_run_of_nulls_is_bridged_and_a_long_one_stays_unknown():
     hourly = {"time": [3600 * hour for hour in range(8)], "wind_speed_100m": speeds}
     wind = parse_wind({"hourly": hourly, "hourly_units": {"wind_speed_100m": "m/s"}}, Plant().wind)
     assert np.isnan(wind.values).tolist() == [False] * 8 + [True] * 20
+
+
+@pytest.mark.parametrize("zone", ["DE-LU", "DE_LU", "DE"])
+def test_one_name_for_germany_works_at_both_sources(market, zone):
+    entsoe, energinet = sources_of(market, f"site.bidding_zone={zone}")[1].prices
+    assert entsoe.area.code == "10Y1001A1001A82H"
+    assert len(energinet.fetch(*LONG_DAY, NOW).parts[0].values) == 100
+
+
+def test_a_companys_ca_counts_once_it_is_in_the_systems_store(monkeypatch):
+    for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(name, raising=False)
+    make_certificates()
+    market = Market()
+    market.use_tls("server.pem", "server.key")
+    with market:
+        sources = sources_of(market)[1].prices
+        with pytest.raises(SourceError, match=r"TLS failed: unable to get local issuer.*update-ca-certificates"):
+            sources[1].fetch(*LONG_DAY, NOW)
+        monkeypatch.setenv("SSL_CERT_FILE", "ca.pem")  # Where OpenSSL looks for the system's store.
+        assert all(source.fetch(*LONG_DAY, NOW).parts for source in sources)
+
+
+def test_a_proxy_is_used_and_named_when_it_is_what_fails(market, monkeypatch):
+    source = sources_of(market, f"sources.energinet.url=http://127.0.0.1:{free_port()}/energinet")[1].prices[1]
+    with pytest.raises(SourceError, match="Connection refused"):
+        source.fetch(*LONG_DAY, NOW)
+    monkeypatch.setenv("http_proxy", market.url)
+    assert source.fetch(*LONG_DAY, NOW).parts
+    monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{free_port()}")
+    with pytest.raises(SourceError, match="the proxy cannot be reached"):
+        source.fetch(*LONG_DAY, NOW)
+
+
+def test_a_source_that_answers_with_nothing_for_today_is_down_with_the_cause(tmp_path):
+    with Rig(tmp_path / "state", "site.bidding_zone=FI", "sources.prices=energinet") as rig:
+        rig.step()
+        assert rig.metric("source_up", input="prices", source="energinet") == 0
+        assert any("nothing is published for 2026-03-10; check that it covers FI" in line for line in rig.log)
+
+
+def test_a_command_waits_out_a_short_retry_after_and_says_so(market):
+    answers = [Answer("", 429, {"Retry-After": "1"})]
+    market.faults["energinet"] = lambda right: answers.pop() if answers else right
+    command = ["plan", "--day", datetime.now(DANISH).date(), *setting(*market.settings)]
+    assert "waiting 1 s, as it asks" in h2sched(*command).stderr
+    answers.append(Answer("", 429, {"Retry-After": "3600"}))
+    assert "asks for a wait of 3600 s" in h2sched(*command, status=1).stderr

@@ -16,13 +16,15 @@ def test_the_price_estimate_learns_the_hour_and_the_wind():
     wind = np.random.default_rng(0).uniform(0, 1, len(hours))
     prices = 60 + 15 * np.sin(hours * np.pi / 12) - 40 * wind
     published = Series(START, HOUR, prices[:-48])
-    estimate = estimate_prices(published, Series(START, HOUR, wind), published.end, START + 30 * DAY, UTC)
+    estimate = estimate_prices(
+        published, [Series(START, HOUR, wind / wind.max())], published.end, START + 30 * DAY, UTC
+    )
     assert np.abs(estimate.values - prices[-48:]).mean() < 0.2 * np.abs(prices[-48:] - prices.mean()).mean()
 
 
 def test_a_single_day_of_prices_and_no_wind_give_an_estimate_within_their_range():
     published = Series.of(START, HOUR, range(20, 44))
-    estimate = estimate_prices(published, Series.of(START, HOUR, []), published.end, published.end + 4 * DAY, UTC)
+    estimate = estimate_prices(published, [], published.end, published.end + 4 * DAY, UTC)
     assert 20 <= estimate.values.min() <= estimate.values.max() <= 44
 
 
