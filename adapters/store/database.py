@@ -151,8 +151,8 @@ class Database:
         uri = f"{self.path.absolute().as_uri()}?mode={mode}"
         try:
             with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None)) as connection:
-                if not self._is_durable:
-                    connection.execute("PRAGMA synchronous = OFF")
+                # A commit ends by deleting the journal, and only EXTRA waits until that is on the disk.
+                connection.execute(f"PRAGMA synchronous = {'EXTRA' if self._is_durable else 'OFF'}")
                 yield connection
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from adapters.formats import to_plain
-from adapters.store.database import SCHEMA_VERSION
+from adapters.store.database import SCHEMA_VERSION, Database
 from adapters.store.store import Store
 from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, iso
 from model.errors import H2schedError, InputError
@@ -97,3 +97,9 @@ def test_results_and_a_lock_out_outlast_the_loss_of_the_database(memory_path):
         trial.restart()
         assert {setpoint.state for setpoint in trial.run(HOUR)} == {"off"}
         assert (trial.results(days_back=1), trial.kinds) == (yesterday, ["trip", "lock_out"])
+
+
+def test_a_commit_waits_until_the_journals_removal_is_on_the_disk(tmp_path):
+    (database := Database(tmp_path)).prepare()
+    with database.transaction(write=True) as connection:
+        assert connection.execute("PRAGMA synchronous").fetchone()[0] == 3  # EXTRA
