@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install or upgrade h2sched on Debian from this checkout. Configuration, secrets and state are kept.
+# Install, upgrade or repair h2sched on Debian from this checkout. Configuration, secrets and state are kept.
 #
 # usage: sudo deploy/install.sh
 #        deploy/install.sh --root DIR    a trial in a scratch folder, which leaves this system alone
@@ -23,6 +23,8 @@ case $root in *[!A-Za-z0-9/._-]*) fail "the path $root may have only letters, di
 opt=$root/opt/h2sched
 etc=$root/etc/h2sched
 state=$root/var/lib/h2sched
+backups=$root/var/backups/h2sched
+unit=$root/etc/systemd/system/h2sched.service
 
 # Each version gets an environment of its own, and goes live only once it has accepted the configuration and the store.
 mkdir -p "$opt/releases"
@@ -47,35 +49,76 @@ else
   install -d -m 750 "$state"
 fi
 
+has_systemd=false
+if [ -z "$root" ] && [ -d /run/systemd/system ]; then has_systemd=true; fi
+
+# Whether a release works by itself, whatever the configuration and the store. None does once its Python is gone.
+is_sound() {
+  STATE_DIRECTORY="$release/no-state" "$1/bin/h2sched" check --offline --config /dev/null \
+    --set service.listen=127.0.0.1:0 > /dev/null 2>&1
+}
+is_sound "$release" || { "$release/bin/h2sched" check --offline --config /dev/null; fail "the new version does not run"; }
+is_upgrade=false
+if is_sound "$opt/current"; then
+  is_upgrade=true
+elif [ -L "$opt/current" ] || [ -e "$opt/current" ]; then
+  echo "The installed version does not run, and is replaced."
+fi
+
 export H2SCHED_CONFIG="$etc/config.toml" STATE_DIRECTORY="$state" CREDENTIALS_DIRECTORY="$etc/credentials"
-"$release/bin/h2sched" check --offline
-if [ -e "$opt/current" ] && [ -e "$state/h2sched.db" ]; then
-  install -d -m 700 "$root/var/backups/h2sched"
+set -- "$release/bin/h2sched" check --offline --config "$H2SCHED_CONFIG"
+if $has_systemd; then set -- "$source/deploy/as-service.sh" "$source/deploy/systemd/h2sched.service" "$@"; fi
+# With no working version to keep, the new one goes in whatever is wrong around it.
+is_usable=true
+"$@" || { $is_upgrade && exit 1; is_usable=false; }
+
+if [ -e "$state/h2sched.db" ]; then
+  install -d -m 700 "$backups"
   printf 'Backing up the store to '
-  "$opt/current/bin/h2sched" backup "$root/var/backups/h2sched"
+  # The new version makes the backup, which it does without migrating the store.
+  if ! "$release/bin/h2sched" backup "$backups" --config /dev/null; then
+    $is_upgrade && exit 1
+    cp -v "$state"/h2sched.db* "$(mktemp -d "$backups/as-found-XXX")"
+  fi
 fi
 
 trap - EXIT
-if [ -e "$opt/current" ]; then ln -sfn "$(readlink "$opt/current")" "$opt/previous"; fi
+if $is_upgrade; then ln -sfn "$(readlink "$opt/current")" "$opt/previous"; fi
+is_sound "$opt/previous" || rm -f "$opt/previous"
+[ -L "$opt/current" ] || rm -rf "$opt/current"
 ln -sfn "releases/${release##*/}" "$opt/current.new"
 mv -T "$opt/current.new" "$opt/current"
 for old in "$opt"/releases/*; do
   case releases/${old##*/} in "$(readlink "$opt/current")" | "$(readlink "$opt/previous" || true)") ;; *) rm -rf "$old" ;; esac
 done
 
-install -D -m 644 "$source/deploy/systemd/h2sched.service" "$root/etc/systemd/system/h2sched.service"
+install -m 755 "$source/deploy/as-service.sh" "$opt/as-service.sh"
+install -D -m 644 "$source/deploy/systemd/h2sched.service" "$unit"
 install -D -m 755 /dev/stdin "$root/usr/local/bin/h2sched" << EOF
 #!/bin/sh
 # h2sched with the service's configuration, state and, for root, secrets.
 if [ "\${1-}" = run ]; then echo "Start the service with: systemctl start h2sched" >&2; exit 2; fi
+if ! $opt/current/bin/python -I -c 'import scheduler' 2> /dev/null; then
+  echo "error: this installation is broken, as by an upgrade of Python; run deploy/install.sh again" >&2
+  exit 1
+fi
+# Root checks the service's own configuration as the service.
+case "\${1-} \$(id -u) \${H2SCHED_CONFIG-}: \$* " in
+  *" --config "* | *" --config="*) ;;
+  "check 0 :"*) if [ -z "$root" ] && [ -d /run/systemd/system ]; then
+    exec $opt/as-service.sh $unit $opt/current/bin/h2sched "\$@" --config $etc/config.toml
+  fi ;;
+esac
 export H2SCHED_CONFIG="\${H2SCHED_CONFIG:-$etc/config.toml}" STATE_DIRECTORY=$state
 if [ -r $etc/credentials ]; then export CREDENTIALS_DIRECTORY=$etc/credentials; fi
 exec $opt/current/bin/h2sched "\$@"
 EOF
 
-if [ -z "$root" ] && [ -d /run/systemd/system ]; then
+if $has_systemd; then
   systemctl daemon-reload
-  systemctl try-restart h2sched
+  if systemctl is-failed --quiet h2sched; then action=restart; else action=try-restart; fi
+  systemctl "$action" h2sched || is_usable=false
 fi
 echo "Installed $("$opt/current/bin/h2sched" --version)."
-[ -e "$opt/previous" ] || echo "Next: edit $etc/config.toml, run 'sudo h2sched check', then 'sudo systemctl enable --now h2sched'."
+$is_usable || fail "it is installed, but its set-up is not usable; mend what 'sudo h2sched check' names"
+[ -e "$state/h2sched.db" ] || echo "Next: edit $etc/config.toml, run 'sudo h2sched check', then 'sudo systemctl enable --now h2sched'."

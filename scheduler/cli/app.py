@@ -233,14 +233,19 @@ def status(
 
 @app.command()
 def check(
-    offline: Annotated[bool, typer.Option("--offline", help="Do not ask the sources.")] = False,
+    offline: Annotated[bool, typer.Option("--offline", help="Do not ask the sources or the broker.")] = False,
+    config_only: Annotated[bool, typer.Option("--config-only", help="Only whether a reload would accept it.")] = False,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
-    """Check that configuration, secrets, state folder, solver and sources are usable."""
-    from scheduler.cli.check import print_checks
+    """Check that configuration, secrets, state folder, solver, outputs and sources are usable."""
+    from scheduler.cli.check import check_for_reload, print_checks
 
-    print_checks(opt.configure(config, assignments), opt.config_source(config, assignments).path, offline)
+    settings = opt.configure(config, assignments)
+    if config_only:
+        check_for_reload(settings)
+    else:
+        print_checks(settings, opt.config_source(config, assignments).path, offline)
 
 
 @app.command()

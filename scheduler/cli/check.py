@@ -1,10 +1,13 @@
 """`check`: try everything that the daemon will need, changing nothing."""
 
+import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from adapters.network import PortInUseError, listen
+from adapters.outputs.mqtt import try_the_broker
 from adapters.outputs.registry import check_outputs
 from adapters.secrets import NAMES, Secrets
 from adapters.solver import ChildSolver
@@ -18,62 +21,127 @@ from model.errors import H2schedError
 from model.plant.state import PlantState
 from model.schedule.problem import Problem, Slot, split_into_days
 from scheduler.cli.inputs import ask
+from scheduler.cli.status import ask_the_daemon
 from scheduler.clock import wall_clock
 from scheduler.config.fit import misfits
 from scheduler.config.schema import Config
 from scheduler.logs import one_line
 
-Finding = tuple[Literal["ok", "note", "warning", "FAILED"], str, str]
+MOST_CHARACTERS = 1000
+
+
+class Finding(NamedTuple):
+    verdict: Literal["ok", "note", "warning", "FAILED"]
+    subject: str
+    detail: str
 
 
 def print_checks(config: Config, path: Path | None, offline: bool) -> None:
     secrets = Secrets.load()
     failed = []
-    check_outputs(config.mqtt)
     sources = open_sources(config.plant, config.sources, config.files, secrets)
     for verdict, subject, detail in _findings(config, path, secrets, sources=sources, offline=offline):
-        print(f"{verdict:<7} {subject:<14} {one_line(secrets.redact(detail))[:400]}", flush=True)
+        print(f"{verdict:<7} {subject:<14} {one_line(secrets.redact(detail))[:MOST_CHARACTERS]}", flush=True)
         if verdict == "FAILED":
             failed.append(subject)
     if failed:
-        raise H2schedError(f"not usable: {', '.join(failed)}")
+        raise H2schedError(f"not usable: {', '.join(dict.fromkeys(failed))}")
+
+
+def check_for_reload(config: Config) -> None:
+    """Raises the InputError for which the daemon would refuse a reload."""
+    open_sources(config.plant, config.sources, config.files, Secrets.load())
+    check_outputs(config.mqtt)
+    print("The configuration is accepted.")
 
 
 def _findings(
-    config: Config, path: Path | None, secrets: Secrets, sources: Sources, offline: bool
+    config: Config, path: Path | None, secrets: Secrets, *, sources: Sources, offline: bool
 ) -> Iterator[Finding]:
-    yield (
-        "ok",
-        "configuration",
-        f"{path or 'built in'}: {config.describe()}; {config.site.bidding_zone}, {config.site.timezone}",
-    )
+    yield _user()
+    site = f"{config.site.bidding_zone}, {config.site.timezone}"
+    yield Finding("ok", "configuration", f"{path or 'built in'}: {config.describe()}; {site}")
     for misfit in misfits(config):
-        yield "warning", "configuration", misfit
+        yield Finding("warning", "configuration", misfit)
     for name in NAMES:
-        yield ("ok", "secret", f"{name} is set") if secrets.get(name) else ("note", "secret", f"{name} is not set")
+        is_set = secrets.get(name) is not None
+        yield Finding("ok" if is_set else "note", "secret", f"{name} is {'set' if is_set else 'not set'}")
     yield _state_folder(config.service.state_dir)
     yield _solver(config)
+    yield from _outputs(config, secrets, offline=offline)
     if any(isinstance(source, OpenMeteo) and source.url == FREE_URL for source in (*sources.wind, *sources.solar)):
-        yield "note", "forecast", "Open-Meteo's free endpoint is for non-commercial use only; set OPEN_METEO_API_KEY"
+        terms = "Open-Meteo's free endpoint is for non-commercial use only; set OPEN_METEO_API_KEY"
+        yield Finding("note", "forecast", terms)
     if not offline:
         yield from _sources(config, sources)
 
 
+def _user() -> Finding:
+    """The installed command runs `check` in a copy of the service's unit, and says so in the environment."""
+    if os.environ.get("H2SCHED_AS_SERVICE"):
+        return Finding("ok", "user", "checking as the service: with its user, its sandbox and its credentials")
+    return Finding("note", "user", "checking as you; once it is installed, `sudo h2sched check` checks as the service")
+
+
+def _outputs(config: Config, secrets: Secrets, *, offline: bool) -> Iterator[Finding]:
+    daemon = None
+    with contextlib.suppress(H2schedError):
+        daemon = ask_the_daemon(config.service.listen)
+    own = {output["name"]: output for output in daemon["outputs"]} if daemon else {}
+    yield _port("http", config.service.listen, "service.listen", is_the_daemons=daemon is not None)
+    if config.modbus.enabled:
+        is_the_daemons = "modbus" in own and own["modbus"]["up"]
+        yield _port("modbus", config.modbus.listen, "modbus.listen", is_the_daemons=is_the_daemons)
+    if config.mqtt.host:
+        yield _broker(config, secrets, offline=offline, is_daemon_running="mqtt" in own)
+    for name, output in own.items():
+        if output["trouble"]:
+            yield Finding("warning", name, f"in the running daemon it is down: {output['trouble']}")
+
+
+def _port(output: str, address: str, key: str, *, is_the_daemons: bool) -> Finding:
+    try:
+        listen(address, key).close()
+    except PortInUseError as error:
+        if is_the_daemons:
+            return Finding("ok", output, f"the running daemon listens on {address}")
+        return Finding("FAILED", output, str(error))
+    except H2schedError as error:
+        return Finding("FAILED", output, str(error))
+    return Finding("ok", output, f"{address} is free to listen on")
+
+
+def _broker(config: Config, secrets: Secrets, *, offline: bool, is_daemon_running: bool) -> Finding:
+    try:
+        check_outputs(config.mqtt)
+        if offline:
+            return Finding("note", "mqtt", "the broker is not tried with --offline")
+        try_the_broker(config.mqtt, secrets.get("H2SCHED_MQTT_PASSWORD"), is_daemon_running=is_daemon_running)
+    except H2schedError as error:
+        return Finding("FAILED", "mqtt", str(error))
+    return Finding("ok", "mqtt", f"{config.mqtt.host} takes what is published")
+
+
 def _state_folder(folder: Path) -> Finding:
+    database = Database(folder)
     existing = next(each for each in (folder, *folder.absolute().parents) if os.path.exists(each))  # noqa: PTH110
-    if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):
-        return (
-            "FAILED",
-            "state folder",
-            f"{existing} is not a folder that this user can write in; see service.state_dir",
+    parts = (existing, database.path, *(folder / name for name in ("plans", "bids", "positions", "results")))
+    barred = [each for each in parts if os.path.exists(each) and not os.access(each, os.W_OK)]  # noqa: PTH110
+    if barred or not existing.is_dir():
+        cause = f"this user cannot write to {barred[0]}" if barred else f"{existing} is not a folder"
+        cure = "under systemd it must belong to h2sched, and lie in /var/lib/h2sched or the unit's ReadWritePaths"
+        return Finding("FAILED", "state folder", f"{cause}; see service.state_dir: {cure}")
+    if os.environ.get("H2SCHED_AS_SERVICE") and any(folder.is_relative_to(each) for each in ("/tmp", "/var/tmp")):
+        return Finding(
+            "FAILED", "state folder", f"the service's {folder} is emptied at each stop; see service.state_dir"
         )
-    if not (database := Database(folder)).path.exists():
-        return "ok", "state folder", f"{folder} has no store yet; the first start makes one"
+    if not database.path.exists():
+        return Finding("ok", "state folder", f"{folder} has no store yet; the first start makes one")
     try:
         database.check()
     except H2schedError as error:
-        return "FAILED", "state folder", str(error)
-    return "ok", "state folder", f"{database.path} is sound"
+        return Finding("FAILED", "state folder", str(error))
+    return Finding("ok", "state folder", f"{database.path} is sound")
 
 
 def _solver(config: Config) -> Finding:
@@ -85,8 +153,8 @@ def _solver(config: Config) -> Finding:
         with ChildSolver() as solver:
             solver.solve(Problem(config.plant, PlantState(), days))
     except H2schedError as error:
-        return "FAILED", "solver", str(error)
-    return "ok", "solver", "CBC plans a trial hour for this plant"
+        return Finding("FAILED", "solver", str(error))
+    return Finding("ok", "solver", "CBC plans a trial hour for this plant")
 
 
 def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
@@ -99,9 +167,9 @@ def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
             try:
                 days = ask(config, kind, source, day=today, now=now).by_day
             except SourceError as error:
-                yield "note", kind, f"{source.name} fails: {error}"
+                yield Finding("warning", kind, f"{source.name} fails: {error}")
             else:
                 has_one = True
-                yield "ok", kind, f"{source.name} gives {min(days)} to {max(days)}"
+                yield Finding("ok", kind, f"{source.name} gives {min(days)} to {max(days)}")
         if not has_one:
-            yield "FAILED", kind, "no source gives today"
+            yield Finding("FAILED", kind, "no source gives today")

@@ -17,7 +17,7 @@ _LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def print_status(config: Config, form: Format) -> None:
-    status = _ask(config.service.listen)
+    status = ask_the_daemon(config.service.listen)
     if form is Format.JSON:
         print(json.dumps(status, indent=1))
         return
@@ -87,7 +87,7 @@ def _clock(moment: str, zone: str) -> str:
     return f"{datetime.fromisoformat(moment).astimezone(ZoneInfo(zone)):%a %d %b %H:%M}"
 
 
-def _ask(address: str) -> Any:
+def ask_the_daemon(address: str) -> Any:
     host, port = split_address(address)
     connection = http.client.HTTPConnection(_LOOPBACK.get(host, host), port, timeout=5)
     try:

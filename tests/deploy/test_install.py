@@ -68,7 +68,7 @@ def test_an_installed_package_runs_the_demo_outside_the_checkout(tmp_path, guard
     )
 
 
-def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_keeping_everything(market, guarded):
+def test_the_script_installs_a_service_that_runs_unprivileged_and_repairs_it_keeping_everything(market, guarded):
     if os.geteuid() != 0:
         lack("needs root, to run the service as another user")
     with tempfile.TemporaryDirectory() as scratch, NotifySocket(Path(scratch, "notify")) as systemd:
@@ -111,8 +111,11 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_upgrades_it_ke
         config.write_text(edited := config.read_text().replace("price_eur_kg = 2.10", "price_eur_kg = 3"))
         (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").write_text("kept")
         first = (root / "opt/h2sched/current").resolve()
+        # The upgrade is of a release whose Python has gone. `make test-systemd` also upgrades a working one.
+        (packages := next(first.glob("lib/python3.*"))).rename(packages.with_name("python3.0"))
+        assert "install.sh again" in run(root / "usr/local/bin/h2sched", "status", status=1)
         run(ROOT / "deploy/install.sh", "--root", root)
-        assert (root / "opt/h2sched/previous").resolve() == first != (root / "opt/h2sched/current").resolve()
+        assert list(root.glob("opt/h2sched/releases/*")) == [(root / "opt/h2sched/current").resolve()] != [first]
         assert (config.read_text(), (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").read_text()) == (
             edited,
             "kept",
