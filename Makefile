@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test test-install lint bench bench-plant soak docs lock
+.PHONY: demo install test test-install test-systemd test-floors lint bench bench-plant soak docs lock
 
 demo: .venv/installed
 	$(BIN)/h2sched demo $(ARGS)
@@ -14,6 +14,16 @@ test: .venv/installed-dev
 
 test-install: .venv/installed-dev
 	$(BIN)/pytest -m install $(ARGS)
+
+test-systemd: .venv/installed-dev
+	$(BIN)/pytest -m booted -x $(ARGS)
+
+# The tests, on the lowest version of each direct dependency that pyproject.toml allows.
+test-floors: .venv/installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/floors
+	$(BIN)/uv pip install --quiet --python .venv/floors --compile-bytecode --resolution lowest-direct -r pyproject.toml -e .
+	$(BIN)/uv pip install --quiet --python .venv/floors highspy hypothesis playwright psutil pytest pytest-xdist pyyaml
+	.venv/floors/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
