@@ -23,7 +23,7 @@ class SolverTimeoutError(SolverError):
 
 
 def deadline_seconds(time_limit_seconds: float) -> float:
-    """CBC counts its limit in processor time and checks it only now and then, so the kill comes well after it."""
+    """CBC's limit is wall time, but it looks at the clock only now and then, so the kill comes well after it."""
     return 2 * time_limit_seconds + GRACE_SECONDS
 
 
