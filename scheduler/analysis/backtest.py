@@ -70,7 +70,7 @@ class Backtest:
     days: tuple[DayResult, ...]
     is_wind_foreseen: bool
     comparisons: dict[str, Outcome]
-    """By `wind_alone`, and on request `day_alone`, `perfect_foresight` and `wind_alone_foreseen`.
+    """By `wind_alone`, and on request `day_alone` and `perfect_foresight`.
 
     In strict RFNBO mode there is also `without_matching`.
     """
@@ -102,13 +102,13 @@ class Backtest:
 
     @property
     def share_of_what_the_electrolyzer_adds(self) -> float | None:
-        """Each against the farm alone, selling on the same knowledge of the wind."""
+        """The same share, without what the generators would have earned alone on the same forecast."""
         best = self.comparisons.get("perfect_foresight")
         if best is None or best.bound_eur is None:
             return None
-        could_add_eur = best.bound_eur - self.comparisons["wind_alone_foreseen"].profit_eur
-        adds_eur = self.outcome.profit_eur - self.comparisons["wind_alone"].profit_eur
-        return adds_eur / could_add_eur if could_add_eur > 1 else None
+        alone_eur = self.comparisons["wind_alone"].profit_eur
+        could_add_eur = best.bound_eur - alone_eur
+        return (self.outcome.profit_eur - alone_eur) / could_add_eur if could_add_eur > 1 else None
 
     @property
     def losses_eur(self) -> dict[str, float]:

@@ -15,7 +15,6 @@ from scheduler.planning.revision import new_plan_id
 NAMES = {
     "wind_alone": "Selling the power alone",
     "day_alone": "24 hours alone",
-    "wind_alone_foreseen": "The power alone, foreseen",
     "without_matching": "Without RFNBO matching",
     "perfect_foresight": "Perfect foresight",
 }

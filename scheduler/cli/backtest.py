@@ -79,7 +79,6 @@ def _run(
         if options.compare:
             alone = config.with_settings("planning", lookahead_hours=0, value_stored_hydrogen=False)
             comparisons["day_alone"] = Outcome.of(operated(alone, "24 hours alone"))
-            comparisons["wind_alone_foreseen"] = wind_alone(plant, history.with_hindsight(), period)
             for _ in progress.track([period], description="Perfect foresight"):
                 comparisons["perfect_foresight"] = perfect_foresight(
                     plant, config.planning, history, period=period, initial=initial, solve=solver.solve
