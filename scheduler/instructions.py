@@ -1,7 +1,8 @@
 """Taking an operator's instruction, the same way from the command line and over HTTP."""
 
+import re
 from collections.abc import Mapping
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -16,10 +17,16 @@ from scheduler.logs import one_line
 
 MAX_TEXT_LENGTH = 200
 FURTHEST = 3650 * DAY
+_UNITS = {"m": "minutes", "h": "hours", "d": "days"}
 
 
 def give(plant: Plant, store: Store, request: Mapping[str, object], *, by: str, now: datetime) -> Override:
-    """Check and store an instruction. Beside its own fields it may have a `note`; its `start` is now by default."""
+    override = checked(plant, request, by=by, now=now)
+    return store.overrides.add(override, last_day_of(plant, override.instruction))
+
+
+def checked(plant: Plant, request: Mapping[str, object], *, by: str, now: datetime) -> Override:
+    """Not yet stored. Beside its own fields an instruction may have a `note`; its `start` is now by default."""
     fields = dict(request)
     now = now.replace(microsecond=0)
     note = plain_text("note", fields.pop("note", ""))
@@ -35,10 +42,7 @@ def give(plant: Plant, store: Store, request: Mapping[str, object], *, by: str, 
         raise InputError("the period must lie within ten years of now")
     if end <= now:
         raise InputError(f"the period ended at {iso(end)}, and the past cannot be planned")
-    return store.overrides.add(
-        Override(id=0, instruction=instruction, created_at=now, created_by=by, note=note),
-        last_day_of(plant, instruction),
-    )
+    return Override(id=0, instruction=instruction, created_at=now, created_by=by, note=note)
 
 
 def _explain(error: ValidationError) -> str:
@@ -71,3 +75,17 @@ def describe(plant: Plant, override: Override, now: datetime) -> dict[str, Any]:
         status = "active" if start <= now else "pending"
     period = {"start": iso(start), "end": iso(end)}
     return {**to_plain(override), **period, "description": override.instruction.describe(), "status": status}
+
+
+def parse_time(plant: Plant, option: str, text: str, since: datetime) -> datetime:
+    """A time as a person types it: plant time unless it has an offset, or a span from `since`."""
+    if found := re.fullmatch(r"\+?(\d{1,5}(?:\.\d+)?)([mhd])", text.strip()):
+        return since + timedelta(**{_UNITS[found[2]]: float(found[1])})
+    try:
+        moment = datetime.fromisoformat(text.strip())
+        local = moment.replace(tzinfo=moment.tzinfo or plant.site.zone)
+        if local.utcoffset() == local.replace(fold=1).utcoffset():
+            return local.astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise InputError(f"{option}: {text!r} is not a time; write '2027-01-31 14:00', or +90m, +6h or +2d") from None
+    raise InputError(f"{option}: the clocks change at {text}; add the UTC offset that you mean, such as +01:00")

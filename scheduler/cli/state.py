@@ -2,14 +2,12 @@
 
 import getpass
 import os
-import re
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from adapters.store.store import Store
-from model.errors import InputError
 from model.operation.telemetry import RefusedError, ranges, validate
 from model.schedule.overrides import Override
 from scheduler import instructions
@@ -17,8 +15,6 @@ from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, print_table
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-
-_UNITS = {"m": "minutes", "h": "hours", "d": "days"}
 
 
 def send_measurement(config: Config, message: Mapping[str, object]) -> None:
@@ -47,8 +43,8 @@ def give_override(
 ) -> None:
     now = wall_clock().replace(microsecond=0)
     if end is not None:
-        begins = _parse_time(config, "--from", start, now) if start else now
-        request = {**request, "start": begins, "end": _parse_time(config, "--until", end, begins)}
+        begins = instructions.parse_time(config, "--from", start, now) if start else now
+        request = {**request, "start": begins, "end": instructions.parse_time(config, "--until", end, begins)}
     _print_overrides(config, [instructions.give(config, _store(config), request, by=user_name(), now=now)])
 
 
@@ -98,19 +94,6 @@ def _print_overrides(config: Config, overrides: list[Override]) -> None:
 
     rows = (row(instructions.describe(config, override, wall_clock())) for override in overrides)
     print_table(["Id", "Override", "From", "Until", "Status", "Given", "Note"], rows, text_columns=range(7))
-
-
-def _parse_time(config: Config, option: str, text: str, since: datetime) -> datetime:
-    if found := re.fullmatch(r"\+?(\d{1,5}(?:\.\d+)?)([mhd])", text.strip()):
-        return since + timedelta(**{_UNITS[found[2]]: float(found[1])})
-    try:
-        moment = datetime.fromisoformat(text.strip())
-        local = moment.replace(tzinfo=moment.tzinfo or config.site.zone)
-        if local.utcoffset() == local.replace(fold=1).utcoffset():
-            return local.astimezone(UTC)
-    except (ValueError, OverflowError):
-        raise InputError(f"{option}: {text!r} is not a time; write '2027-01-31 14:00', or +90m, +6h or +2d") from None
-    raise InputError(f"{option}: the clocks change at {text}; add the UTC offset that you mean, such as +01:00")
 
 
 def user_name() -> str:

@@ -61,13 +61,13 @@ class Planner:
         self.has_tried = has_fetched
 
     def conditions(self) -> list[Condition]:
-        missing = missing_bid(self._situation(self._dispatcher.control)) if self.has_tried else None
+        missing = missing_bid(self.situation(self._dispatcher.control)) if self.has_tried else None
         return [] if missing is None else [missing]
 
     def _work(self, has_fetched: bool) -> None:
         context = self._context
         for _ in range(PLANS_PER_RUN):
-            situation = self._situation(self._dispatcher.run())
+            situation = self.situation(self._dispatcher.run())
             if self._cache.snapshot.day != situation.today:
                 return  # The date has changed, and the store may have a plan for it that is not yet in memory.
             request = self._next_request(situation)
@@ -82,7 +82,7 @@ class Planner:
                 return
             self._timer.note(context.now(), has_failed=not self._attempt(situation, request))
 
-    def _situation(self, control: ControlState) -> Situation:
+    def situation(self, control: ControlState) -> Situation:
         held = self._cache.snapshot
         return Situation(
             config=self._context.config,

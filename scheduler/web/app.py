@@ -30,7 +30,7 @@ HEADERS = {
 def create_app(service: Service) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_MESSAGE_BYTES
-    app.register_blueprint(control_routes(service), url_prefix="/api/v1")
+    app.register_blueprint(control_routes(service))
     add_plan_routes(app, service)
     add_market_routes(app, service)
     add_result_routes(app, service)

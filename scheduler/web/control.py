@@ -1,4 +1,7 @@
-"""The routes that change something. They need the bearer token."""
+"""The routes that change something. They need the bearer token.
+
+No cookie stands in for it, and no reply allows another origin, so another site cannot make a browser write.
+"""
 
 import hmac
 from typing import Any
@@ -12,6 +15,7 @@ from model.market.position import Position
 from scheduler import instructions
 from scheduler.daemon.service import Service
 from scheduler.volumes import volumes_from_json
+from scheduler.web.preview import preview
 from scheduler.web.records import describe_position
 from scheduler.web.replies import day_in_path
 
@@ -38,11 +42,16 @@ def control_routes(service: Service) -> Blueprint:
     _add_plant_routes(routes, service)
     _add_override_routes(routes, service)
     _add_position_route(routes, service)
+
+    @routes.post("/page/preview")
+    def page_preview() -> Response:
+        return jsonify(preview(service, _body()))
+
     return routes
 
 
 def _add_plant_routes(routes: Blueprint, service: Service) -> None:
-    @routes.post("/telemetry")
+    @routes.post("/api/v1/telemetry")
     def telemetry() -> Response:
         refused = service.inbox.submit("http", request.get_data()).refused
         if not refused:
@@ -50,7 +59,7 @@ def _add_plant_routes(routes: Blueprint, service: Service) -> None:
         causes = {name: {"refusal": error.refusal, "error": str(error)} for name, error in refused.items()}
         return jsonify(accepted=True, refused=causes)
 
-    @routes.post("/alarms/<int:alarm_id>/acknowledge")
+    @routes.post("/api/v1/alarms/<int:alarm_id>/acknowledge")
     def acknowledge(alarm_id: int) -> Response:
         given = _body() if request.get_data().strip() else {}
         by = _author(request.args.get("by", given.get("by", "")))
@@ -68,12 +77,12 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
     context = service.context
     persistence = service.persistence
 
-    @routes.get("/overrides")
+    @routes.get("/api/v1/overrides")
     def list_overrides() -> Response:
         overrides = persistence.use(lambda store: store.overrides.all())
         return jsonify([instructions.describe(context.config, each, context.now()) for each in overrides])
 
-    @routes.post("/overrides")
+    @routes.post("/api/v1/overrides")
     def add_override() -> tuple[Response, int]:
         fields = _body()
         by = _author(fields.pop("by", ""))
@@ -82,7 +91,7 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
         )
         return jsonify(instructions.describe(context.config, override, context.now())), 201
 
-    @routes.delete("/overrides/<int:override_id>")
+    @routes.delete("/api/v1/overrides/<int:override_id>")
     def cancel_override(override_id: int) -> Response:
         by = _author(request.args.get("by", ""))
         now = context.now().replace(microsecond=0)
@@ -94,7 +103,7 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
 
 
 def _add_position_route(routes: Blueprint, service: Service) -> None:
-    @routes.post("/positions/<day>")
+    @routes.post("/api/v1/positions/<day>")
     def give_position(day: str) -> Response:
         delivery_day = day_in_path(day)
         volumes_mw = volumes_from_json(request.get_data(), delivery_day)

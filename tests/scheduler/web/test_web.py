@@ -8,7 +8,13 @@ from model.days import HOUR, iso
 from tests.support.processes import TOKEN
 from tests.support.rig import MORNING
 
-WRITES = [("POST", "/api/v1/telemetry"), ("POST", "/api/v1/overrides"), ("DELETE", "/api/v1/overrides/1")]
+WRITES = [
+    ("POST", "/api/v1/telemetry"),
+    ("POST", "/api/v1/overrides"),
+    ("DELETE", "/api/v1/overrides/1"),
+    ("POST", "/api/v1/alarms/1/acknowledge"),
+    ("POST", "/page/preview"),
+]
 
 
 def test_a_plan_is_the_same_over_http_and_in_its_files(rig):
@@ -58,3 +64,21 @@ def test_a_wrong_override_is_refused_with_its_cause(rig, body, cause):
     reply = rig.post("overrides", **body)
     assert (reply.status_code, rig.http.get("/api/v1/overrides").json) == (400, [])
     assert cause in reply.json["error"]
+
+
+def test_no_other_site_is_allowed_to_send_the_token(rig):
+    asking = {"Origin": "http://other.example", "Access-Control-Request-Headers": "authorization"}
+    for _, path in WRITES:
+        assert not [name for name, _ in rig.http.options(path, headers=asking).headers if "Access-Control" in name]
+
+
+def test_a_preview_shows_what_the_instruction_then_does_and_is_honest_beyond_the_forecast(rig):
+    rig.step()
+    demand = {"kind": "demand", "day": str(rig.today), "demand_kg": 40_000}
+    today = rig.http.post("/page/preview", json=demand, headers=TOKEN).json["days"][0]
+    far_off = rig.http.post("/page/preview", json=demand | {"day": "2026-06-01"}, headers=TOKEN).json
+    assert (today["before"]["shortfall_kg"], far_off["days"], rig.http.get("/api/v1/overrides").json) == (0, [], [])
+
+    rig.post("overrides", **demand)
+    rig.step()
+    assert today["after"]["shortfall_kg"] == pytest.approx(rig.plan().totals.shortfall_kg, abs=500)
