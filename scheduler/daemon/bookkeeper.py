@@ -1,11 +1,13 @@
-"""The RFNBO ledger of the running daemon, and the warning before a month is lost."""
+"""The running daemon's books: each month's figures, its RFNBO ledger, and the warning before that month is lost."""
 
 import contextlib
 from datetime import date
+from functools import lru_cache
 
 from adapters.store.database import StoreError
-from model.days import HOUR, MINUTE, days_of_month
+from model.days import HOUR, days_of_month
 from model.market.ledger import Ledger, Usage, ledger_of
+from model.market.month import Month, month_of
 from model.operation.alarm import AlarmKind, Condition
 from model.schedule.balance import lowest_balance_mwh
 from scheduler.daemon.context import Context
@@ -23,6 +25,14 @@ class Bookkeeper:
         self._timer = RetryTimer()
         self.this_month: Ledger | None = None
         """As of the last hour or so."""
+        self._remembered_month = lru_cache(maxsize=2)(self._add_up_month)
+
+    def month(self, day: date) -> Month:
+        """That of the day, as of the last five minutes. Raises StoreError."""
+        return self._remembered_month(day.replace(day=1), int(self._context.now().timestamp() // 300))
+
+    def _add_up_month(self, first: date, as_of: int) -> Month:
+        return month_of(self._context.config, self._persistence.results(*days_of_month(first)))
 
     def ledger(self, day: date) -> Ledger | None:
         """That of the day's month; None if nothing is recorded. Raises StoreError."""
@@ -32,9 +42,11 @@ class Bookkeeper:
 
     def run(self) -> None:
         now = self._context.now()
+        # A month's first hour changes its ratios quickly, and is quick to add up.
+        recorded_hours = self.this_month.totals.hours if self.this_month else 0.0
         if self._context.config.rfnbo.mode == "off":
             self.this_month = None
-        elif self._timer.is_due(now, HOUR if self.this_month else MINUTE):
+        elif self._timer.is_due(now, min(recorded_hours, 1.0) * HOUR):
             self._timer.note(now)
             with contextlib.suppress(StoreError):  # The sync job reports it.
                 self.this_month = self.ledger(self._context.today)

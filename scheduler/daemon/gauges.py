@@ -8,6 +8,7 @@ from datetime import datetime
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from adapters.store.database import StoreError
 from model.operation.alarm import AlarmKind
 from model.plant.state import State
 from scheduler.control.supervisor import Mode
@@ -31,7 +32,8 @@ class Gauges(Collector):
         yield from _plans(status)
         yield from _plant(status, self.service)
         yield from _supervision(status)
-        yield from _month(status)
+        yield from _month(self.service)
+        yield from _rfnbo(status)
         yield from _health(status, self.service)
 
 
@@ -102,7 +104,22 @@ def _supervision(status: Status) -> Iterator[GaugeMetricFamily]:
     yield _one("delivered_today_grams", "Delivered since midnight.", GRAMS * (status.delivered_today_kg or 0.0))
 
 
-def _month(status: Status) -> Iterator[GaugeMetricFamily]:
+def _month(service: Service) -> Iterator[GaugeMetricFamily]:
+    try:
+        month = service.bookkeeper.month(service.context.today)
+    except StoreError:
+        return
+    sources = {
+        "day_ahead": month.day_ahead_eur,
+        "imbalance": -month.imbalance_cost_eur,
+        "hydrogen": month.hydrogen_eur,
+        "costs": -month.costs_eur,
+    }
+    yield _by("month_profit_euros", "This month's results, which add up to its profit.", "source", sources)
+    yield _one("month_delivered_grams", "Delivered this month.", GRAMS * month.delivered_kg)
+
+
+def _rfnbo(status: Status) -> Iterator[GaugeMetricFamily]:
     if status.rfnbo is None:
         return
     yield _one(

@@ -51,7 +51,7 @@ def test_a_real_prometheus_scrapes_the_daemon_and_has_data_for_every_panel_and_r
         return [row for row in reply.json()["data"]["result"] if row["value"][1] != "NaN"] if reply.ok else []
 
     with running(*server, stderr=subprocess.DEVNULL):
-        daemon.start()
+        daemon.start("rfnbo.mode=report")
         wait_for(lambda: query("h2sched_solve_duration_seconds_count > 0"))
         daemon.request("POST", "/api/v1/telemetry", json={"storage_kg": 9000, "electrolyzer_mw": 50}, headers=TOKEN)
         for target in (target for panel in DASHBOARD["panels"] for target in panel["targets"]):

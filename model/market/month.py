@@ -1,0 +1,48 @@
+"""What a month's results add up to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from model.market.ledger import Amounts, Usage, ledger_of
+from model.operation.result import DayResults
+from model.plant.plant import Plant
+
+SUMS = (
+    "profit_eur",
+    "day_ahead_eur",
+    "imbalance_cost_eur",
+    "hydrogen_eur",
+    "costs_eur",
+    "delivered_kg",
+    "shortfall_kg",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Month:
+    days: int
+    """With results."""
+    days_short: int
+    steps_without_imbalance_price: int
+    demand_kg: float
+    profit_eur: float
+    day_ahead_eur: float
+    imbalance_cost_eur: float
+    hydrogen_eur: float
+    costs_eur: float
+    delivered_kg: float
+    shortfall_kg: float
+    rfnbo: Amounts | None
+    """If a ledger is kept."""
+
+
+def month_of(plant: Plant, days: Sequence[DayResults]) -> Month:
+    usages = [Usage.of_result(plant, step) for day in days for step in day.steps] if plant.rfnbo.mode != "off" else []
+    return Month(
+        days=len(days),
+        days_short=sum(day.totals.shortfall_kg > 0 for day in days),
+        steps_without_imbalance_price=sum(day.totals.steps_without_imbalance_price for day in days),
+        demand_kg=sum(day.totals.demand_kg for day in days),
+        rfnbo=ledger_of(plant, usages).totals if usages else None,
+        **{name: round(sum(getattr(day.totals, name) for day in days), 2) for name in SUMS},
+    )
