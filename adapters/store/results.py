@@ -35,6 +35,11 @@ class Results:
                 by_day[date.fromisoformat(day)].append(from_row(Result, body))
         return dict(by_day)
 
+    def first_day(self) -> date | None:
+        with self._database.transaction(needs_version=2) as db:
+            (day,) = db.execute("SELECT min(day) FROM results").fetchone()
+        return date.fromisoformat(day) if day else None
+
     def days(self) -> list[date]:
         with self._database.transaction(needs_version=2) as db:
             return [date.fromisoformat(day) for (day,) in db.execute("SELECT DISTINCT day FROM results ORDER BY day")]

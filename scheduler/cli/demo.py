@@ -78,6 +78,8 @@ def run_demo(source: ConfigSource, options: DemoOptions) -> None:
         listen(web, config.service.listen)
         print(f"Demo: a simulated plant on {'your files' if tables else 'SYNTHETIC prices and weather'}, from {first}.")
         print(f"Watch it at {web.url}\nPlans are written to {simulation.service.persistence.files.folder}")
+        if secrets.get("H2SCHED_API_TOKEN") is None:
+            print("To acknowledge alarms and give instructions on the page, start it with H2SCHED_API_TOKEN set.")
         print("Stop it with Ctrl-C.", flush=True)
         _pace(simulation, last, TICK.total_seconds() / options.speed, signals)
         _print_days(simulation)

@@ -1,49 +1,95 @@
-"""Everything that the operator page shows, in one reply. Only the page may rely on its form."""
+"""Everything that the operator page shows, in one reply. Only the page may rely on its form.
 
-import contextlib
-from datetime import date
-from typing import Any
+With the store in trouble, the page still shows what is in memory, and the status says why there is no more.
+"""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any, TypeVar
 
 from adapters.formats import to_plain
 from adapters.store.database import StoreError
-from model.days import DAY, day_bounds, iso
+from model.days import DAY, MARKET_TIME, day_bounds, day_of, iso
+from model.plant.state import State, nearest_state
+from scheduler import instructions
+from scheduler.config.schema import Config
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import describe
+from scheduler.web.records import describe_position
+
+HISTORY_LENGTH = 50
+T = TypeVar("T")
 
 
 def overview(service: Service, first_day: date | None) -> dict[str, Any]:
-    """The status now, and two days' plans and measurements: by default today's and tomorrow's."""
-    config = service.context.config
-    persistence = service.persistence
-    today = service.context.today
-    days = [(first_day or today) + offset * DAY for offset in (0, 1)]
-    bounds = [day_bounds(day, config.site.zone) for day in days]
-    shown: list[dict[str, Any]] = [
-        {"day": str(day), "start": iso(start), "end": iso(end), "plan": None, "revisions": []}
-        for day, (start, end) in zip(days, bounds, strict=True)
-    ]
-    history = {}
-    earliest = today
-    # With the store in trouble, the page still shows what is in memory, and the status says why there is no more.
-    for day, entry in zip(days, shown, strict=True):
-        with contextlib.suppress(StoreError):
-            entry["plan"] = to_plain(persistence.plan(day))
-    with contextlib.suppress(StoreError):
-        for day, entry in zip(days, shown, strict=True):
-            entry["revisions"] = [to_plain(each) for each in persistence.store.plans.revisions(day)]
-        history = persistence.store.measurements.history(bounds[0][0], bounds[1][1])
-        earliest = persistence.store.plans.first_day() or today
+    """The status now, and two days with their month: by default today and tomorrow."""
+    context = service.context
+    config = context.config
+    store = service.persistence.store
+    first = first_day or context.today
+    start, end = day_bounds(first, config.site.zone)[0], day_bounds(first + DAY, config.site.zone)[1]
+    history = _if_stored(lambda: store.measurements.history(start, end)) or {}
+    overrides = (_if_stored(store.overrides.all) or ())[-HISTORY_LENGTH:]
+    month = _if_stored(lambda: service.bookkeeper.month(first))
+    first_days = (_if_stored(store.plans.first_day), _if_stored(store.results.first_day), context.today)
     return {
         "status": to_plain(describe(service)),
-        "plant": {
-            "zone": config.site.bidding_zone,
-            "wind_mw": config.wind.capacity_mw,
-            "electrolyzer_mw": config.electrolyzer.capacity_mw,
-            "storage_kg": config.storage.capacity_kg,
-            "price_band_eur_mwh": config.price_band_eur_mwh,
-        },
-        "today": str(today),
-        "earliest_day": str(earliest),
-        "days": shown,
+        "plant": _plant(config),
+        "can_write": context.secrets.get("H2SCHED_API_TOKEN") is not None,
+        "today": str(context.today),
+        "earliest_day": str(min(filter(None, first_days))),
+        "days": [_day(service, day) for day in (first, first + DAY)],
         "measured": {name: [(iso(time), value) for time, value in points] for name, points in history.items()},
+        "alarms": [to_plain(alarm) for alarm in service.alarms.recent[-HISTORY_LENGTH:]],
+        "overrides": [instructions.describe(config, override, context.now()) for override in overrides],
+        "cleared": _cleared(service) if config.bidding.enabled else None,
+        "month": to_plain(month) if month else None,
     }
+
+
+def _plant(config: Config) -> dict[str, Any]:
+    unit = config.electrolyzer
+    return {
+        "zone": config.site.bidding_zone,
+        "wind_mw": config.wind.capacity_mw,
+        "solar_mw": config.solar.capacity_mw,
+        "electrolyzer_mw": unit.capacity_mw,
+        "min_load_mw": unit.min_load_mw,
+        "states": [state for state in (State.ON, State.STANDBY, State.OFF) if nearest_state(unit, state) is state],
+        "storage_kg": config.storage.capacity_kg,
+        "price_band_eur_mwh": config.price_band_eur_mwh,
+        "grid": config.grid.model_dump(include={"connection", "export_limit_mw", "import_limit_mw"}),
+        "customer": config.hydrogen.model_dump(),
+    }
+
+
+def _day(service: Service, day: date) -> dict[str, Any]:
+    persistence = service.persistence
+    start, end = day_bounds(day, service.context.config.site.zone)
+    results = _if_stored(lambda: persistence.results(day, day))
+    revisions = _if_stored(lambda: persistence.store.plans.revisions(day)) or ()
+    return {
+        "day": str(day),
+        "start": iso(start),
+        "end": iso(end),
+        "plan": to_plain(_if_stored(lambda: persistence.plan(day))),
+        "results": to_plain(results[0]) if results else None,
+        "revisions": [to_plain(each) for each in revisions],
+    }
+
+
+def _cleared(service: Service) -> dict[str, Any] | None:
+    """Tomorrow's position, with the price of each step once that is published."""
+    day = day_of(service.context.now(), MARKET_TIME) + DAY
+    position = _if_stored(lambda: describe_position(service, day))
+    prices = service.cache.snapshot.inputs.prices.series
+    for step in position["steps"] if position else ():
+        step["price_eur_mwh"] = prices.at(datetime.fromisoformat(step["start"]))
+    return position
+
+
+def _if_stored(read: Callable[[], T]) -> T | None:
+    try:
+        return read()
+    except StoreError:
+        return None

@@ -19,6 +19,12 @@ export function show(id, ...children) {
   if (fresh.innerHTML !== byId(id).innerHTML) byId(id).replaceChildren(...fresh.childNodes);
 }
 
+export const muted = (...text) => html("p", { class: "muted" }, text);
+export const headline = (...parts) => html("p", { class: "headline" }, parts);
+export const badge = (kind, text) => html("span", { class: `badge ${kind}` }, text);
+export const figure = (name, ...value) => html("div", {}, muted(name), headline(value));
+export const download = (href, text) => html("a", { href, download: "" }, text);
+
 export const facts = (pairs) =>
   html("dl", {}, pairs.filter(Boolean).map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]));
 

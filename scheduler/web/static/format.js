@@ -6,6 +6,10 @@ export const STATE_NAMES = { on: "On", standby: "Standby", starting: "Starting",
 export const number = (value, digits = 0) =>
   value.toLocaleString("en-GB", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" });
 
+export const euros = (value) => (Math.round(value) < 0 ? "−€" : "€") + number(Math.abs(value));
+export const kg = (value) => `${number(value)} kg`;
+export const mw = (value) => `${number(value, Math.abs(value) < 2 && value ? 2 : 1)} MW`;
+
 export const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 
 export function span(milliseconds) {
@@ -23,10 +27,16 @@ export function plantTime(timeZone) {
     return (time) => format.format(new Date(time));
   };
   const clock = { hour: "2-digit", minute: "2-digit" };
+  const full = formatter({ day: "numeric", month: "short", ...clock });
+  const forInput = new Intl.DateTimeFormat("sv-SE", { timeZone, dateStyle: "short", timeStyle: "short" });
   return {
     clock: formatter(clock),
     zonedClock: formatter({ ...clock, timeZoneName: "short" }),
     date: formatter({ weekday: "short", day: "numeric", month: "short" }),
-    full: formatter({ day: "numeric", month: "short", ...clock }),
+    month: formatter({ month: "long", year: "numeric" }),
+    full,
+    forInput: (time) => forInput.format(new Date(time)).replace(" ", "T"),
+    // The daemon's messages give their times in UTC.
+    inText: (text) => text.replace(/\d{4}-\d\d-\d\dT[\d:]{8}Z/g, (time) => full(time)),
   };
 }

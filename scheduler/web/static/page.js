@@ -1,9 +1,15 @@
 // Polls the daemon, keeps the page up to date, and says plainly when it cannot.
 
-import { showCards } from "./cards.js";
+import { enableActions } from "./actions.js";
+import { showAlarms } from "./alarms.js";
+import { showBid } from "./bid.js";
 import { showChart } from "./chart.js";
+import { showDays } from "./days.js";
 import { byId, show } from "./dom.js";
 import { plantTime, shiftDay } from "./format.js";
+import { showGlance } from "./glance.js";
+import { showLimits } from "./limits.js";
+import { showMonth } from "./month.js";
 
 const POLL_MS = 3000;
 const TIMEOUT_MS = 6000;
@@ -32,8 +38,7 @@ async function refresh() {
   if (!fresh) return;
   view = fresh;
   time = plantTime(view.status.timezone);
-  showCards(view, time);
-  showChart(view, time);
+  for (const part of [showGlance, showChart, showDays, showLimits, showAlarms, showBid, showMonth]) part(view, time);
   showNavigation();
 }
 
@@ -64,5 +69,6 @@ byId("later").onclick = () => view && choose(shiftDay(view.days[0].day, 1));
 byId("today").onclick = () => choose(null);
 byId("day").onchange = (event) => event.target.validity.valid && choose(event.target.value);
 addEventListener("hashchange", refresh);
-addEventListener("resize", () => view && showChart(view, time));
+addEventListener("resize", () => view && [showChart, showBid].forEach((part) => part(view, time)));
+enableActions(() => ({ view, time }), refresh);
 refresh();

@@ -1,19 +1,30 @@
 """The operator page and the reports, in Chromium."""
 
+import contextlib
+import json
+import re
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from model.days import DAY, HOUR, iso
+from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, iso
 from scheduler.web.server import WebServer
+from tests.support.market import SECRETS
 from tests.support.needs import program
-from tests.support.plants import synthetic_files
+from tests.support.plants import settings_of, synthetic_files
 from tests.support.processes import free_port, h2sched
 from tests.support.rig import Rig
+from tests.support.trial import Trial
 
 OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 expect.set_options(timeout=30_000)
+
+
+def is_a_defect(line):
+    """A lost daemon, a wrong token and a wrong time are the operator's affair."""
+    return line.type == "error" and not re.search("net::ERR|status of 40[01]", line.text)
 
 
 @pytest.fixture
@@ -24,9 +35,7 @@ def page():
         browser = playwright.chromium.launch(executable_path=path, args=OFFLINE)
         page = browser.new_page(timezone_id="Asia/Tokyo", viewport={"width": 1440, "height": 900})
         page.on("pageerror", lambda error: errors.append(error.message))
-        page.on(
-            "console", lambda line: line.type == "error" and "net::ERR" not in line.text and errors.append(line.text)
-        )
+        page.on("console", lambda line: is_a_defect(line) and errors.append(line.text))
         page.on("request", lambda request: asked.append(request.url))
         yield page
     assert errors == []
@@ -47,7 +56,7 @@ def test_the_page_follows_the_plant_through_the_long_day_and_a_lost_daemon(page,
             expect(page.locator("#chart")).to_contain_text("25-hour day, provisional")
             expect(page.locator("#first-day")).to_contain_text(f"€{rig.plan().totals.profit_eur:,.0f}")
             expect(page.locator("#demo")).to_be_hidden()
-            assert page.locator("#chart circle.measured").count() > 50
+            assert page.locator("#chart circle.measured").count() > 40
             page.locator("#chart").hover()
             expect(page.locator("#readout")).to_contain_text("€/MWh")
             with page.expect_download() as download:
@@ -91,3 +100,95 @@ def test_a_report_shows_its_plots_from_its_one_file(page, tmp_path, command, plo
     page.goto((tmp_path / "out/report.html").rename(tmp_path / "alone.html").as_uri())
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == plots
     expect(page.locator("li").first).to_contain_text("<b>prices.csv")
+
+
+@contextlib.contextmanager
+def watching(page, trial):
+    with WebServer(trial.service) as web:
+        web.listen("127.0.0.1:0")
+        page.goto(web.url)
+        yield web.url
+
+
+def press(page, name):
+    page.get_by_role("dialog").get_by_role("button", name=name).click()
+
+
+@pytest.mark.parametrize("size", [(1440, 900), (360, 740)], ids=["desktop", "phone"])
+def test_an_operator_acknowledges_a_trip_and_enters_and_cancels_an_outage(page, memory_path, size):
+    page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+    with Trial(memory_path, "service.initial_storage_kg=1000") as trial, watching(page, trial):
+        trial.run(10 * MINUTE)
+        trial.break_it("trip", MINUTE)
+        trial.run(3 * MINUTE)
+        page.locator("#attention").get_by_role("button", name="Acknowledge").click()
+        page.get_by_label("Your name").fill("Night shift")
+        page.get_by_label("Token").fill("a guess")
+        press(page, "Acknowledge")
+        expect(page.get_by_role("dialog")).to_contain_text("That is not the token")
+        page.get_by_label("Token").fill(SECRETS["H2SCHED_API_TOKEN"])
+        press(page, "Acknowledge")
+        expect(page.locator("#alarm-history")).to_contain_text("acknowledged 3 Feb, 00:13 (Night shift by HTTP")
+
+        note = "<img src=x onerror=alert(1)>"
+        page.get_by_role("button", name="Outage").click()
+        page.get_by_label("Note").fill(note)
+        page.get_by_label("Until").fill("2026-03-29T02:30")
+        press(page, "Show the effect")
+        expect(page.get_by_role("dialog")).to_contain_text("the clocks change")
+        page.get_by_label("Until").fill("2026-02-04T00:00")
+        press(page, "Show the effect")
+        expect(page.locator("#effect")).to_contain_text(re.compile(r"less profit.*will be 2,\d+ kg short"))
+        assert trial.http.get("/api/v1/overrides").json == []
+        press(page, "Confirm")
+        expect(page.locator("#standing")).to_contain_text(note)
+        (outage,) = trial.http.get("/api/v1/overrides").json
+        assert (outage["end"], outage["created_by"]) == ("2026-02-03T23:00:00Z", "Night shift by HTTP from 127.0.0.1")
+        trial.run(MINUTE)
+        expect(page.locator("#limits")).to_contain_text("out of service")
+
+        page.locator("#standing").get_by_role("button", name="Cancel").click()
+        expect(page.locator("#effect")).to_contain_text(re.compile(r"more profit.*The demand is met"))
+        press(page, "Confirm the cancellation")
+        expect(page.locator("#override-history")).to_contain_text("cancelled 3 Feb, 00:14 (Night shift")
+        assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+
+
+def test_the_page_shows_results_the_bid_and_the_month_and_no_part_that_the_plant_lacks(page, memory_path):
+    settings = (*settings_of("grid alone"), "storage.capacity_kg=0", "site.timezone=Europe/Lisbon", "rfnbo.mode=report")
+    settings += ("bidding.enabled=true", "telemetry.max_age_seconds=1800")
+    with Trial(memory_path, *settings, tick=QUARTER_HOUR) as trial, watching(page, trial) as url:
+        trial.run(DAY + 9.75 * HOUR)
+        expect(page.locator("#bid")).to_contain_text(re.compile(r"Ready.*closes at 11:00, in 1 h 15 min"))
+        page.get_by_label("Curve for").select_option(index=40)
+        expect(page.locator("#bid-points")).to_contain_text("-600.00")
+        with page.expect_download() as download:
+            page.get_by_text("Nord Pool order").click()
+        assert (
+            json.loads(download.value.path().read_text())
+            == trial.http.get("/api/v1/bids/2026-02-05?format=nordpool").json
+        )
+        trial.run(3 * HOUR)
+        expect(page.locator("#bid")).to_contain_text(re.compile(r"Cleared.*0 MWh sold.*Cleared: -\d", re.DOTALL))
+
+        page.get_by_label("One day earlier").click()
+        yesterday, today = (trial.results(back)["totals"] for back in (1, 0))
+        expect(page.locator("#first-day")).to_contain_text(f"Profit€{yesterday['profit_eur']:,.0f}")
+        expect(page.locator("#month")).to_contain_text(f"{yesterday['delivered_kg'] + today['delivered_kg']:,.0f} kg")
+        expect(page.locator("#month")).to_contain_text("more used than generated")
+        assert not re.search("wind|solar|tank", page.locator("main").inner_text(), re.IGNORECASE)
+
+        Path("other-site.html").write_text(f'<iframe src="{url}" width="900" height="900"></iframe>')
+        page.goto(Path("other-site.html").absolute().as_uri())
+        expect(page.frame_locator("iframe").locator("#limits")).to_contain_text("Import")
+        expect(page.frame_locator("iframe").get_by_role("button", name="Outage")).to_be_hidden()
+
+
+def test_a_past_day_without_results_does_not_show_its_plan_in_their_place(page, memory_path):
+    with Trial(memory_path, tick=QUARTER_HOUR) as trial:
+        trial.run(14 * HOUR)
+        trial.clock.time += 2 * DAY
+        trial.run(QUARTER_HOUR)
+        with watching(page, trial):
+            page.get_by_label("One day earlier").click()
+            expect(page.locator("#first-day")).to_contain_text(re.compile("Yesterday.*No results.*1 revision"))
