@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from model.days import edges_between
+from model.days import edges_between, iso
 from model.errors import InputError
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State, nearest_state
@@ -52,7 +52,7 @@ def optimize(
         if values is not None and not is_indexed and len(values) != len(prices.values):
             raise InputError(f"there are {len(prices.values)} prices but {len(values)} {name} values")
         if values is not None and is_indexed:
-            power_mw[name] = from_pandas(f"{name}_mw", values).means(edges).tolist()
+            power_mw[name] = _in_steps(f"{name}_mw", values, edges)
         else:
             power_mw[name] = [0.0] * len(prices.values) if values is None else [float(value) for value in values]
     slots = (
@@ -75,6 +75,14 @@ def _series(start: datetime | None, step: timedelta | None, values: "Values") ->
     if step <= timedelta(0):
         raise InputError("the steps must follow each other without gaps")
     return Series.of(start.astimezone(UTC), step, values)
+
+
+def _in_steps(name: str, values: Any, edges: list[datetime]) -> list[float]:
+    means: list[float] = from_pandas(name, values).means(edges).tolist()
+    for start, mean in zip(edges, means, strict=False):
+        if math.isnan(mean):
+            raise InputError(f"{name}: there is no value for {iso(start)}, which the prices cover")
+    return means
 
 
 def from_pandas(name: str, values: Any) -> Series:
