@@ -13,6 +13,7 @@ from scheduler.cli.files import Files
 from scheduler.cli.override_app import override_app
 
 PAPER_CASES = "OOS-1,OOS-2,OOS-4,OOS-8,OOS-12,OS-1,OS-12,OO-1,OO-12"
+FIRST_SAMPLE_DAY = date(2027, 3, 1)
 
 app = typer.Typer(
     help="Schedules wind and sun, an electrolyzer and a hydrogen tank against day-ahead prices.",
@@ -91,6 +92,21 @@ def demo(
         seed=seed,
     )
     (run_in_lockstep if lockstep else run_demo)(opt.config_source(config, assignments), options)
+
+
+@app.command()
+def samples(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    start: Annotated[date | None, opt.day_option("--start", f"The first day; by default {FIRST_SAMPLE_DAY}.")] = None,
+    days: Annotated[int, typer.Option(min=1, max=3660, help="How many days.")] = 7,
+    seed: Annotated[int, typer.Option(min=0, help="Chooses the data.")] = 1,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Write synthetic prices, generation and forecasts for this plant, to try the other commands on."""
+    from scheduler.cli.samples import write_samples
+
+    write_samples(opt.configure(config, assignments), folder, first=start or FIRST_SAMPLE_DAY, days=days, seed=seed)
 
 
 @app.command()
