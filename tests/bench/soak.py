@@ -4,6 +4,8 @@ The memory is that of this whole process, so the harness and its sources count a
 """
 
 import argparse
+import contextlib
+import sqlite3
 import sys
 import tempfile
 import time
@@ -30,6 +32,16 @@ class Sample:
     open_files: int
     seconds_a_day: float
     state_mb: float
+    results_mb: float
+
+
+def sizes_mb(folder):
+    """Of the state without the results, and of the results, which are kept for good and so must grow."""
+    with contextlib.closing(sqlite3.connect(folder / "h2sched.db")) as db:
+        (in_store,) = db.execute("SELECT sum(pgsize) FROM dbstat WHERE name LIKE 'results%'").fetchone()
+    results = in_store + sum(path.stat().st_size for path in folder.glob("results/*"))
+    everything = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+    return (everything - results) / 2**20, results / 2**20
 
 
 def soak(folder, days, seed):
@@ -48,7 +60,7 @@ def soak(folder, days, seed):
             seconds = time.process_time() - began
             rig.check_everything()
             rig.log.clear()
-            state_mb = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 2**20
+            state_mb, results_mb = sizes_mb(folder)
             samples.append(
                 Sample(
                     (rig.true_time - start).days,
@@ -56,10 +68,11 @@ def soak(folder, days, seed):
                     process.num_fds(),
                     seconds,
                     state_mb,
+                    results_mb,
                 )
             )
             print(
-                "day {:3}: {:4.0f} MB, {:2} files, {:.2f} s a day, state {:4.1f} MB, after".format(
+                "day {:3}: {:4.0f} MB, {:2} files, {:.2f} s a day, state {:4.1f} MB + results {:4.1f} MB, after".format(
                     *vars(samples[-1]).values()
                 ),
                 name,
@@ -91,6 +104,7 @@ def main():
     for name, growth in (("memory_mb", 1.1), ("open_files", 1.1), ("seconds_a_day", 1.3), ("state_mb", 1.3)):
         before, after = (median(getattr(each, name) for each in part) for part in (early, late))
         results.append(verdict(after <= growth * before, f"{name} stays flat: {before:.2f}, then {after:.2f}"))
+    print(f"The results take {samples[-1].results_mb:.0f} MB")
     print(f"{options.kills} kills lost none of {plans} plans, and left no solver behind")
     return not all(results)
 
