@@ -125,9 +125,8 @@ class Connection:
             return f"{self._broker} refused the connection: {self._refusal}; {cure}"
         if "SSL" in self._last_error:
             return f"{self._broker}: {why_no_tls(self._last_error, HOW_TO_TRUST)}"
-        return (
-            f"lost the connection to {self._broker}; check mqtt.tls, and that no other client has this mqtt.client_id"
-        )
+        cure = "check mqtt.tls, any client certificate, and that no other client has this mqtt.client_id"
+        return f"lost the connection to {self._broker}; {cure}"
 
     def close(self) -> None:
         self._client.disconnect()
