@@ -8,7 +8,8 @@ import json
 import logging
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
+from itertools import chain, pairwise
+from pathlib import Path
 
 from adapters.secrets import Secrets
 from adapters.sources.registry import open_sources
@@ -204,6 +205,15 @@ class Rig:
                 assert len((self.folder / f"plans/{day}.csv").read_text().splitlines()) == 1 + len(plan.steps)
                 assert self.http.get(f"/api/v1/plans/{day}").json["plan_id"] == plan.plan_id
         texts = [*self.log, *(self.http.get(path).text for path in ("/metrics", "/page/overview", "/api/v1/status"))]
-        texts += [path.read_text("latin-1") for path in self.folder.rglob("*") if path.is_file()]
-        for secret in SECRETS.values():
-            assert not any(secret[:9] in text for text in texts)
+        for text in chain(texts, _pieces_of_files(self.folder)):
+            assert not any(secret[:9] in text for secret in SECRETS.values())
+
+
+def _pieces_of_files(folder):
+    """They overlap a little. A year's results read at once would count as the daemon's memory in the soak."""
+    for path in filter(Path.is_file, folder.rglob("*")):
+        with path.open(encoding="latin-1") as file:
+            piece = ""
+            while more := file.read(2**20):
+                piece = piece[-20:] + more
+                yield piece

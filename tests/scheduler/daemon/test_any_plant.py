@@ -8,6 +8,7 @@ import pytest
 from model.days import DAY, HOUR, MINUTE, iso
 from scheduler.simulation.imperfections import IDEAL, TYPICAL, Fault
 from tests.support.market import PRICE_SOURCES
+from tests.support.plants import OTHER_PLANTS, settings_of
 from tests.support.rig import Rig
 
 CHOICES = {
@@ -32,10 +33,16 @@ INSTRUCTIONS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PLANTS", "3"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PLANTS", "4"))))
 def test_the_loop_stays_feasible_and_settles(memory_path, seed):
     chance = random.Random(seed)
     settings = [f"{key}={value}" for key, values in CHOICES.items() if (value := chance.choice(values)) is not None]
+    if seed % 2:
+        settings = [each for each in settings if "max_delivery" not in each]
+        settings += [
+            *settings_of(chance.choice(list(OTHER_PLANTS))),
+            f"bidding.enabled={chance.choice(['true', 'false'])}",
+        ]
     print(settings)
     with Rig(memory_path, *settings, seed=seed, tick=7 * MINUTE, forecast_error=0.15) as rig:
         if chance.random() < 0.3:
