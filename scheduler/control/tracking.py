@@ -40,7 +40,7 @@ def track(config: Config, last: Memory | None, known: Known, now: datetime) -> T
     if last is None or not timedelta(0) <= now - last.time <= BREAK:
         return Tracked(_after_a_break(config, last, known, now))
     plans = [stored.plan for stored in known.plans]
-    estimate = last.estimate.with_spot_readings(config, known.readings, now)
+    estimate = last.estimate.with_spot_readings(config, known.readings, now, last.command.point.electrolyzer_mw)
     tracker = _Tracker(config, known, replace(last, estimate=estimate))
     state = None if estimate.report is None else estimate.report.value
     for flow in flows_between(

@@ -24,6 +24,8 @@ from scheduler.control.sensors.tank import Tank
 
 CONTRADICTION = 2 * MINUTE
 """For this long, a report of off counts for nothing against a load that is still there."""
+LEAP = 0.1
+"""Of the capacity. A load so far above both its last reading and what was asked for is believed the second time."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Estimate:
     wind_errors: WindErrors = field(default_factory=WindErrors)
     load_fall_mw: float = 0.0
     """How far the load fell between its last two readings."""
+    doubted_load: Amount | None = None
+    """The last reading, if it was a leap that waits for its second."""
     load: Amount | None = None
     """As measured, while that is fresh. Likewise the next two."""
     export_mw: float | None = None
@@ -94,10 +98,18 @@ class Estimate:
         }
         return [sensor_not_credible(name, f"{why}; it is calculated instead") for name, why in doubts.items() if why]
 
-    def with_spot_readings(self, config: Config, readings: Readings, now: datetime) -> "Estimate":
-        """With the state, the load and the export as they are reported now. These need no filter."""
+    def with_spot_readings(
+        self, config: Config, readings: Readings, now: datetime, asked_mw: float = 0.0
+    ) -> "Estimate":
+        """With the state, the load and the export as they are reported now. `asked_mw` is the last setpoint's load."""
         fresh = readings.between(now - config.telemetry.max_age, now)
         load = fresh.amounts.get("electrolyzer_mw")
+        doubted_load = None
+        if load is not None and self.load is not None and self.doubted_load in (None, load):
+            is_leap = load.value > max(self.load.value, asked_mw) + LEAP * config.electrolyzer.capacity_mw
+            if is_leap:
+                doubted_load = load
+                load = self.load
         export = fresh.amounts.get("export_mw")
         report = fresh.state
         if report is not None and load is not None and report.value is State.OFF:
@@ -110,6 +122,7 @@ class Estimate:
         return replace(
             self,
             load=load,
+            doubted_load=doubted_load,
             load_fall_mw=fall_mw,
             export_mw=None if export is None else export.value,
             report=report,

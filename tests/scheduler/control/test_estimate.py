@@ -116,3 +116,16 @@ def test_a_rough_plant_is_run_through_a_day_without_an_alarm_or_a_limit_broken(m
         assert totals["export_mwh"] - totals["import_mwh"] == pytest.approx(
             sum(each.net_export_mw for each in first_day) / 60, rel=0.02
         )
+
+
+def test_a_spike_of_the_load_stays_out_of_the_results_and_a_load_that_lasts_does_not(memory_path):
+    with Trial(memory_path, scenario=steady(price_eur_mwh=45.0)) as trial:
+        trial.run(3 * MINUTE)
+        assert trial.setpoint.state == "standby"
+        for load_mw in (50, 0.5, 0.5):
+            trial.edit = lambda message, load_mw=load_mw: message | {"electrolyzer_mw": load_mw}
+            trial.run(MINUTE)
+        assert trial.results()["steps"][0]["electrolyzer_mw"] < 0.6
+        trial.edit = lambda message: message | {"electrolyzer_mw": 50}
+        trial.run(2 * MINUTE)
+        assert trial.status["estimate"]["electrolyzer_mw"]["value"] == 50
