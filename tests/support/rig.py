@@ -6,6 +6,7 @@ Every tick checks the invariants. The faults themselves are in `faults`.
 import contextlib
 import json
 import logging
+from collections import deque
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain, pairwise
@@ -17,6 +18,7 @@ from model import State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_of
 from model.schedule.verify import violations
 from scheduler.config.load import ConfigSource
+from scheduler.control.sensors.stream import FEW
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.simulation.instruments import Instruments
@@ -49,6 +51,7 @@ class Rig:
         self.around_jobs = contextlib.nullcontext
         self.log, self.service = [], None
         self._seen, self._last_setpoint = {}, None
+        self._gauge_errors_kg = deque([0.0], maxlen=2)
         self._running, self._stack = contextlib.ExitStack(), contextlib.ExitStack()
 
     def __enter__(self):
@@ -113,7 +116,9 @@ class Rig:
     def step(self):
         """Run every job once, now."""
         if self.is_measured:
-            self.service.inbox.submit("http", self.instruments.read(self.true_time, self.tick_length))
+            message = self.instruments.read(self.true_time, self.tick_length)
+            self._gauge_errors_kg.append(abs(message["storage_kg"] - self.plant.storage_kg))
+            self.service.inbox.submit("http", message)
         with self.around_jobs():
             self.service.run_all_jobs()
         self._check_setpoint()
@@ -186,7 +191,10 @@ class Rig:
         self._seen = {day: plan for day, plan in self._seen.items() if day > self.today - 7 * DAY}
         if self.is_measured:
             tank = self.service.dispatcher.control.estimate.tank
-            assert abs(tank.level_kg - self.plant.storage_kg) < 0.03 * self.config.storage.capacity_kg
+            off_kg, most_kg = abs(tank.level_kg - self.plant.storage_kg), 0.03 * self.config.storage.capacity_kg
+            # The first readings after a restart or a step of the clock are believed at once, even a spike.
+            is_misled = tank.stream.count <= FEW + 1 and max(self._gauge_errors_kg) > most_kg
+            assert off_kg < most_kg or is_misled, (self.true_time, tank, self._gauge_errors_kg)
 
     def check_chain(self):
         """The carried state never jumps."""
