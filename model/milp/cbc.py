@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from typing import Any
 
 import mip
 
@@ -13,6 +14,8 @@ from model.milp.program import Program, Solution, is_whole
 SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 DIVE_RELAXATIONS = 60
 """How many relaxations the dive may solve before CBC's own search, with its costlier set-up, takes over."""
+FIRST_COLUMN = 1
+"""Where the program's columns begin in CBC's model, after the one that silences it."""
 
 
 class Cbc:
@@ -26,12 +29,7 @@ class Cbc:
         # `verbose` reaches CBC's simplex only through an integer solve. Without one, relaxations print to stdout.
         model.add_var(ub=1, var_type=mip.INTEGER)
         model.optimize()
-        # The columns start out continuous; only branch and cut needs to know which are integers.
-        columns = zip(program.lower, program.upper, program.gain, strict=True)
-        self._columns = [model.add_var("", lower, upper, -gain) for lower, upper, gain in columns]
-        for coefficients, sense, bound in program.constraints:
-            expression = {self._columns[column]: coefficient for column, coefficient in coefficients.items()}
-            model.add_constr(mip.LinExpr(expr=expression, const=-bound, sense=sense))
+        _load(model, program)
 
     def relax(self) -> Solution | None:
         """The optimum without integrality; None if there is none."""
@@ -44,20 +42,20 @@ class Cbc:
         return Solution(self._values(), objective, objective)
 
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
-        self._columns[column].lb = lower
-        self._columns[column].ub = upper
+        self._variable(column).lb = lower
+        self._variable(column).ub = upper
 
     def row_prices(self) -> list[float]:
         """After `relax`: what one more unit of each row's bound would add to the objective."""
-        return [-row.pi for row in self._model.constrs]
+        return [self.row_price(row) for row in range(len(self._program.constraints))]
 
     def row_price(self, row: int) -> float:
-        return -float(self._model.constrs[row].pi)
+        return -float(mip.Constr(self._model, row).pi)
 
     def column_price(self, variable: Expression) -> float:
         """After `relax`: what one more unit of a variable would add to the objective, with all that follows from it."""
         (column,) = variable.coefficients
-        return -float(self._columns[column].rc)
+        return -float(self._variable(column).rc)
 
     def solve(self, relaxed: Solution, tolerance: float, deadline: float) -> Solution | None:
         """A whole solution within `tolerance` of the optimum, or the best by the `time.monotonic` deadline."""
@@ -71,12 +69,12 @@ class Cbc:
     ) -> Solution | None:
         model = self._model
         for column in self._program.integers:
-            self._columns[column].var_type = mip.INTEGER
+            self._variable(column).var_type = mip.INTEGER
         model.max_mip_gap = 0.0
         model.max_mip_gap_abs = tolerance
         if best:
             bound = best.bound
-            model.start = [(self._columns[column], round(best.values[column])) for column in self._program.integers]
+            model.start = [(self._variable(column), round(best.values[column])) for column in self._program.integers]
         status = model.optimize(max_seconds=max(deadline - time.monotonic(), 0.1))
         if status == mip.OptimizationStatus.ERROR and best is None:
             raise SolverError("CBC gave up on numerical grounds")
@@ -92,9 +90,32 @@ class Cbc:
             objective = best.objective
         return Solution(values, objective, max(bound, objective))
 
+    def _variable(self, column: int) -> mip.Var:
+        return mip.Var(self._model, FIRST_COLUMN + column)
+
     def _values(self) -> list[float]:
-        # Var.x looks up the model's status each time, which takes longer than many a relaxation.
-        return list(map(self._model.solver.var_get_x, self._columns))
+        library, handle = _c_interface(self._model)
+        return list(mip.cbc.ffi.unpack(library.Cbc_getColSolution(handle) + FIRST_COLUMN, len(self._program.gain)))
+
+
+def _load(model: mip.Model, program: Program) -> None:
+    """The columns start out continuous; only branch and cut needs to know which are integers."""
+    library, handle = _c_interface(model)
+    no_entries = mip.cbc.ffi.NULL
+    for lower, upper, gain in zip(program.lower, program.upper, program.gain, strict=True):
+        library.Cbc_addCol(handle, b"", lower, upper, -gain, mip.cbc.CHAR_ZERO, 0, no_entries, no_entries)
+    for row, (coefficients, sense, bound) in enumerate(program.constraints):
+        columns = [FIRST_COLUMN + column for column in coefficients]
+        factors = list(coefficients.values())
+        library.Cbc_addRow(handle, b"row%d" % row, len(columns), columns, factors, sense.encode(), bound)
+
+
+def _c_interface(model: mip.Model) -> tuple[Any, Any]:
+    """CBC's library, and its handle on the model, for loading a program and reading its solution.
+
+    python-mip makes the same calls, but its work around each column and row takes as long as a day's relaxations.
+    """
+    return mip.cbc.cbclib, model.solver._model
 
 
 class _Dive:
