@@ -4,6 +4,7 @@ python-mip has expressions too, but they belong to a loaded model. Ours are plai
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 Sense = Literal["<", "=", ">"]
@@ -25,7 +26,10 @@ class Expression:
 
     def value(self, values: Sequence[float]) -> float:
         """What the expression comes to when the program's columns have these values."""
-        return self.constant + sum(coefficient * values[column] for column, coefficient in self.coefficients.items())
+        amount = 0.0
+        for column, coefficient in self.coefficients.items():
+            amount += coefficient * values[column]
+        return self.constant + amount
 
     def __add__(self, other: "Expression | float") -> "Expression":
         return self._plus(other, 1.0)
@@ -55,6 +59,8 @@ class Expression:
     def _plus(self, other: "Expression | float", sign: float) -> "Expression":
         if not isinstance(other, Expression):
             return Expression(self.coefficients, self.constant + sign * other)
+        if not other.coefficients and not other.constant:
+            return self
         coefficients = self.coefficients.copy()
         for column, coefficient in other.coefficients.items():
             coefficients[column] = coefficients.get(column, 0.0) + sign * coefficient
@@ -78,7 +84,7 @@ ZERO = Expression({})
 
 
 def sum_of(expressions: Iterable[Expression]) -> Expression:
-    return weighted_sum((1.0, expression) for expression in expressions)
+    return weighted_sum(zip(repeat(1.0), expressions))
 
 
 def weighted_sum(terms: Iterable[tuple[float, Expression]]) -> Expression:

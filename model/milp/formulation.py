@@ -124,7 +124,7 @@ class Formulation:
             slot,
             self._curve,
             on=self.states[index].on,
-            loads_mw=useful_loads_mw(self._plant, slot, dearest_eur_mwh),
+            loads_mw=useful_loads_mw(self._plant, slot, self._curve, dearest_eur_mwh),
             exact=index in self.exact_steps,
         )
         if running_eur_mwh:

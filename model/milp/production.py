@@ -39,9 +39,8 @@ def _keep_to_one_segment(program: Program, index: int, weights: list[Expression]
         program.require(sum_of(weights[bend:]) >= is_past)
 
 
-def useful_loads_mw(plant: Plant, slot: Slot, dearest_eur_mwh: float) -> list[float]:
+def useful_loads_mw(plant: Plant, slot: Slot, curve: Curve, dearest_eur_mwh: float) -> list[float]:
     """The breakpoints that an optimum can use: none above the supply, and none below a load that surely pays."""
-    curve = plant.electrolyzer.curve
     lowest_mw = curve.power_mw[0]
     top_mw = slot.top_load_mw(plant)
     if slot.hold_mw is not None:

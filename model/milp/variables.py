@@ -3,14 +3,13 @@
 Each is an expression in the program's columns. One that cannot occur in the step is `ZERO`.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from model.milp.expression import ZERO, Expression, sum_of
+from model.milp.expression import ZERO, Expression
 from model.plant.state import State
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class StateVariables:
+class StateVariables(NamedTuple):
     """Each is 0 or 1. The electrolyzer is off (z^off) when it is in none of the three states here."""
 
     minute: float
@@ -34,7 +33,7 @@ class StateVariables:
     @property
     def warm(self) -> Expression:
         """It is not off."""
-        return sum_of((self.on, self.standby, self.starting))
+        return self.ready + self.starting
 
     def read(self, values: list[float]) -> State:
         """The state in a solution."""
@@ -47,8 +46,7 @@ class StateVariables:
         return State.OFF
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class FlowVariables:
+class FlowVariables(NamedTuple):
     load_mw: Expression
     """p^e while on"""
     made_kg: Expression

@@ -35,7 +35,7 @@ def evened(problem: Problem, points: list[OperatingPoint]) -> list[OperatingPoin
         draws = _limits(problem, day, own, level_kg)
         drawn_kg = _pour(draws, 0, len(own), 0.0, float(draws.most_so_far[-1]))
         done += [
-            replace(point, storage_out_kg_h=kg_h)
+            point if kg_h == point.storage_out_kg_h else replace(point, storage_out_kg_h=kg_h)
             for point, kg_h in zip(own, (drawn_kg / draws.hours).tolist(), strict=True)
         ]
         level_kg += sum(point.stored_kg_h * slot.hours for point, slot in zip(own, day.slots, strict=True))

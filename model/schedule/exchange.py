@@ -14,23 +14,28 @@ def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: 
     `may_import`: the load only keeps the stack warm, which grid power may always do.
     """
     grid = plant.grid
-    is_ppa = grid.connection == "ppa"
-    highest = slot.generation_mw - load_mw
+    highest = _highest_net_export_mw(plant, slot, load_mw)
     if not plant.wind.curtailment:
         return [highest]
-    if grid.export_limit_mw is not None:
-        highest = min(highest, grid.export_limit_mw - load_mw if is_ppa else grid.export_limit_mw)
     lowest = min(highest, -load_mw if may_import else 0.0 - min(load_mw, grid.import_limit_mw or 0.0))
     # The earnings are piecewise linear, so the best lies at an end or a bend.
     bends = (highest, slot.committed_export_mw or 0.0, 0.0, lowest)
     return sorted({min(max(net_mw, lowest), highest) for net_mw in bends}, reverse=True)
 
 
+def _highest_net_export_mw(plant: Plant, slot: Slot, load_mw: float) -> float:
+    spare_mw = slot.generation_mw - load_mw
+    limit_mw = plant.grid.export_limit_mw
+    if limit_mw is None or not plant.wind.curtailment:
+        return spare_mw
+    return min(spare_mw, limit_mw - load_mw if plant.grid.connection == "ppa" else limit_mw)
+
+
 def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:
     """The most profitable export less import. Of equals, the one that curtails least."""
-    choices_mw = net_export_choices_mw(plant, slot, load_mw, may_import)
     if slot.price_eur_mwh >= plant.grid.export_tariff_eur_mwh and slot.committed_export_mw is None:
-        return choices_mw[0]
+        return _highest_net_export_mw(plant, slot, load_mw)
+    choices_mw = net_export_choices_mw(plant, slot, load_mw, may_import)
     return max(choices_mw, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw, load_mw))
 
 
