@@ -1,5 +1,7 @@
 import os
 import tempfile
+import time
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,8 @@ import tests.support  # noqa: E402, F401  (confines the tests to loopback)
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
+
+LONGEST_TEST = timedelta(seconds=40)
 
 
 @pytest.fixture(autouse=True)
@@ -27,8 +31,14 @@ def memory_path(tmp_path):
 
 @pytest.fixture
 def market():
-    from tests.support.market import Market
+    """On the real clock. A test that would run into midnight waits for it, so that it has one today."""
+    from model.days import DAY, day_bounds, day_of
+    from tests.support.market import DANISH, Market
 
+    now = datetime.now(UTC)
+    until_midnight = day_bounds(day_of(now, DANISH) + DAY, DANISH)[0] - now
+    if until_midnight < LONGEST_TEST:
+        time.sleep(until_midnight.total_seconds())
     with Market() as running:
         yield running
 

@@ -162,7 +162,8 @@ def test_mqtt_over_tls_with_a_password(daemon, tmp_path):
 def test_an_alarm_reaches_both_links_the_metrics_and_the_log(daemon, modbus_port, tmp_path):
     broker = Broker(tmp_path)
     with broker.up():
-        daemon.start(*broker.settings)
+        # With an empty tank, a trip late in the day would put the demand at risk too.
+        daemon.start(*broker.settings, "service.initial_storage_kg=5000")
         wait_for(lambda: daemon.setpoint()["state"] == "on")
         reply = daemon.request("POST", "/api/v1/telemetry", json={"state": "off", "wind_mw": 900}, headers=TOKEN)
         assert reply.json()["refused"]["wind_mw"]["refusal"] == "implausible"
