@@ -5,6 +5,7 @@ given with --data; without one, synthetic data stands in, and the output says so
 """
 
 import argparse
+import math
 import multiprocessing
 import resource
 import sys
@@ -146,10 +147,13 @@ def bench_year(folder):
     for backend in (OnCbc, OnHighs):
         found = in_a_process(1.2 * cap, literal_year, backend, prices.values, wind.values, cap)
         is_proven = found and found[0] <= 1.001e-4
-        print(
-            f"       literal, {backend.__name__[2:]}: "
-            + (f"gap {found[0]:.3%} after {found[1]:.0f} s" if found else f"stopped after {1.2 * cap:.0f} s")
-        )
+        if found is None:
+            outcome = f"stopped after {1.2 * cap:.0f} s"
+        elif math.isnan(found[0]):
+            outcome = f"no solution after {found[1]:.0f} s"
+        else:
+            outcome = f"gap {found[0]:.3%} after {found[1]:.0f} s"
+        print(f"       literal, {backend.__name__[2:]}: {outcome}")
         times.append(found[1] if is_proven else cap)
     return [
         verdict(gap <= 1e-4 and megabytes < 2000, f"a proven gap of {gap:.4%} in {megabytes:.0f} MB"),
