@@ -9,8 +9,10 @@ demo: .venv/installed
 
 install: .venv/installed
 
+# Compiled first, or with PYTHONDONTWRITEBYTECODE set each process that a test starts would do it again.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/python -m compileall -q model adapters scheduler
+	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
 test-install: .venv/installed-dev
 	$(BIN)/pytest -m install $(ARGS)
@@ -23,7 +25,7 @@ test-floors: .venv/installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/floors
 	$(BIN)/uv pip install --quiet --python .venv/floors --compile-bytecode --resolution lowest-direct -r pyproject.toml -e .
 	$(BIN)/uv pip install --quiet --python .venv/floors highspy hypothesis playwright psutil pytest pytest-xdist pyyaml
-	.venv/floors/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	.venv/floors/bin/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
