@@ -18,6 +18,8 @@ from tests.support.processes import Daemon, setting
 
 pytestmark = pytest.mark.install
 NOBODY = 65534
+QUICK_INSTALL = OUTSIDE_ENVIRONMENT | {"PIP_COMPILE": "false", "PYTHONDONTWRITEBYTECODE": ""}
+"""Compiling every module takes most of an install's time. This compiles only those that are imported."""
 
 
 def run(*command, env=OUTSIDE_ENVIRONMENT, status=0):
@@ -73,7 +75,7 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_repairs_it_kee
         lack("needs root, to run the service as another user")
     with tempfile.TemporaryDirectory() as scratch, NotifySocket(Path(scratch, "notify")) as systemd:
         (root := Path(scratch)).chmod(0o755)
-        run(ROOT / "deploy/install.sh", "--root", root)
+        run(ROOT / "deploy/install.sh", "--root", root, env=QUICK_INSTALL)
         unit, config, state = (
             root / "etc/systemd/system/h2sched.service",
             root / "etc/h2sched/config.toml",
@@ -114,7 +116,7 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_repairs_it_kee
         # The upgrade is of a release whose Python has gone. `make test-systemd` also upgrades a working one.
         (packages := next(first.glob("lib/python3.*"))).rename(packages.with_name("python3.0"))
         assert "install.sh again" in run(root / "usr/local/bin/h2sched", "status", status=1)
-        run(ROOT / "deploy/install.sh", "--root", root)
+        run(ROOT / "deploy/install.sh", "--root", root, env=QUICK_INSTALL)
         assert list(root.glob("opt/h2sched/releases/*")) == [(root / "opt/h2sched/current").resolve()] != [first]
         assert (config.read_text(), (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").read_text()) == (
             edited,

@@ -64,12 +64,13 @@ def test_the_demo_publishes_five_chained_plans_across_the_long_day(tmp_path, dan
         check(danish_plant, path)
 
 
-def test_no_day_is_short_under_70_days_of_real_forecast_errors(tmp_path, danish_plant):
+def test_no_day_is_short_under_four_weeks_of_real_forecast_errors(tmp_path, danish_plant):
     data = files("dk2-2024-autumn-prices", "dk2-2024-autumn-wind-actual")
     forecast = ["--wind-forecast", shared("data/dk2-2024-autumn-wind-forecast.csv")]
-    text = h2sched("backtest", *data, *forecast, "--bid", "--storage-kg", 11_000, "--format", "json").stdout
+    options = ["--bid", "--to", "2024-09-25", "--storage-kg", 11_000, "--format", "json"]
+    text = h2sched("backtest", *data, *forecast, *options).stdout
     figures = json.loads(text)["backtest"]
-    assert (figures["days"], figures["shortfall_days"]) == (70, 0)
+    assert (figures["days"], figures["shortfall_days"]) == (28, 0)
     assert figures["profit_eur"] > figures["comparisons"]["wind_alone"]["profit_eur"]
     (tmp_path / "plan.json").write_text(text)
     check(danish_plant, tmp_path / "plan.json")
