@@ -33,7 +33,7 @@ _COUNTRIES = {
     "SI": "slovenia|slowenien",
     "SK": "slovakia|slowakei",
 }
-_SPLIT_COUNTRIES = ("DK", "IT", "NO", "SE")
+SPLIT_COUNTRIES = ("DK", "IT", "NO", "SE")
 _DENMARK = f"(?:dk|{_COUNTRIES['DK']})"
 _PARTS = {
     "DK1": f"(?:west(?:ern)?|vest) ?{_DENMARK}|{_DENMARK} ?(?:west|vest)|jutland|jylland|10ydk 1 w",
@@ -76,7 +76,7 @@ def is_a_zone(text: str) -> bool:
 def covers(named: str, zone: str) -> bool:
     """Whether a name that was found is that of the zone, or of its country."""
     own = canonical_zone(zone)
-    return _plain(named) == _plain(own) or (named in _SPLIT_COUNTRIES and own.startswith(named))
+    return _plain(named) == _plain(own) or (named in SPLIT_COUNTRIES and own.startswith(named))
 
 
 def zones_in(text: str, *, countries: bool = True) -> set[str]:
@@ -90,7 +90,12 @@ def zones_in(text: str, *, countries: bool = True) -> set[str]:
         words = [word.lower() for word in re.findall(pattern, text) if word.lower() in rest.split()]
     found |= {_CODES[word] for word in words if word in _CODES}
     found |= {_CODES[code] for code in re.findall(r"\b10y([a-z]{2})\b", rest) if code in _CODES}
-    return {name for name in found if not any(other != name and other.startswith(name) for other in found)}
+    return narrowest(found)
+
+
+def narrowest(names: set[str]) -> set[str]:
+    """Without any country that one of the zones lies in."""
+    return {name for name in names if not any(other != name and other.startswith(name) for other in names)}
 
 
 def _only_zone(text: str) -> str | None:

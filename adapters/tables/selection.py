@@ -9,7 +9,7 @@ from adapters.settings import TableSettings
 from adapters.tables.cells import Row
 from adapters.tables.header import MOST_OFFERS, Header, words
 from adapters.tables.place import OtherZoneError, quote
-from adapters.zones import canonical_zone, covers, is_a_zone, zones_in
+from adapters.zones import SPLIT_COUNTRIES, canonical_zone, covers, is_a_zone, narrowest, zones_in
 
 _AREA = r"^(price area|area|zone|bidding zone|bzn|map code)$"
 _UNIFORM = r"^(currency|unit|forecast type)$"
@@ -62,14 +62,14 @@ def _zones_in_the_notes(header: Header) -> set[str]:
     """A sheet's name goes before a title that may be the whole workbook's. A zone goes before its country."""
     zones = zones_in(header.grid.sheet or "")
     for line in () if zones else header.notes.splitlines():
-        found = zones_in(line, countries=not re.search(_CREDIT, line))
-        zones |= {each for each in found if len(each) > 2 or not re.search(_CREDIT, line)}
-    return {name for name in zones if not any(other != name and other.startswith(name) for other in zones)}
+        is_credit = re.search(_CREDIT, line) is not None
+        zones |= {each for each in zones_in(line, countries=not is_credit) if len(each) > 2 or not is_credit}
+    return narrowest(zones)
 
 
 def _other_zone(header: Header, cause: str, found: Iterable[str], zone: str) -> OtherZoneError:
     names = [name for name in found if re.fullmatch(r"[A-Z][A-Z0-9_-]{1,11}", name)]
-    is_clear = len(names) == 1 and names[0] not in ("DK", "IT", "NO", "SE")
+    is_clear = len(names) == 1 and names[0] not in SPLIT_COUNTRIES
     otherwise = f" (or --set site.bidding_zone={names[0]})" if is_clear else ", or change site.bidding_zone"
     return OtherZoneError(header.place, header.line, f"{cause}, not {zone}; use another file{otherwise}")
 
