@@ -5,8 +5,8 @@ import contextlib
 import logging
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from ipaddress import IPv6Address, ip_address, ip_network
 
 from adapters.network import listen
@@ -50,7 +50,7 @@ class ModbusOutput:
         self._loop.call_soon_threadsafe(self._stop.set)
         self._thread.join()
 
-    def read(self, address: int, count: int) -> list[int]:
+    def _read(self, address: int, count: int) -> list[int]:
         if address >= registers.FIRST_MEASUREMENT:
             block = self._written
             address -= registers.FIRST_MEASUREMENT
@@ -62,7 +62,7 @@ class ModbusOutput:
             raise ModbusError(ExceptionCode.ILLEGAL_ADDRESS)
         return block[address : address + count]
 
-    def write(self, peer: str, address: int, words: list[int]) -> None:
+    def _write(self, peer: str, address: int, words: list[int]) -> None:
         message = registers.decode_measurements(address, words)
         if message is None:
             raise ModbusError(ExceptionCode.ILLEGAL_ADDRESS)
@@ -85,7 +85,7 @@ class ModbusOutput:
 
     def _answer(self, peer: str, request: bytes) -> bytes:
         try:
-            return answer(request, _Master(self, peer))
+            return answer(request, read=self._read, write=partial(self._write, peer))
         except Exception:  # A defect costs one request, not the connection.
             if not self._has_failed:
                 log.exception("a Modbus request could not be answered")
@@ -109,17 +109,3 @@ class ModbusOutput:
                 self.is_up = True
                 await ModbusServer(self._settings, self._answer).serve(listener, until=self._stop)
         self.is_up = False
-
-
-@dataclass(frozen=True)
-class _Master:
-    """The registers as the master at one address sees them."""
-
-    output: ModbusOutput
-    peer: str
-
-    def read(self, address: int, count: int) -> list[int]:
-        return self.output.read(address, count)
-
-    def write(self, address: int, words: list[int]) -> None:
-        self.output.write(self.peer, address, words)

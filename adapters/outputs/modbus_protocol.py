@@ -5,8 +5,8 @@ overlapping requests, answers functions that it does not carry out, and does not
 """
 
 import struct
+from collections.abc import Callable
 from enum import IntEnum
-from typing import Protocol
 
 READ_HOLDING, READ_INPUT, WRITE_ONE, WRITE_MANY, WRITE_AND_READ = 3, 4, 6, 16, 23
 MOST_READ = 125
@@ -28,19 +28,17 @@ class ModbusError(Exception):
         self.code = code
 
 
-class Registers(Protocol):
-    """As one master sees them. Both methods raise ModbusError."""
-
-    def read(self, address: int, count: int) -> list[int]: ...
-
-    def write(self, address: int, words: list[int]) -> None: ...
+Read = Callable[[int, int], list[int]]
+"""Gives so many words from an address. Raises ModbusError."""
+Write = Callable[[int, list[int]], None]
+"""Puts the words at an address. Raises ModbusError."""
 
 
-def answer(request: bytes, registers: Registers) -> bytes:
+def answer(request: bytes, *, read: Read, write: Write) -> bytes:
     """From a function code with its data to the same for the reply."""
     function = request[0]
     try:
-        return bytes([function]) + _carry_out(function, request[1:], registers)
+        return bytes([function]) + _carry_out(function, request[1:], read=read, write=write)
     except ModbusError as error:
         return exception_reply(function, error.code)
 
@@ -49,26 +47,26 @@ def exception_reply(function: int, code: ExceptionCode) -> bytes:
     return bytes([function | 0x80, code])
 
 
-def _carry_out(function: int, data: bytes, registers: Registers) -> bytes:
+def _carry_out(function: int, data: bytes, *, read: Read, write: Write) -> bytes:
     """The function is checked first, then the counts, and then the addresses."""
     if function in (READ_HOLDING, READ_INPUT):
         address, count = _two_words(data)
         _check_count(count, MOST_READ)
-        return _counted(registers.read(address, count))
+        return _counted(read(address, count))
     if function == WRITE_ONE:
         address, word = _two_words(data)
-        registers.write(address, [word])
+        write(address, [word])
         return data
     if function == WRITE_MANY:
-        registers.write(*_to_write(data, MOST_WRITTEN))
+        write(*_to_write(data, MOST_WRITTEN))
         return data[:4]
     if function == WRITE_AND_READ:
         address, count = _two_words(data[:4])
         _check_count(count, MOST_READ)
         written = _to_write(data[4:], MOST_WRITTEN_WITH_A_READ)
-        registers.read(address, count)  # Nothing is written if the read would fail.
-        registers.write(*written)
-        return _counted(registers.read(address, count))
+        read(address, count)  # Nothing is written if the read would fail.
+        write(*written)
+        return _counted(read(address, count))
     raise ModbusError(ExceptionCode.ILLEGAL_FUNCTION)
 
 
