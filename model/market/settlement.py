@@ -7,6 +7,7 @@ from typing import Any
 
 from model.operation.result import Result
 from model.plant.grid import Grid
+from model.schedule.step import Step, edges_of
 from model.series import Series
 
 
@@ -17,6 +18,23 @@ def imbalance_cost_eur(
     if imbalance_price_eur_mwh is None:
         return grid.imbalance_spread_eur_mwh * abs(imbalance_mwh)
     return (price_eur_mwh - imbalance_price_eur_mwh) * imbalance_mwh
+
+
+def cost_of_departures_eur(grid: Grid, steps: Sequence[Step], imbalance_prices: Series | None = None) -> float:
+    """The imbalance cost of those steps that have a position."""
+    prices: list[float | None] = [None] * len(steps)
+    if imbalance_prices is not None:
+        prices = imbalance_prices.means(edges_of(steps)).tolist()
+    return sum(
+        imbalance_cost_eur(
+            grid,
+            imbalance_mwh=step.hours * (step.net_export_mw - step.sold_mw),
+            price_eur_mwh=step.price_eur_mwh,
+            imbalance_price_eur_mwh=price,
+        )
+        for step, price in zip(steps, prices, strict=True)
+        if step.sold_mw is not None
+    )
 
 
 def settled(

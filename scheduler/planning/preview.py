@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from model.days import DAY, HOUR, day_bounds, day_of, days_between, edges_between
+from model.market.settlement import cost_of_departures_eur
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
@@ -95,8 +96,7 @@ def _foreseen_until(situation: Situation) -> datetime:
 
 def _outlook(problem: Problem, schedule: Schedule) -> DayOutlook:
     steps = schedule.steps
-    departures_mwh = (step.hours * abs(step.net_export_mw - step.sold_mw) for step in steps if step.sold_mw is not None)
-    spread_eur = problem.plant.grid.imbalance_spread_eur_mwh * sum(departures_mwh)
+    spread_eur = cost_of_departures_eur(problem.plant.grid, steps)
     return DayOutlook(
         profit_eur=round(schedule.totals.profit_eur - spread_eur, 2),
         demand_kg=problem.days[0].demand_kg,
