@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from model.days import day_of, hour_of
-from model.operation.result import Result
+from model.operation.result import DayResults, Result
 from model.plant.plant import Plant
 from model.plant.rfnbo import Rfnbo
 from model.schedule.step import Step
@@ -99,6 +99,12 @@ class Ledger:
     emission_limit_g_mj: float
     totals: Amounts
     hours: tuple[LedgerHour, ...]
+
+
+def ledger_of_results(plant: Plant, days: Sequence[DayResults]) -> Ledger | None:
+    """Of days in one month; None if nothing is recorded."""
+    usages = [Usage.of_result(plant, result) for day in days for result in day.steps]
+    return ledger_of(plant, usages) if usages else None
 
 
 def ledger_of(plant: Plant, usages: Sequence[Usage]) -> Ledger:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from model.market.ledger import Amounts, Usage, ledger_of
+from model.market.ledger import Amounts, ledger_of_results
 from model.operation.result import DayResults
 from model.plant.plant import Plant
 
@@ -24,7 +24,6 @@ class Month:
     """With results."""
     days_short: int
     steps_without_imbalance_price: int
-    demand_kg: float
     profit_eur: float
     day_ahead_eur: float
     imbalance_cost_eur: float
@@ -37,12 +36,11 @@ class Month:
 
 
 def month_of(plant: Plant, days: Sequence[DayResults]) -> Month:
-    usages = [Usage.of_result(plant, step) for day in days for step in day.steps] if plant.rfnbo.mode != "off" else []
+    ledger = ledger_of_results(plant, days) if plant.rfnbo.mode != "off" else None
     return Month(
         days=len(days),
         days_short=sum(day.totals.shortfall_kg > 0 for day in days),
         steps_without_imbalance_price=sum(day.totals.steps_without_imbalance_price for day in days),
-        demand_kg=sum(day.totals.demand_kg for day in days),
-        rfnbo=ledger_of(plant, usages).totals if usages else None,
+        rfnbo=ledger.totals if ledger else None,
         **{name: round(sum(getattr(day.totals, name) for day in days), 2) for name in SUMS},
     )

@@ -5,7 +5,7 @@ from datetime import date
 from adapters.formats import ledger_to_csv, to_plain
 from adapters.store.store import Store
 from model.days import days_of_month
-from model.market.ledger import Ledger, Usage, ledger_of
+from model.market.ledger import Ledger, ledger_of_results
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_json, print_table
 from scheduler.cli.report import stored_results
@@ -14,7 +14,8 @@ from scheduler.config.schema import Config
 
 def print_ledger(config: Config, month: date, form: PlanFormat) -> None:
     days = stored_results(config, Store(config.service.state_dir), *days_of_month(month))
-    ledger = ledger_of(config, [Usage.of_result(config, result) for day in days for result in day.steps])
+    ledger = ledger_of_results(config, days)
+    assert ledger, "a month without results has been refused"
     if form is PlanFormat.JSON:
         print_json(to_plain(ledger))
     elif form is PlanFormat.CSV:

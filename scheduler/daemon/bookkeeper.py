@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from adapters.store.database import StoreError
 from model.days import HOUR, days_of_month
-from model.market.ledger import Ledger, Usage, ledger_of
+from model.market.ledger import Ledger, ledger_of_results
 from model.market.month import Month, month_of
 from model.operation.alarm import AlarmKind, Condition
 from model.schedule.balance import lowest_balance_mwh
@@ -36,9 +36,7 @@ class Bookkeeper:
 
     def ledger(self, day: date) -> Ledger | None:
         """That of the day's month; None if nothing is recorded. Raises StoreError."""
-        plant = self._context.config
-        results = [step for each in self._persistence.results(*days_of_month(day)) for step in each.steps]
-        return ledger_of(plant, [Usage.of_result(plant, result) for result in results]) if results else None
+        return ledger_of_results(self._context.config, self._persistence.results(*days_of_month(day)))
 
     def run(self) -> None:
         now = self._context.now()
