@@ -1,7 +1,7 @@
 // Each day's figures: its results for what has happened, and its plan for what has not.
 
 import { badge, byId, download, facts, figure, headline, html, muted, show, table } from "./dom.js";
-import { euros, kg, number, sentence, shiftDay, span } from "./format.js";
+import { HOUR, euros, kg, number, sentence, shiftDay, span } from "./format.js";
 
 export function dayName(day, today, time) {
   const name = { [today]: "Today", [shiftDay(today, 1)]: "Tomorrow", [shiftDay(today, -1)]: "Yesterday" }[day.day];
@@ -43,12 +43,12 @@ function whatHappened({ results, revisions, start, end }) {
   if (!results) return [headline("No results"), muted("Nothing was recorded on this day.")];
   const { totals, basis } = results;
   const firstPlan = revisions.find((each) => !each.provisional);
-  const hours = (Date.parse(end) - Date.parse(start)) / 3600e3;
+  const hours = (Date.parse(end) - Date.parse(start)) / HOUR;
   return [
     html("div", { class: "figures" },
       figure("Profit", euros(totals.profit_eur), firstPlan && html("small", {}, `${euros(firstPlan.profit_eur)} planned`)),
       figure(`Hydrogen delivered, ${basis.delivered_kg}`, kg(totals.delivered_kg), againstDemand(totals.demand_kg, totals.shortfall_kg))),
-    facts([...profitBySource(totals), totals.hours < hours - 0.1 && ["Recorded", `only ${span(totals.hours * 3600e3)} of the day`]]),
+    facts([...profitBySource(totals), totals.hours < hours - 0.1 && ["Recorded", `only ${span(totals.hours * HOUR)} of the day`]]),
   ];
 }
 
