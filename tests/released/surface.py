@@ -1,5 +1,6 @@
 """Every name that a user's program can rely on, one to a line. As a program, it prints them for a new release."""
 
+import contextlib
 import inspect
 import tempfile
 from dataclasses import fields, is_dataclass
@@ -9,17 +10,29 @@ import typer
 from prometheus_client.parser import text_string_to_metric_families
 
 import model
-from model.days import DAY
+from model.days import DAY, HOUR, MINUTE, iso
 from scheduler.cli.app import app
 from scheduler.config.keys import all_keys
 from tests.support.rig import Rig
 
 
 def names(rig):
+    rig.reload("bidding.enabled=true", "rfnbo.mode=report")
     rig.run(DAY / 4)
     rig.post("telemetry", storage_kg=9000, wind_mw=50, electrolyzer_mw=20)
     rig.step()
-    return {*python_api(), *commands(typer.main.get_command(app), "h2sched"), *keys(), *http(rig), *metrics(rig)}
+    found = {*python_api(), *commands(typer.main.get_command(app), "h2sched"), *keys(), *http(rig), *metrics(rig)}
+    trip(rig)
+    return found | {*http(rig), *metrics(rig)}
+
+
+def trip(rig):
+    """The electrolyzer is held on, and says that it is. Then it reports off."""
+    rig.post("overrides", kind="hold", state="on", end=iso(rig.now() + HOUR))
+    for state, load_mw in (("on", 20), ("on", 20), ("off", 0)):
+        rig.true_time += MINUTE
+        rig.post("telemetry", state=state, electrolyzer_mw=load_mw)
+        rig.step()
 
 
 def python_api():
@@ -50,8 +63,21 @@ def keys():
 def http(rig):
     for rule in rig.http.application.url_map.iter_rules():
         yield from (f"route {method} {rule.rule}" for method in rule.methods - {"HEAD", "OPTIONS"})
-    for name, path in (("setpoint", "setpoint"), ("status", "status"), ("plan", f"plans/{rig.today}")):
-        yield from json_fields(rig.http.get(f"/api/v1/{path}").json, f"json {name}")
+    paths = {
+        "setpoint": "setpoint",
+        "status": "status",
+        "plan": f"plans/{rig.today}",
+        "results": f"results/{rig.today}",
+        "bid": f"bids/{rig.today + DAY}",
+        "nordpool": f"bids/{rig.today + DAY}?format=nordpool",
+        "position": f"positions/{rig.today + DAY}",
+        "alarms": "alarms",
+        "ledger": f"ledger/{rig.today:%Y-%m}",
+    }
+    for name, path in paths.items():
+        reply = rig.http.get(f"/api/v1/{path}")
+        assert reply.status_code == 200, reply.text
+        yield from json_fields(reply.json, f"json {name}")
 
 
 def json_fields(value, path):
@@ -69,6 +95,10 @@ def metrics(rig):
             yield " ".join(["metric", sample.name, *sorted(sample.labels)])
 
 
+def present_names():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), Rig(Path(folder)) as rig:
+        return names(rig)
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, Rig(Path(folder)) as running:
-        print(*sorted(names(running)), sep="\n")
+    print(*sorted(present_names()), sep="\n")

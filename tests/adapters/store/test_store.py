@@ -41,7 +41,13 @@ def test_a_store_of_every_released_format_opens_whole(tmp_path, version):
     assert day in store.inputs.of("prices")
     assert day in store.inputs.of("wind")
     assert list(store.inputs.bans()) == ["energinet"]
-    assert (store.results.days(), store.alarms.latest()) == ([], [])
+    if version == 1:
+        assert (store.results.days(), store.alarms.latest()) == ([], [])
+        return
+    assert (store.results.days(), [alarm.kind for alarm in store.alarms.latest()]) == ([day], ["trip"])
+    assert [result.state for result in store.results.between(day, day)[day]] == ["off"]
+    trades = store.market.trades(day + DAY, day + DAY)
+    assert (len(trades.bid_for(day + DAY).curves), trades.positions[day + DAY].export_mw[:2]) == (24, (20, 20.5))
 
 
 def test_a_store_from_a_newer_version_is_refused_and_left_untouched(rig):
