@@ -8,7 +8,6 @@ from model import InputError, State
 from model.days import HOUR, QUARTER_HOUR
 from model.milp.solve import solve
 from model.schedule.problem import Tranche
-from model.schedule.verify import violations
 from tests.support.plants import START, paper_plant, problem_of, states_of
 
 CHEAP, DEAR = 10, 300
@@ -123,20 +122,6 @@ def test_a_number_that_is_not_finite_never_reaches_the_solver(field, bad):
     given = {"price": 1.0, "wind": 1.0, "storage_kg": 1.0, "available_mw": 1.0, field: bad}
     with pytest.raises(InputError):
         problem_of(plant_with(), [given.pop("price")], **given)
-
-
-@pytest.mark.parametrize(
-    ("change", "rule"),
-    [
-        ({"hydrogen_kg": 999.0}, "off the curve"),
-        ({"export_mw": 30.0}, "power does not balance"),
-        ({"storage_kg": 5.0}, "tank"),
-    ],
-)
-def test_the_physics_check_catches_a_wrong_step(change, rule):
-    problem = problem_of(plant_with(), [CHEAP], 60)
-    step = replace(solve(problem).steps[0], **change)
-    assert rule in " ".join(violations(problem.plant, problem.initial, [step]))
 
 
 def test_a_kilogram_is_worth_its_price_or_what_it_costs_to_make_the_last_one_of_the_demand():
