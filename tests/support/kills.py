@@ -22,6 +22,8 @@ from scheduler.simulation.lockstep import SteppedClock
 from scheduler.simulation.scenario import Scenario
 from tests.support.processes import running, wait_for
 
+CHAINED_DAYS = 3
+
 
 def kill_repeatedly(folder, kills, seed):
     """Returns how many plans were published in all."""
@@ -32,6 +34,11 @@ def kill_repeatedly(folder, kills, seed):
             is_early = kill % 5 == 0 and kill < kills
             lines = [victim.stdout.readline() for _ in range(1 if is_early else 3)]
             assert all(lines), "the daemon did not come back"
+            # Each of the rest gets as far as a new plan, however slow the machine, and the last to days that chain.
+            while not (is_early or _has_progressed(lines, announced, days=CHAINED_DAYS if kill == kills else 1)):
+                lines.append(victim.stdout.readline())
+                assert lines[-1], "the daemon ended by itself"
+                assert len(lines) < 24 * (CHAINED_DAYS + 1), "the daemon has stopped planning"
             time.sleep(chance.uniform(0, 0.6) if kill < kills else 0)
             victim.send_signal(psutil.signal.SIGSTOP)
             children = psutil.Process(victim.pid).children()
@@ -53,6 +60,12 @@ def kill_repeatedly(folder, kills, seed):
         assert later["steps"][0]["start"] == last["end"]
     assert not list(folder.glob("*damaged*"))
     return len(announced)
+
+
+def _has_progressed(lines, announced, days):
+    """Whether these ticks announce a new plan, and so many days have had one. A plan's id begins with its day."""
+    plan_ids = announced.union(*(json.loads(line)["plans"] for line in lines))
+    return plan_ids > announced and len({plan_id[:10] for plan_id in plan_ids}) >= days
 
 
 def _is_alive(process):
