@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test test-install test-systemd test-floors lint bench bench-plant soak docs lock
+.PHONY: demo install test test-install test-systemd test-floors lint bench bench-plant soak mutants docs lock
 
 demo: .venv/installed
 	$(BIN)/h2sched demo $(ARGS)
@@ -42,12 +42,16 @@ bench-plant: .venv/installed-dev
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.bench.soak $(ARGS)
 
+mutants: .venv/installed-mutants
+	$(BIN)/python -m tests.bench.mutants $(ARGS)
+
 docs: .venv/installed-dev
 	$(BIN)/python -m tests.support.reference
 
 lock: .venv/installed-dev
 	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements.lock
 	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements-dev.lock --extra dev -c requirements.lock
+	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements-mutants.lock --extra mutants -c requirements-dev.lock
 
 .venv/installed: pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "h2sched needs Python 3.11 or later; try: make PYTHON=python3.11")'
@@ -59,4 +63,8 @@ lock: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed requirements-dev.lock
 	$(PIP) --no-deps -r requirements-dev.lock
+	@touch $@
+
+.venv/installed-mutants: .venv/installed-dev requirements-mutants.lock
+	$(PIP) --no-deps -r requirements-mutants.lock
 	@touch $@
