@@ -4,10 +4,11 @@ import contextlib
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 from adapters.secrets import Secrets
 from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, day_bounds, edges_between
+from model.milp.solve import solve
 from model.operation.telemetry import RefusedError
 from model.plant.state import State
 from model.series import Series
@@ -63,8 +64,9 @@ class Trial:
     def __exit__(self, *_):
         self._running.close()
 
-    def restart(self):
+    def restart(self, after=timedelta(0)):
         self.__exit__()
+        self.clock.time += after
         self.__enter__()
 
     @property
@@ -89,6 +91,10 @@ class Trial:
 
     def results(self, days_back=0):
         return self.http.get(f"/api/v1/results/{self.service.context.today - days_back * DAY}").json
+
+    def post(self, path, **body):
+        answer = self.http.post(f"/api/v1/{path}", json=body, headers=TOKEN)
+        assert answer.status_code < 300, answer.text
 
     def acknowledge(self, kind):
         for alarm in self.alarms:
@@ -125,6 +131,15 @@ class Trial:
             if stored.plan.plan_id not in self._plan_ids:
                 self._plan_ids.add(stored.plan.plan_id)
                 score.plans[day, stored.plan.revision.trigger] += 1
+
+
+class QuickTrial(Trial):
+    """It solves in this process, since starting the solver's own takes longer than a short trial does."""
+
+    def __enter__(self):
+        super().__enter__()
+        self.service.planner.solver.solve = solve
+        return self
 
 
 def steady(price_eur_mwh=10.0, wind_mw=80.0, forecast_mw=None):
