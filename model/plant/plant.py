@@ -141,6 +141,11 @@ class Plant(Section):
         return self.electrolyzer.capacity_mw + self.compressor.mwh_per_kg * self.electrolyzer.full_load_kg_h
 
     @property
+    def tank_scale_kg(self) -> float:
+        """What thresholds on hydrogen are shares of: the tank, or if that is tiny, four hours at full load."""
+        return max(self.storage.capacity_kg, 4 * self.electrolyzer.full_load_kg_h)
+
+    @property
     def max_storage_reading_kg(self) -> float:
         """Warm gas and gauge error can show a tank a little above its capacity, but not far above."""
         return 1.1 * self.storage.capacity_kg

@@ -95,7 +95,7 @@ class ClosedLoop:
         self._last_state = interval.state
         sold_mw = control.plan.position_mw(control.step)
         return _as_step(
-            self._config,
+            self._config.plant,
             interval,
             before=before,
             price_eur_mwh=self._history.prices_eur_mwh.at(now) or 0.0,
@@ -107,12 +107,12 @@ class ClosedLoop:
         """The load is left out: the last step's would be taken for the present one."""
         message = self._instruments.read(now, self._step)
         del message["electrolyzer_mw"]
-        judged = validate(message, ranges(self._config), now, max_age=self._step)
+        judged = validate(message, ranges(self._config.plant), now, max_age=self._step)
         self._readings = self._readings.updated(judged.readings, now)
 
     def _control(self, now: datetime) -> Situation:
         plans = [self._plans[day] for day in sorted(self._plans)]
-        forecasts_mw = {name: self._inputs.of(name).series for name in self._config.generators}
+        forecasts_mw = {name: self._inputs.of(name).series for name in self._config.plant.generators}
         known = Known(plans, (), self._readings, prices_eur_mwh=self._inputs.prices.series, forecasts_mw=forecasts_mw)
         control = advance(self._config, self._memory, known, now)
         self._memory = control.memory
@@ -189,7 +189,7 @@ class ClosedLoop:
             days = days_to_ask(config, kind, last - DAY, last if kind == "prices" else last + DAY)
             held = self._inputs.of(kind)
             wanted = [day for day in days if day not in held.by_day or (kind == "prices" and day >= last - DAY)]
-            parts = {day: series.between(*span_of(config, [day])).trimmed() for day in wanted}
+            parts = {day: series.between(*span_of(config.plant, [day])).trimmed() for day in wanted}
             news = {day: DayInput.of(Origin("file", now), part) for day, part in parts.items() if len(part.values)}
             self._inputs = self._inputs.with_days(kind, held.updated(news, days[0], days[-1]))
 

@@ -35,7 +35,7 @@ def acknowledge_alarm(config: Config, alarm_id: int) -> None:
 
 def _print_table(config: Config, alarms: list[Alarm]) -> None:
     def clock(moment: datetime | None) -> str:
-        return "" if moment is None else f"{moment.astimezone(config.site.zone):%Y-%m-%d %H:%M}"
+        return "" if moment is None else f"{moment.astimezone(config.plant.site.zone):%Y-%m-%d %H:%M}"
 
     rows = (
         [

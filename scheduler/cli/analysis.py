@@ -29,15 +29,16 @@ def print_study(
     form: Format,
     out: Path | None,
 ) -> None:
+    plant = config.plant
     cases = list(dict.fromkeys(map(Case.parse, names.split(","))))
     history, tables = read_history(config, files)
     period = prepare(config, tables, first=first, last=last, out=out)
-    days = period.as_days(config.plant, history)
+    days = period.as_days(plant, history)
     gap = config.planning.mip_gap if "mip_gap" in config.planning.model_fields_set else None
     with progress_bar() as progress:
         bar = progress.add_task("Solving the cases", total=len(cases))
-        schedules = run_cases(config.plant, days, cases, gap=gap, seconds=seconds, done=lambda: progress.advance(bar))
-    study = Study(config.plant, period, schedules)
+        schedules = run_cases(plant, days, cases, gap=gap, seconds=seconds, done=lambda: progress.advance(bar))
+    study = Study(plant, period, schedules)
     if form is Format.JSON:
         print_json(study_document(study))
     else:
@@ -54,7 +55,7 @@ def prepare(
 ) -> Period:
     """The days that the tables share. A folder that will not do is refused before the work."""
     period = Period.within(config.plant, tables, first, last)
-    log.info("%s to %s, in days of %s", period.first, period.last, config.site.timezone)
+    log.info("%s to %s, in days of %s", period.first, period.last, config.plant.site.timezone)
     if out:
         try:
             out.mkdir(parents=True, exist_ok=True)

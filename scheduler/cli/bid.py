@@ -38,20 +38,19 @@ SHOWN_RISES = 4
 def print_bid(
     config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, form: BidFormat
 ) -> None:
+    plant = config.plant
     now = wall_clock()
     start, end = day_bounds(day, MARKET_TIME)
     if files.prices is None:
-        last_known = min(day - DAY, day_of(now, config.site.zone))
+        last_known = min(day - DAY, day_of(now, plant.site.zone))
         history, _ = gather(config, "prices", None, day=last_known, span=(start, start), now=now)
     else:
         history = read_table(config, "prices", files.prices).series
     forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
 
     # Where the market's day begins within the plant's, the hours before it are taken to have delivered their share.
-    midnight, next_midnight = day_bounds(day_of(start, config.site.zone), config.site.zone)
-    share_kg = demand_kg(config, day_of(start, config.site.zone), ()) * (
-        (start - midnight) / (next_midnight - midnight)
-    )
+    midnight, next_midnight = day_bounds(day_of(start, plant.site.zone), plant.site.zone)
+    share_kg = demand_kg(plant, day_of(start, plant.site.zone), ()) * ((start - midnight) / (next_midnight - midnight))
     request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
     problem = bid_problem(config, plan_inputs(history, forecasts, balance_mwh), request)
     with ChildSolver() as solver:
@@ -70,7 +69,7 @@ def give_position(config: Config, day: date, path: Path | None, nothing_sold: bo
         raise InputError("give either a FILE with the accepted volumes, or --nothing-sold")
     try:
         volumes_mw = None if path is None else _read_volumes(config, day, path)
-        position = Position.of(config, day, volumes_mw, now=wall_clock(), by=user_name())
+        position = Position.of(config.plant, day, volumes_mw, now=wall_clock(), by=user_name())
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     Store(config.service.state_dir).market.add_position(position)

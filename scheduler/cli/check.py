@@ -58,9 +58,10 @@ def check_for_reload(config: Config) -> None:
 def _findings(
     config: Config, path: Path | None, secrets: Secrets, *, sources: Sources, offline: bool
 ) -> Iterator[Finding]:
+    plant = config.plant
     yield _user()
-    site = f"{config.site.bidding_zone}, {config.site.timezone}"
-    yield Finding("ok", "configuration", f"{path or 'built in'}: {config.describe()}; {site}")
+    site = f"{plant.site.bidding_zone}, {plant.site.timezone}"
+    yield Finding("ok", "configuration", f"{path or 'built in'}: {plant.describe()}; {site}")
     for misfit in misfits(config):
         yield Finding("warning", "configuration", misfit)
     for name in NAMES:
@@ -145,13 +146,15 @@ def _state_folder(folder: Path) -> Finding:
 
 
 def _solver(config: Config) -> Finding:
+    plant = config.plant
     now = wall_clock()
     days = split_into_days(
-        config.plant, [Slot(now, now + HOUR, 0.0, config.wind.capacity_mw, solar_mw=config.solar.capacity_mw)]
+        plant,
+        [Slot(now, now + HOUR, 0.0, plant.wind.capacity_mw, solar_mw=plant.solar.capacity_mw)],
     )
     try:
         with ChildSolver() as solver:
-            solver.solve(Problem(config.plant, PlantState(), days))
+            solver.solve(Problem(plant, PlantState(), days))
     except H2schedError as error:
         return Finding("FAILED", "solver", str(error))
     return Finding("ok", "solver", "CBC plans a trial hour for this plant")
@@ -159,8 +162,8 @@ def _solver(config: Config) -> Finding:
 
 def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
     now = wall_clock()
-    today = day_of(now, config.site.zone)
-    kinds: list[InputKind] = ["prices", *config.generators]
+    today = day_of(now, config.plant.site.zone)
+    kinds: list[InputKind] = ["prices", *config.plant.generators]
     for kind in kinds:
         has_one = False
         for source in getattr(sources, kind):

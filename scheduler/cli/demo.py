@@ -87,11 +87,12 @@ def run_demo(source: ConfigSource, options: DemoOptions) -> None:
 
 def _days(config: Config, options: DemoOptions, tables: list[Table]) -> tuple[date, date | None]:
     """The first, and the last if there is one."""
+    plant = config.plant
     first = options.first_day
     if first is None:
-        first = shared_days(config.plant, tables)[0] if tables else day_of(wall_clock(), config.site.zone)
+        first = shared_days(plant, tables)[0] if tables else day_of(wall_clock(), plant.site.zone)
     last = first + (options.days - 1) * DAY if options.days else None
-    return first, Period.within(config.plant, tables, first, last).last if tables else last
+    return first, Period.within(plant, tables, first, last).last if tables else last
 
 
 def _in_the_prices_steps(scenario: Scenario, step: timedelta) -> Scenario:

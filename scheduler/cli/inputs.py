@@ -31,11 +31,12 @@ PATIENCE = timedelta(minutes=2)
 
 
 def initial_state(config: Config, storage_kg: float, state_name: str = "on") -> PlantState:
+    plant = config.plant
     state = State(state_name)
-    if not 0 <= storage_kg <= config.max_storage_reading_kg:
-        raise InputError(f"--storage-kg: give a level from 0 to the tank's {config.storage.capacity_kg:g} kg")
-    if nearest_state(config.electrolyzer, state) is not state:
-        raise InputError(f"--state: a plant with the states {config.electrolyzer.states} has no state {state}")
+    if not 0 <= storage_kg <= plant.max_storage_reading_kg:
+        raise InputError(f"--storage-kg: give a level from 0 to the tank's {plant.storage.capacity_kg:g} kg")
+    if nearest_state(plant.electrolyzer, state) is not state:
+        raise InputError(f"--state: a plant with the states {plant.electrolyzer.states} has no state {state}")
     return PlantState(storage_kg, state)
 
 
@@ -53,7 +54,7 @@ def read_table(config: Config, kind: InputKind | Literal["imbalance"], path: Pat
 
 def read_history(config: Config, files: Files) -> tuple[History, list[Table]]:
     """Raises InputError unless there are prices, and a file for each of the plant's generators."""
-    for name in ("prices", *config.generators):
+    for name in ("prices", *config.plant.generators):
         if getattr(files, name) is None:
             otherwise = "" if name == "prices" else f", or --set {name}.capacity_mw=0 if there is no such farm"
             raise InputError(f"give --{name} FILE{otherwise}")
@@ -77,17 +78,17 @@ def gather_forecasts(
     return {
         name: gather(config, name, path, day=day, span=span, now=now)
         for name, path in paths.items()
-        if path is not None or name in config.generators
+        if path is not None or name in config.plant.generators
     }
 
 
 def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetime) -> InputDays:
     """A day from one source, with its history and, for the wind, its look-ahead. Raises SourceError."""
     days = days_to_ask(config, kind, day, day)
-    reply = _fetch_patiently(source, span_of(config, days), now)
+    reply = _fetch_patiently(source, span_of(config.plant, days), now)
     accepted = accept_reply(config, kind, reply, source=source.name, held=InputDays(), days=days, now=now)
     if day not in accepted.given:
-        raise SourceError(why_not_given(config, kind, accepted, day))
+        raise SourceError(why_not_given(config.plant, kind, accepted, day))
     return InputDays(accepted.changed)
 
 

@@ -14,7 +14,7 @@ from scheduler.config.schema import Config
 
 def print_ledger(config: Config, month: date, form: PlanFormat) -> None:
     days = stored_results(config, Store(config.service.state_dir), *days_of_month(month))
-    ledger = ledger_of_results(config, days)
+    ledger = ledger_of_results(config.plant, days)
     assert ledger, "a month without results has been refused"
     if form is PlanFormat.JSON:
         print_json(to_plain(ledger))

@@ -64,7 +64,7 @@ def _cut_off_from_the_real_plant(config: Config, source: ConfigSource) -> Config
 
 def _default_start(config: Config, options: DemoOptions, tables: list[Table]) -> datetime:
     day = options.first_day or (shared_days(config.plant, tables)[0] if tables else None)
-    return wall_clock() if day is None else day_bounds(day, config.site.zone)[0]
+    return wall_clock() if day is None else day_bounds(day, config.plant.site.zone)[0]
 
 
 def _time_of(line: bytes) -> datetime | None:

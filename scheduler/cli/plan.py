@@ -24,7 +24,7 @@ def print_plan(
     config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, form: PlanFormat
 ) -> None:
     now = wall_clock().replace(microsecond=0)
-    start, end = day_bounds(day, config.site.zone)
+    start, end = day_bounds(day, config.plant.site.zone)
     prices, price_origin = gather(config, "prices", files.prices, day=day, span=(start, end), now=now)
     forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
     # A file may hold later prices, which nobody knew when this day was planned.
@@ -42,15 +42,16 @@ def print_plan(
 
 
 def _print_table(config: Config, plan: Plan) -> None:
+    plant = config.plant
     totals = plan.totals
     solver = plan.solver
     initial = plan.initial
-    print(f"Plan for {plan.delivery_day} ({config.site.timezone}), from {initial.storage_kg:,.0f} kg, {initial.state}")
+    print(f"Plan for {plan.delivery_day} ({plant.site.timezone}), from {initial.storage_kg:,.0f} kg, {initial.state}")
     rows = (
         [
-            f"{step.start.astimezone(config.site.zone):%H:%M}",
+            f"{step.start.astimezone(plant.site.zone):%H:%M}",
             f"{step.price_eur_mwh:.2f}",
-            *(f"{getattr(step, f'{name}_mw'):.1f}" for name in config.generators),
+            *(f"{getattr(step, f'{name}_mw'):.1f}" for name in plant.generators),
             step.state,
             *(f"{mw:.1f}" for mw in (step.electrolyzer_mw, step.net_export_mw, step.curtailed_mw)),
             *(f"{kg:,.0f}" for kg in (step.hydrogen_kg, step.delivered_kg, step.storage_kg)),
@@ -61,7 +62,7 @@ def _print_table(config: Config, plan: Plan) -> None:
     power_columns = [
         "Time",
         "Price\nEUR/MWh",
-        *(f"{name.capitalize()}\nMW" for name in config.generators),
+        *(f"{name.capitalize()}\nMW" for name in plant.generators),
         "State",
         "Load\nMW",
         "Export\nMW",
@@ -70,7 +71,7 @@ def _print_table(config: Config, plan: Plan) -> None:
     print_table(
         [*power_columns, "Made\nkg", "Delivered\nkg", "Tank\nkg", "Why"],
         rows,
-        text_columns=(0, 2 + len(config.generators), 9 + len(config.generators)),
+        text_columns=(0, 2 + len(plant.generators), 9 + len(plant.generators)),
     )
     short = f", {totals.shortfall_kg:,.0f} kg SHORT" if totals.shortfall_kg else ""
     print(f"\nProfit    EUR {totals.profit_eur:,.2f}")

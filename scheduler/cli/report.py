@@ -66,7 +66,7 @@ def stored_results(config: Config, store: Store, first: date, last: date) -> lis
     if not found:
         span = f"they run from {recorded[0]} to {recorded[-1]}" if recorded else "none has been recorded yet"
         raise InputError(f"there are no results for those days; {span}")
-    return [day_results(config, day, steps, _now_for(day, steps, recorded[-1])) for day, steps in found.items()]
+    return [day_results(config.plant, day, steps, _now_for(day, steps, recorded[-1])) for day, steps in found.items()]
 
 
 def _now_for(day: date, steps: list[Result], last_recorded: date) -> datetime:

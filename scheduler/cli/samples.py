@@ -28,19 +28,20 @@ def write_samples(config: Config, folder: Path, *, first: date, days: int, seed:
 
 def _tables(config: Config, first: date, last: date, seed: int) -> dict[str, tuple[str, Series]]:
     """By file name, the column and its values. They cover both the plant's days and the market's."""
-    scenario = Scenario.synthetic(config.plant, seed, FORECAST_ERROR)
-    start = min(day_bounds(first, zone)[0] for zone in (config.site.zone, MARKET_TIME))
-    end = max(day_bounds(last, zone)[1] for zone in (config.site.zone, MARKET_TIME))
+    plant = config.plant
+    scenario = Scenario.synthetic(plant, seed, FORECAST_ERROR)
+    start = min(day_bounds(first, zone)[0] for zone in (plant.site.zone, MARKET_TIME))
+    end = max(day_bounds(last, zone)[1] for zone in (plant.site.zone, MARKET_TIME))
     assert scenario.imbalance_prices and scenario.wind_mw and scenario.solar_mw
     tables = {
         "prices.csv": ("price_eur_mwh", scenario.prices_eur_mwh(start, end)),
         "imbalance-prices.csv": ("imbalance_price_eur_mwh", scenario.imbalance_prices(start, end)),
     }
-    midnights = [day_bounds(day, config.site.zone) for day in days_between(first - DAY, last + DAY)]
-    for name in config.generators:
+    midnights = [day_bounds(day, plant.site.zone) for day in days_between(first - DAY, last + DAY)]
+    for name in plant.generators:
         real = scenario.wind_mw if name == "wind" else scenario.solar_mw
         # Each day's forecast is as of noon the day before.
-        forecasts = [scenario.forecast_mw(config, *day, day[0] - DAY / 2, generator=name) for day in midnights]
+        forecasts = [scenario.forecast_mw(plant, *day, day[0] - DAY / 2, generator=name) for day in midnights]
         tables[f"{name}.csv"] = (f"{name}_mw", real(start, end))
         tables[f"{name}-forecast.csv"] = (f"{name}_mw", Series.overlay(forecasts).between(start, end))
     return tables

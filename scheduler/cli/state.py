@@ -21,9 +21,9 @@ def send_measurement(config: Config, message: Mapping[str, object]) -> None:
     store = _store(config)
     now = wall_clock()
     held = store.measurements.latest().amounts.get("storage_kg")
-    is_overfull = held is not None and held.value > config.max_storage_reading_kg
+    is_overfull = held is not None and held.value > config.plant.max_storage_reading_kg
     try:
-        limits = ranges(config, held.value if held is not None and is_overfull else 0.0)
+        limits = ranges(config.plant, held.value if held is not None and is_overfull else 0.0)
         judged = validate(message, limits, now, max_age=config.telemetry.max_age)
     except RefusedError as error:
         store.measurements.count(error.refusal)
@@ -41,11 +41,12 @@ def send_measurement(config: Config, message: Mapping[str, object]) -> None:
 def give_override(
     config: Config, request: Mapping[str, object], start: str | None = None, end: str | None = None
 ) -> None:
+    plant = config.plant
     now = wall_clock().replace(microsecond=0)
     if end is not None:
-        begins = instructions.parse_time(config, "--from", start, now) if start else now
-        request = {**request, "start": begins, "end": instructions.parse_time(config, "--until", end, begins)}
-    _print_overrides(config, [instructions.give(config, _store(config), request, by=user_name(), now=now)])
+        begins = instructions.parse_time(plant, "--from", start, now) if start else now
+        request = {**request, "start": begins, "end": instructions.parse_time(plant, "--until", end, begins)}
+    _print_overrides(config, [instructions.give(plant, _store(config), request, by=user_name(), now=now)])
 
 
 def cancel_override(config: Config, override_id: int) -> None:
@@ -55,9 +56,9 @@ def cancel_override(config: Config, override_id: int) -> None:
 
 def print_overrides(config: Config, everything: bool, form: Format) -> None:
     now = wall_clock()
-    overrides = [each for each in _store(config).overrides.all() if everything or each.is_standing(config, now)]
+    overrides = [each for each in _store(config).overrides.all() if everything or each.is_standing(config.plant, now)]
     if form is Format.JSON:
-        print_json([instructions.describe(config, override, now) for override in overrides])
+        print_json([instructions.describe(config.plant, override, now) for override in overrides])
     elif overrides:
         _print_overrides(config, overrides)
     else:
@@ -78,7 +79,8 @@ def _store(config: Config) -> Store:
 def _print_overrides(config: Config, overrides: list[Override]) -> None:
     def row(entry: dict[str, Any]) -> list[str]:
         times = (
-            datetime.fromisoformat(entry[key]).astimezone(config.site.zone) for key in ("start", "end", "created_at")
+            datetime.fromisoformat(entry[key]).astimezone(config.plant.site.zone)
+            for key in ("start", "end", "created_at")
         )
         start, end, given = (f"{time:%Y-%m-%d %H:%M}" for time in times)
         status = entry["status"] + (f" by {entry['cancelled_by']}" if entry["cancelled_by"] else "")
@@ -92,7 +94,7 @@ def _print_overrides(config: Config, overrides: list[Override]) -> None:
             entry["note"],
         ]
 
-    rows = (row(instructions.describe(config, override, wall_clock())) for override in overrides)
+    rows = (row(instructions.describe(config.plant, override, wall_clock())) for override in overrides)
     print_table(["Id", "Override", "From", "Until", "Status", "Given", "Note"], rows, text_columns=range(7))
 
 

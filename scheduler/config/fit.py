@@ -10,26 +10,28 @@ USUAL_START_EUR_MW = 50
 
 def misfits(config: Config) -> Iterator[str]:
     """Each begins with the key to look at."""
+    plant = config.plant
     yield from _of_hydrogen(config)
     yield from _of_the_electrolyzer(config)
-    if config.solar.capacity_mw and (abs(config.solar.azimuth_deg) > 135) == (config.site.latitude > 0):
+    if plant.solar.capacity_mw and (abs(plant.solar.azimuth_deg) > 135) == (plant.site.latitude > 0):
         yield "solar.azimuth_deg: these panels face away from the sun; 0 is south, and 180 north"
-    if config.replan.storage_kg is not None and config.replan.storage_kg > config.storage.capacity_kg / 4 > 0:
+    if config.replan.storage_kg is not None and config.replan.storage_kg > plant.storage.capacity_kg / 4 > 0:
         yield (
-            f"replan.storage_kg: {config.replan.storage_kg:g} kg is much of a {config.storage.capacity_kg:g} kg tank, "
+            f"replan.storage_kg: {config.replan.storage_kg:g} kg is much of a {plant.storage.capacity_kg:g} kg tank, "
             "so its level would hardly ever cause a re-plan; remove the key"
         )
-    if config.replan.wind_mw is not None and config.replan.wind_mw > config.generation_mw / 3 > 0:
+    if config.replan.wind_mw is not None and config.replan.wind_mw > plant.generation_mw / 3 > 0:
         yield (
-            f"replan.wind_mw: {config.replan.wind_mw:g} MW is much of a {config.generation_mw:g} MW farm, so a new "
+            f"replan.wind_mw: {config.replan.wind_mw:g} MW is much of a {plant.generation_mw:g} MW farm, so a new "
             "forecast would hardly ever cause a re-plan; remove the key"
         )
 
 
 def _of_hydrogen(config: Config) -> Iterator[str]:
-    tank = config.storage
-    demand_kg = config.hydrogen.usual_demand_kg
-    daily_kg = config.hydrogen.hours_a_day * tank.max_outflow_kg_h
+    plant = config.plant
+    tank = plant.storage
+    demand_kg = plant.hydrogen.usual_demand_kg
+    daily_kg = plant.hydrogen.hours_a_day * tank.max_outflow_kg_h
     if tank.capacity_kg > 0 and daily_kg < demand_kg:
         yield (
             f"storage.max_outflow_kg_h: the tank gives at most {daily_kg:,.0f} kg a day, so a day "
@@ -37,17 +39,18 @@ def _of_hydrogen(config: Config) -> Iterator[str]:
         )
     if 0 < tank.capacity_kg < demand_kg:
         yield f"storage.capacity_kg: the tank holds less than a day's demand of {demand_kg:,.0f} kg"
-    if tank.capacity_kg > 24 * 30 * config.electrolyzer.full_load_kg_h:
+    if tank.capacity_kg > 24 * 30 * plant.electrolyzer.full_load_kg_h:
         yield "storage.capacity_kg: it takes over a month at full load to fill; is it this plant's tank?"
-    if config.service.initial_storage_kg > config.max_storage_reading_kg:
+    if config.service.initial_storage_kg > plant.max_storage_reading_kg:
         yield "service.initial_storage_kg: it is more than storage.capacity_kg holds"
 
 
 def _of_the_electrolyzer(config: Config) -> Iterator[str]:
-    unit = config.electrolyzer
+    plant = config.plant
+    unit = plant.electrolyzer
     if (
         config.wind_margin_mw > unit.capacity_mw / 4
-        or config.supply_mw(config.generation_mw) < unit.min_load_mw + config.wind_margin_mw
+        or plant.supply_mw(plant.generation_mw) < unit.min_load_mw + config.wind_margin_mw
     ):
         yield (
             f"setpoint.wind_margin_mw: after a lull, production would wait for "

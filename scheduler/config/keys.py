@@ -27,7 +27,13 @@ _ADVICE = {
 
 @cache
 def all_keys() -> dict[str, FieldInfo]:
-    return dict(_keys_of(Config, ""))
+    return {key.removeprefix("plant."): field for key, field in _keys_of(Config, "")}
+
+
+def place_of(error: ErrorDetails) -> list[str]:
+    """The sections and the key that an error is about, as a file has them."""
+    place = [part for part in error["loc"] if isinstance(part, str)]
+    return place[1:] if place[:1] == ["plant"] else place
 
 
 def _keys_of(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, FieldInfo]]:
@@ -40,7 +46,7 @@ def _keys_of(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, Field
 
 def explain(error: ErrorDetails) -> str:
     """One line that names the key, what is wrong with it and what to do."""
-    key = ".".join(str(part) for part in error["loc"] if isinstance(part, str))
+    key = ".".join(place_of(error))
     found = error["input"]
     if error["type"] == "extra_forbidden":
         return f"{key}: unknown key; {_suggest_key(key, found)}"

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from adapters.text import decode
 from model.errors import InputError
-from scheduler.config.keys import all_keys, explain
+from scheduler.config.keys import all_keys, explain, place_of
 from scheduler.config.schema import Config
 
 DEFAULT_FILE = Path("config.toml")
@@ -59,7 +59,7 @@ class ConfigSource:
             try:
                 return Config.model_validate(values), str(refusal).splitlines()
             except ValidationError as error:
-                place = [part for part in error.errors()[0]["loc"] if isinstance(part, str)]
+                place = place_of(error.errors()[0])
                 if self.sets(".".join(place)):
                     break
                 _drop(values, place)

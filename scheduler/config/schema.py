@@ -98,7 +98,8 @@ class ServiceSettings(Section):
     )
 
 
-class Config(Plant):
+class Config(Section):
+    plant: Plant = Field(default_factory=Plant.model_construct)
     planning: PlanningSettings = Field(default_factory=PlanningSettings.model_construct)
     bidding: Bidding = Field(default_factory=Bidding.model_construct)
     replan: ReplanSettings = Field(default_factory=ReplanSettings.model_construct)
@@ -111,6 +112,13 @@ class Config(Plant):
     mqtt: MqttSettings = Field(default_factory=MqttSettings.model_construct)
     modbus: ModbusSettings = Field(default_factory=ModbusSettings.model_construct)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_the_plant(cls, sections: dict[str, object]) -> dict[str, object]:
+        """A file has the plant's sections at its top, beside the others."""
+        own = {name: sections[name] for name in sections if name in cls.model_fields and name != "plant"}
+        return {"plant": {name: sections[name] for name in sections if name not in own}, **own}
+
     @model_validator(mode="after")
     def _check_across_sections(self) -> Self:
         for kind in ("prices", "wind", "solar", "imbalance"):
@@ -121,42 +129,35 @@ class Config(Plant):
     def with_settings(self, section: str, **values: object) -> "Config":
         """A copy with other values in one section. They are not checked."""
         sections = {name: getattr(self, name) for name in type(self).model_fields}
+        if section in Plant.model_fields:
+            values = {section: getattr(self.plant, section).model_copy(update=values)}
+            section = "plant"
         return Config.model_construct(**sections | {section: sections[section].model_copy(update=values)})
 
     @property
     def safe_state(self) -> State:
         """`setpoint.safe_state`, or what stands in for it in this plant."""
-        return nearest_state(self.electrolyzer, State(self.setpoint.safe_state))
-
-    @property
-    def tank_scale_kg(self) -> float:
-        """What thresholds on hydrogen are shares of: the tank, or if that is tiny, four hours at full load."""
-        return max(self.storage.capacity_kg, 4 * self.electrolyzer.full_load_kg_h)
+        return nearest_state(self.plant.electrolyzer, State(self.setpoint.safe_state))
 
     # The default shares are those that 300 kg, 5 MW and 1 MW are of the paper's plant.
 
     @property
     def replan_storage_kg(self) -> float:
-        return self.replan.storage_kg or self.tank_scale_kg * 300 / 22_000
+        return self.replan.storage_kg or self.plant.tank_scale_kg * 300 / 22_000
 
     @property
     def replan_wind_mw(self) -> float:
-        return self.replan.wind_mw or self.generation_mw * 5 / 104.5
+        return self.replan.wind_mw or self.plant.generation_mw * 5 / 104.5
 
     @property
     def wind_margin_mw(self) -> float:
         given_mw = self.setpoint.wind_margin_mw
-        return self.electrolyzer.capacity_mw / 52.25 if given_mw is None else given_mw
+        return self.plant.electrolyzer.capacity_mw / 52.25 if given_mw is None else given_mw
 
     @property
     def start_timeout(self) -> timedelta:
-        usual_minutes = max(3 * self.electrolyzer.cold_start_minutes, 60)
+        usual_minutes = max(3 * self.plant.electrolyzer.cold_start_minutes, 60)
         return timedelta(minutes=self.supervision.start_timeout_minutes or usual_minutes)
-
-    @cached_property
-    def plant(self) -> Plant:
-        """The plant alone, as it goes to the solver and into the store."""
-        return Plant.model_construct(**{name: getattr(self, name) for name in Plant.model_fields})
 
     @cached_property
     def planning_digest(self) -> str:

@@ -1,5 +1,6 @@
 """Stopping production at a full tank, whatever the plan expects the customer to take."""
 
+from model.plant.plant import Plant
 from scheduler.config.schema import Config
 from scheduler.control.sensors.estimate import Estimate
 from scheduler.control.sensors.tank import Tank
@@ -9,22 +10,23 @@ OVER = 0.003
 RESUME_BELOW = 0.02
 
 
-def highest_kg(config: Config, tank: Tank) -> float:
+def highest_kg(plant: Plant, tank: Tank) -> float:
     """How far the estimate may rise without the true level passing the capacity."""
-    return max(config.storage.capacity_kg - tank.margin_kg, 0.0)
+    return max(plant.storage.capacity_kg - tank.margin_kg, 0.0)
 
 
 def is_brimful(config: Config, estimate: Estimate, was_brimful: bool) -> bool:
     """A full tank is no trouble while the customer takes all that is made. This is one that would go on rising."""
+    plant = config.plant
     tank = estimate.tank
-    scale_kg = config.tank_scale_kg
+    scale_kg = plant.tank_scale_kg
     level_kg = tank.level_kg
     if tank.believed is not None and tank.trust(config, estimate.time) == "measured":
         level_kg = min(level_kg, tank.believed.value + 4 * tank.noise_kg + OVER * scale_kg)
     top_kg = tank.ceiling_kg - tank.margin_kg
     if was_brimful:
-        return level_kg > max(top_kg - RESUME_BELOW * scale_kg, 0.0) and level_kg > config.storage.capacity_kg * 0.9
+        return level_kg > max(top_kg - RESUME_BELOW * scale_kg, 0.0) and level_kg > plant.storage.capacity_kg * 0.9
     if estimate.customer.is_taking_less:
-        next_minutes_kg = config.electrolyzer.full_load_kg_h * 2 / 60
+        next_minutes_kg = plant.electrolyzer.full_load_kg_h * 2 / 60
         return level_kg > top_kg - next_minutes_kg
     return level_kg > tank.ceiling_kg + OVER * scale_kg + tank.uncertainty_kg

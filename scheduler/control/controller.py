@@ -7,6 +7,7 @@ from model.days import HOUR
 from model.operation.alarm import Condition
 from model.operation.result import Result
 from model.operation.setpoint import Setpoint
+from model.plant.plant import Plant
 from model.plant.state import PlantState, State, nearest_state
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.plan import Plan
@@ -74,14 +75,12 @@ class ControlState:
     def is_locked_out(self) -> bool:
         return self.memory.supervisor.mode is Mode.LOCKED_OUT
 
-    def at_step_end(self, config: Config) -> PlantState:
+    def at_step_end(self, plant: Plant) -> PlantState:
         """The state in which the next step will begin. It is exactly the plan's if nothing has departed from that."""
         assert self.plan and self.step
         planned = self.plan.state_at(self.step.end)
         hours = (self.step.end - self.time) / HOUR
-        inventory = self.inventory.plus(
-            config, self.point.stored_kg_h * hours, self.point.delivered_kg_h(config) * hours
-        )
+        inventory = self.inventory.plus(plant, self.point.stored_kg_h * hours, self.point.delivered_kg_h(plant) * hours)
         ahead = replace(inventory, time=self.step.end).with_spell(self.actual)
         return replace(
             ahead,
@@ -90,22 +89,23 @@ class ControlState:
         )
 
     def setpoint(self, config: Config, heartbeat: int, demo: bool) -> Setpoint:
+        plant = config.plant
         point = self.point
         issued_at = self.time.replace(microsecond=0)
         limits = self.memory.command.limits
         generated = self.generated
-        load_mw = point.consumption_mw(config)
+        load_mw = point.consumption_mw(plant)
         reason = with_curtailment(
             point.reason,
-            config,
+            plant,
             self.slot,
-            export_mw=config.grid.flows_mw(generated.total_mw - load_mw, load_mw)[0],
+            export_mw=plant.grid.flows_mw(generated.total_mw - load_mw, load_mw)[0],
             curtailed_mw=self.slot.generation_mw - generated.total_mw,
         )
         return Setpoint(
             state=point.state,
             electrolyzer_mw=round(point.electrolyzer_mw, 6),
-            compressor_mw=round(point.compressor_mw(config), 6),
+            compressor_mw=round(point.compressor_mw(plant), 6),
             wind_mw=round(generated.wind_mw, 6),
             wind_limit_mw=round(limits.wind_mw, 6),
             solar_mw=round(generated.solar_mw, 6),
@@ -129,13 +129,13 @@ def advance(config: Config, last: Memory | None, known: Known, now: datetime) ->
     memory = _under_plan(tracked.memory, plan)
     memory, faults = _supervised(config, memory, known, last)
     # The plant can only have followed what was asked of it before now.
-    following = memory.following.seen(config, memory.command.point, memory.estimate)
+    following = memory.following.seen(config.plant, memory.command.point, memory.estimate)
     if not memory.supervisor.is_warm and memory.command.point.state is State.ON:
         following = Following()  # It is still starting, which has its own timeout.
     not_followed = following.condition(memory.command.point, memory.estimate)
     conditions = [
         not_followed,
-        demand_at_risk(config, plan, memory.estimate) if plan else None,
+        demand_at_risk(config.plant, plan, memory.estimate) if plan else None,
         *memory.estimate.doubts(config),
     ]
     dispatch = Dispatch(config, replace(memory, following=following), known, plan, last_at=last.time if last else now)
@@ -167,21 +167,22 @@ def _under_plan(memory: Memory, plan: Plan | None) -> Memory:
 
 
 def _supervised(config: Config, memory: Memory, known: Known, last: Memory | None) -> tuple[Memory, list[Condition]]:
+    plant = config.plant
     now = memory.time
     longest_pause = max(LATEST_TRIP, timedelta(seconds=config.setpoint.validity_seconds))
     was_left_alone = last is None or abs(now - last.time) > longest_pause
     measured = memory.estimate.measured_generators(config).values()
-    supply_mw = config.supply_mw(sum(generator.believed_mw for generator in measured))
-    is_lull = bool(measured) and supply_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw
+    supply_mw = plant.supply_mw(sum(generator.believed_mw for generator in measured))
+    is_lull = bool(measured) and supply_mw < plant.electrolyzer.min_load_mw + config.wind_margin_mw
     supervisor, faults = memory.supervisor.with_lock(known.is_locked_out, now).observe(
         config,
         memory.estimate.report,
         now,
-        is_excused=was_left_alone or (is_lull and not config.electrolyzer.has_standby),
+        is_excused=was_left_alone or (is_lull and not plant.electrolyzer.has_standby),
     )
     commanded = memory.commanded
     if supervisor.mode is not memory.supervisor.mode and supervisor.since is not None:
-        state = State(supervisor.mode.value) if supervisor.is_warm else nearest_state(config.electrolyzer, State.OFF)
+        state = State(supervisor.mode.value) if supervisor.is_warm else nearest_state(plant.electrolyzer, State.OFF)
         commanded = commanded.then(state, supervisor.since)
     return replace(memory, supervisor=supervisor, commanded=commanded), faults
 
@@ -189,7 +190,7 @@ def _supervised(config: Config, memory: Memory, known: Known, last: Memory | Non
 def _actual_spell(config: Config, memory: Memory, *, is_following: bool) -> Spell:
     supervisor = memory.supervisor
     if supervisor.mode is Mode.STARTING:
-        return Spell(nearest_state(config.electrolyzer, State.STARTING), supervisor.since)
+        return Spell(nearest_state(config.plant.electrolyzer, State.STARTING), supervisor.since)
     is_ramping = is_following and memory.estimate.load_mw is not None
     if is_ramping or supervisor.mode in (Mode.TRIPPED, Mode.LOCKED_OUT):
         return memory.commanded

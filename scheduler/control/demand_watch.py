@@ -2,30 +2,30 @@
 
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import SHORT_SHARE, missed_kg
+from model.plant.plant import Plant
 from model.schedule.plan import Plan
-from scheduler.config.schema import Config
 from scheduler.control.sensors.customer import CAREFUL_PACE_HOURS, Customer
 from scheduler.control.sensors.estimate import Estimate
 
 
-def demand_at_risk(config: Config, plan: Plan, estimate: Estimate) -> Condition | None:
+def demand_at_risk(plant: Plant, plan: Plan, estimate: Estimate) -> Condition | None:
     open_kg = missed_kg(plan.demand_kg, estimate.meter.delivered_kg or 0.0)
-    hours_left = config.delivery_hours_between(estimate.time, plan.end)
+    hours_left = plant.delivery_hours_between(estimate.time, plan.end)
     customer = estimate.customer
-    is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * 24 / config.hydrogen.hours_a_day * hours_left
-    is_owed = open_kg > 0 or config.hydrogen.min_delivery_kg_h > 0
-    if is_owed and plan.totals.shortfall_kg > SHORT_SHARE * max(plan.demand_kg, config.hydrogen.usual_demand_kg):
+    is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * 24 / plant.hydrogen.hours_a_day * hours_left
+    is_owed = open_kg > 0 or plant.hydrogen.min_delivery_kg_h > 0
+    if is_owed and plan.totals.shortfall_kg > SHORT_SHARE * max(plan.demand_kg, plant.hydrogen.usual_demand_kg):
         cause = f"the power and the tank fall {plan.totals.shortfall_kg:,.0f} kg short of it"
-    elif customer.is_taking_less and is_late and _best_rate_kg_h(config, customer) * hours_left < open_kg:
+    elif customer.is_taking_less and is_late and _best_rate_kg_h(plant, customer) * hours_left < open_kg:
         cause = f"{open_kg:,.0f} kg are still open, and the customer takes only {customer.taken_kg_h:,.0f} kg/h"
     else:
         return None
     return Condition(AlarmKind.DEMAND_AT_RISK, f"today's demand is at risk: {cause}", subject=str(plan.delivery_day))
 
 
-def _best_rate_kg_h(config: Config, customer: Customer) -> float:
+def _best_rate_kg_h(plant: Plant, customer: Customer) -> float:
     """What the customer would take if all that the tank can give were offered."""
-    most_kg_h = min(config.storage.max_outflow_kg_h, config.max_delivery_kg_h)
+    most_kg_h = min(plant.storage.max_outflow_kg_h, plant.max_delivery_kg_h)
     if customer.offered_kg_h < 1e-6:
         return most_kg_h
     return customer.taken_kg_h * max(most_kg_h / customer.offered_kg_h, 1.0)

@@ -51,7 +51,7 @@ class Dispatch:
         memory = self._memory
         is_full = is_brimful(config, memory.estimate, memory.is_brimful)
         wanted = self._wanted()
-        point = wanted.idle(config, State.STANDBY, TANK_FULL) if is_full and wanted.state is State.ON else wanted
+        point = wanted.idle(config.plant, State.STANDBY, TANK_FULL) if is_full and wanted.state is State.ON else wanted
         is_stop = self.slot.available_mw == 0 or self.slot.hold_state is State.OFF or point.state is State.OFF
 
         lull = memory.lull.seen(config, self._certain_supply_mw(), self._now)
@@ -80,15 +80,16 @@ class Dispatch:
 
     def _start_made(self, supervisor: Supervisor) -> Literal["cold", "warm"] | None:
         before = self._memory.supervisor.mode
-        if before is Mode.OFF and supervisor.mode is not Mode.OFF and self._config.electrolyzer.has_off:
+        if before is Mode.OFF and supervisor.mode is not Mode.OFF and self._config.plant.electrolyzer.has_off:
             return "cold"
         return "warm" if (before, supervisor.mode) == (Mode.STANDBY, Mode.ON) else None
 
     def _generation_limits(self, point: OperatingPoint, wanted: OperatingPoint) -> Generation:
         config = self._config
-        lacks_power = point.reason in (limited_by(config), too_little(config), WAITING_FOR_WIND)
+        plant = config.plant
+        lacks_power = point.reason in (limited_by(plant), too_little(plant), WAITING_FOR_WIND)
         least_mw = 0.0
-        if config.is_matching and self.step is not None:
+        if plant.is_matching and self.step is not None:
             # What the plan generates for the sake of the balance, and what the stack may not take from the grid.
             least_mw = self.step.generation_mw - self.step.curtailed_mw if self.step.credit_eur_mwh else 0.0
             if point.state is State.ON and self._departs_from_the_plan(point):
@@ -124,14 +125,15 @@ class Dispatch:
             committed_export_mw=self._plan.position_mw(step) if self._plan and step else None,
             credit_eur_mwh=step.credit_eur_mwh if step else 0.0,
         )
-        return apply_overrides(self._config, slot, self._known.overrides)
+        return apply_overrides(self._config.plant, slot, self._known.overrides)
 
     def _wanted(self) -> OperatingPoint:
         config = self._config
+        plant = config.plant
         is_warm = self._memory.supervisor.is_warm
         if self.step is None:
-            safe = OperatingPoint(State.OFF, 0.0).idle(config, config.safe_state, NO_PLAN)
-            return obeying(config, safe, self.slot, is_warm=is_warm, may_run=False)
+            safe = OperatingPoint(State.OFF, 0.0).idle(plant, config.safe_state, NO_PLAN)
+            return obeying(plant, safe, self.slot, is_warm=is_warm, may_run=False)
         point = self.step.operating_point
         if self._measured and self.slot.hold_state is None:
             gusts_mw = sum(each.believed_mw - each.mean_mw for each in self._measured.values() if not each.is_at_limit)
@@ -139,17 +141,18 @@ class Dispatch:
             may_give_back = self._before.storage_kg >= self._open_demand_kg()
             # Standing by for a lull is no choice of state, so it is no reason to go on standing by.
             before = PlantState(state=State.ON) if self._memory.lull.is_stopped else self._before
-            point = steered(config, self.step, self.slot, before, mean_mw=mean_mw, may_give_back=may_give_back)
-        return obeying(config, point, self.slot, is_warm=is_warm, may_run=True)
+            point = steered(plant, self.step, self.slot, before, mean_mw=mean_mw, may_give_back=may_give_back)
+        return obeying(plant, point, self.slot, is_warm=is_warm, may_run=True)
 
     def _within_limits(self, point: OperatingPoint) -> OperatingPoint:
         if self._plan is None or self.step is None:
             return point
         config = self._config
-        supply_mw = config.supply_mw(self.slot.generation_mw)
-        point = within_supply(config, point, supply_mw)
-        if config.is_matching and self._departs_from_the_plan(point):
-            point = within_matching(config, point, self._most_stack_mw())
+        plant = config.plant
+        supply_mw = plant.supply_mw(self.slot.generation_mw)
+        point = within_supply(plant, point, supply_mw)
+        if plant.is_matching and self._departs_from_the_plan(point):
+            point = within_matching(plant, point, self._most_stack_mw())
         if self._is_on_plan(point):
             return point
         room = room_for(
@@ -160,7 +163,7 @@ class Dispatch:
             day_end=self._plan.end,
             demand_kg=self._demand_kg(),
         )
-        return within_supply(config, within_room(config, point, room), supply_mw)
+        return within_supply(plant, within_room(plant, point, room), supply_mw)
 
     def _departs_from_the_plan(self, point: OperatingPoint) -> bool:
         """Where power is concerned. While it does not, the plan has seen to the matching."""
@@ -171,22 +174,27 @@ class Dispatch:
         )
 
     def _most_stack_mw(self) -> float:
-        config = self._config
+        plant = self._config.plant
         hour = hour_of(self._now)
         prices = self._known.prices_eur_mwh
-        is_cheap = prices is not None and config.rfnbo.is_cheap(float(prices.means([hour, hour + HOUR])[0]))
+        is_cheap = prices is not None and plant.rfnbo.is_cheap(float(prices.means([hour, hour + HOUR])[0]))
         generation_mw = self.slot.generation_mw
-        if config.grid.connection == "ppa" and config.grid.export_limit_mw is not None:
-            generation_mw = min(generation_mw, config.grid.export_limit_mw)
+        if plant.grid.connection == "ppa" and plant.grid.export_limit_mw is not None:
+            generation_mw = min(generation_mw, plant.grid.export_limit_mw)
         return most_stack_mw(
-            config, self._memory.balance, self._now, generation_mw=generation_mw, hours=self._hours(), is_cheap=is_cheap
+            plant,
+            self._memory.balance,
+            self._now,
+            generation_mw=generation_mw,
+            hours=self._hours(),
+            is_cheap=is_cheap,
         )
 
     def _usable_mw(self) -> float:
         """The power that the stack may use."""
-        supply_mw = self._config.supply_mw(self.slot.generation_mw)
+        supply_mw = self._config.plant.supply_mw(self.slot.generation_mw)
         if (
-            self._config.is_matching
+            self._config.plant.is_matching
             and self.step is not None
             and self._departs_from_the_plan(self.step.operating_point)
         ):
@@ -212,19 +220,20 @@ class Dispatch:
     def _certain_supply_mw(self) -> float | None:
         """A reading at our own limit is the least that there is. If the export limit keeps it low, it says nothing."""
         config = self._config
+        plant = config.plant
         if not self._measured:
             return None
         at_limit = [name for name, generator in self._measured.items() if generator.is_at_limit]
-        limit_mw = config.grid.export_limit_mw
-        if at_limit and limit_mw is not None and limit_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw:
+        limit_mw = plant.grid.export_limit_mw
+        if at_limit and limit_mw is not None and limit_mw < plant.electrolyzer.min_load_mw + config.wind_margin_mw:
             return None
         unseen_mw = sum(
             max(Generation.of(self.slot).mw(name) - self._measured[name].believed_mw, 0.0) for name in at_limit
         )
-        return min(config.supply_mw(self.slot.generation_mw - unseen_mw), self._usable_mw())
+        return min(plant.supply_mw(self.slot.generation_mw - unseen_mw), self._usable_mw())
 
     def _demand_kg(self) -> float:
-        return demand_kg(self._config, day_of(self._now, self._config.site.zone), self._known.overrides)
+        return demand_kg(self._config.plant, day_of(self._now, self._config.plant.site.zone), self._known.overrides)
 
     def _open_demand_kg(self) -> float:
         return max(self._demand_kg() - self._before.delivered_today_kg, 0.0)

@@ -10,7 +10,6 @@ from model.plant.state import State, idle_load_mw
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.plan import Plan
 from model.schedule.step import Step
-from scheduler.config.schema import Config
 from scheduler.control.generation import Generation
 
 
@@ -54,7 +53,7 @@ class Flow:
 
 
 def flows_between(
-    config: Config,
+    plant: Plant,
     start: datetime,
     end: datetime,
     *,
@@ -75,7 +74,7 @@ def flows_between(
             until = min(until, command.holds_until)
         elif planned is not None:
             asked = planned.operating_point
-        point, made_kg_h = as_carried_out(config, asked, load_mw, state)
+        point, made_kg_h = as_carried_out(plant, asked, load_mw, state)
         yield Flow(
             start=start,
             end=until,

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from model.days import MINUTE
 from model.operation.alarm import AlarmKind, Condition
+from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
-from scheduler.config.schema import Config
 from scheduler.control.sensors.estimate import Estimate
 
 # These are shares of the electrolyzer's capacity.
@@ -26,8 +26,8 @@ class Following:
     """The load at that time."""
     is_below: bool = False
 
-    def seen(self, config: Config, asked: OperatingPoint, estimate: Estimate) -> "Following":
-        capacity_mw = config.electrolyzer.capacity_mw
+    def seen(self, plant: Plant, asked: OperatingPoint, estimate: Estimate) -> "Following":
+        capacity_mw = plant.electrolyzer.capacity_mw
         if estimate.load_mw is None:
             is_astray = estimate.report is not None and (estimate.report.value is State.ON) != (asked.state is State.ON)
             return Following(self.astray_since or estimate.time) if is_astray else Following()

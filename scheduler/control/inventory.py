@@ -7,6 +7,7 @@ from typing import Self
 
 from adapters.store.entries import StoredPlan
 from model.days import MINUTE, day_bounds, day_of
+from model.plant.plant import Plant
 from model.plant.state import PlantState, nearest_state
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
@@ -32,18 +33,18 @@ class Inventory:
         level_kg = end.storage_kg - left * (step.storage_in_kg - step.storage_out_kg)
         return cls(moment, max(0.0, level_kg), max(0.0, end.delivered_today_kg - left * step.delivered_kg))
 
-    def moved_to(self, config: Config, plans: Sequence[Plan], moment: datetime) -> "Inventory":
+    def moved_to(self, plant: Plant, plans: Sequence[Plan], moment: datetime) -> "Inventory":
         """The inventory at a later moment, if the plans are followed until then."""
-        midnight = day_bounds(day_of(moment, config.site.zone), config.site.zone)[0]
+        midnight = day_bounds(day_of(moment, plant.site.zone), plant.site.zone)[0]
         so_far_kg = self.delivered_today_kg
         if self.time < midnight:
             so_far_kg = 0.0 if any(plan.start == midnight for plan in plans) else None
         stored_kg, _ = planned_flows_kg(plans, self.time, moment)
         _, delivered_kg = planned_flows_kg(plans, max(self.time, midnight), moment)
-        return Inventory(moment, self.storage_kg, so_far_kg).plus(config, stored_kg, delivered_kg)
+        return Inventory(moment, self.storage_kg, so_far_kg).plus(plant, stored_kg, delivered_kg)
 
-    def plus(self, config: Config, stored_kg: float, delivered_kg: float) -> "Inventory":
-        level_kg = min(max(self.storage_kg + stored_kg, 0.0), max(self.storage_kg, config.storage.capacity_kg))
+    def plus(self, plant: Plant, stored_kg: float, delivered_kg: float) -> "Inventory":
+        level_kg = min(max(self.storage_kg + stored_kg, 0.0), max(self.storage_kg, plant.storage.capacity_kg))
         so_far_kg = self.delivered_today_kg
         return Inventory(self.time, level_kg, None if so_far_kg is None else max(0.0, so_far_kg + delivered_kg))
 
@@ -59,14 +60,14 @@ def as_planned(config: Config, stored: Sequence[StoredPlan], now: datetime) -> t
     # Yesterday's plan knows better than today's if it was revised later.
     newest = max(begun, key=lambda each: each.sequence).plan
     inventory = Inventory.planned(newest, min(now, newest.end - timedelta.resolution))
-    inventory = inventory.moved_to(config, [each.plan for each in stored], now)
+    inventory = inventory.moved_to(config.plant, [each.plan for each in stored], now)
 
     last = begun[-1].plan
     step = last.step_at(now)
     edge = last.end if step is None else step.end
     state = last.state_at(edge)
     since = None if state.minutes_in_state is None else min(now, edge - state.minutes_in_state * MINUTE)
-    return inventory, Spell(nearest_state(config.electrolyzer, state.state), since)
+    return inventory, Spell(nearest_state(config.plant.electrolyzer, state.state), since)
 
 
 def planned_flows_kg(plans: Sequence[Plan], start: datetime, end: datetime) -> tuple[float, float]:

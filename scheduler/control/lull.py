@@ -30,15 +30,15 @@ class Lull:
     def seen(self, config: Config, measured_mw: float | None, now: datetime) -> "Lull":
         if measured_mw is None:
             return Lull(stops=self.stops)
-        if measured_mw < config.electrolyzer.min_load_mw:
+        if measured_mw < config.plant.electrolyzer.min_load_mw:
             return replace(self, low_at=now, too_low_at=now)
-        if measured_mw < config.electrolyzer.min_load_mw + config.wind_margin_mw:
+        if measured_mw < config.plant.electrolyzer.min_load_mw + config.wind_margin_mw:
             return replace(self, low_at=now)
         return self
 
     def supports_a_start(self, config: Config, now: datetime) -> bool:
         wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
-        if not config.electrolyzer.has_standby:
+        if not config.plant.electrolyzer.has_standby:
             recent_stops = sum(abs(now - stop) < STOPS_REMEMBERED for stop in self.stops)
             wait = max(wait, LEAST_PROOF * 2 ** min(recent_stops, 3))
         return self._has_been_clear_for(wait, now)
@@ -47,15 +47,16 @@ class Lull:
         self, config: Config, point: OperatingPoint, measured_mw: float | None, now: datetime
     ) -> tuple["Lull", OperatingPoint]:
         """For a stack that is warm."""
+        plant = config.plant
         if measured_mw is None or point.state is not State.ON:
             return replace(self, is_stopped=False), point
-        if measured_mw < config.electrolyzer.min_load_mw:
+        if measured_mw < plant.electrolyzer.min_load_mw:
             stops = self.stops if self.is_stopped else (*self.stops[-3:], now)
-            return replace(self, is_stopped=True, stops=stops), point.idle(config, State.STANDBY, too_little(config))
+            return replace(self, is_stopped=True, stops=stops), point.idle(plant, State.STANDBY, too_little(plant))
         wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
         is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= STEADY_TIMES * max(wait, MINUTE)
         if self.is_stopped and not (is_steady or self._has_been_clear_for(wait, now)):
-            return self, point.idle(config, State.STANDBY, WAITING_FOR_WIND)
+            return self, point.idle(plant, State.STANDBY, WAITING_FOR_WIND)
         return replace(self, is_stopped=False), point
 
     def _has_been_clear_for(self, wait: timedelta, now: datetime) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from model.operation.result import Basis, Result
+from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.exchange import fees_eur_h
 from scheduler.config.schema import Config
@@ -44,24 +45,25 @@ class Recording:
         self, config: Config, flow: Flow, estimate: Estimate, *, available: Generation, generated_mw: float
     ) -> "Recording":
         """`available` is what the generators could give during the flow, and `generated_mw` what they were let."""
+        plant = config.plant
         point = flow.point
-        load_mw = point.consumption_mw(config)
+        load_mw = point.consumption_mw(plant)
         net_export_mw = generated_mw - load_mw if estimate.export_mw is None else estimate.export_mw
-        export_mw, import_mw = config.grid.flows_mw(net_export_mw, load_mw)
+        export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
         now_mw = {
             "wind_mw": available.wind_mw,
             "solar_mw": available.solar_mw,
             "curtailed_mw": available.total_mw - generated_mw,
             "electrolyzer_mw": point.electrolyzer_mw,
             "stack_mw": flow.stack_mw,
-            "compressor_mw": point.compressor_mw(config),
+            "compressor_mw": point.compressor_mw(plant),
             "export_mw": export_mw,
             "import_mw": import_mw,
         }
         costs_eur_h = fees_eur_h(
-            config, flow.start, self.result.price_eur_mwh or 0.0, export_mw=export_mw, import_mw=import_mw
+            plant, flow.start, self.result.price_eur_mwh or 0.0, export_mw=export_mw, import_mw=import_mw
         )
-        costs_eur_h += config.electrolyzer.running_cost_eur_mwh * flow.stack_mw
+        costs_eur_h += plant.electrolyzer.running_cost_eur_mwh * flow.stack_mw
         was = self.result
         hours = was.hours + flow.hours
         means: dict[str, Any] = {
@@ -83,27 +85,27 @@ class Recording:
             state=max(hours_in, key=lambda state: hours_in[state]),
             hydrogen_kg=was.hydrogen_kg + flow.made_kg_h * flow.hours,
             costs_eur=was.costs_eur + flow.hours * costs_eur_h,
-            rfnbo=None if config.rfnbo.mode == "off" else config.rfnbo,
+            rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo,
             basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},
             **means,
         )
         return Recording(result, hours_in, hours_measured)
 
-    def with_hydrogen(self, config: Config, delivered_kg: float, estimate: Estimate, demand_kg: float) -> "Recording":
+    def with_hydrogen(self, plant: Plant, delivered_kg: float, estimate: Estimate, demand_kg: float) -> "Recording":
         """With more deliveries, or a correction of them, and the inventory as it is now."""
         result = replace(
             self.result,
             delivered_kg=self.result.delivered_kg + delivered_kg,
-            hydrogen_eur=self.result.hydrogen_eur + delivered_kg * config.hydrogen.price_eur_kg,
+            hydrogen_eur=self.result.hydrogen_eur + delivered_kg * plant.hydrogen.price_eur_kg,
             storage_kg=estimate.tank.level_kg,
             delivered_today_kg=estimate.meter.delivered_kg,
             demand_kg=demand_kg,
         )
         return replace(self, result=result)
 
-    def with_start(self, config: Config, kind: Literal["cold", "warm"]) -> "Recording":
+    def with_start(self, plant: Plant, kind: Literal["cold", "warm"]) -> "Recording":
         was = self.result
-        unit = config.electrolyzer
+        unit = plant.electrolyzer
         if kind == "cold":
             result = replace(was, cold_starts=was.cold_starts + 1, costs_eur=was.costs_eur + unit.cold_start_cost_eur)
         else:

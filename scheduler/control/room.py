@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from model.plant.plant import Plant
 from model.schedule.problem import can_wait_kg
 from scheduler.config.schema import Config
 from scheduler.control.brim import RESUME_BELOW, highest_kg
@@ -14,23 +15,22 @@ from scheduler.control.sensors.estimate import Estimate
 def room_for(
     config: Config, memory: Memory, *, hours: float, step_end: datetime, day_end: datetime, demand_kg: float
 ) -> Room:
+    plant = config.plant
     estimate = memory.estimate
     delivered_kg = estimate.meter.delivered_kg or 0.0
-    hours_left = config.delivery_hours_between(step_end, day_end)
+    hours_left = plant.delivery_hours_between(step_end, day_end)
     is_metered = estimate.meter.trust(config, estimate.time) == "measured"
-    least_kg_h, most_kg_h = config.delivery_range_kg_h(estimate.time)
-    if config.hydrogen.max_daily_delivery_kg is not None:
+    least_kg_h, most_kg_h = plant.delivery_range_kg_h(estimate.time)
+    if plant.hydrogen.max_daily_delivery_kg is not None:
         # The steady flow of the hours to come must still fit in the day.
-        left_kg = max(config.hydrogen.max_daily_delivery_kg - delivered_kg, 0.0)
-        now_kg = max(left_kg - config.hydrogen.min_delivery_kg_h * hours_left, min(left_kg, least_kg_h * hours))
+        left_kg = max(plant.hydrogen.max_daily_delivery_kg - delivered_kg, 0.0)
+        now_kg = max(left_kg - plant.hydrogen.min_delivery_kg_h * hours_left, min(left_kg, least_kg_h * hours))
         most_kg_h = min(most_kg_h, now_kg / hours)
 
-    top_kg = highest_kg(config, estimate.tank)
+    top_kg = highest_kg(plant, estimate.tank)
     if memory.is_brimful:
-        top_kg = min(top_kg, config.storage.capacity_kg - 2 * RESUME_BELOW * config.tank_scale_kg)
-    waiting_kg = (
-        _can_wait_kg(config, estimate, demand_kg, hours_left) if is_metered else _rate_kg_h(config) * hours_left
-    )
+        top_kg = min(top_kg, plant.storage.capacity_kg - 2 * RESUME_BELOW * plant.tank_scale_kg)
+    waiting_kg = _can_wait_kg(plant, estimate, demand_kg, hours_left) if is_metered else _rate_kg_h(plant) * hours_left
     return Room(
         hours=hours,
         level_kg=estimate.tank.level_kg,
@@ -41,14 +41,14 @@ def room_for(
     )
 
 
-def _can_wait_kg(config: Config, estimate: Estimate, demand_kg: float, hours_left: float) -> float:
+def _can_wait_kg(plant: Plant, estimate: Estimate, demand_kg: float, hours_left: float) -> float:
     """With a meter there is time to spare, and an even pace for a customer who has lately taken less."""
-    rate_kg_h = _rate_kg_h(config)
+    rate_kg_h = _rate_kg_h(plant)
     if estimate.customer.has_taken_less(estimate.time):
-        rate_kg_h = min(rate_kg_h, demand_kg / CAREFUL_PACE_HOURS * 24 / config.hydrogen.hours_a_day)
+        rate_kg_h = min(rate_kg_h, demand_kg / CAREFUL_PACE_HOURS * 24 / plant.hydrogen.hours_a_day)
     return can_wait_kg(rate_kg_h, hours_left)
 
 
-def _rate_kg_h(config: Config) -> float:
+def _rate_kg_h(plant: Plant) -> float:
     """What the tank alone can deliver."""
-    return min(config.storage.max_outflow_kg_h, config.max_delivery_kg_h)
+    return min(plant.storage.max_outflow_kg_h, plant.max_delivery_kg_h)

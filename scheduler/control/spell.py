@@ -28,7 +28,7 @@ class Spell:
         """This commanded spell, or the reported one if the plant has had its chance to follow and has not."""
         if reported is None:
             return self
-        state = nearest_state(config.electrolyzer, reported.value)
+        state = nearest_state(config.plant.electrolyzer, reported.value)
         if state is self.state:
             return self
         grace = timedelta(seconds=config.replan.state_seconds if state is self.previous else 0)

@@ -11,6 +11,7 @@ from typing import Self
 from model.days import DAY, MINUTE
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.readings import ReportedState
+from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.reasons import WARMING_UP
@@ -106,34 +107,36 @@ class Supervisor:
     def command(
         self, config: Config, wish: Wish, report: ReportedState | None, now: datetime
     ) -> tuple["Supervisor", OperatingPoint]:
+        plant = config.plant
         point = wish.point
         if self.mode in (Mode.LOCKED_OUT, Mode.TRIPPED):
-            return self, point.idle(config, State.OFF, LOCKED_OUT if self.mode is Mode.LOCKED_OUT else PAUSING)
+            return self, point.idle(plant, State.OFF, LOCKED_OUT if self.mode is Mode.LOCKED_OUT else PAUSING)
         if wish.is_stop:
             return self if self.mode is Mode.OFF else self._entering(Mode.OFF, wish.since), point
         if self.mode is Mode.OFF:
-            obstacle = self._obstacle_to_a_start(config, wish, now)
+            obstacle = self._obstacle_to_a_start(plant, wish, now)
             if obstacle is not None:
-                return self, point.idle(config, State.OFF, obstacle)
+                return self, point.idle(plant, State.OFF, obstacle)
             return self._entering(Mode.STARTING, wish.since)._warming_up(config, wish, report, now)
         if self.mode is Mode.STARTING:
             return self._warming_up(config, wish, report, now)
-        return self._running(config, point, wish.since)
+        return self._running(plant, point, wish.since)
 
-    def _obstacle_to_a_start(self, config: Config, wish: Wish, now: datetime) -> str | None:
-        if not config.electrolyzer.has_off:
+    def _obstacle_to_a_start(self, plant: Plant, wish: Wish, now: datetime) -> str | None:
+        if not plant.electrolyzer.has_off:
             return None
         if not wish.may_start:
             return STOPPED
-        if not self._has_lasted(config.electrolyzer.min_off_minutes * MINUTE, now):
+        if not self._has_lasted(plant.electrolyzer.min_off_minutes * MINUTE, now):
             return "minimum off time"
         return None if wish.has_wind else WAITING_FOR_WIND
 
     def _warming_up(
         self, config: Config, wish: Wish, report: ReportedState | None, now: datetime
     ) -> tuple["Supervisor", OperatingPoint]:
-        unit = config.electrolyzer
-        warming = wish.point.idle(config, State.STARTING, WARMING_UP)
+        plant = config.plant
+        unit = plant.electrolyzer
+        warming = wish.point.idle(plant, State.STARTING, WARMING_UP)
         is_due = self._has_lasted(unit.cold_start_minutes * MINUTE, now)
         if not is_due or wish.point.state is State.STARTING:
             return self, warming
@@ -144,7 +147,7 @@ class Supervisor:
             needs_load = self.needs_load_to_start or (
                 was_forced and self._has_lasted(config.start_timeout - LAST_CHANCE, now)
             )
-            return replace(self, needs_load_to_start=needs_load)._running(config, wish.point, wish.since)
+            return replace(self, needs_load_to_start=needs_load)._running(plant, wish.point, wish.since)
 
         is_last_chance = self._has_lasted(config.start_timeout - LAST_CHANCE, now)
         is_silent = report.value is State.OFF and unit.has_off and unit.cold_start_minutes > 0
@@ -153,9 +156,9 @@ class Supervisor:
         point = wish.point if wish.point.state is not State.OFF else warming
         return replace(self, load_asked_at=self.load_asked_at or now), point
 
-    def _running(self, config: Config, point: OperatingPoint, since: datetime) -> tuple["Supervisor", OperatingPoint]:
+    def _running(self, plant: Plant, point: OperatingPoint, since: datetime) -> tuple["Supervisor", OperatingPoint]:
         if point.state is State.STARTING:
-            point = point.idle(config, State.STANDBY, "warm, and waiting for its planned hours")
+            point = point.idle(plant, State.STANDBY, "warm, and waiting for its planned hours")
         mode = Mode(point.state.value)
         if mode is self.mode:
             return self, point

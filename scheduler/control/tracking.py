@@ -44,7 +44,7 @@ def track(config: Config, last: Memory | None, known: Known, now: datetime) -> T
     tracker = _Tracker(config, known, replace(last, estimate=estimate))
     state = None if estimate.report is None else estimate.report.value
     for flow in flows_between(
-        config, last.time, now, plans=plans, command=last.command, load_mw=estimate.load_mw, state=state
+        config.plant, last.time, now, plans=plans, command=last.command, load_mw=estimate.load_mw, state=state
     ):
         tracker.add(flow)
     tracker.correct(plans)
@@ -53,12 +53,13 @@ def track(config: Config, last: Memory | None, known: Known, now: datetime) -> T
 
 def _after_a_break(config: Config, last: Memory | None, known: Known, now: datetime) -> Memory:
     """The plant is taken to have followed its plans, and is corrected by what they have not heard of."""
+    plant = config.plant
     inventory, spell = as_planned(config, known.plans, now)
     begun = [stored.plan for stored in known.plans if stored.plan.start <= now]
     planned_at = max((plan.created_at for plan in begun), default=datetime.min.replace(tzinfo=UTC))
     unheard = known.readings.between(min(planned_at, now - config.telemetry.max_age), now)
 
-    estimate = Estimate.unmeasured(config, inventory).with_spot_readings(config, known.readings, now)
+    estimate = Estimate.unmeasured(plant, inventory).with_spot_readings(config, known.readings, now)
     estimate = estimate.corrected(config, unheard, [stored.plan for stored in known.plans])
     older = {name: Stream(amount) for name, amount in known.readings.amounts.items() if name not in unheard.amounts}
     estimate = replace(
@@ -69,12 +70,16 @@ def _after_a_break(config: Config, last: Memory | None, known: Known, now: datet
     supervisor = Supervisor.assuming(spell)
     balance = Balance(known.recorded_balance_mwh)
     if last is not None:
-        balance = last.balance.carried(config, last.time, now)
+        balance = last.balance.carried(plant, last.time, now)
         supervisor = replace(supervisor, faults=last.supervisor.faults)
         estimate = replace(estimate, wind_errors=last.estimate.wind_errors)
     idle = OperatingPoint(State.OFF, 0.0)
     memory = Memory(
-        estimate, supervisor, spell, Command(idle, Generation.capacities(config), holds_until=now), balance=balance
+        estimate,
+        supervisor,
+        spell,
+        Command(idle, Generation.capacities(plant), holds_until=now),
+        balance=balance,
     )
     plan_id = begun[-1].plan_id if begun else None
     moved_kg = estimate.tank.level_kg - inventory.storage_kg
@@ -84,14 +89,14 @@ def _after_a_break(config: Config, last: Memory | None, known: Known, now: datet
 
 def _with_generation(config: Config, memory: Memory, known: Known) -> Memory:
     estimate = memory.estimate
-    for name in config.generators:
+    for name in config.plant.generators:
         reading = known.readings.amounts.get(f"{name}_mw")
         if reading is None or reading == estimate.generator(name).stream.last or reading.time > memory.time:
             continue
         # What an outage takes away is no error of the forecast.
         forecast_mw = known.forecast_at(name, memory.time)
         unlimited = Slot(memory.time, memory.time + timedelta.resolution, 0.0, math.inf, solar_mw=math.inf)
-        if Generation.of(apply_overrides(config, unlimited, known.overrides)).mw(name) < (forecast_mw or 0.0):
+        if Generation.of(apply_overrides(config.plant, unlimited, known.overrides)).mw(name) < (forecast_mw or 0.0):
             forecast_mw = None
         limit_mw = memory.command.limits.mw(name)
         estimate = estimate.with_generation(config, name, reading, limit_mw=limit_mw, forecast_mw=forecast_mw)
@@ -105,10 +110,11 @@ class _Tracker:
         self.memory = memory
         self.results: dict[datetime, Result] = {}
         self.events: list[Condition] = []
-        self._day = day_of(memory.time, config.site.zone)
+        self._day = day_of(memory.time, config.plant.site.zone)
 
     def add(self, flow: Flow) -> None:
         config = self._config
+        plant = config.plant
         memory = self.memory
         available = memory.estimate.available(config, Generation.of(flow.planned), flow.start)
         generated_mw = available.within(memory.command.limits).total_mw
@@ -124,22 +130,22 @@ class _Tracker:
         )
         recording = recording.plus(config, flow, memory.estimate, available=available, generated_mw=generated_mw)
         if memory.unrecorded_start is not None:
-            recording = recording.with_start(config, memory.unrecorded_start)
-        balance = memory.balance.plus((generated_mw - flow.stack_mw) * flow.hours).carried(config, flow.start, flow.end)
+            recording = recording.with_start(plant, memory.unrecorded_start)
+        balance = memory.balance.plus((generated_mw - flow.stack_mw) * flow.hours).carried(plant, flow.start, flow.end)
 
         asked = memory.command.point if flow.start < memory.command.holds_until else flow.point
         surprise = replace(
             memory.surprise,
             stored_kg=memory.surprise.stored_kg + (flow.stored_kg_h - asked.stored_kg_h) * flow.hours,
             delivered_kg=memory.surprise.delivered_kg
-            + (flow.delivered_kg_h - asked.delivered_kg_h(config)) * flow.hours,
+            + (flow.delivered_kg_h - asked.delivered_kg_h(plant)) * flow.hours,
         )
-        estimate = memory.estimate.after(config, flow)
+        estimate = memory.estimate.after(plant, flow)
         self.memory = replace(
             memory, estimate=estimate, recording=recording, surprise=surprise, unrecorded_start=None, balance=balance
         )
         self._record(flow.delivered_kg_h * flow.hours)
-        if day_of(flow.end, config.site.zone) != self._day:
+        if day_of(flow.end, plant.site.zone) != self._day:
             self._end_the_day()
 
     def correct(self, plans: Sequence[Plan]) -> None:
@@ -162,26 +168,28 @@ class _Tracker:
 
     def _record(self, delivered_kg: float) -> None:
         recording = self.memory.recording
-        if recording is None or day_of(recording.result.start, self._config.site.zone) != self._day:
+        if recording is None or day_of(recording.result.start, self._config.plant.site.zone) != self._day:
             return
-        due_kg = demand_kg(self._config, self._day, self._known.overrides)
-        recording = recording.with_hydrogen(self._config, delivered_kg, self.memory.estimate, due_kg)
+        due_kg = demand_kg(self._config.plant, self._day, self._known.overrides)
+        recording = recording.with_hydrogen(self._config.plant, delivered_kg, self.memory.estimate, due_kg)
         self.memory = replace(self.memory, recording=recording)
         self.results[recording.result.start] = recording.rounded
 
     def _saw_whole_day(self) -> bool:
-        midnight = day_bounds(self._day, self._config.site.zone)[0]
+        midnight = day_bounds(self._day, self._config.plant.site.zone)[0]
         return any(stored.plan.start == midnight for stored in self._known.plans)
 
     def _end_the_day(self) -> None:
         before = self.memory.estimate
-        self.memory = replace(self.memory, estimate=before.at_midnight(self._config))
+        self.memory = replace(self.memory, estimate=before.at_midnight(self._config.plant))
         self._record((self.memory.estimate.meter.delivered_kg or 0.0) - (before.meter.delivered_kg or 0.0))
 
         estimate = self.memory.estimate
-        due_kg = demand_kg(self._config, self._day, self._known.overrides)
-        flow_hours = self._config.delivery_hours_between(*day_bounds(self._day, self._config.site.zone))
-        due_kg = max(due_kg, self._config.hydrogen.min_delivery_kg_h * flow_hours if self._saw_whole_day() else 0.0)
+        due_kg = demand_kg(self._config.plant, self._day, self._known.overrides)
+        flow_hours = self._config.plant.delivery_hours_between(*day_bounds(self._day, self._config.plant.site.zone))
+        due_kg = max(
+            due_kg, self._config.plant.hydrogen.min_delivery_kg_h * flow_hours if self._saw_whole_day() else 0.0
+        )
         delivered_kg = estimate.meter.delivered_kg
         if delivered_kg is not None and missed_kg(due_kg, delivered_kg):
             text = f"the demand was missed on {self._day}: {delivered_kg:,.0f} of {due_kg:,.0f} kg were delivered"

@@ -32,17 +32,17 @@ class Bookkeeper:
         return self._remembered_month(day.replace(day=1), int(self._context.now().timestamp() // 300))
 
     def _add_up_month(self, first: date, as_of: int) -> Month:
-        return month_of(self._context.config, self._persistence.results(*days_of_month(first)))
+        return month_of(self._context.config.plant, self._persistence.results(*days_of_month(first)))
 
     def ledger(self, day: date) -> Ledger | None:
         """That of the day's month; None if nothing is recorded. Raises StoreError."""
-        return ledger_of_results(self._context.config, self._persistence.results(*days_of_month(day)))
+        return ledger_of_results(self._context.config.plant, self._persistence.results(*days_of_month(day)))
 
     def run(self) -> None:
         now = self._context.now()
         # A month's first hour changes its ratios quickly, and is quick to add up.
         recorded_hours = self.this_month.totals.hours if self.this_month else 0.0
-        if self._context.config.rfnbo.mode == "off":
+        if self._context.config.plant.rfnbo.mode == "off":
             self.this_month = None
         elif self._timer.is_due(now, min(recorded_hours, 1.0) * HOUR):
             self._timer.note(now)
@@ -55,9 +55,9 @@ class Bookkeeper:
         if ledger is None or ledger.hours[-1].matching == "hourly":
             return []
         g_mj = ledger.totals.emissions_g_mj
-        config = self._context.config
+        plant = self._context.config.plant
         # A strict plant borrows only what it is sure to make good.
-        is_planned = config.is_matching and ledger.balance_mwh >= lowest_balance_mwh(config, self._context.now())
+        is_planned = plant.is_matching and ledger.balance_mwh >= lowest_balance_mwh(plant, self._context.now())
         if g_mj is None or g_mj < WARN_AT * ledger.emission_limit_g_mj or is_planned:
             return []
         text = (

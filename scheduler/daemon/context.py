@@ -34,7 +34,7 @@ class Context:
 
     @property
     def today(self) -> date:
-        return day_of(self.now(), self.config.site.zone)
+        return day_of(self.now(), self.config.plant.site.zone)
 
     @property
     def troubles(self) -> dict[str, str]:

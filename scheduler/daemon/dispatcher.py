@@ -51,7 +51,7 @@ class Dispatcher:
             self._advance(last.memory)
             self._note_clock_step(self.control.time - last.time)
             held = self._cache.snapshot
-            today = day_of(self.control.time, self._context.config.site.zone)
+            today = day_of(self.control.time, self._context.config.plant.site.zone)
             bulletin = Bulletin(
                 setpoint=self.setpoint,
                 today=held.plan_for(today),
@@ -71,7 +71,7 @@ class Dispatcher:
             overrides=held.overrides,
             readings=self._cache.readings,
             prices_eur_mwh=held.inputs.prices.series,
-            forecasts_mw={name: held.inputs.of(name).series for name in config.generators},
+            forecasts_mw={name: held.inputs.of(name).series for name in config.plant.generators},
             recorded_balance_mwh=self._recorded_balance_mwh,
             is_locked_out=self._alarms.is_locked_out,
         )

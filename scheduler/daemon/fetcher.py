@@ -83,7 +83,7 @@ class Fetcher:
         if self._is_banned(feed.source.name, now):
             return False
         days = due_days(config, now, self._context.last_day)
-        starts = (max(now, day_bounds(day, config.site.zone)[0]) for day in days)
+        starts = (max(now, day_bounds(day, config.plant.site.zone)[0]) for day in days)
         if not all(inputs.has(config, feed.kind, start, now) for start in starts):
             return feed.timer.is_due(now, config.sources.poll_minutes * MINUTE)
         # A later source is left in peace, unless it may correct what it gave or has yet to show that it works again.
@@ -104,13 +104,13 @@ class Fetcher:
         context = self._context
         name = feed.source.name
         needed = due_days(context.config, now, context.last_day)
-        today = day_of(now, context.config.site.zone)
+        today = day_of(now, context.config.plant.site.zone)
         asked_wait = None
         try:
             accepted = self._fetch(feed, now)
             # Tomorrow may be unpublished, but a source that lacks today is not working.
             lacking = [day for day in needed if day in accepted.refused or (day <= today and day not in accepted.given)]
-            trouble = why_not_given(context.config, feed.kind, accepted, lacking[0]) if lacking else None
+            trouble = why_not_given(context.config.plant, feed.kind, accepted, lacking[0]) if lacking else None
         except SourceError as error:
             accepted = Accepted()
             trouble = str(error)
@@ -144,12 +144,12 @@ class Fetcher:
         """One request for today and what lies ahead. The first of a day also asks for any history that is missing."""
         config = self._context.config
         held = self._cache.snapshot.inputs.of(feed.kind)
-        today = day_of(now, config.site.zone)
+        today = day_of(now, config.plant.site.zone)
         wants_history = feed.history_asked_on != today
         days = days_to_ask(config, feed.kind, today, today + DAY)
         missing_history = [day for day in days if day < today and day not in held.by_day]
         first = missing_history[0] if wants_history and missing_history else today
         days = [day for day in days if day >= first]
-        reply = feed.source.fetch(*span_of(config, days), now)
+        reply = feed.source.fetch(*span_of(config.plant, days), now)
         feed.history_asked_on = today
         return accept_reply(config, feed.kind, reply, source=feed.source.name, held=held, days=days, now=now)

@@ -83,7 +83,9 @@ def _plant(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
     }
     levels = {basis: GRAMS * kg for basis, kg in levels_kg.items() if kg is not None}
     yield _by("storage_grams", "The tank: the best estimate, the plan for the step's end, the gauge.", "basis", levels)
-    yield _one("storage_capacity_grams", "What the tank holds.", GRAMS * service.context.config.storage.capacity_kg)
+    yield _one(
+        "storage_capacity_grams", "What the tank holds.", GRAMS * service.context.config.plant.storage.capacity_kg
+    )
     powers = {name.removesuffix("_mw"): WATTS * value for name, value in fresh.items() if name.endswith("_mw")}
     yield _by("measured_power_watts", "Fresh measurements of power.", "equipment", powers)
     times = {name: each.time for name, each in measured.items()}

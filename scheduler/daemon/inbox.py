@@ -48,7 +48,7 @@ class MeasurementInbox:
         """Raises RefusedError, having counted it, if nothing in the message will do."""
         config = self._context.config
         now = self._context.now()
-        limits = ranges(config, self._tank_may_hold_kg())
+        limits = ranges(config.plant, self._tank_may_hold_kg())
         try:
             judged = validate(message, limits, now, max_age=config.telemetry.max_age, is_retained=is_retained)
         except RefusedError as error:
@@ -79,9 +79,9 @@ class MeasurementInbox:
         """If a gauge has only ever shown more than the configured capacity, it is that which is wrong."""
         run = self._refusals.get("storage_kg")
         if run is not None and run.count >= 2 and "storage_kg" not in self._cache.readings.amounts:
-            return MOST_OVERFULL * self._context.config.storage.capacity_kg
+            return MOST_OVERFULL * self._context.config.plant.storage.capacity_kg
         known_kg = self._tank_kg()
-        return known_kg if known_kg > self._context.config.max_storage_reading_kg else 0.0
+        return known_kg if known_kg > self._context.config.plant.max_storage_reading_kg else 0.0
 
     def _note_refusals(self, judged: Judged, now: datetime) -> None:
         for name in judged.readings.times:

@@ -86,9 +86,9 @@ class Recorder:
         by_start = {result.start: result for result in (*stored, *unsaved) if first <= self._day_of(result) <= last}
         ordered = [by_start[start] for start in sorted(by_start)]
         return [
-            day_results(self._context.config, day, list(steps), self._context.now())
+            day_results(self._context.config.plant, day, list(steps), self._context.now())
             for day, steps in groupby(ordered, key=self._day_of)
         ]
 
     def _day_of(self, result: Result) -> date:
-        return day_of(result.start, self._context.config.site.zone)
+        return day_of(result.start, self._context.config.plant.site.zone)

@@ -27,7 +27,7 @@ def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) ->
     held = cache.snapshot
     store.database.prepare()
     published, restored = _restore_plans(store, files, held.plans)
-    _restore_overrides(context.config, store, [*files.read_overrides(), *held.overrides])
+    _restore_overrides(context.config.plant, store, [*files.read_overrides(), *held.overrides])
     _restore_alarms(store, files.read_alarms())
     _restore_trades(store, files, first=context.today - HISTORY)
     for results in files.read_results(except_days=store.results.days()):

@@ -12,6 +12,7 @@ from model.market.ledger import Amounts, Ledger
 from model.operation.alarm import Alarm
 from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
+from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.plan import InputOrigins, Plan
 from model.schedule.step import Step
@@ -141,12 +142,13 @@ def describe(service: Service) -> Status:
     held = service.cache.snapshot
     control = service.dispatcher.control
     config = context.config
+    plant = config.plant
     now = context.now()
     troubles = context.troubles
-    day = day_of(now, config.site.zone)
+    day = day_of(now, plant.site.zone)
     today = held.plan_for(day)
     tomorrow = held.plan_for(day + DAY)
-    is_late = now >= local_time(day, config.sources.provisional_after, config.site.zone) and day != context.last_day
+    is_late = now >= local_time(day, config.sources.provisional_after, plant.site.zone) and day != context.last_day
     is_overdue = is_late and (tomorrow is None or tomorrow.provisional)
     measurements = _measurements(service, now)
     sources: dict[str, list[Health]] = {"prices": [], "wind": []}
@@ -159,7 +161,7 @@ def describe(service: Service) -> Status:
     return Status(
         version=VERSION,
         time=now.replace(microsecond=0),
-        timezone=config.site.timezone,
+        timezone=plant.site.timezone,
         demo=context.demo,
         setpoint=service.dispatcher.setpoint,
         next_change=_next_change(service, [step for plan in (today, tomorrow) if plan for step in plan.steps]),
@@ -173,14 +175,12 @@ def describe(service: Service) -> Status:
         is_tomorrow_overdue=is_overdue,
         sources=sources,
         outputs=[Health(output.name, output.is_up, output.trouble) for output in service.dispatcher.outputs],
-        overrides=[
-            instructions.describe(config, each, now) for each in held.overrides if each.is_standing(config, now)
-        ],
+        overrides=[instructions.describe(plant, each, now) for each in held.overrides if each.is_standing(plant, now)],
         attention=notices(service, today, tomorrow, is_overdue=is_overdue, stale=stale),
         supervisor=control.memory.supervisor.mode,
         estimate=_estimate(config, control),
         alarms=list(service.alarms.active),
-        rfnbo=_rfnbo_status(config, control, service.bookkeeper.this_month),
+        rfnbo=_rfnbo_status(plant, control, service.bookkeeper.this_month),
         bid=_bid_status(config, held.market, now) if config.bidding.enabled else None,
     )
 
@@ -199,12 +199,12 @@ def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
     )
 
 
-def _rfnbo_status(config: Config, control: ControlState, ledger: Ledger | None) -> RfnboStatus | None:
-    if config.rfnbo.mode == "off":
+def _rfnbo_status(plant: Plant, control: ControlState, ledger: Ledger | None) -> RfnboStatus | None:
+    if plant.rfnbo.mode == "off":
         return None
     balance_mwh = round(control.memory.balance.month_mwh, 3)
     return RfnboStatus(
-        config.rfnbo.mode, balance_mwh, config.rfnbo.emission_limit_g_mj, ledger.totals if ledger else None
+        plant.rfnbo.mode, balance_mwh, plant.rfnbo.emission_limit_g_mj, ledger.totals if ledger else None
     )
 
 
@@ -213,7 +213,7 @@ def _estimate(config: Config, control: ControlState) -> dict[str, Estimated]:
     trust = estimate.trust(config)
     amounts = {
         "delivered_today_kg": estimate.meter.delivered_kg,
-        **{f"{name}_mw": Generation.of(control.slot).mw(name) for name in config.generators},
+        **{f"{name}_mw": Generation.of(control.slot).mw(name) for name in config.plant.generators},
         "electrolyzer_mw": control.point.electrolyzer_mw if estimate.load_mw is None else estimate.load_mw,
     }
     tank = estimate.tank
@@ -238,7 +238,7 @@ def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
 def _next_change(service: Service, steps: list[Step]) -> Change | None:
     """The next planned change of state, or of load by a quarter of the capacity."""
     control = service.dispatcher.control
-    notable_mw = service.context.config.electrolyzer.capacity_mw / 4
+    notable_mw = service.context.config.plant.electrolyzer.capacity_mw / 4
     for step in steps:
         is_change = (
             step.state is not control.point.state

@@ -42,6 +42,7 @@ class Agenda:
         """
         self.situation = situation
         self.config = situation.config
+        self.plant = situation.config.plant
         self.control = situation.control
         self.inputs = situation.inputs
         self._before_reload = before_reload
@@ -50,13 +51,13 @@ class Agenda:
     def next_request(self) -> PlanRequest | None:
         if not self.inputs.prices.by_day:
             return None  # Without a single price there is nothing to estimate from.
-        today = day_of(self.control.time, self.config.site.zone)
+        today = day_of(self.control.time, self.plant.site.zone)
         stored = self.situation.plan_for(today)
         if stored is None or self.control.step is None or stored.plan.step_at(self.control.time) is None:
             return self._rest_of(today)
         edge = self.control.step.end
-        midnight = day_bounds(today, self.config.site.zone)[1]
-        ahead = self.control.at_step_end(self.config)
+        midnight = day_bounds(today, self.plant.site.zone)[1]
+        ahead = self.control.at_step_end(self.plant)
         if edge >= midnight:
             return self._next_day(stored, midnight, replace(ahead, delivered_today_kg=0.0), is_next_step=True)
         if trigger := self._outdated(stored, edge) or departure(self.config, self.control, stored.plan, edge, ahead):
@@ -65,14 +66,14 @@ class Agenda:
 
     def _rest_of(self, day: date) -> PlanRequest:
         """From the start of the present step. Unless it is measured, the day's earlier part has delivered its share."""
-        start, end = day_bounds(day, self.config.site.zone)
+        start, end = day_bounds(day, self.plant.site.zone)
         inventory = self.control.inventory
         step = self._price_step(day)
         edge = start + (self.control.time - start) // step * step
         initial = replace(inventory, time=edge).with_spell(self.control.actual)
         if inventory.delivered_today_kg is None:
-            still_open = self.config.delivery_hours_between(edge, end) / self.config.delivery_hours_between(start, end)
-            share_kg = demand_kg(self.config, day, self.situation.overrides) * (1 - still_open)
+            still_open = self.plant.delivery_hours_between(edge, end) / self.plant.delivery_hours_between(start, end)
+            share_kg = demand_kg(self.plant, day, self.situation.overrides) * (1 - still_open)
             initial = replace(initial, delivered_today_kg=round(share_kg, 3))
         return self._request(edge, replace(initial, storage_kg=round(initial.storage_kg, 6)), "first plan")
 
@@ -101,7 +102,7 @@ class Agenda:
         now = self.control.time
         if self.inputs.has(config, "prices", start, now):
             return "prices published"
-        deadline = local_time(day_of(now, config.site.zone), config.sources.provisional_after, config.site.zone)
+        deadline = local_time(day_of(now, self.plant.site.zone), config.sources.provisional_after, self.plant.site.zone)
         return "prices overdue" if now >= deadline or is_next_step else ""
 
     def _outdated(self, stored: StoredPlan, start: datetime) -> str:
@@ -146,8 +147,8 @@ class Agenda:
         return "wind forecast moved" if moved_mw > self.config.replan_wind_mw + 1e-6 else ""
 
     def _request(self, start: datetime, initial: PlantState, trigger: str) -> PlanRequest:
-        day = day_of(start, self.config.site.zone)
-        rest = day_bounds(day, self.config.site.zone)[1] - start
+        day = day_of(start, self.plant.site.zone)
+        rest = day_bounds(day, self.plant.site.zone)[1] - start
         # Hourly prices that replace quarter-hourly estimates in mid-hour are planned in quarter-hours.
         step = timedelta(seconds=math.gcd(*(round(span.total_seconds()) for span in (self._price_step(day), rest))))
         stored = self.situation.plan_for(day)

@@ -115,7 +115,7 @@ def make_bid(
         trigger=request.trigger,
         provisional=provisional,
         demo=demo,
-        bidding_zone=config.site.bidding_zone,
+        bidding_zone=config.plant.site.bidding_zone,
         rules=config.bidding,
         initial=problem.initial,
         expected=tuple(expected),
@@ -162,7 +162,7 @@ def _day_to_bid_for(situation: Situation) -> date | None:
 
 def _has_fresh_forecasts(situation: Situation, day: date) -> bool:
     return situation.inputs.has_forecasts(
-        situation.config, day_bounds(day, situation.config.site.zone)[0], situation.now
+        situation.config, day_bounds(day, situation.plant.site.zone)[0], situation.now
     )
 
 

@@ -29,7 +29,7 @@ def departure(config: Config, control: ControlState, plan: Plan, edge: datetime,
     tank = control.estimate.tank
     surprise = control.memory.surprise
     tank_kg = ahead.storage_kg - planned.storage_kg
-    if highest_kg(config, tank) - tank.margin_kg <= ahead.storage_kg <= planned.storage_kg:
+    if highest_kg(config.plant, tank) - tank.margin_kg <= ahead.storage_kg <= planned.storage_kg:
         tank_kg = 0.0  # It is as full as its gauge allows.
     noise_kg = 2 * min(tank.uncertainty_kg, tank.noise_kg)
     if _is_off(config, tank_kg, surprise.stored_kg, noise_kg):
@@ -40,7 +40,7 @@ def departure(config: Config, control: ControlState, plan: Plan, edge: datetime,
 
     end = plan.state_at(plan.end)
     spare_kg = max(0.0, end.storage_kg + end.delivered_today_kg - plan.demand_kg)
-    least_kg = AT_RISK_HOURS * config.electrolyzer.full_load_kg_h + tank.margin_kg
+    least_kg = AT_RISK_HOURS * config.plant.electrolyzer.full_load_kg_h + tank.margin_kg
     is_open = ahead.delivered_today_kg < plan.demand_kg
     return "deliveries at risk" if is_open and tank_kg + served_kg < -spare_kg - least_kg and not is_revised else ""
 

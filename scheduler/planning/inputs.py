@@ -9,6 +9,7 @@ from functools import cached_property
 from adapters.store.entries import DayInput, InputKind
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, local_time
 from model.outlook.price_estimate import HISTORY
+from model.plant.plant import Plant
 from model.schedule.plan import InputOrigins, Origin
 from model.series import Series
 from scheduler.config.schema import Config
@@ -50,7 +51,7 @@ class InputData:
 
     def has(self, config: Config, kind: InputKind, start: datetime, now: datetime) -> bool:
         """Whether real prices, or a fresh forecast, are here from `start` to the end of its day."""
-        origin = self._origin(config, kind, start)
+        origin = self._origin(config.plant, kind, start)
         if origin is None:
             return False
         return kind == "prices" or abs(now - origin.fetched_at) <= config.sources.wind_max_age_hours * HOUR
@@ -59,15 +60,15 @@ class InputData:
         return self.has(config, "prices", start, now) and self.has_forecasts(config, start, now)
 
     def has_forecasts(self, config: Config, start: datetime, now: datetime) -> bool:
-        return all(self.has(config, name, start, now) for name in config.generators)
+        return all(self.has(config, name, start, now) for name in config.plant.generators)
 
-    def origins(self, config: Config, start: datetime, now: datetime) -> InputOrigins:
-        kinds: list[InputKind] = ["prices", *config.generators]
-        return origins_of({kind: self._origin(config, kind, start) or Origin(ESTIMATE, now) for kind in kinds})
+    def origins(self, plant: Plant, start: datetime, now: datetime) -> InputOrigins:
+        kinds: list[InputKind] = ["prices", *plant.generators]
+        return origins_of({kind: self._origin(plant, kind, start) or Origin(ESTIMATE, now) for kind in kinds})
 
-    def _origin(self, config: Config, kind: InputKind, start: datetime) -> Origin | None:
-        day = day_of(start, config.site.zone)
-        end = day_bounds(day, config.site.zone)[1]
+    def _origin(self, plant: Plant, kind: InputKind, start: datetime) -> Origin | None:
+        day = day_of(start, plant.site.zone)
+        end = day_bounds(day, plant.site.zone)[1]
         market_end = day_bounds(day, MARKET_TIME)[1]
         if kind == "prices" and start < market_end:
             # West of CET, a day's last hour is sold with the next day. It is estimated until then.
@@ -77,8 +78,8 @@ class InputData:
 
 def due_days(config: Config, now: datetime, last_day: date | None) -> list[date]:
     """Today, and tomorrow once its prices are due, unless a demo ends today."""
-    today = day_of(now, config.site.zone)
-    zone = config.site.zone if "prices_due" in config.sources.model_fields_set else MARKET_TIME
+    today = day_of(now, config.plant.site.zone)
+    zone = config.plant.site.zone if "prices_due" in config.sources.model_fields_set else MARKET_TIME
     is_due = now >= local_time(today, config.sources.prices_due, zone) and today != last_day
     return [today, today + DAY] if is_due else [today]
 
@@ -89,9 +90,9 @@ def days_to_ask(config: Config, kind: InputKind, first: date, last: date) -> lis
     return list(days_between(first - HISTORY, last + ahead_days * DAY))
 
 
-def span_of(config: Config, days: Sequence[date]) -> tuple[datetime, datetime]:
+def span_of(plant: Plant, days: Sequence[date]) -> tuple[datetime, datetime]:
     """From the first day's start to the last one's end, by the plant's time and by the market's."""
-    zones = (config.site.zone, MARKET_TIME)
+    zones = (plant.site.zone, MARKET_TIME)
     return min(day_bounds(days[0], zone)[0] for zone in zones), max(day_bounds(days[-1], zone)[1] for zone in zones)
 
 

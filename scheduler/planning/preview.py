@@ -54,7 +54,7 @@ def effect_of(
     until = min(period[1] + DAY, _foreseen_until(situation))
     if situation.control.step is None or period[0] >= until:
         return []
-    days = days_between(situation.today, day_of(until - timedelta.resolution, situation.config.site.zone))
+    days = days_between(situation.today, day_of(until - timedelta.resolution, situation.plant.site.zone))
     first_plans = {day: first_plan_of(day) for day in days}
     before = _day_by_day(situation, first_plans, solve)
     after = _day_by_day(replace(situation, overrides=overrides), first_plans, solve)
@@ -86,10 +86,10 @@ def _day_by_day(
 
 def _foreseen_until(situation: Situation) -> datetime:
     """The end of the last day that has a whole forecast, and at least of today."""
-    zone = situation.config.site.zone
+    zone = situation.plant.site.zone
     midnight = day_bounds(situation.today, zone)[1]
     hours = edges_between(midnight, day_bounds(situation.today + FURTHEST, zone)[1], HOUR)
-    forecasts = [situation.inputs.of(name).series.means(hours) for name in situation.config.generators]
+    forecasts = [situation.inputs.of(name).series.means(hours) for name in situation.plant.generators]
     gaps = np.flatnonzero(np.isnan(sum(forecasts, np.zeros(len(hours) - 1))))
     return day_bounds(day_of(hours[gaps[0]], zone), zone)[0] if len(gaps) else hours[-1]
 

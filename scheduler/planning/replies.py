@@ -9,6 +9,7 @@ import numpy as np
 from adapters.sources.base import Reply, SourceError, accept_price_day, join_parts
 from adapters.store.entries import DayInput, InputKind
 from model.days import MARKET_TIME, day_bounds
+from model.plant.plant import Plant
 from model.schedule.plan import Origin
 from model.series import Series
 from scheduler.config.schema import Config
@@ -28,10 +29,10 @@ class Accepted:
     """The days that the reply has whole, whether or not they are news."""
 
 
-def why_not_given(config: Config, kind: InputKind, accepted: Accepted, day: date) -> str:
+def why_not_given(plant: Plant, kind: InputKind, accepted: Accepted, day: date) -> str:
     if day in accepted.refused:
         return f"{day}: {accepted.refused[day]}"
-    cure = f"check that it covers {config.site.bidding_zone}" if kind == "prices" else "check its settings"
+    cure = f"check that it covers {plant.site.bidding_zone}" if kind == "prices" else "check its settings"
     return f"it answers, but nothing is published for {day}; {cure}, and that it is up to date"
 
 
@@ -41,7 +42,7 @@ def accept_reply(
     accepted = Accepted()
     origin = Origin(source, (reply.issued_at or now).replace(microsecond=0))
     for day in days:
-        start, end = day_bounds(day, config.site.zone)
+        start, end = day_bounds(day, config.plant.site.zone)
         old = held.by_day.get(day)
         try:
             series = _price_day(config, reply, day) if kind == "prices" else join_parts(reply.parts, start, end)
@@ -66,7 +67,7 @@ def accept_reply(
 
 def _price_day(config: Config, reply: Reply, day: date) -> Series | None:
     """The hours that the plant's day shares with the market's must be whole. Of the others, what there is counts."""
-    starts, ends = zip(day_bounds(day, config.site.zone), day_bounds(day, MARKET_TIME), strict=True)
+    starts, ends = zip(day_bounds(day, config.plant.site.zone), day_bounds(day, MARKET_TIME), strict=True)
     if accept_price_day(reply.parts, max(starts), min(ends), config.sources) is None:
         return None
     whole = join_parts(reply.parts, min(starts), max(ends))

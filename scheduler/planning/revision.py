@@ -76,7 +76,7 @@ def plan_for(situation: Situation, request: PlanRequest, problem: Problem, sched
         request,
         problem,
         schedule,
-        origins=situation.inputs.origins(situation.config, request.start, situation.now),
+        origins=situation.inputs.origins(situation.plant, request.start, situation.now),
         now=situation.now,
         provisional=not situation.inputs.is_final(situation.config, request.start, situation.now),
         demo=situation.demo,

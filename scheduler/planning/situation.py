@@ -11,6 +11,7 @@ import numpy as np
 
 from adapters.store.entries import Fingerprint, StoredPlan, Trades
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, month_bounds
+from model.plant.plant import Plant
 from model.schedule.overrides import Outage, Override, apply_overrides
 from model.schedule.plan import Plan
 from model.schedule.problem import Slot
@@ -39,36 +40,41 @@ class Situation:
     wind_is_certain: bool = False
 
     @property
+    def plant(self) -> Plant:
+        return self.config.plant
+
+    @property
     def now(self) -> datetime:
         return self.control.time
 
     @property
     def today(self) -> date:
-        return day_of(self.now, self.config.site.zone)
+        return day_of(self.now, self.plant.site.zone)
 
     @cached_property
     def wind_mw(self) -> Series | None:
         """The forecast, corrected by the measured wind."""
-        if self.config.wind.capacity_mw == 0:
+        if self.plant.wind.capacity_mw == 0:
             return None
-        return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.config.wind.capacity_mw)
+        return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.plant.wind.capacity_mw)
 
     def plan_for(self, day: date) -> StoredPlan | None:
         return next((stored for stored in self.plans if stored.plan.delivery_day == day), None)
 
     def fingerprint(self, day: date) -> Fingerprint:
         config = self.config
-        start, end = day_bounds(day, config.site.zone)
+        plant = config.plant
+        start, end = day_bounds(day, plant.site.zone)
         horizon = end + config.planning.lookahead_hours * HOUR
         next_day_mw = math.nan
         if horizon > end:
             next_day_mw = sum(
-                float(self.inputs.of(name).series.means([end, end + DAY])[0]) for name in config.generators
+                float(self.inputs.of(name).series.means([end, end + DAY])[0]) for name in plant.generators
             )
         looks_at_next_prices = config.bidding.enabled and horizon > end and day != self.last_day
         return Fingerprint(
             settings=config.planning_digest,
-            override_ids=tuple(override.id for override in self.overrides if override.overlaps(config, start, horizon)),
+            override_ids=tuple(override.id for override in self.overrides if override.overlaps(plant, start, horizon)),
             next_day_wind_mw=None if math.isnan(next_day_mw) else next_day_mw,
             is_locked_out=self._is_locked_out_on(day),
             position="".join(self.market.name_of(each) for each in self._cleared_days(day)),
@@ -80,9 +86,9 @@ class Situation:
 
     def balance_at(self, start: datetime) -> float:
         """The month's RFNBO balance at a border between steps, if the plant keeps to its course until then."""
-        config = self.config
+        plant = self.plant
         control = self.control
-        month_start, _ = month_bounds(day_of(start, config.site.zone), config.site.zone)
+        month_start, _ = month_bounds(day_of(start, plant.site.zone), plant.site.zone)
         is_same_month = self.now >= month_start
         balance_mwh = control.memory.balance.month_mwh if is_same_month else 0.0
         if control.step is None or start <= self.now:
@@ -96,10 +102,11 @@ class Situation:
     def plan_inputs(self, day: date, start: datetime, first_plan: Plan | None) -> PlanInputs:
         """`first_plan` is the day's first final plan, which is the position wherever nothing else is."""
         config = self.config
+        plant = config.plant
         estimate = self.control.estimate
         overrides = self.overrides
         if self._is_locked_out_on(day):
-            outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, config.site.zone)[1])
+            outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, plant.site.zone)[1])
             overrides = (*overrides, Override(0, outage, self.now, "the supervisor"))
         positions = [first_plan.series(lambda step: step.net_export_mw)] if first_plan else []
         for market_day in sorted({*self._cleared_days(day), *self._cleared_days(day + DAY)}):
@@ -110,31 +117,31 @@ class Situation:
         return PlanInputs(
             prices_eur_mwh=self.inputs.prices.series,
             wind_mw=self.wind_mw,
-            solar_mw=self.inputs.solar.series if config.solar.capacity_mw else None,
-            balance_mwh=self.balance_at(start) if config.is_matching else 0.0,
+            solar_mw=self.inputs.solar.series if plant.solar.capacity_mw else None,
+            balance_mwh=self.balance_at(start) if plant.is_matching else 0.0,
             overrides=overrides,
             committed_export_mw=Series.overlay(positions) if positions else None,
             measured_wind_mw=estimate.wind.measured_mw(self.now, config.telemetry.max_age),
             pace_hours=estimate.customer.pace_hours(self.now) if is_metered else None,
             wind_is_certain=self.wind_is_certain,
-            ends_at=day_bounds(self.last_day, config.site.zone)[1] if self.last_day and self.sells_out else None,
+            ends_at=day_bounds(self.last_day, plant.site.zone)[1] if self.last_day and self.sells_out else None,
         )
 
     def forecast_moved_mw(self, edges: list[datetime], expected_mw: Sequence[float]) -> float:
         """How far the forecast is from what was expected between these edges, over the worst three hours."""
         wind_mw = np.zeros(len(edges) - 1) if self.wind_mw is None else self.wind_mw.means(edges)
-        solar_mw = self.inputs.solar.series.means(edges) if self.config.solar.capacity_mw else np.zeros(len(edges) - 1)
+        solar_mw = self.inputs.solar.series.means(edges) if self.plant.solar.capacity_mw else np.zeros(len(edges) - 1)
         forecast_mw = wind_mw + solar_mw
         if self.overrides:
             slots = (Slot(*span, 0.0, wind_mw[at], solar_mw=solar_mw[at]) for at, span in enumerate(pairwise(edges)))
-            forecast_mw = np.array([apply_overrides(self.config, slot, self.overrides).generation_mw for slot in slots])
+            forecast_mw = np.array([apply_overrides(self.plant, slot, self.overrides).generation_mw for slot in slots])
         moves_mw = np.nan_to_num(np.abs(forecast_mw - expected_mw))
         width = min(len(moves_mw), WIND_WINDOW // (edges[1] - edges[0]))
         return float(np.convolve(moves_mw, np.ones(width) / width, "valid").max())
 
     def _cleared_days(self, day: date) -> list[date]:
         """The market's days that a plant's day touches, if their prices or their accepted volumes are here."""
-        start, end = day_bounds(day, self.config.site.zone)
+        start, end = day_bounds(day, self.plant.site.zone)
         touched = days_between(day_of(start, MARKET_TIME), day_of(end - timedelta.resolution, MARKET_TIME))
         return [each for each in touched if each in self.inputs.prices.by_day or each in self.market.positions]
 

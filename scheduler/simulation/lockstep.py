@@ -56,7 +56,7 @@ class Simulation:
 def demo_config(config: Config, state_dir: Path) -> Config:
     """The plant's own configuration, cut off from its real state and outputs and fitted to the clock's ticks."""
     if "initial_storage_kg" not in config.service.model_fields_set:
-        config = config.with_settings("service", initial_storage_kg=config.storage.capacity_kg / 2)
+        config = config.with_settings("service", initial_storage_kg=config.plant.storage.capacity_kg / 2)
     if "enabled" not in config.bidding.model_fields_set:
         config = config.with_settings("bidding", enabled=True)
     lasting_seconds = 3 * TICK.total_seconds()
@@ -73,7 +73,7 @@ def demo_plant(config: Config, scenario: Scenario, first_day: date) -> Simulated
     """With forecast errors it is a typical plant, which trips on the second day and every thirty after. Else ideal."""
     plant = SimulatedPlant(config.plant, scenario, config.service.initial_storage_kg, config.safe_state)
     if scenario.forecast_error:
-        first_trip = day_bounds(first_day, config.site.zone)[0] + FIRST_TRIP_AFTER
+        first_trip = day_bounds(first_day, config.plant.site.zone)[0] + FIRST_TRIP_AFTER
         plant.imperfections = TYPICAL
         plant.faults.append(Fault("trip", first_trip, lasts=TICK, every=30 * DAY))
     return plant
@@ -89,7 +89,7 @@ def simulate(
     last_day: date | None,
     tick: timedelta = TICK,
 ) -> Iterator[Simulation]:
-    clock = SteppedClock(day_bounds(first_day, config.site.zone)[0])
+    clock = SteppedClock(day_bounds(first_day, config.plant.site.zone)[0])
     context = Context(config, secrets, clock, demo=True, last_day=last_day)
     with Service.open(context, plant.scenario.sources(config)) as service:
         yield Simulation(service, plant, instruments=Instruments(plant), clock=clock, tick_length=tick)

@@ -97,8 +97,8 @@ class Scenario:
     def sources(self, config: Config) -> Sources:
         return Sources(
             prices=(_Market(self.name, self),),
-            wind=(_Forecaster(self.name, self, config, "wind"),) if config.wind.capacity_mw else (),
-            solar=(_Forecaster(self.name, self, config, "solar"),) if config.solar.capacity_mw else (),
+            wind=(_Forecaster(self.name, self, config, "wind"),) if config.plant.wind.capacity_mw else (),
+            solar=(_Forecaster(self.name, self, config, "solar"),) if config.plant.solar.capacity_mw else (),
             imbalance=(_GridOperator(self.name, self.imbalance_prices),) if self.imbalance_prices else (),
         )
 
@@ -144,7 +144,7 @@ class _Forecaster:
     generator: GeneratorName
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
-        return Reply([self.scenario.forecast_mw(self.config, start, end, now, generator=self.generator)])
+        return Reply([self.scenario.forecast_mw(self.config.plant, start, end, now, generator=self.generator)])
 
 
 def _sun_height(site: Site, hours: Floats) -> Floats:

@@ -80,16 +80,16 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
     @routes.get("/api/v1/overrides")
     def list_overrides() -> Response:
         overrides = persistence.use(lambda store: store.overrides.all())
-        return jsonify([instructions.describe(context.config, each, context.now()) for each in overrides])
+        return jsonify([instructions.describe(context.config.plant, each, context.now()) for each in overrides])
 
     @routes.post("/api/v1/overrides")
     def add_override() -> tuple[Response, int]:
         fields = _body()
         by = _author(fields.pop("by", ""))
         override = persistence.change(
-            lambda store: instructions.give(context.config, store, fields, by=by, now=context.now())
+            lambda store: instructions.give(context.config.plant, store, fields, by=by, now=context.now())
         )
-        return jsonify(instructions.describe(context.config, override, context.now())), 201
+        return jsonify(instructions.describe(context.config.plant, override, context.now())), 201
 
     @routes.delete("/api/v1/overrides/<int:override_id>")
     def cancel_override(override_id: int) -> Response:
@@ -99,7 +99,7 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
             override = persistence.change(lambda store: store.overrides.cancel(override_id, now, by))
         except InputError as error:
             abort(404, str(error))
-        return jsonify(instructions.describe(context.config, override, now))
+        return jsonify(instructions.describe(context.config.plant, override, now))
 
 
 def _add_position_route(routes: Blueprint, service: Service) -> None:
@@ -108,7 +108,7 @@ def _add_position_route(routes: Blueprint, service: Service) -> None:
         delivery_day = day_in_path(day)
         volumes_mw = volumes_from_json(request.get_data(), delivery_day)
         by = _author(request.args.get("by", ""))
-        position = Position.of(service.context.config, delivery_day, volumes_mw, now=service.context.now(), by=by)
+        position = Position.of(service.context.config.plant, delivery_day, volumes_mw, now=service.context.now(), by=by)
         service.persistence.change(lambda store: store.market.add_position(position))
         return jsonify(describe_position(service, delivery_day))
 

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from adapters.formats import to_plain
 from adapters.store.database import StoreError
 from model.days import DAY, MARKET_TIME, day_bounds, day_of, iso
+from model.plant.plant import Plant
 from model.plant.state import State, nearest_state
 from scheduler import instructions
-from scheduler.config.schema import Config
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import describe
 from scheduler.web.records import describe_position
@@ -25,47 +25,48 @@ def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     """The status now, and two days with their month: by default today and tomorrow."""
     context = service.context
     config = context.config
+    plant = config.plant
     store = service.persistence.store
     first = first_day or context.today
-    start, end = day_bounds(first, config.site.zone)[0], day_bounds(first + DAY, config.site.zone)[1]
+    start, end = day_bounds(first, plant.site.zone)[0], day_bounds(first + DAY, plant.site.zone)[1]
     history = _if_stored(lambda: store.measurements.history(start, end)) or {}
     overrides = (_if_stored(store.overrides.all) or ())[-HISTORY_LENGTH:]
     month = _if_stored(lambda: service.bookkeeper.month(first))
     first_days = (_if_stored(store.plans.first_day), _if_stored(store.results.first_day), context.today)
     return {
         "status": to_plain(describe(service)),
-        "plant": _plant(config),
+        "plant": _plant(plant),
         "can_write": context.secrets.get("H2SCHED_API_TOKEN") is not None,
         "today": str(context.today),
         "earliest_day": str(min(filter(None, first_days))),
         "days": [_day(service, day) for day in (first, first + DAY)],
         "measured": {name: [(iso(time), value) for time, value in points] for name, points in history.items()},
         "alarms": [to_plain(alarm) for alarm in service.alarms.recent[-HISTORY_LENGTH:]],
-        "overrides": [instructions.describe(config, override, context.now()) for override in overrides],
+        "overrides": [instructions.describe(plant, override, context.now()) for override in overrides],
         "cleared": _cleared(service) if config.bidding.enabled else None,
         "month": to_plain(month) if month else None,
     }
 
 
-def _plant(config: Config) -> dict[str, Any]:
-    unit = config.electrolyzer
+def _plant(plant: Plant) -> dict[str, Any]:
+    unit = plant.electrolyzer
     return {
-        "zone": config.site.bidding_zone,
-        "wind_mw": config.wind.capacity_mw,
-        "solar_mw": config.solar.capacity_mw,
+        "zone": plant.site.bidding_zone,
+        "wind_mw": plant.wind.capacity_mw,
+        "solar_mw": plant.solar.capacity_mw,
         "electrolyzer_mw": unit.capacity_mw,
         "min_load_mw": unit.min_load_mw,
         "states": [state for state in (State.ON, State.STANDBY, State.OFF) if nearest_state(unit, state) is state],
-        "storage_kg": config.storage.capacity_kg,
-        "price_band_eur_mwh": config.price_band_eur_mwh,
-        "grid": config.grid.model_dump(include={"connection", "export_limit_mw", "import_limit_mw"}),
-        "customer": config.hydrogen.model_dump(),
+        "storage_kg": plant.storage.capacity_kg,
+        "price_band_eur_mwh": plant.price_band_eur_mwh,
+        "grid": plant.grid.model_dump(include={"connection", "export_limit_mw", "import_limit_mw"}),
+        "customer": plant.hydrogen.model_dump(),
     }
 
 
 def _day(service: Service, day: date) -> dict[str, Any]:
     persistence = service.persistence
-    start, end = day_bounds(day, service.context.config.site.zone)
+    start, end = day_bounds(day, service.context.config.plant.site.zone)
     results = _if_stored(lambda: persistence.results(day, day))
     revisions = _if_stored(lambda: persistence.store.plans.revisions(day)) or ()
     return {

@@ -23,16 +23,19 @@ def preview(service: Service, fields: dict[str, Any]) -> dict[str, Any]:
     situation = service.planner.situation(service.dispatcher.control)
     if "cancel" in fields:
         override = next((each for each in situation.overrides if each.id == fields["cancel"]), None)
-        if override is None or not override.is_standing(situation.config, situation.now):
+        if override is None or not override.is_standing(situation.config.plant, situation.now):
             abort(409, "that instruction has ended or has been cancelled")
         overrides = tuple(each for each in situation.overrides if each is not override)
     else:
         override = _new_override(situation, fields)
         overrides = (*situation.overrides, override)
 
-    reply: dict[str, Any] = {"override": instructions.describe(situation.config, override, situation.now), "days": []}
+    reply: dict[str, Any] = {
+        "override": instructions.describe(situation.config.plant, override, situation.now),
+        "days": [],
+    }
     first_plan_of = service.persistence.store.plans.first_final
-    period = override.instruction.period(situation.config)
+    period = override.instruction.period(situation.config.plant)
     if not _solving.acquire(blocking=False):
         abort(429, "another screen is asking for the same; try again in a moment")
     try:
@@ -46,10 +49,10 @@ def preview(service: Service, fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _new_override(situation: Situation, fields: dict[str, Any]) -> Override:
-    config = situation.config
+    plant = situation.config.plant
     times = {
-        name: instructions.parse_time(config, label, str(fields[name]), situation.now)
+        name: instructions.parse_time(plant, label, str(fields[name]), situation.now)
         for name, label in (("start", "From"), ("end", "Until"))
         if name in fields
     }
-    return instructions.checked(config, fields | times, by="", now=situation.now)
+    return instructions.checked(plant, fields | times, by="", now=situation.now)

@@ -51,8 +51,8 @@ def run_with_faults(trial, days):
         is_clear = not injected or trial.now > injected[-1][1]
         if trial.now >= start + min(day, days) * DAY and waiting and is_clear:
             kind, lasts, alarms = waiting[day]
-            is_loaded = trial.plant.load_mw > 0.4 * trial.config.electrolyzer.capacity_mw
-            is_evening = trial.now.astimezone(trial.config.site.zone).hour == 23
+            is_loaded = trial.plant.load_mw > 0.4 * trial.config.plant.electrolyzer.capacity_mw
+            is_evening = trial.now.astimezone(trial.config.plant.site.zone).hour == 23
             if is_evening if kind == "no reset" else is_loaded:
                 trial.break_it(kind, lasts)
                 injected.append((trial.now, trial.now + lasts + HOUR, kind, alarms))
@@ -76,9 +76,9 @@ def judge(folder, capacity_mw, days, first_day):
     short = [
         day
         for day, kg in list(trial.plant.delivered_kg.items())[:days]
-        if missed_kg(config.hydrogen.min_daily_demand_kg, kg)
+        if missed_kg(config.plant.hydrogen.min_daily_demand_kg, kg)
     ]
-    servable = [day for day in short if score.lowest_kg[day] > 0.001 * config.storage.capacity_kg]
+    servable = [day for day in short if score.lowest_kg[day] > 0.001 * config.plant.storage.capacity_kg]
 
     def causes(fault, alarm):
         return fault[0] <= alarm.raised_at <= fault[1] and alarm.kind in fault[3]

@@ -147,7 +147,7 @@ class Rig:
     # The invariants
 
     def _check_setpoint(self):
-        setpoint, last, unit = self.setpoint, self._last_setpoint, self.config.electrolyzer
+        setpoint, last, unit = self.setpoint, self._last_setpoint, self.config.plant.electrolyzer
         assert setpoint.issued_at <= self.now() < setpoint.valid_until
         assert setpoint.fallback == (setpoint.plan_id is None)
         if setpoint.state is State.ON:
@@ -155,13 +155,15 @@ class Rig:
             assert unit.min_load_mw - 1e-4 <= setpoint.electrolyzer_mw <= unit.capacity_mw + 1e-4
             assert (
                 setpoint.electrolyzer_mw + setpoint.compressor_mw
-                <= self.service.dispatcher.control.slot.generation_mw + (self.config.grid.import_limit_mw or 0) + 1e-3
+                <= self.service.dispatcher.control.slot.generation_mw
+                + (self.config.plant.grid.import_limit_mw or 0)
+                + 1e-3
             )
             wind = self.service.dispatcher.control.estimate.wind
             if (measured_mw := wind.measured_mw(self.now(), self.config.telemetry.max_age)) and not wind.is_at_limit:
                 assert (
                     setpoint.electrolyzer_mw + setpoint.compressor_mw
-                    <= self.config.supply_mw(measured_mw + self.config.solar.capacity_mw) + 1e-3
+                    <= self.config.plant.supply_mw(measured_mw + self.config.plant.solar.capacity_mw) + 1e-3
                 )
         else:
             assert setpoint.electrolyzer_mw == (0 if setpoint.state is State.OFF else unit.standby_mw)
@@ -191,7 +193,7 @@ class Rig:
         self._seen = {day: plan for day, plan in self._seen.items() if day > self.today - 7 * DAY}
         if self.is_measured:
             tank = self.service.dispatcher.control.estimate.tank
-            off_kg, most_kg = abs(tank.level_kg - self.plant.storage_kg), 0.03 * self.config.storage.capacity_kg
+            off_kg, most_kg = abs(tank.level_kg - self.plant.storage_kg), 0.03 * self.config.plant.storage.capacity_kg
             # The first readings after a restart or a step of the clock are believed at once, even a spike.
             is_misled = tank.stream.count <= FEW + 1 and max(self._gauge_errors_kg) > most_kg
             assert off_kg < most_kg or is_misled, (self.true_time, tank, self._gauge_errors_kg)

@@ -42,14 +42,14 @@ class Trial:
     def __init__(self, folder, *settings, scenario=None, flaws=IDEAL, first_day=date(2026, 2, 3), tick=MINUTE):
         config = ConfigSource(None, [f"service.state_dir={folder}", *settings]).load()
         if "initial_storage_kg" not in config.service.model_fields_set:
-            half = config.service.model_copy(update={"initial_storage_kg": config.storage.capacity_kg / 2})
+            half = config.service.model_copy(update={"initial_storage_kg": config.plant.storage.capacity_kg / 2})
             config = config.model_copy(update={"service": half})
         self.config, self.tick = config, tick
         self.plant = SimulatedPlant(
             config.plant, scenario or steady(), config.service.initial_storage_kg, State.STANDBY, flaws
         )
         self.instruments = Instruments(self.plant)
-        self.clock = SteppedClock(day_bounds(first_day, config.site.zone)[0])
+        self.clock = SteppedClock(day_bounds(first_day, config.plant.site.zone)[0])
         self.edit = lambda message: message
         self.score, self.setpoints, self.intervals = Score(), [], []
         self._was_over, self._plan_ids, self._running = False, set(), contextlib.ExitStack()
@@ -118,12 +118,12 @@ class Trial:
         return self.setpoints[first:]
 
     def _score(self, interval):
-        score, limit_mw = self.score, self.config.grid.export_limit_mw
+        score, limit_mw = self.score, self.config.plant.grid.export_limit_mw
         self.intervals.append(interval)
         is_over = limit_mw is not None and interval.net_export_mw > limit_mw * 1.001
         score.over_export_limit += is_over and self._was_over
         self._was_over = is_over
-        score.over_tank += interval.storage_kg > self.config.storage.capacity_kg * 1.001
+        score.over_tank += interval.storage_kg > self.config.plant.storage.capacity_kg * 1.001
         score.highest_kg = max(score.highest_kg, interval.storage_kg)
         day = self.service.context.today
         score.lowest_kg[day] = min(score.lowest_kg.get(day, math.inf), interval.storage_kg)

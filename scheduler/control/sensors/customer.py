@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from model.days import DAY, HOUR, QUARTER_HOUR
-from scheduler.config.schema import Config
+from model.plant.plant import Plant
 from scheduler.control.sensors.stream import smoothed
 from scheduler.control.sensors.tank import Tank
 
@@ -44,13 +44,11 @@ class Customer:
             self, offered_kg=self.offered_kg + offered_kg, untouched_level_kg=self.untouched_level_kg + made_kg
         )
 
-    def took(
-        self, config: Config, taken_kg: float, elapsed: timedelta, *, level_kg: float, now: datetime
-    ) -> "Customer":
+    def took(self, plant: Plant, taken_kg: float, elapsed: timedelta, *, level_kg: float, now: datetime) -> "Customer":
         """The customer once the meter has shown what became of the last offers."""
-        proof_kg = max(PROOF_HOURS * config.electrolyzer.full_load_kg_h, 2.0)
+        proof_kg = max(PROOF_HOURS * plant.electrolyzer.full_load_kg_h, 2.0)
         hours = max(elapsed / HOUR, 1e-6)
-        is_offering = self.offered_kg > 0.02 * config.electrolyzer.full_load_kg_h * hours
+        is_offering = self.offered_kg > 0.02 * plant.electrolyzer.full_load_kg_h * hours
         # Without offers there is nothing to learn, and what was left is forgotten within the hour.
         change_kg = WILLING_SHARE * self.offered_kg - taken_kg if is_offering else -1.5 * proof_kg * hours
         left_kg = min(max(self.left_kg + change_kg, 0.0), 1.5 * proof_kg)
@@ -67,9 +65,9 @@ class Customer:
             untouched_level_kg=level_kg if has_moved or self.unmetered_kg == 0 else self.untouched_level_kg,
         )
 
-    def is_meter_stuck(self, config: Config, tank: Tank) -> bool:
+    def is_meter_stuck(self, plant: Plant, tank: Tank) -> bool:
         """Whether the tank's gauge shows the deliveries that the meter does not."""
-        enough_kg = max(0.25 * config.electrolyzer.full_load_kg_h, 8 * tank.noise_kg, 0.015 * config.tank_scale_kg)
+        enough_kg = max(0.25 * plant.electrolyzer.full_load_kg_h, 8 * tank.noise_kg, 0.015 * plant.tank_scale_kg)
         if self.unmetered_kg < enough_kg or tank.believed is None:
             return False
         return self.untouched_level_kg - tank.believed.value > self.unmetered_kg / 2

@@ -9,7 +9,7 @@ from model.days import MINUTE, day_of
 from model.operation.alarm import Condition, sensor_not_credible
 from model.operation.readings import Amount, Readings, ReportedState
 from model.outlook.wind_correction import WindErrors
-from model.plant.plant import GeneratorName
+from model.plant.plant import GeneratorName, Plant
 from model.plant.state import State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
@@ -47,8 +47,8 @@ class Estimate:
     report: ReportedState | None = None
 
     @classmethod
-    def unmeasured(cls, config: Config, inventory: Inventory) -> Self:
-        tank = Tank(inventory.storage_kg, ceiling_kg=max(config.storage.capacity_kg, inventory.storage_kg))
+    def unmeasured(cls, plant: Plant, inventory: Inventory) -> Self:
+        tank = Tank(inventory.storage_kg, ceiling_kg=max(plant.storage.capacity_kg, inventory.storage_kg))
         return cls(inventory.time, tank, Meter(inventory.delivered_today_kg))
 
     @property
@@ -66,7 +66,7 @@ class Estimate:
         max_age = config.telemetry.max_age
         return {
             name: self.generator(name)
-            for name in config.generators
+            for name in config.plant.generators
             if self.generator(name).measured_mw(self.time, max_age) is not None
         }
 
@@ -106,14 +106,14 @@ class Estimate:
         load = fresh.amounts.get("electrolyzer_mw")
         doubted_load = None
         if load is not None and self.load is not None and self.doubted_load in (None, load):
-            is_leap = load.value > max(self.load.value, asked_mw) + LEAP * config.electrolyzer.capacity_mw
+            is_leap = load.value > max(self.load.value, asked_mw) + LEAP * config.plant.electrolyzer.capacity_mw
             if is_leap:
                 doubted_load = load
                 load = self.load
         export = fresh.amounts.get("export_mw")
         report = fresh.state
         if report is not None and load is not None and report.value is State.OFF:
-            has_load = load.value > 0.9 * config.electrolyzer.min_load_mw and load.time >= report.time
+            has_load = load.value > 0.9 * config.plant.electrolyzer.min_load_mw and load.time >= report.time
             if has_load and self.report is not None and report.time - report.since < CONTRADICTION:
                 report = self.report
         fall_mw = self.load_fall_mw
@@ -128,30 +128,30 @@ class Estimate:
             report=report,
         )
 
-    def after(self, config: Config, flow: Flow) -> "Estimate":
+    def after(self, plant: Plant, flow: Flow) -> "Estimate":
         """By calculation alone. `flow` lies within one day."""
         offered_kg = flow.delivered_kg_h * flow.hours
         return replace(
             self,
             time=flow.end,
-            tank=self.tank.filled(config, flow.stored_kg_h * flow.hours, flow.hours),
+            tank=self.tank.filled(plant, flow.stored_kg_h * flow.hours, flow.hours),
             meter=self.meter.plus(offered_kg),
             customer=self.customer.offered(offered_kg, flow.made_kg_h * flow.hours),
         )
 
-    def at_midnight(self, config: Config) -> "Estimate":
+    def at_midnight(self, plant: Plant) -> "Estimate":
         """The day's last offers are never metered. A customer who has been taking less is taken to have gone on so."""
         customer = self.customer
         if not customer.is_taking_less or customer.offered_kg_h == 0:
             return self
         left_kg = customer.offered_kg * max(1 - customer.taken_kg_h / customer.offered_kg_h, 0.0)
-        tank = self.tank.filled(config, left_kg, 0.0, may_overfill=True)
+        tank = self.tank.filled(plant, left_kg, 0.0, may_overfill=True)
         return replace(self, meter=self.meter.plus(-left_kg), tank=tank)
 
     def corrected(self, config: Config, readings: Readings, plans: Sequence[Plan]) -> "Estimate":
         """With the meter's and the gauge's new readings, each carried on from its time by the plans."""
         estimate = self
-        zone = config.site.zone
+        zone = config.plant.site.zone
         meter = self._news(readings, "delivered_today_kg", self.meter.stream)
         if meter is not None and day_of(meter.time, zone) == day_of(self.time, zone):
             estimate = estimate._with_meter(config, meter, planned_flows_kg(plans, meter.time, self.time)[1])
@@ -159,13 +159,13 @@ class Estimate:
         if gauge is not None:
             stored_since_kg = planned_flows_kg(plans, gauge.time, self.time)[0]
             estimate = replace(estimate, tank=estimate.tank.read(config, gauge, stored_since_kg))
-            estimate = estimate._with_meter_checked_by_gauge(config)
+            estimate = estimate._with_meter_checked_by_gauge(config.plant)
         return estimate
 
     def with_generation(
         self, config: Config, name: GeneratorName, reading: Amount, *, limit_mw: float, forecast_mw: float | None
     ) -> "Estimate":
-        capacity_mw = config.capacity_mw(name)
+        capacity_mw = config.plant.capacity_mw(name)
         max_age = config.telemetry.max_age
         generator = self.generator(name).read(
             reading, capacity_mw=capacity_mw, limit_mw=limit_mw, forecast_mw=forecast_mw or 0.0, max_age=max_age
@@ -193,14 +193,16 @@ class Estimate:
         # From a tank that may be empty, less comes than was asked for, through no fault of the customer's.
         may_be_empty = self.tank.level_kg <= self.tank.margin_kg
         taken_kg = self.customer.offered_kg - (0.0 if may_be_empty else left_kg)
-        customer = self.customer.took(config, taken_kg, meter.stream.gap, level_kg=self.tank.level_kg, now=self.time)
+        customer = self.customer.took(
+            config.plant, taken_kg, meter.stream.gap, level_kg=self.tank.level_kg, now=self.time
+        )
         tank = self.tank
         if customer.is_taking_less and not may_be_empty:
-            tank = tank.filled(config, left_kg, 0.0, may_overfill=True)
+            tank = tank.filled(config.plant, left_kg, 0.0, may_overfill=True)
         return replace(self, meter=meter, customer=customer, tank=tank)
 
-    def _with_meter_checked_by_gauge(self, config: Config) -> "Estimate":
-        if self.tank.is_stuck or not self.customer.is_meter_stuck(config, self.tank):
+    def _with_meter_checked_by_gauge(self, plant: Plant) -> "Estimate":
+        if self.tank.is_stuck or not self.customer.is_meter_stuck(plant, self.tank):
             return self
         meter = replace(self.meter.plus(self.customer.unmetered_kg), is_stuck=True)
         assert self.tank.believed

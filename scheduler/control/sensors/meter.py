@@ -9,6 +9,7 @@ from datetime import datetime
 from model.days import HOUR, MINUTE, day_bounds, day_of
 from model.operation.readings import Amount
 from model.operation.telemetry import OVER_RANGE
+from model.plant.plant import Plant
 from scheduler.config.schema import Config
 from scheduler.control.sensors.stream import CONFIRMATION, FEW, Stream, Trust
 
@@ -30,22 +31,22 @@ class Meter:
     suspect_since: datetime | None = None
     is_stuck: bool = False
 
-    def is_unreset(self, config: Config) -> bool:
-        return self.offset_kg > _tolerance_kg(config)
+    def is_unreset(self, plant: Plant) -> bool:
+        return self.offset_kg > _tolerance_kg(plant)
 
     def doubt(self, config: Config, now: datetime) -> str | None:
         if self.stream.last is None or not self.stream.is_live(now, max(config.telemetry.max_age, 2 * self.stream.gap)):
             return None
         if self.is_stuck:
             return f"it stays at {self.stream.last.value:,.0f} kg although the tank shows deliveries"
-        if self.is_unreset(config) and self.offset_since and now - self.offset_since >= LATE_RESET:
+        if self.is_unreset(config.plant) and self.offset_since and now - self.offset_since >= LATE_RESET:
             return f"it shows {self.offset_kg:,.0f} kg more than can have been delivered today, as if it was not reset"
         return None
 
     def trust(self, config: Config, now: datetime) -> Trust:
         if not self.stream.is_live(now, config.telemetry.max_age):
             return "calculated"
-        return "not credible" if self.is_stuck or self.is_unreset(config) else "measured"
+        return "not credible" if self.is_stuck or self.is_unreset(config.plant) else "measured"
 
     def plus(self, offered_kg: float) -> "Meter":
         if self.delivered_kg is None:
@@ -57,27 +58,28 @@ class Meter:
 
     def read(self, config: Config, reading: Amount, offered_since_kg: float) -> "Meter":
         """The meter with a new reading of today's, since which `offered_since_kg` has been offered."""
+        plant = config.plant
         meter = replace(self, stream=self.stream.then(reading, config.telemetry.max_age))
         last = self.believed
-        if last is not None and reading.value == last.value and (self.is_stuck or self.is_unreset(config)):
+        if last is not None and reading.value == last.value and (self.is_stuck or self.is_unreset(plant)):
             return meter
         if self.is_stuck and self.stream.last is not None and reading.value != self.stream.last.value:
             meter = replace(meter, is_stuck=False)
             last = None
-        if last is not None and _can_follow(config, last, reading):
+        if last is not None and _can_follow(plant, last, reading):
             return meter._believing(reading, self.offset_kg, offered_since_kg)
 
-        midnight = day_bounds(day_of(reading.time, config.site.zone), config.site.zone)[0]
-        is_possible = _can_follow(config, Amount(0.0, midnight), reading)
+        midnight = day_bounds(day_of(reading.time, plant.site.zone), plant.site.zone)[0]
+        is_possible = _can_follow(plant, Amount(0.0, midnight), reading)
         is_unproven = last is None or meter.stream.count <= FEW
         if is_possible and is_unproven and not meter.is_stuck:
             return meter._believing(reading, 0.0, offered_since_kg)
-        is_reset = is_possible and self.is_unreset(config)
+        is_reset = is_possible and self.is_unreset(plant)
         is_confirmed = self.suspect_since is not None and reading.time - self.suspect_since >= CONFIRMATION
         if is_unproven or is_reset or is_confirmed:
             offset_kg = reading.value + offered_since_kg - (self.delivered_kg or 0.0)
             return meter._believing(
-                reading, 0.0 if abs(offset_kg) <= _tolerance_kg(config) else offset_kg, offered_since_kg
+                reading, 0.0 if abs(offset_kg) <= _tolerance_kg(plant) else offset_kg, offered_since_kg
             )
         return replace(meter, suspect_since=self.suspect_since or reading.time)
 
@@ -94,11 +96,11 @@ class Meter:
         )
 
 
-def _can_follow(config: Config, earlier: Amount, later: Amount) -> bool:
-    most_kg = OVER_RANGE * config.most_delivered_kg_h * ((later.time - earlier.time) / HOUR)
-    return -_tolerance_kg(config) <= later.value - earlier.value <= most_kg + _tolerance_kg(config)
+def _can_follow(plant: Plant, earlier: Amount, later: Amount) -> bool:
+    most_kg = OVER_RANGE * plant.most_delivered_kg_h * ((later.time - earlier.time) / HOUR)
+    return -_tolerance_kg(plant) <= later.value - earlier.value <= most_kg + _tolerance_kg(plant)
 
 
-def _tolerance_kg(config: Config) -> float:
+def _tolerance_kg(plant: Plant) -> float:
     """At least a kilogram, since Modbus carries whole ones."""
-    return max(TOLERANCE * config.electrolyzer.full_load_kg_h, 1.0)
+    return max(TOLERANCE * plant.electrolyzer.full_load_kg_h, 1.0)

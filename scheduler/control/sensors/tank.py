@@ -6,6 +6,7 @@ from datetime import datetime
 
 from model.days import HOUR, MINUTE
 from model.operation.readings import Amount
+from model.plant.plant import Plant
 from scheduler.config.schema import Config
 from scheduler.control.sensors.stream import CONFIRMATION, FEW, Stream, Trust
 
@@ -75,39 +76,40 @@ class Tank:
             return "not credible"
         return "measured" if self.stream.is_live(now, config.telemetry.max_age) else "calculated"
 
-    def filled(self, config: Config, stored_kg: float, hours: float, *, may_overfill: bool = False) -> "Tank":
+    def filled(self, plant: Plant, stored_kg: float, hours: float, *, may_overfill: bool = False) -> "Tank":
         """The tank by calculation, once this much has gone in."""
         level_kg = max(self.level_kg + stored_kg, 0.0)
         if not may_overfill:
-            level_kg = min(level_kg, max(self.level_kg, config.storage.capacity_kg))
+            level_kg = min(level_kg, max(self.level_kg, plant.storage.capacity_kg))
         return replace(
             self,
             level_kg=level_kg,
-            variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR * config.electrolyzer.full_load_kg_h) ** 2,
+            variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR * plant.electrolyzer.full_load_kg_h) ** 2,
             moved_kg=self.moved_kg + level_kg - self.level_kg,
-            ceiling_kg=max(config.storage.capacity_kg, min(self.ceiling_kg, level_kg)),
+            ceiling_kg=max(plant.storage.capacity_kg, min(self.ceiling_kg, level_kg)),
         )
 
     def read(self, config: Config, reading: Amount, stored_since_kg: float) -> "Tank":
         """The tank with a new reading, since which `stored_since_kg` has gone in."""
-        scale_kg = config.tank_scale_kg
+        plant = config.plant
+        scale_kg = plant.tank_scale_kg
         tank = replace(self, stream=self.stream.then(reading, config.telemetry.max_age))
         off_kg = max(reading.value + stored_since_kg, 0.0) - self.level_kg
         is_repeat = self.unchanged_kg is not None and abs(reading.value - self.unchanged_kg) <= SAME * scale_kg
         if not is_repeat or (tank.stream.count == 1 and not self.is_stuck):
             tank = replace(tank, unchanged_kg=reading.value, moved_kg=0.0, jump_kg=0.0, is_stuck=False)
         elif self.suspect is None and (self.is_stuck or abs(self.moved_kg) > 2 * SAME * scale_kg):
-            return tank._not_following(config)
+            return tank._not_following(plant)
 
         noise_kg = max(self.noise_kg, USUAL_NOISE * scale_kg * 0.7 ** min(tank.stream.count - 1, 100))
         if tank.stream.count == 1:
-            return tank._jumped(config, reading, off_kg, noise_kg)
-        unseen_flow_kg = config.electrolyzer.full_load_kg_h * (tank.stream.gap / HOUR)
+            return tank._jumped(plant, reading, off_kg, noise_kg)
+        unseen_flow_kg = plant.electrolyzer.full_load_kg_h * (tank.stream.gap / HOUR)
         gate_kg = 4 * math.sqrt(self.variance_kg2 + noise_kg**2) + USUAL_NOISE * scale_kg + unseen_flow_kg
         if abs(off_kg) <= gate_kg:
             return tank._filtered(reading, off_kg, noise_kg)
         if tank.stream.count <= FEW:
-            return tank._jumped(config, reading, off_kg, noise_kg)
+            return tank._jumped(plant, reading, off_kg, noise_kg)
         if self.suspect is None or abs(off_kg - self.suspect.value) > gate_kg:
             # The noise may have grown, and then the gate must widen with it.
             grown_kg = self.noise_kg + gate_kg / NOISE_MEMORY if self.suspect else self.noise_kg
@@ -116,21 +118,21 @@ class Tank:
             )
         if reading.time - self.suspect.time < CONFIRMATION:
             return tank
-        return replace(tank._jumped(config, reading, off_kg, noise_kg), jump_kg=off_kg, moved_kg=0.0)
+        return replace(tank._jumped(plant, reading, off_kg, noise_kg), jump_kg=off_kg, moved_kg=0.0)
 
-    def _not_following(self, config: Config) -> "Tank":
+    def _not_following(self, plant: Plant) -> "Tank":
         """The same reading again is no news, so the calculation stands. A jump to where a gauge stuck is undone."""
-        if abs(self.moved_kg) < STUCK * config.tank_scale_kg:
+        if abs(self.moved_kg) < STUCK * plant.tank_scale_kg:
             return self
         return replace(self, is_stuck=True, level_kg=max(self.level_kg - self.jump_kg, 0.0), jump_kg=0.0)
 
-    def _jumped(self, config: Config, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
+    def _jumped(self, plant: Plant, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
         level_kg = self.level_kg + off_kg
         return replace(
             self,
             level_kg=level_kg,
             variance_kg2=noise_kg**2,
-            ceiling_kg=max(config.storage.capacity_kg, level_kg),
+            ceiling_kg=max(plant.storage.capacity_kg, level_kg),
             believed=reading,
             residual_kg=0.0,
             suspect=None,

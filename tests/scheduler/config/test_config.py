@@ -29,7 +29,11 @@ def test_every_example_in_the_shipped_file_works_when_uncommented():
         for line in SHIPPED.splitlines()
     ]
     config = load("\n".join(lines))
-    assert (config.modbus.enabled, config.grid.export_limit_mw, len(config.electrolyzer.curve.power_mw)) == (
+    assert (
+        config.modbus.enabled,
+        config.plant.grid.export_limit_mw,
+        len(config.plant.electrolyzer.curve.power_mw),
+    ) == (
         True,
         80,
         4,
@@ -42,7 +46,7 @@ def test_the_papers_plant_loads_as_it_is():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_saved_by_a_windows_editor_loads(encoding):
-    assert load("# Køge\r\n[wind]\r\ncapacity_mw = 80\r\n", encoding=encoding).wind.capacity_mw == 80
+    assert load("# Køge\r\n[wind]\r\ncapacity_mw = 80\r\n", encoding=encoding).plant.wind.capacity_mw == 80
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,7 @@ def test_a_mistake_is_refused_with_its_key_and_a_suggestion(text, message):
 def test_set_wins_over_the_file_and_needs_no_quotes():
     assignments = ("wind.capacity_mw=90", "site.timezone=UTC", "sources.prices=energinet,entsoe", "mqtt.username=123")
     config = load("[wind]\ncapacity_mw = 80", *assignments, "files.wind.where.Kind=1", "sources.prices_due=12:45")
-    assert (config.wind.capacity_mw, config.site.timezone, config.mqtt.username) == (90, "UTC", "123")
+    assert (config.plant.wind.capacity_mw, config.plant.site.timezone, config.mqtt.username) == (90, "UTC", "123")
     assert (config.sources.prices, config.files.wind.where) == (("energinet", "entsoe"), {"Kind": "1"})
 
 
@@ -110,3 +114,8 @@ def test_a_setting_that_does_not_fit_the_plant_is_named(misfit):
     small = [*sized(1), "electrolyzer.cold_start_cost_eur=50"]
     assert list(misfits(load("", *small))) == list(misfits(load())) == []
     assert [warning.split(":")[0] for warning in misfits(load("", *small, misfit))] == [misfit.split("=")[0]]
+
+
+def test_plant_is_no_section_of_a_file():
+    with pytest.raises(InputError, match="plant: unknown key"):
+        ConfigSource(None, ["plant.wind.capacity_mw=90"]).load()

@@ -76,7 +76,7 @@ def test_a_strict_month_ends_matched_across_a_restart_although_the_forecast_was_
         trial.run(3 * DAY + 5 * HOUR)
         trial.restart()
         trial.run(4 * DAY)
-        february = [each for each in trial.intervals if each.start.astimezone(trial.config.site.zone).month == 2]
+        february = [each for each in trial.intervals if each.start.astimezone(trial.config.plant.site.zone).month == 2]
         generated_mwh = sum(each.generated_mw * each.hours for each in february)
         used_mwh = sum(each.electrolyzer_mw * each.hours for each in february if each.state == "on")
         assert 0.97 * generated_mwh < used_mwh <= generated_mwh
