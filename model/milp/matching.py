@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from model.days import HOUR, day_of, hour_of, month_bounds
 from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.program import Program
-from model.plant.physics import MOST_KG_PER_MWH
+from model.plant.first_principles import MOST_KG_PER_MWH
 from model.schedule.balance import lowest_balance_mwh
 from model.schedule.problem import BalanceTranche, Problem, hourly_means
 
@@ -25,8 +25,8 @@ def keep_the_monthly_balance(program: Program, problem: Problem, surplus_mwh: li
     balance_mwh = ZERO + opening_mwh
     rows: list[int] = []
     for index, slot in enumerate(slots):
-        is_watched = problem.matching.is_cautious and index < scheduled_steps and slot.end == hour_of(slot.end)
-        if not (is_watched or slot.end in midnights):
+        has_floor = problem.matching.is_cautious and index < scheduled_steps and slot.end == hour_of(slot.end)
+        if not (has_floor or slot.end in midnights):
             continue
         # A bound that cannot be reached. Without any, CBC's presolve can take the program for infeasible.
         lowest_mwh = min(opening_mwh, 0.0) - 2 * plant.electrolyzer.capacity_mw * ((slot.end - problem.start) / HOUR)

@@ -6,7 +6,7 @@ from itertools import islice
 
 from model.errors import SolverError
 from model.milp.search import Search
-from model.schedule.evening import evened
+from model.schedule.level_deliveries import with_level_deliveries
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Problem
 from model.schedule.reasons import Explainer
@@ -21,7 +21,7 @@ def solve(problem: Problem) -> Schedule:
     began = time.monotonic()
     search = Search(problem, deadline=began + problem.time_limit_seconds)
     optimum = search.run()
-    points = evened(problem, optimum.points) if problem.evens_deliveries else optimum.points
+    points = with_level_deliveries(problem, optimum.points) if problem.evens_deliveries else optimum.points
     steps = _steps(problem, points)
     faults = list(islice(violations(problem.plant, problem.initial, steps), 3))
     if faults:

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from model.plant import physics
+from model.plant import first_principles
 from model.plant.curve import Curve, place_breakpoints
 from model.settings import Number, Points, Section, Whole
 
@@ -51,7 +51,7 @@ class Electrolyzer(Section):
                 f"production_curve: it spans {points[0][0]:g} to {points[-1][0]:g} MW; extend it to cover "
                 f"{self.min_load_mw:g} MW (minimum load) to {self.capacity_mw:g} MW (capacity_mw)"
             )
-        if any(not 0 <= kg_h <= physics.MOST_KG_PER_MWH * mw for mw, kg_h in points):
+        if any(not 0 <= kg_h <= first_principles.MOST_KG_PER_MWH * mw for mw, kg_h in points):
             raise ValueError("production_curve: no electrolyzer makes over 30 kg/MWh; give the points as [MW, kg/h]")
         return self
 
@@ -91,7 +91,7 @@ def _curves(unit: Electrolyzer) -> tuple[Curve, Curve]:
     if unit.production_curve:
         whole = Curve(*zip(*unit.production_curve, strict=True))
     else:
-        power, hydrogen = physics.sample_production(
+        power, hydrogen = first_principles.sample_production(
             unit.capacity_mw, unit.max_current_density_a_m2, unit.temperature_c, unit.pressure_bar
         )
         whole = Curve(tuple(power.tolist()), tuple(hydrogen.tolist()))

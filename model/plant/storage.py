@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from model.plant import physics
+from model.plant import first_principles
 from model.settings import Number, Section
 
 
@@ -28,4 +28,4 @@ class Compressor(Section):
     @property
     def mwh_per_kg(self) -> float:
         ratio = self.outlet_pressure_bar / self.inlet_pressure_bar
-        return physics.compression_mwh_kg(self.inlet_temperature_c, ratio, self.efficiency)
+        return first_principles.compression_mwh_kg(self.inlet_temperature_c, ratio, self.efficiency)

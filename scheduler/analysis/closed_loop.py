@@ -28,13 +28,13 @@ from scheduler.analysis.history import History
 from scheduler.analysis.period import Period
 from scheduler.config.schema import Config
 from scheduler.control.controller import advance
-from scheduler.control.memory import Known, Memory
+from scheduler.control.memory import ControlInputs, Memory
 from scheduler.daemon.planner import PLANS_PER_RUN
 from scheduler.planning.agenda import Agenda
 from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, make_bid, next_bid
 from scheduler.planning.inputs import InputData, days_to_ask, span_of
 from scheduler.planning.problem import PlanInputs
-from scheduler.planning.revision import plan_for, problem_for
+from scheduler.planning.revision import problem_for, revised_plan
 from scheduler.planning.situation import Situation
 from scheduler.simulation.instruments import Instruments
 from scheduler.simulation.plant import Interval, SimulatedPlant
@@ -113,8 +113,10 @@ class ClosedLoop:
     def _control(self, now: datetime) -> Situation:
         plans = [self._plans[day] for day in sorted(self._plans)]
         forecasts_mw = {name: self._inputs.of(name).series for name in self._config.plant.generators}
-        known = Known(plans, (), self._readings, prices_eur_mwh=self._inputs.prices.series, forecasts_mw=forecasts_mw)
-        control = advance(self._config, self._memory, known, now)
+        inputs = ControlInputs(
+            plans, (), self._readings, prices_eur_mwh=self._inputs.prices.series, forecasts_mw=forecasts_mw
+        )
+        control = advance(self._config, self._memory, inputs, now)
         self._memory = control.memory
         return Situation(
             config=self._config,
@@ -130,10 +132,10 @@ class ClosedLoop:
 
     def _plan_or_bid(self, situation: Situation) -> bool:
         """Whether there was anything to do."""
-        request = Agenda(situation, is_watched=False).next_request()
+        request = Agenda(situation, plans_tomorrow_early=False).next_request()
         if request is not None:
             problem = problem_for(situation, request, self._first_plans.get(request.day))
-            plan = plan_for(situation, request, problem, self._solved(problem))
+            plan = revised_plan(situation, request, problem, self._solved(problem))
             self._plans[request.day] = StoredPlan(self._solves, plan, situation.fingerprint(request.day))
             if not plan.provisional:
                 self._first_plans.setdefault(request.day, plan)

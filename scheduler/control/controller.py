@@ -15,16 +15,16 @@ from model.schedule.problem import Slot
 from model.schedule.reasons import with_curtailment
 from model.schedule.step import Step
 from scheduler.config.schema import Config
-from scheduler.control.demand_watch import demand_at_risk
-from scheduler.control.dispatch import NOISE_KG, Dispatch
-from scheduler.control.flows import plan_at
-from scheduler.control.following import Following
+from scheduler.control.dispatch.decide import NOISE_KG, Dispatch
+from scheduler.control.estimate.estimate import Estimate
+from scheduler.control.estimate.inventory import Inventory
+from scheduler.control.estimate.stretch import plan_at
 from scheduler.control.generation import Generation
-from scheduler.control.inventory import Inventory
-from scheduler.control.memory import Known, Memory, Surprise
-from scheduler.control.sensors.estimate import Estimate
-from scheduler.control.spell import Spell
-from scheduler.control.supervisor import LATEST_TRIP, Mode
+from scheduler.control.memory import ControlInputs, Memory, Surprise
+from scheduler.control.supervise.demand_watch import demand_at_risk
+from scheduler.control.supervise.following import Following
+from scheduler.control.supervise.spell import Spell
+from scheduler.control.supervise.supervisor import LATEST_TRIP, Mode
 from scheduler.control.tracking import track
 
 
@@ -123,11 +123,11 @@ class ControlState:
         )
 
 
-def advance(config: Config, last: Memory | None, known: Known, now: datetime) -> ControlState:
-    plan = plan_at([stored.plan for stored in known.plans], now)
-    tracked = track(config, last, known, now)
+def advance(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> ControlState:
+    plan = plan_at([stored.plan for stored in inputs.plans], now)
+    tracked = track(config, last, inputs, now)
     memory = _under_plan(tracked.memory, plan)
-    memory, faults = _supervised(config, memory, known, last)
+    memory, faults = _supervised(config, memory, inputs, last)
     # The plant can only have followed what was asked of it before now.
     following = memory.following.seen(config.plant, memory.command.point, memory.estimate)
     if not memory.supervisor.is_warm and memory.command.point.state is State.ON:
@@ -138,7 +138,7 @@ def advance(config: Config, last: Memory | None, known: Known, now: datetime) ->
         demand_at_risk(config.plant, plan, memory.estimate) if plan else None,
         *memory.estimate.doubts(config),
     ]
-    dispatch = Dispatch(config, replace(memory, following=following), known, plan, last_at=last.time if last else now)
+    dispatch = Dispatch(config, replace(memory, following=following), inputs, plan, last_at=last.time if last else now)
     memory = dispatch.decide()
     return ControlState(
         memory=memory,
@@ -166,7 +166,9 @@ def _under_plan(memory: Memory, plan: Plan | None) -> Memory:
     return memory
 
 
-def _supervised(config: Config, memory: Memory, known: Known, last: Memory | None) -> tuple[Memory, list[Condition]]:
+def _supervised(
+    config: Config, memory: Memory, inputs: ControlInputs, last: Memory | None
+) -> tuple[Memory, list[Condition]]:
     plant = config.plant
     now = memory.time
     longest_pause = max(LATEST_TRIP, timedelta(seconds=config.setpoint.validity_seconds))
@@ -174,7 +176,7 @@ def _supervised(config: Config, memory: Memory, known: Known, last: Memory | Non
     measured = memory.estimate.measured_generators(config).values()
     supply_mw = plant.supply_mw(sum(generator.believed_mw for generator in measured))
     is_lull = bool(measured) and supply_mw < plant.electrolyzer.min_load_mw + config.wind_margin_mw
-    supervisor, faults = memory.supervisor.with_lock(known.is_locked_out, now).observe(
+    supervisor, faults = memory.supervisor.with_lock(inputs.is_locked_out, now).observe(
         config,
         memory.estimate.report,
         now,

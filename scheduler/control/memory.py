@@ -10,18 +10,18 @@ from model.operation.readings import Readings
 from model.plant.plant import GeneratorName
 from model.schedule.overrides import Override
 from model.series import Series
-from scheduler.control.flows import Command
-from scheduler.control.following import Following
-from scheduler.control.lull import Lull
-from scheduler.control.matching import Balance
-from scheduler.control.recording import Recording
-from scheduler.control.sensors.estimate import Estimate
-from scheduler.control.spell import Spell
-from scheduler.control.supervisor import Supervisor
+from scheduler.control.dispatch.lull import Lull
+from scheduler.control.dispatch.matching import Balance
+from scheduler.control.estimate.estimate import Estimate
+from scheduler.control.estimate.stretch import Command
+from scheduler.control.record.recording import Recording
+from scheduler.control.supervise.following import Following
+from scheduler.control.supervise.spell import Spell
+from scheduler.control.supervise.supervisor import Supervisor
 
 
 @dataclass(frozen=True)
-class Known:
+class ControlInputs:
     """All that bears on a setpoint, besides the configuration and the past."""
 
     plans: Sequence[StoredPlan]

@@ -10,7 +10,7 @@ from model.days import DAY, MARKET_TIME, day_of
 from model.operation.alarm import Condition
 from model.operation.setpoint import Setpoint
 from scheduler.control.controller import ControlState, advance
-from scheduler.control.memory import Known, Memory
+from scheduler.control.memory import ControlInputs, Memory
 from scheduler.daemon.alarm_log import AlarmLog
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
@@ -66,7 +66,7 @@ class Dispatcher:
     def _advance(self, last: Memory | None) -> None:
         config = self._context.config
         held = self._cache.snapshot
-        known = Known(
+        inputs = ControlInputs(
             plans=held.plans,
             overrides=held.overrides,
             readings=self._cache.readings,
@@ -75,7 +75,7 @@ class Dispatcher:
             recorded_balance_mwh=self._recorded_balance_mwh,
             is_locked_out=self._alarms.is_locked_out,
         )
-        control = advance(config, last, known, self._context.now())
+        control = advance(config, last, inputs, self._context.now())
         self._heartbeat += 1
         self.control = control
         self.setpoint = control.setpoint(config, self._heartbeat, self._context.demo)

@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 from adapters.store.database import StoreError
 from model.operation.alarm import AlarmKind
 from model.plant.state import State
-from scheduler.control.supervisor import Mode
+from scheduler.control.supervise.supervisor import Mode
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import Status, describe
 

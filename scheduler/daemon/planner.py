@@ -21,7 +21,7 @@ from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
 from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bid, next_bid
-from scheduler.planning.revision import plan_for, problem_for
+from scheduler.planning.revision import problem_for, revised_plan
 from scheduler.planning.situation import Situation
 
 log = logging.getLogger(__name__)
@@ -127,7 +127,7 @@ class Planner:
         schedule = self._solve(problem)
         if situation.now < request.start <= self._context.now() and request.previous:
             return  # The step began during the solve, and a step that has begun never changes.
-        plan = plan_for(situation, request, problem, schedule)
+        plan = revised_plan(situation, request, problem, schedule)
         self._persistence.change(lambda store: store.plans.add(plan, situation.fingerprint(request.day), problem))
         _announce(plan)
 

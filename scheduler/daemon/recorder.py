@@ -13,7 +13,7 @@ from model.days import MINUTE, day_of
 from model.operation.result import DayResults, Result, day_results
 from scheduler.control.controller import ControlState
 from scheduler.control.memory import Memory
-from scheduler.control.supervisor import Mode
+from scheduler.control.supervise.supervisor import Mode
 from scheduler.daemon.context import Context
 from scheduler.daemon.retry import RetryTimer
 

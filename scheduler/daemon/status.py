@@ -20,9 +20,9 @@ from model.schedule.totals import Totals
 from scheduler import instructions
 from scheduler.config.schema import Config
 from scheduler.control.controller import ControlState
+from scheduler.control.estimate.stream import Trust
 from scheduler.control.generation import Generation
-from scheduler.control.sensors.stream import Trust
-from scheduler.control.supervisor import Mode
+from scheduler.control.supervise.supervisor import Mode
 from scheduler.daemon.attention import Notice, notices
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service

@@ -35,10 +35,12 @@ class PlanRequest:
 
 
 class Agenda:
-    def __init__(self, situation: Situation, before_reload: Set[str] = frozenset(), *, is_watched: bool = True) -> None:
+    def __init__(
+        self, situation: Situation, before_reload: Set[str] = frozenset(), *, plans_tomorrow_early: bool = True
+    ) -> None:
         """`before_reload`: the ids of the plans that were in force at the last reload.
 
-        Unless it `is_watched`, tomorrow's plan is made only when it fixes the position or is about to begin.
+        Unless it `plans_tomorrow_early`, that plan is made only when it fixes the position or is about to begin.
         """
         self.situation = situation
         self.config = situation.config
@@ -46,13 +48,13 @@ class Agenda:
         self.control = situation.control
         self.inputs = situation.inputs
         self._before_reload = before_reload
-        self._is_watched = is_watched
+        self._plans_tomorrow_early = plans_tomorrow_early
 
     def next_request(self) -> PlanRequest | None:
         if not self.inputs.prices.by_day:
             return None  # Without a single price there is nothing to estimate from.
         today = day_of(self.control.time, self.plant.site.zone)
-        stored = self.situation.plan_for(today)
+        stored = self.situation.stored_plan(today)
         if stored is None or self.control.step is None or stored.plan.step_at(self.control.time) is None:
             return self._rest_of(today)
         edge = self.control.step.end
@@ -83,8 +85,10 @@ class Agenda:
         day = today.plan.delivery_day + DAY
         if self.situation.last_day is not None and day > self.situation.last_day:
             return None
-        stored = self.situation.plan_for(day)
-        if not (self._is_watched or is_next_step) and (stored is not None or self.situation.has_position(day)):
+        stored = self.situation.stored_plan(day)
+        if not (self._plans_tomorrow_early or is_next_step) and (
+            stored is not None or self.situation.has_position(day)
+        ):
             return None
         if stored is None:
             trigger = self._why_first_plan(start, is_next_step)
@@ -151,7 +155,7 @@ class Agenda:
         rest = day_bounds(day, self.plant.site.zone)[1] - start
         # Hourly prices that replace quarter-hourly estimates in mid-hour are planned in quarter-hours.
         step = timedelta(seconds=math.gcd(*(round(span.total_seconds()) for span in (self._price_step(day), rest))))
-        stored = self.situation.plan_for(day)
+        stored = self.situation.stored_plan(day)
         return PlanRequest(day, start, step, initial=initial, trigger=trigger, previous=stored.plan if stored else None)
 
     def _price_step(self, day: date) -> timedelta:

@@ -16,7 +16,7 @@ from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
 from model.series import Series
 from scheduler.config.schema import Config
-from scheduler.planning.departure import STEERED_TIMES
+from scheduler.planning.departure import STEERED_THRESHOLD_FACTOR
 from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.planning.revision import new_plan_id
 from scheduler.planning.situation import Situation, what_changed
@@ -40,7 +40,7 @@ class BidRequest:
 def next_bid(situation: Situation) -> BidRequest | None:
     """A first bid is made up to the gate. A later one needs a real change, and comes before `bidding.final`."""
     day = _day_to_bid_for(situation)
-    today = situation.plan_for(situation.today)
+    today = situation.stored_plan(situation.today)
     if day is None or today is None or not due_at(situation.config, day) - LEAD <= situation.now < gate_of(day):
         return None
     start = min(day_bounds(day, MARKET_TIME)[0], today.plan.end)
@@ -150,7 +150,7 @@ def _outdated(situation: Situation, stored: StoredBid, initial: PlantState) -> s
         return "wind forecast moved"
     if (initial.state is State.OFF) != (bid.initial.state is State.OFF):
         return f"electrolyzer will be {initial.state}"
-    is_far_off = abs(initial.storage_kg - bid.initial.storage_kg) > STEERED_TIMES * config.replan_storage_kg
+    is_far_off = abs(initial.storage_kg - bid.initial.storage_kg) > STEERED_THRESHOLD_FACTOR * config.replan_storage_kg
     return "tank level off plan" if is_far_off else ""
 
 

@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 from model.plant.state import PlantState, State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.brim import highest_kg
 from scheduler.control.controller import ControlState
+from scheduler.control.dispatch.brim import highest_kg
 
 AT_RISK_HOURS = 0.01
 """When the plan has no hydrogen to spare, what is made in this time at full load is enough to miss."""
-STEERED_TIMES = 5
+STEERED_THRESHOLD_FACTOR = 5
 """What the setpoint has itself done with the wind, it did knowing the value of hydrogen. So unless the threshold is
 configured, that may come to this many times the threshold."""
 
@@ -51,4 +51,4 @@ def _is_off(config: Config, off_kg: float, surprise_kg: float, noise_kg: float) 
         return False
     if config.replan.storage_kg is not None:
         return True
-    return abs(surprise_kg) > threshold_kg / 2 or abs(off_kg) > STEERED_TIMES * threshold_kg
+    return abs(surprise_kg) > threshold_kg / 2 or abs(off_kg) > STEERED_THRESHOLD_FACTOR * threshold_kg

@@ -70,7 +70,7 @@ def problem_for(situation: Situation, request: PlanRequest, first_plan: Plan | N
     )
 
 
-def plan_for(situation: Situation, request: PlanRequest, problem: Problem, schedule: Schedule) -> Plan:
+def revised_plan(situation: Situation, request: PlanRequest, problem: Problem, schedule: Schedule) -> Plan:
     """The plan as of the situation's moment."""
     return make_plan(
         request,

@@ -58,7 +58,7 @@ class Situation:
             return None
         return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.plant.wind.capacity_mw)
 
-    def plan_for(self, day: date) -> StoredPlan | None:
+    def stored_plan(self, day: date) -> StoredPlan | None:
         return next((stored for stored in self.plans if stored.plan.delivery_day == day), None)
 
     def fingerprint(self, day: date) -> Fingerprint:

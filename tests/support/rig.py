@@ -18,7 +18,7 @@ from model import State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_of
 from model.schedule.verify import violations
 from scheduler.config.load import ConfigSource
-from scheduler.control.sensors.stream import FEW
+from scheduler.control.estimate.stream import UNPROVEN_READINGS
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.simulation.instruments import Instruments
@@ -195,7 +195,7 @@ class Rig:
             tank = self.service.dispatcher.control.estimate.tank
             off_kg, most_kg = abs(tank.level_kg - self.plant.storage_kg), 0.03 * self.config.plant.storage.capacity_kg
             # The first readings after a restart or a step of the clock are believed at once, even a spike.
-            is_misled = tank.stream.count <= FEW + 1 and max(self._gauge_errors_kg) > most_kg
+            is_misled = tank.stream.count <= UNPROVEN_READINGS + 1 and max(self._gauge_errors_kg) > most_kg
             assert off_kg < most_kg or is_misled, (self.true_time, tank, self._gauge_errors_kg)
 
     def check_chain(self):

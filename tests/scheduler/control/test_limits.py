@@ -9,7 +9,7 @@ from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from model.schedule.step import carry_out
 from model.schedule.verify import violations
-from scheduler.control.limits import Room, within_room, within_supply
+from scheduler.control.dispatch.limits import Room, within_room, within_supply
 from tests.support.plants import START
 
 PLANT = Plant.model_validate({"hydrogen": {"max_delivery_kg_h": 700}})

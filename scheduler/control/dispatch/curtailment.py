@@ -8,9 +8,9 @@ from model.schedule.exchange import best_net_export_mw
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Slot
 from scheduler.config.schema import Config
-from scheduler.control.flows import as_carried_out
+from scheduler.control.estimate.estimate import Estimate
+from scheduler.control.estimate.stretch import as_carried_out
 from scheduler.control.generation import Generation
-from scheduler.control.sensors.estimate import Estimate
 
 LOAD_ERROR = 0.01
 """Of the electrolyzer's capacity: how far a load that lags its setpoint may be below its reading."""

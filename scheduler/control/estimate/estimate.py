@@ -13,18 +13,18 @@ from model.plant.plant import GeneratorName, Plant
 from model.plant.state import State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.flows import Flow
+from scheduler.control.estimate.customer import Customer
+from scheduler.control.estimate.generator import Generator
+from scheduler.control.estimate.inventory import Inventory, planned_flows_kg
+from scheduler.control.estimate.meter import Meter
+from scheduler.control.estimate.stream import Stream, Trust
+from scheduler.control.estimate.stretch import Stretch
+from scheduler.control.estimate.tank import Tank
 from scheduler.control.generation import Generation
-from scheduler.control.inventory import Inventory, planned_flows_kg
-from scheduler.control.sensors.customer import Customer
-from scheduler.control.sensors.generator import Generator
-from scheduler.control.sensors.meter import Meter
-from scheduler.control.sensors.stream import Stream, Trust
-from scheduler.control.sensors.tank import Tank
 
 CONTRADICTION = 2 * MINUTE
 """For this long, a report of off counts for nothing against a load that is still there."""
-LEAP = 0.1
+LEAP_SHARE = 0.1
 """Of the capacity. A load so far above both its last reading and what was asked for is believed the second time."""
 
 
@@ -106,7 +106,7 @@ class Estimate:
         load = fresh.amounts.get("electrolyzer_mw")
         doubted_load = None
         if load is not None and self.load is not None and self.doubted_load in (None, load):
-            is_leap = load.value > max(self.load.value, asked_mw) + LEAP * config.plant.electrolyzer.capacity_mw
+            is_leap = load.value > max(self.load.value, asked_mw) + LEAP_SHARE * config.plant.electrolyzer.capacity_mw
             if is_leap:
                 doubted_load = load
                 load = self.load
@@ -128,15 +128,15 @@ class Estimate:
             report=report,
         )
 
-    def after(self, plant: Plant, flow: Flow) -> "Estimate":
-        """By calculation alone. `flow` lies within one day."""
-        offered_kg = flow.delivered_kg_h * flow.hours
+    def after(self, plant: Plant, stretch: Stretch) -> "Estimate":
+        """By calculation alone. `stretch` lies within one day."""
+        offered_kg = stretch.delivered_kg_h * stretch.hours
         return replace(
             self,
-            time=flow.end,
-            tank=self.tank.filled(plant, flow.stored_kg_h * flow.hours, flow.hours),
+            time=stretch.end,
+            tank=self.tank.filled(plant, stretch.stored_kg_h * stretch.hours, stretch.hours),
             meter=self.meter.plus(offered_kg),
-            customer=self.customer.offered(offered_kg, flow.made_kg_h * flow.hours),
+            customer=self.customer.offered(offered_kg, stretch.made_kg_h * stretch.hours),
         )
 
     def at_midnight(self, plant: Plant) -> "Estimate":

@@ -12,19 +12,19 @@ from model.schedule.plan import Plan
 from model.schedule.problem import Slot
 from model.schedule.reasons import limited_by, too_little
 from scheduler.config.schema import Config
-from scheduler.control.brim import is_brimful
-from scheduler.control.curtailment import generation_limits
-from scheduler.control.flows import Command
+from scheduler.control.dispatch.brim import is_brimful
+from scheduler.control.dispatch.curtailment import generation_limits
+from scheduler.control.dispatch.limits import TANK_FULL, obeying, within_room, within_supply
+from scheduler.control.dispatch.lull import WAITING_FOR_WIND
+from scheduler.control.dispatch.matching import most_stack_mw, within_matching
+from scheduler.control.dispatch.room import room_for
+from scheduler.control.dispatch.steering import steered
+from scheduler.control.estimate.inventory import Inventory
+from scheduler.control.estimate.stretch import Command
 from scheduler.control.generation import Generation
-from scheduler.control.inventory import Inventory
-from scheduler.control.limits import TANK_FULL, obeying, within_room, within_supply
-from scheduler.control.lull import WAITING_FOR_WIND
-from scheduler.control.matching import most_stack_mw, within_matching
-from scheduler.control.memory import Known, Memory
-from scheduler.control.room import room_for
-from scheduler.control.steering import steered
-from scheduler.control.supervisor import Mode, Supervisor, Wish
-from scheduler.control.tracking import BREAK
+from scheduler.control.memory import ControlInputs, Memory
+from scheduler.control.supervise.supervisor import Mode, Supervisor, Wish
+from scheduler.control.tracking import LONGEST_BREAK
 
 NO_PLAN = "no plan covers now: safe state"
 NOISE_KG = 0.05
@@ -33,10 +33,12 @@ SHORTEST_HOURS = 1 / 60
 
 
 class Dispatch:
-    def __init__(self, config: Config, memory: Memory, known: Known, plan: Plan | None, last_at: datetime) -> None:
+    def __init__(
+        self, config: Config, memory: Memory, inputs: ControlInputs, plan: Plan | None, last_at: datetime
+    ) -> None:
         self._config = config
         self._memory = memory
-        self._known = known
+        self._inputs = inputs
         self._plan = plan
         self._last_at = last_at
         self._now = memory.time
@@ -113,7 +115,7 @@ class Dispatch:
         if estimate.wind.is_at_limit:
             # The plan may have been made in a lull that our own limit now hides the end of.
             expected = replace(
-                expected, wind_mw=max(expected.wind_mw, self._known.forecast_at("wind", self._now) or 0.0)
+                expected, wind_mw=max(expected.wind_mw, self._inputs.forecast_at("wind", self._now) or 0.0)
             )
         available = estimate.available(self._config, expected, self._now)
         slot = Slot(
@@ -125,7 +127,7 @@ class Dispatch:
             committed_export_mw=self._plan.position_mw(step) if self._plan and step else None,
             credit_eur_mwh=step.credit_eur_mwh if step else 0.0,
         )
-        return apply_overrides(self._config.plant, slot, self._known.overrides)
+        return apply_overrides(self._config.plant, slot, self._inputs.overrides)
 
     def _wanted(self) -> OperatingPoint:
         config = self._config
@@ -176,7 +178,7 @@ class Dispatch:
     def _most_stack_mw(self) -> float:
         plant = self._config.plant
         hour = hour_of(self._now)
-        prices = self._known.prices_eur_mwh
+        prices = self._inputs.prices_eur_mwh
         is_cheap = prices is not None and plant.rfnbo.is_cheap(float(prices.means([hour, hour + HOUR])[0]))
         generation_mw = self.slot.generation_mw
         if plant.grid.connection == "ppa" and plant.grid.export_limit_mw is not None:
@@ -233,7 +235,7 @@ class Dispatch:
         return min(plant.supply_mw(self.slot.generation_mw - unseen_mw), self._usable_mw())
 
     def _demand_kg(self) -> float:
-        return demand_kg(self._config.plant, day_of(self._now, self._config.plant.site.zone), self._known.overrides)
+        return demand_kg(self._config.plant, day_of(self._now, self._config.plant.site.zone), self._inputs.overrides)
 
     def _open_demand_kg(self) -> float:
         return max(self._demand_kg() - self._before.delivered_today_kg, 0.0)
@@ -248,7 +250,7 @@ class Dispatch:
     def _holds_until(self, point: OperatingPoint) -> datetime:
         valid_until = self._now + timedelta(seconds=self._config.setpoint.validity_seconds)
         if self.step is None:
-            return self._now + BREAK
+            return self._now + LONGEST_BREAK
         is_reporting = self._memory.estimate.report is not None or self._memory.estimate.load_mw is not None
         if self._is_on_plan(point) and not is_reporting:
             return self.step.end

@@ -26,7 +26,7 @@ class _Draws:
     most_so_far: Floats
 
 
-def evened(problem: Problem, points: list[OperatingPoint]) -> list[OperatingPoint]:
+def with_level_deliveries(problem: Problem, points: list[OperatingPoint]) -> list[OperatingPoint]:
     """The same loads, the same hydrogen into the tank, and the same deliveries in each day."""
     level_kg = problem.initial.storage_kg
     done: list[OperatingPoint] = []

@@ -16,8 +16,8 @@ from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
 from model.schedule.reasons import WARMING_UP
 from scheduler.config.schema import Config
-from scheduler.control.lull import WAITING_FOR_WIND
-from scheduler.control.spell import Spell
+from scheduler.control.dispatch.lull import WAITING_FOR_WIND
+from scheduler.control.supervise.spell import Spell
 
 STOPPED = "the plant is off; it waits for a planned start"
 PAUSING = "pausing after a trip or a failed start"

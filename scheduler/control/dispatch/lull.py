@@ -13,7 +13,7 @@ WAITING_FOR_WIND = "waiting for the wind to steady"
 LEAST_PROOF = 20 * MINUTE
 """For a plant without standby, where the next lull costs a cold start. It doubles with each recent stop."""
 STOPS_REMEMBERED = 6 * HOUR
-STEADY_TIMES = 10
+WAITS_TO_PROVE_STEADY = 10
 """A wind that stays within the margin, and never below minimum load, has proved itself after so many waits."""
 
 
@@ -54,7 +54,9 @@ class Lull:
             stops = self.stops if self.is_stopped else (*self.stops[-3:], now)
             return replace(self, is_stopped=True, stops=stops), point.idle(plant, State.STANDBY, too_little(plant))
         wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
-        is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= STEADY_TIMES * max(wait, MINUTE)
+        is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= WAITS_TO_PROVE_STEADY * max(
+            wait, MINUTE
+        )
         if self.is_stopped and not (is_steady or self._has_been_clear_for(wait, now)):
             return self, point.idle(plant, State.STANDBY, WAITING_FOR_WIND)
         return replace(self, is_stopped=False), point

@@ -24,7 +24,7 @@ class Command:
 
 
 @dataclass(frozen=True)
-class Flow:
+class Stretch:
     """A stretch of time, within one step, in which nothing changes."""
 
     start: datetime
@@ -52,7 +52,7 @@ class Flow:
         return self.made_kg_h - self.stored_kg_h
 
 
-def flows_between(
+def stretches_between(
     plant: Plant,
     start: datetime,
     end: datetime,
@@ -61,7 +61,7 @@ def flows_between(
     command: Command,
     load_mw: float | None,
     state: State | None,
-) -> Iterator[Flow]:
+) -> Iterator[Stretch]:
     """`load_mw` and `state` are the plant's reports, if it makes any. Without a plan, the steps are quarter-hours."""
     while start < end:
         plan = plan_at(plans, start)
@@ -75,7 +75,7 @@ def flows_between(
         elif planned is not None:
             asked = planned.operating_point
         point, made_kg_h = as_carried_out(plant, asked, load_mw, state)
-        yield Flow(
+        yield Stretch(
             start=start,
             end=until,
             step_start=step_start,

@@ -11,9 +11,9 @@ from model.operation.readings import Amount
 from model.operation.telemetry import OVER_RANGE
 from model.plant.plant import Plant
 from scheduler.config.schema import Config
-from scheduler.control.sensors.stream import CONFIRMATION, FEW, Stream, Trust
+from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
 
-TOLERANCE = 0.05
+METER_ERROR_SHARE = 0.05
 """How far a meter may be off, as a share of an hour at full load."""
 LATE_RESET = 30 * MINUTE
 
@@ -71,7 +71,7 @@ class Meter:
 
         midnight = day_bounds(day_of(reading.time, plant.site.zone), plant.site.zone)[0]
         is_possible = _can_follow(plant, Amount(0.0, midnight), reading)
-        is_unproven = last is None or meter.stream.count <= FEW
+        is_unproven = last is None or meter.stream.count <= UNPROVEN_READINGS
         if is_possible and is_unproven and not meter.is_stuck:
             return meter._believing(reading, 0.0, offered_since_kg)
         is_reset = is_possible and self.is_unreset(plant)
@@ -103,4 +103,4 @@ def _can_follow(plant: Plant, earlier: Amount, later: Amount) -> bool:
 
 def _tolerance_kg(plant: Plant) -> float:
     """At least a kilogram, since Modbus carries whole ones."""
-    return max(TOLERANCE * plant.electrolyzer.full_load_kg_h, 1.0)
+    return max(METER_ERROR_SHARE * plant.electrolyzer.full_load_kg_h, 1.0)

@@ -4,8 +4,8 @@ from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import SHORT_SHARE, missed_kg
 from model.plant.plant import Plant
 from model.schedule.plan import Plan
-from scheduler.control.sensors.customer import CAREFUL_PACE_HOURS, Customer
-from scheduler.control.sensors.estimate import Estimate
+from scheduler.control.estimate.customer import CAREFUL_PACE_HOURS, Customer
+from scheduler.control.estimate.estimate import Estimate
 
 
 def demand_at_risk(plant: Plant, plan: Plan, estimate: Estimate) -> Condition | None:

@@ -5,11 +5,11 @@ from datetime import datetime
 from model.plant.plant import Plant
 from model.schedule.problem import can_wait_kg
 from scheduler.config.schema import Config
-from scheduler.control.brim import RESUME_BELOW, highest_kg
-from scheduler.control.limits import Room
+from scheduler.control.dispatch.brim import RESUME_BELOW_SHARE, highest_kg
+from scheduler.control.dispatch.limits import Room
+from scheduler.control.estimate.customer import CAREFUL_PACE_HOURS, WILLING_SHARE
+from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.memory import Memory
-from scheduler.control.sensors.customer import CAREFUL_PACE_HOURS, WILLING_SHARE
-from scheduler.control.sensors.estimate import Estimate
 
 
 def room_for(
@@ -29,7 +29,7 @@ def room_for(
 
     top_kg = highest_kg(plant, estimate.tank)
     if memory.is_brimful:
-        top_kg = min(top_kg, plant.storage.capacity_kg - 2 * RESUME_BELOW * plant.tank_scale_kg)
+        top_kg = min(top_kg, plant.storage.capacity_kg - 2 * RESUME_BELOW_SHARE * plant.tank_scale_kg)
     waiting_kg = _can_wait_kg(plant, estimate, demand_kg, hours_left) if is_metered else _rate_kg_h(plant) * hours_left
     return Room(
         hours=hours,

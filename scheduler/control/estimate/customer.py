@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 from model.days import DAY, HOUR, QUARTER_HOUR
 from model.plant.plant import Plant
-from scheduler.control.sensors.stream import smoothed
-from scheduler.control.sensors.tank import Tank
+from scheduler.control.estimate.stream import smoothed
+from scheduler.control.estimate.tank import Tank
 
 WILLING_SHARE = 0.9
 """A customer who takes this share takes all. The rest is the error of the calculation."""

@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 
 from model.days import MINUTE
 from model.operation.readings import Amount
-from scheduler.control.sensors.stream import FEW, Stream, Trust, smoothed
+from scheduler.control.estimate.stream import UNPROVEN_READINGS, Stream, Trust, smoothed
 
 # These are shares of the generator's capacity.
-AT_LIMIT = 0.005
-CLEARLY = 0.05
-LEAP = 0.25
+AT_LIMIT_SHARE = 0.005
+CLEAR_DIFFERENCE_SHARE = 0.05
+LEAP_SHARE = 0.25
 """A rise by this much is believed at its second reading. A fall is believed at once, since the load must follow it."""
 
 LIVELY_READINGS = 20
@@ -63,8 +63,8 @@ class Generator:
     ) -> "Generator":
         stream = self.stream.then(reading, max_age)
         believed_mw = reading.value
-        if stream.count > FEW and self.stream.last is not None and stream.gap < MEAN_MEMORY:
-            is_leap = reading.value > self.stream.last.value + LEAP * capacity_mw
+        if stream.count > UNPROVEN_READINGS and self.stream.last is not None and stream.gap < MEAN_MEMORY:
+            is_leap = reading.value > self.stream.last.value + LEAP_SHARE * capacity_mw
             believed_mw = self.believed_mw if is_leap else reading.value
         mean_mw = smoothed(self.mean_mw, believed_mw, stream.gap, MEAN_MEMORY) if stream.count > 1 else believed_mw
         generator = replace(self, stream=stream, believed_mw=believed_mw, mean_mw=mean_mw)
@@ -72,9 +72,11 @@ class Generator:
         return generator._against_the_weather(self.stream.last, reading, capacity_mw, forecast_mw)
 
     def _against_the_limit(self, reading: Amount, capacity_mw: float, limit_mw: float) -> "Generator":
-        is_near = limit_mw < capacity_mw and abs(reading.value - limit_mw) <= AT_LIMIT * capacity_mw + 0.02 * limit_mw
+        is_near = (
+            limit_mw < capacity_mw and abs(reading.value - limit_mw) <= AT_LIMIT_SHARE * capacity_mw + 0.02 * limit_mw
+        )
         count = self.seen_above_limit
-        if reading.value > limit_mw + CLEARLY * capacity_mw:
+        if reading.value > limit_mw + CLEAR_DIFFERENCE_SHARE * capacity_mw:
             count = min(count + 1, 6)
         elif is_near:
             count = max(count - 1, 0)
@@ -93,6 +95,6 @@ class Generator:
             and 0 < reading.value < 0.8 * capacity_mw
             and not self.is_at_limit
             and reading.time - self.changed.time >= STUCK_AFTER
-            and abs(forecast_mw - self.changed.value) > CLEARLY * capacity_mw
+            and abs(forecast_mw - self.changed.value) > CLEAR_DIFFERENCE_SHARE * capacity_mw
         )
         return replace(self, is_stuck=self.is_stuck or is_stuck)

@@ -11,7 +11,7 @@ from model.plant.plant import Plant
 from model.plant.state import PlantState, nearest_state
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.spell import Spell
+from scheduler.control.supervise.spell import Spell
 
 
 @dataclass(frozen=True)

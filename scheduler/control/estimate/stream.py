@@ -11,7 +11,7 @@ from model.operation.readings import Amount
 Trust = Literal["measured", "calculated", "not credible"]
 """Where an estimate comes from. One whose sensor is not credible is calculated too."""
 
-FEW = 4
+UNPROVEN_READINGS = 4
 """So few readings in a row say nothing yet of how a sensor behaves, so none of them is taken for a spike."""
 CONFIRMATION = 3 * MINUTE
 """How long a stream must keep to a value that cannot follow from its last, before that is believed."""

@@ -8,21 +8,21 @@ from model.days import HOUR, MINUTE
 from model.operation.readings import Amount
 from model.plant.plant import Plant
 from scheduler.config.schema import Config
-from scheduler.control.sensors.stream import CONFIRMATION, FEW, Stream, Trust
+from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
 
-FLOW_ERROR = 0.08
+FLOW_ERROR_SHARE = 0.08
 """How far an hour's calculation may be off, as a share of an hour at full load."""
 # These are shares of the tank.
-USUAL_NOISE = 0.01
+USUAL_NOISE_SHARE = 0.01
 """Assumed of a gauge until it has shown its own."""
-SAME = 0.0005
+SAME_READING_SHARE = 0.0005
 """Readings this close are the same reading."""
-STUCK = 0.025
+STUCK_SHARE = 0.025
 """A gauge that has not changed while so much went in or out is stuck."""
 
 NOISE_MEMORY = 50
 """The noise is a mean over about this many readings."""
-ERRATIC = 15 * MINUTE
+ERRATIC_AFTER = 15 * MINUTE
 """A gauge that has given nothing believable for this long is not credible."""
 
 
@@ -66,7 +66,7 @@ class Tank:
         if (
             self.suspect
             and self.believed
-            and self.suspect.time - self.believed.time > max(ERRATIC, 3 * self.stream.gap)
+            and self.suspect.time - self.believed.time > max(ERRATIC_AFTER, 3 * self.stream.gap)
         ):
             return "its readings jump about"
         return None
@@ -84,7 +84,7 @@ class Tank:
         return replace(
             self,
             level_kg=level_kg,
-            variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR * plant.electrolyzer.full_load_kg_h) ** 2,
+            variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR_SHARE * plant.electrolyzer.full_load_kg_h) ** 2,
             moved_kg=self.moved_kg + level_kg - self.level_kg,
             ceiling_kg=max(plant.storage.capacity_kg, min(self.ceiling_kg, level_kg)),
         )
@@ -95,26 +95,28 @@ class Tank:
         scale_kg = plant.tank_scale_kg
         tank = replace(self, stream=self.stream.then(reading, config.telemetry.max_age))
         off_kg = max(reading.value + stored_since_kg, 0.0) - self.level_kg
-        is_repeat = self.unchanged_kg is not None and abs(reading.value - self.unchanged_kg) <= SAME * scale_kg
+        is_repeat = (
+            self.unchanged_kg is not None and abs(reading.value - self.unchanged_kg) <= SAME_READING_SHARE * scale_kg
+        )
         if not is_repeat or (tank.stream.count == 1 and not self.is_stuck):
             tank = replace(tank, unchanged_kg=reading.value, moved_kg=0.0, jump_kg=0.0, is_stuck=False)
-        elif self.suspect is None and (self.is_stuck or abs(self.moved_kg) > 2 * SAME * scale_kg):
+        elif self.suspect is None and (self.is_stuck or abs(self.moved_kg) > 2 * SAME_READING_SHARE * scale_kg):
             return tank._not_following(plant)
 
-        noise_kg = max(self.noise_kg, USUAL_NOISE * scale_kg * 0.7 ** min(tank.stream.count - 1, 100))
+        noise_kg = max(self.noise_kg, USUAL_NOISE_SHARE * scale_kg * 0.7 ** min(tank.stream.count - 1, 100))
         if tank.stream.count == 1:
             return tank._jumped(plant, reading, off_kg, noise_kg)
         unseen_flow_kg = plant.electrolyzer.full_load_kg_h * (tank.stream.gap / HOUR)
-        gate_kg = 4 * math.sqrt(self.variance_kg2 + noise_kg**2) + USUAL_NOISE * scale_kg + unseen_flow_kg
+        gate_kg = 4 * math.sqrt(self.variance_kg2 + noise_kg**2) + USUAL_NOISE_SHARE * scale_kg + unseen_flow_kg
         if abs(off_kg) <= gate_kg:
             return tank._filtered(reading, off_kg, noise_kg)
-        if tank.stream.count <= FEW:
+        if tank.stream.count <= UNPROVEN_READINGS:
             return tank._jumped(plant, reading, off_kg, noise_kg)
         if self.suspect is None or abs(off_kg - self.suspect.value) > gate_kg:
             # The noise may have grown, and then the gate must widen with it.
             grown_kg = self.noise_kg + gate_kg / NOISE_MEMORY if self.suspect else self.noise_kg
             return replace(
-                tank, suspect=Amount(off_kg, reading.time), noise_kg=min(grown_kg, 5 * USUAL_NOISE * scale_kg)
+                tank, suspect=Amount(off_kg, reading.time), noise_kg=min(grown_kg, 5 * USUAL_NOISE_SHARE * scale_kg)
             )
         if reading.time - self.suspect.time < CONFIRMATION:
             return tank
@@ -122,7 +124,7 @@ class Tank:
 
     def _not_following(self, plant: Plant) -> "Tank":
         """The same reading again is no news, so the calculation stands. A jump to where a gauge stuck is undone."""
-        if abs(self.moved_kg) < STUCK * plant.tank_scale_kg:
+        if abs(self.moved_kg) < STUCK_SHARE * plant.tank_scale_kg:
             return self
         return replace(self, is_stuck=True, level_kg=max(self.level_kg - self.jump_kg, 0.0), jump_kg=0.0)
 

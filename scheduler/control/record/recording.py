@@ -8,9 +8,9 @@ from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.exchange import fees_eur_h
 from scheduler.config.schema import Config
-from scheduler.control.flows import Flow
+from scheduler.control.estimate.estimate import Estimate
+from scheduler.control.estimate.stretch import Stretch
 from scheduler.control.generation import Generation
-from scheduler.control.sensors.estimate import Estimate
 
 _SENSORS = {
     "state": "state",
@@ -34,19 +34,19 @@ class Recording:
 
     @classmethod
     def of(
-        cls, flow: Flow, earlier: "Recording | None", *, price_eur_mwh: float | None, sold_mw: float | None
+        cls, stretch: Stretch, earlier: "Recording | None", *, price_eur_mwh: float | None, sold_mw: float | None
     ) -> "Recording":
         recording = earlier
-        if recording is None or recording.result.start != flow.step_start:
-            recording = cls(Result(start=flow.step_start, end=flow.step_end, state=flow.point.state))
+        if recording is None or recording.result.start != stretch.step_start:
+            recording = cls(Result(start=stretch.step_start, end=stretch.step_end, state=stretch.point.state))
         return replace(recording, result=replace(recording.result, price_eur_mwh=price_eur_mwh, sold_mw=sold_mw))
 
     def plus(
-        self, config: Config, flow: Flow, estimate: Estimate, *, available: Generation, generated_mw: float
+        self, config: Config, stretch: Stretch, estimate: Estimate, *, available: Generation, generated_mw: float
     ) -> "Recording":
-        """`available` is what the generators could give during the flow, and `generated_mw` what they were let."""
+        """`available` is what the generators could give during the stretch, and `generated_mw` what they were let."""
         plant = config.plant
-        point = flow.point
+        point = stretch.point
         load_mw = point.consumption_mw(plant)
         net_export_mw = generated_mw - load_mw if estimate.export_mw is None else estimate.export_mw
         export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
@@ -55,25 +55,25 @@ class Recording:
             "solar_mw": available.solar_mw,
             "curtailed_mw": available.total_mw - generated_mw,
             "electrolyzer_mw": point.electrolyzer_mw,
-            "stack_mw": flow.stack_mw,
+            "stack_mw": stretch.stack_mw,
             "compressor_mw": point.compressor_mw(plant),
             "export_mw": export_mw,
             "import_mw": import_mw,
         }
         costs_eur_h = fees_eur_h(
-            plant, flow.start, self.result.price_eur_mwh or 0.0, export_mw=export_mw, import_mw=import_mw
+            plant, stretch.start, self.result.price_eur_mwh or 0.0, export_mw=export_mw, import_mw=import_mw
         )
-        costs_eur_h += plant.electrolyzer.running_cost_eur_mwh * flow.stack_mw
+        costs_eur_h += plant.electrolyzer.running_cost_eur_mwh * stretch.stack_mw
         was = self.result
-        hours = was.hours + flow.hours
+        hours = was.hours + stretch.hours
         means: dict[str, Any] = {
-            name: (getattr(was, name) * was.hours + now_mw[name] * flow.hours) / hours for name in now_mw
+            name: (getattr(was, name) * was.hours + now_mw[name] * stretch.hours) / hours for name in now_mw
         }
 
-        hours_in = self.hours_in | {point.state: self.hours_in.get(point.state, 0.0) + flow.hours}
+        hours_in = self.hours_in | {point.state: self.hours_in.get(point.state, 0.0) + stretch.hours}
         trust = estimate.trust(config)
         hours_measured = {
-            name: self.hours_measured.get(name, 0.0) + (flow.hours if trust[sensor] == "measured" else 0.0)
+            name: self.hours_measured.get(name, 0.0) + (stretch.hours if trust[sensor] == "measured" else 0.0)
             for name, sensor in _SENSORS.items()
         }
         basis: dict[str, Basis] = {
@@ -83,8 +83,8 @@ class Recording:
             was,
             hours=hours,
             state=max(hours_in, key=lambda state: hours_in[state]),
-            hydrogen_kg=was.hydrogen_kg + flow.made_kg_h * flow.hours,
-            costs_eur=was.costs_eur + flow.hours * costs_eur_h,
+            hydrogen_kg=was.hydrogen_kg + stretch.made_kg_h * stretch.hours,
+            costs_eur=was.costs_eur + stretch.hours * costs_eur_h,
             rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo,
             basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},
             **means,

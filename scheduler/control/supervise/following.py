@@ -8,11 +8,11 @@ from model.operation.alarm import AlarmKind, Condition
 from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.operating_point import OperatingPoint
-from scheduler.control.sensors.estimate import Estimate
+from scheduler.control.estimate.estimate import Estimate
 
 # These are shares of the electrolyzer's capacity.
-TOLERANCE = 0.075
-PROGRESS = 0.05
+ASTRAY_SHARE = 0.075
+PROGRESS_SHARE = 0.05
 
 PATIENCE = 5 * MINUTE
 STATE_PATIENCE = 15 * MINUTE
@@ -32,11 +32,11 @@ class Following:
             is_astray = estimate.report is not None and (estimate.report.value is State.ON) != (asked.state is State.ON)
             return Following(self.astray_since or estimate.time) if is_astray else Following()
         missing_mw = asked.electrolyzer_mw - estimate.load_mw
-        if abs(missing_mw) <= TOLERANCE * capacity_mw:
+        if abs(missing_mw) <= ASTRAY_SHARE * capacity_mw:
             return Following()
         is_below = missing_mw > 0
         progress_mw = estimate.load_mw - self.astray_mw if is_below else self.astray_mw - estimate.load_mw
-        if self.astray_since is None or is_below != self.is_below or progress_mw > PROGRESS * capacity_mw:
+        if self.astray_since is None or is_below != self.is_below or progress_mw > PROGRESS_SHARE * capacity_mw:
             return Following(estimate.time, estimate.load_mw, is_below)
         return self
 

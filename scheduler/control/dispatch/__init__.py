@@ -1,0 +1,1 @@
+"""The one decision: what the plant is asked to do now."""

@@ -1,0 +1,1 @@
+"""What happened, added up into results and the RFNBO balance."""

@@ -1,1 +1,0 @@
-"""The state estimate: each measurement is judged alone, filtered, and replaced by calculation where it fails."""
