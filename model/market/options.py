@@ -36,7 +36,7 @@ def options_of(plant: Plant, slot: Slot, step: Step, before: PlantState, *, coul
     direct_kg_h = step.delivered_kg / step.hours if value_eur_kg > plant.hydrogen.price_eur_kg + 1e-3 else math.inf
     at_zero = replace(slot, price_eur_mwh=0.0, committed_export_mw=None, credit_eur_mwh=step.credit_eur_mwh)
     at_one = replace(at_zero, price_eur_mwh=1.0)
-    lowest_mw = -(plant.grid.import_limit_mw or 0.0)
+    lowest_mw = -plant.grid.most_import_mw
     stack_eur_mwh = plant.electrolyzer.running_cost_eur_mwh + step.credit_eur_mwh
     options = []
     for state, extra_eur_h in _states(plant, slot, step, before, could_be_warm=could_be_warm).items():

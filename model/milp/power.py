@@ -67,14 +67,12 @@ def balance_the_power(
     """Eq. 7 with a variable for each flow. Returns what is generated, in MW."""
     grid = plant.grid
     load_mw = used_mw + plant.electrolyzer.standby_mw * (state.standby + state.starting)
-    most_exported_mw = (
-        slot.generation_mw if grid.export_limit_mw is None else min(slot.generation_mw, grid.export_limit_mw)
-    )
+    most_exported_mw = min(slot.generation_mw, grid.most_export_mw)
     generated_mw = program.variable(
         index, lower=0 if plant.wind.curtailment else slot.generation_mw, upper=slot.generation_mw
     )
     export_mw = program.variable(index, upper=most_exported_mw)
-    import_mw = program.variable(index, upper=grid.import_limit_mw or 0.0)
+    import_mw = program.variable(index, upper=grid.most_import_mw)
     program.require(generated_mw + import_mw == load_mw + export_mw)
 
     export_eur_mwh = slot.price_eur_mwh - grid.export_tariff_eur_mwh
@@ -87,7 +85,7 @@ def balance_the_power(
     elif import_eur_mwh < export_eur_mwh:
         is_exporting = program.binary(index)
         program.require(export_mw <= most_exported_mw * is_exporting)
-        program.require(import_mw + (grid.import_limit_mw or 0.0) * is_exporting <= (grid.import_limit_mw or 0.0))
+        program.require(import_mw + grid.most_import_mw * is_exporting <= grid.most_import_mw)
     if slot.committed_export_mw is not None:
         long_mw = program.variable(index)
         short_mw = program.variable(index)

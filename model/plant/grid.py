@@ -1,5 +1,6 @@
 """The grid connection and its tariffs."""
 
+import math
 from datetime import datetime
 from typing import Annotated, Literal, get_args
 
@@ -45,6 +46,15 @@ class Grid(Section):
     imbalance_spread_eur_mwh: Number = Field(
         10, ge=0, le=1e4, description="What plans count for departing, either way, from the position."
     )
+
+    @property
+    def most_export_mw(self) -> float:
+        return math.inf if self.export_limit_mw is None else self.export_limit_mw
+
+    @property
+    def most_import_mw(self) -> float:
+        """For making hydrogen. Grid power may always keep the stack warm."""
+        return 0.0 if self.import_limit_mw is None else self.import_limit_mw
 
     def flows_mw(self, net_export_mw: float, load_mw: float) -> tuple[float, float]:
         """The export and the import. Under a PPA, the whole load is imported and all that is generated is exported."""

@@ -38,11 +38,11 @@ class Plant(Section):
     def _check_whole(self) -> Self:
         unit = self.electrolyzer
         grid = self.grid
-        if grid.export_limit_mw is not None and grid.export_limit_mw < self.generation_mw and not self.wind.curtailment:
+        if grid.most_export_mw < self.generation_mw and not self.wind.curtailment:
             raise ValueError(
                 "grid.export_limit_mw: a limit below the generators' capacity needs wind.curtailment = true"
             )
-        if grid.connection == "ppa" and (grid.import_limit_mw or 0) < unit.min_load_mw:
+        if grid.connection == "ppa" and grid.most_import_mw < unit.min_load_mw:
             raise ValueError(
                 "grid.import_limit_mw: under a PPA the whole load is imported, so set it above minimum load"
             )
@@ -86,7 +86,7 @@ class Plant(Section):
 
     def supply_mw(self, generation_mw: float) -> float:
         """The most that can go into making hydrogen while the generators can give this much."""
-        import_mw = self.grid.import_limit_mw or 0.0
+        import_mw = self.grid.most_import_mw
         return import_mw if self.grid.connection == "ppa" else generation_mw + import_mw
 
     def import_fee_eur_mwh(self, moment: datetime, price_eur_mwh: float) -> float:

@@ -1,6 +1,5 @@
 """The month's RFNBO balance: what the generators have given, less what the stack has used."""
 
-import math
 from datetime import datetime
 
 from model.days import HOUR, day_of, month_bounds
@@ -18,5 +17,5 @@ def lowest_balance_mwh(plant: Plant, moment: datetime) -> float:
     """How far the balance may fall, if it is to be made good by the month's end even if the forecast is wrong."""
     hours_left = (month_bounds(day_of(moment, plant.site.zone), plant.site.zone)[1] - moment) / HOUR
     # A winter's sun cannot be relied on at all.
-    sure_mw = SURE_CAPACITY_FACTOR * min(plant.wind.capacity_mw, plant.grid.export_limit_mw or math.inf)
+    sure_mw = SURE_CAPACITY_FACTOR * min(plant.wind.capacity_mw, plant.grid.most_export_mw)
     return MARGIN_HOURS * plant.electrolyzer.capacity_mw - sure_mw * max(hours_left - UNSURE_HOURS, 0.0)

@@ -17,7 +17,7 @@ def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: 
     highest = _highest_net_export_mw(plant, slot, load_mw)
     if not plant.wind.curtailment:
         return [highest]
-    lowest = min(highest, -load_mw if may_import else 0.0 - min(load_mw, grid.import_limit_mw or 0.0))
+    lowest = min(highest, -load_mw if may_import else 0.0 - min(load_mw, grid.most_import_mw))
     # The earnings are piecewise linear, so the best lies at an end or a bend.
     bends = (highest, slot.committed_export_mw or 0.0, 0.0, lowest)
     return sorted({min(max(net_mw, lowest), highest) for net_mw in bends}, reverse=True)

@@ -1,6 +1,5 @@
 """What comes of a backtest."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -114,7 +113,7 @@ class Backtest:
     def losses_eur(self) -> dict[str, float]:
         """What is lost against perfect foresight, by cause. Some causes show only beside that."""
         steps = [step for day in self.days for step in day.steps]
-        limit_mw = self.plant.grid.export_limit_mw or math.inf
+        limit_mw = self.plant.grid.most_export_mw
         held_back = [step for step in steps if step.sold_mw is not None and step.export_mw < limit_mw - 1e-3]
         losses = {
             "imbalances": sum(day.imbalance_cost_eur for day in self.days),

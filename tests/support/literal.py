@@ -85,12 +85,13 @@ def solve_literally(
     points = list(zip(unit.curve.power_mw, unit.curve.hydrogen_kg_h, strict=True))
     segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in pairwise(points)]
     generation = wind if solar is None else wind + solar
+    most_exported = math.inf if grid.export_limit_mw is None else grid.export_limit_mw
     steps, last = [], None
     for at, (price, can_give) in enumerate(zip(prices, generation, strict=True)):
         local = (start + timedelta(hours=at * hours)).astimezone(plant.site.zone)
         is_open = covers(market.delivery_hours, local.hour)
         import_price = price * (1 + grid.import_loss_fraction) + tariff_at(grid, local)
-        p = lp.variable((price - grid.export_tariff_eur_mwh) * hours, grid.export_limit_mw or math.inf)  # eq. 6...
+        p = lp.variable((price - grid.export_tariff_eur_mwh) * hours, most_exported)  # eq. 6...
         d = lp.variable(market.price_eur_kg, plant.max_delivery_kg_h * hours if is_open else 0)
         p_in = lp.variable(-import_price * hours, grid.import_limit_mw or math.inf)
         z_su = lp.variable(-unit.cold_start_cost_eur, int(unit.has_off), binary=True)  # ...to here
