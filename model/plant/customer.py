@@ -42,8 +42,13 @@ class Hydrogen(Section):
             raise ValueError(f"max_daily_delivery_kg: it is less than the {least_kg:g} kg that a day must deliver")
         return self
 
-    def demand_kg_on(self, day: date) -> float:
-        return self.demand_by_weekday_kg[day.weekday()] if self.demand_by_weekday_kg else self.min_daily_demand_kg
+    def demand_kg_on(self, day: date, delivery_hours: float) -> float:
+        """A day that the clocks cut short asks for no more than an unbroken flow, if that meets it on other days."""
+        demand_kg = self.demand_by_weekday_kg[day.weekday()] if self.demand_by_weekday_kg else self.min_daily_demand_kg
+        for flow_kg_h in (self.min_delivery_kg_h, self.max_delivery_kg_h):
+            if flow_kg_h and demand_kg <= flow_kg_h * self.hours_a_day:
+                demand_kg = min(demand_kg, flow_kg_h * delivery_hours)
+        return demand_kg
 
     @property
     def highest_demand_kg(self) -> float:

@@ -1,12 +1,12 @@
 """The plant as its configuration describes it. The defaults are the case study of Baumhof et al. (2023)."""
 
 import math
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from model.days import HOUR, day_of
+from model.days import HOUR, day_bounds, day_of
 from model.plant.customer import Hydrogen
 from model.plant.electrolyzer import Electrolyzer
 from model.plant.grid import Grid
@@ -108,6 +108,21 @@ class Plant(Section):
         return day_of(moment, self.site.zone) >= self.rfnbo.hourly_from
 
     # The customer
+
+    def demand_kg_on(self, day: date) -> float:
+        return self.hydrogen.demand_kg_on(day, self.delivery_hours_between(*day_bounds(day, self.site.zone)))
+
+    def open_maximum_kg(self, moment: datetime, delivered_kg: float) -> float:
+        """What the customer will still take in the day. Its steady flow always fits, even on a day of 25 hours."""
+        most_kg = self.hydrogen.max_daily_delivery_kg
+        if most_kg is None:
+            return math.inf
+        return max(most_kg - delivered_kg, self.steady_flow_left_kg(moment))
+
+    def steady_flow_left_kg(self, moment: datetime) -> float:
+        """What an unbroken flow delivers from a moment to the end of its day."""
+        midnight = day_bounds(day_of(moment, self.site.zone), self.site.zone)[1]
+        return self.hydrogen.min_delivery_kg_h * self.delivery_hours_between(moment, midnight)
 
     def delivers_at(self, moment: datetime) -> bool:
         spans = self.hydrogen.delivery_hours

@@ -143,4 +143,4 @@ def demand_kg(plant: Plant, day: date, overrides: Iterable[Override]) -> float:
     """The latest demand set for the day, else the configured one."""
     standing = (override.instruction for override in overrides if override.cancelled_at is None)
     demands = [given.demand_kg for given in standing if isinstance(given, Demand) and given.day == day]
-    return demands[-1] if demands else plant.hydrogen.demand_kg_on(day)
+    return demands[-1] if demands else plant.demand_kg_on(day)

@@ -167,14 +167,14 @@ class Problem:
 
     def open_demand_kg(self, day: Day) -> float:
         """What is left to deliver of a day's demand."""
-        delivered_kg = self.initial.delivered_today_kg if day is self.days[0] else 0.0
-        return max(0.0, day.demand_kg - delivered_kg)
+        return max(0.0, day.demand_kg - self._delivered_before_kg(day))
 
     def open_maximum_kg(self, day: Day) -> float:
         """What the customer will still take in a day."""
-        most_kg = self.plant.hydrogen.max_daily_delivery_kg
-        delivered_kg = self.initial.delivered_today_kg if day is self.days[0] else 0.0
-        return math.inf if most_kg is None else max(0.0, most_kg - delivered_kg)
+        return self.plant.open_maximum_kg(day.slots[0].start, self._delivered_before_kg(day))
+
+    def _delivered_before_kg(self, day: Day) -> float:
+        return self.initial.delivered_today_kg if day is self.days[0] else 0.0
 
 
 def hourly_means(slots: Sequence[Slot]) -> dict[datetime, float]:
@@ -191,5 +191,5 @@ def split_into_days(plant: Plant, slots: Iterable[Slot]) -> tuple[Day, ...]:
         day_slots = tuple(group)
         start, end = day_bounds(day, zone)
         share = (day_slots[-1].end - day_slots[0].start) / (end - start)
-        days.append(Day(day_slots, share * plant.hydrogen.demand_kg_on(day)))
+        days.append(Day(day_slots, share * plant.demand_kg_on(day)))
     return tuple(days)

@@ -33,7 +33,7 @@ def backtest_plots(run: Backtest) -> Iterator[Plot]:
 
     figure, (axes,) = _figure("Tonnes")
     axes.bar(days, [day.totals.delivered_kg / 1000 for day in run.days], 0.9, color=GREEN, label="Delivered")
-    demands_t = [plant.hydrogen.demand_kg_on(day) / 1000 for day in days]
+    demands_t = [plant.demand_kg_on(day) / 1000 for day in days]
     axes.step(days, demands_t, where="mid", color="black", linestyle="--", label="Demand")
     if short := [day for day in run.days if day.totals.shortfall_kg >= 1]:
         axes.plot(

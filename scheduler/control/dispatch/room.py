@@ -23,8 +23,7 @@ def room_for(
     least_kg_h, most_kg_h = plant.delivery_range_kg_h(estimate.time)
     if plant.hydrogen.max_daily_delivery_kg is not None:
         # The steady flow of the hours to come must still fit in the day.
-        left_kg = max(plant.hydrogen.max_daily_delivery_kg - delivered_kg, 0.0)
-        now_kg = max(left_kg - plant.hydrogen.min_delivery_kg_h * hours_left, min(left_kg, least_kg_h * hours))
+        now_kg = plant.open_maximum_kg(estimate.time, delivered_kg) - plant.hydrogen.min_delivery_kg_h * hours_left
         most_kg_h = min(most_kg_h, now_kg / hours)
 
     top_kg = highest_kg(plant, estimate.tank)
