@@ -9,9 +9,10 @@ from model.days import MARKET_TIME, MINUTE, day_bounds
 from model.market.bid import BidCurve, BidPoint
 from model.market.options import Option, options_of
 from model.market.rules import Bidding
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.problem import Problem, Slot
+from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
 
 

@@ -6,10 +6,10 @@ Hydrogen counts at the plan's value for it, which carries the tank, the demand a
 import math
 from dataclasses import dataclass, replace
 
+from model.physics.exchange import bends_mw, earnings_eur_h, net_export_choices_mw
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State, idle_load_mw
-from model.schedule.exchange import bends_mw, earnings_eur_h, net_export_choices_mw
-from model.schedule.problem import Slot
 from model.schedule.step import Step
 
 SPELL_HOURS = 4.0

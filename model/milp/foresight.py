@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from model.days import edges_between, iso
 from model.errors import InputError
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State, nearest_state
-from model.schedule.problem import Problem, Slot, split_into_days
+from model.schedule.problem import Problem, split_into_days
 from model.schedule.schedule import Schedule
 from model.series import Series
 

@@ -12,7 +12,7 @@
 |              | Beyond the paper: RFNBO rules | `matching`                                                         |
 
 A new cost is one more `program.pay`, and one more term in `model.schedule.totals`. A new generator needs no variable:
-it adds to the power that a `Slot` has, from which `model.schedule.exchange` works out what using that power costs.
+it adds to the power that a `Slot` has, from which `model.physics.exchange` works out what using that power costs.
 """
 
 from collections.abc import Set
@@ -34,10 +34,11 @@ from model.milp.program import Program
 from model.milp.states import add_states
 from model.milp.storage import balance_the_tank, highest_levels_kg, store_what_is_made, value_what_is_left
 from model.milp.variables import FlowVariables
+from model.physics.exchange import PowerCost, power_costs
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.state import State, idle_load_mw
-from model.schedule.exchange import PowerCost, power_costs
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Day, Problem, Slot
+from model.schedule.problem import Day, Problem
 
 ON_CURVE_TOLERANCE_KG = 2e-3
 

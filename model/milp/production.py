@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from model.milp.expression import Expression, sum_of, weighted_sum
 from model.milp.program import Program
+from model.physics.slot import Slot
 from model.plant.curve import Curve
 from model.plant.plant import Plant
-from model.schedule.problem import Slot
 
 
 def follow_the_curve(

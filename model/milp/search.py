@@ -11,7 +11,7 @@ from model.milp.program import Solution
 from model.milp.switches import with_fewer_switches
 from model.milp.values import Values, marginal_values
 from model.milp.windows import ProgramByDay, solve_in_windows
-from model.schedule.operating_point import OperatingPoint
+from model.physics.operating_point import OperatingPoint
 from model.schedule.problem import Problem
 
 DAYS_IN_ONE_PIECE = 7

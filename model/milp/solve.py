@@ -6,8 +6,8 @@ from itertools import islice
 
 from model.errors import SolverError
 from model.milp.search import Search
+from model.physics.operating_point import OperatingPoint
 from model.schedule.level_deliveries import with_level_deliveries
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.problem import Problem
 from model.schedule.reasons import Explainer
 from model.schedule.schedule import Schedule, SolverReport

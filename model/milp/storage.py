@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from model.milp.expression import Expression, sum_of
 from model.milp.program import Program
-from model.schedule.problem import Problem, Slot, Tranche
+from model.physics.slot import Slot
+from model.schedule.problem import Problem, Tranche
 
 
 def store_what_is_made(program: Program, index: int, made_kg: Expression) -> Expression:

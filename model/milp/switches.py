@@ -9,8 +9,8 @@ from model.milp.cbc import solve_program
 from model.milp.formulation import Formulation
 from model.milp.program import Solution
 from model.milp.states import TIE_BREAK_EUR
+from model.physics.operating_point import OperatingPoint
 from model.plant.state import State
-from model.schedule.operating_point import OperatingPoint
 
 MOST_SECONDS = 2.0
 

@@ -55,6 +55,13 @@ class Electrolyzer(Section):
             raise ValueError("production_curve: no electrolyzer makes over 30 kg/MWh; give the points as [MW, kg/h]")
         return self
 
+    def production_kg_h(self, load_mw: float) -> float:
+        """While it is on. On the way up to minimum load, production rises from nothing at the standby load."""
+        made_kg_h = self.curve.at(load_mw)
+        if load_mw >= self.min_load_mw:
+            return made_kg_h
+        return made_kg_h * max(load_mw - self.standby_mw, 0.0) / (self.min_load_mw - self.standby_mw)
+
     @property
     def min_load_mw(self) -> float:
         return self.min_load_fraction * self.capacity_mw

@@ -30,6 +30,20 @@ def idle_load_mw(unit: Electrolyzer, state: State) -> float:
 
 
 @dataclass(frozen=True, slots=True)
+class Starts:
+    cold: int = 0
+    warm: int = 0
+
+    @classmethod
+    def between(cls, before: State, after: State) -> "Starts":
+        is_cold = before is State.OFF and after is not State.OFF
+        return cls(cold=int(is_cold), warm=int(before is State.STANDBY and after is State.ON))
+
+    def __add__(self, other: "Starts") -> "Starts":
+        return Starts(self.cold + other.cold, self.warm + other.warm)
+
+
+@dataclass(frozen=True, slots=True)
 class PlantState:
     """What the plant carries from one step into the next."""
 

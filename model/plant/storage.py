@@ -25,6 +25,9 @@ class Compressor(Section):
             raise ValueError("outlet_pressure_bar: set it to inlet_pressure_bar or more")
         return self
 
+    def power_mw(self, compressed_kg_h: float) -> float:
+        return self.mwh_per_kg * compressed_kg_h if compressed_kg_h else 0.0
+
     @property
     def mwh_per_kg(self) -> float:
         ratio = self.outlet_pressure_bar / self.inlet_pressure_bar

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from model.schedule.operating_point import OperatingPoint
+from model.physics.operating_point import OperatingPoint
 from model.schedule.problem import Day, Problem, can_wait_kg
 from model.series import Floats
 

@@ -9,9 +9,9 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from model.days import day_bounds, iso
 from model.errors import InputError
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State, nearest_state
-from model.schedule.problem import Slot
 from model.settings import Number, Section
 
 

@@ -1,9 +1,13 @@
 """Why the plant does what it does in a step, in an operator's words."""
 
+from model.physics.cash import hydrogen_eur
+from model.physics.flows import Flows, operate
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
+from model.physics.tolerances import TOLERANCE_KG
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Day, Problem, Slot
+from model.schedule.problem import Day, Problem
 
 LIMITED_BY_WIND = "limited by wind"
 TOO_LITTLE_WIND = "wind below minimum load"
@@ -14,6 +18,8 @@ WARMING_UP = "warming up after a cold start"
 MATCHING = "keeping to the RFNBO matching"
 LIMITED_BY_CUSTOMER = "limited by the customer and the tank"
 _CURTAILED = "; curtailed "
+VISIBLE_MW = 1e-3
+"""A reason overlooks less than this."""
 
 
 def limited_by(plant: Plant) -> str:
@@ -28,12 +34,11 @@ def too_little(plant: Plant) -> str:
     return TOO_LITTLE_WIND if is_wind_alone else "power below minimum load"
 
 
-def with_curtailment(reason: str, plant: Plant, slot: Slot, *, export_mw: float, curtailed_mw: float) -> str:
+def with_curtailment(reason: str, plant: Plant, slot: Slot, flows: Flows) -> str:
     """The electrolyzer's reason, followed by the generators' if they are held back."""
-    if curtailed_mw < 1e-3:
+    if flows.curtailed_mw < VISIBLE_MW:
         return reason
-    limit_mw = plant.grid.export_limit_mw
-    if limit_mw is not None and export_mw > limit_mw - 1e-3:
+    if flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
         cause = "at the export limit"
     elif slot.price_eur_mwh < 0:
         cause = "at a negative price"
@@ -75,51 +80,49 @@ class Explainer:
         return state is before.state and before.minutes_left_of(minimum_minutes.get(state, 0)) > 0
 
     def _cost_eur_mwh(self, slot: Slot, load_mw: float) -> float:
-        """What running costs at this load: the price, with the fees if it takes an import, and the running cost."""
-        grid = self._plant.grid
-        is_import = grid.import_limit_mw is not None and (grid.connection == "ppa" or load_mw > slot.generation_mw)
-        fee = (
-            self._plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh) if is_import else -grid.export_tariff_eur_mwh
+        """What the last megawatt of this load costs in cash, if all that could be generated is."""
+        lower, higher = (
+            operate(self._plant, slot, OperatingPoint(State.ON, mw, generated_mw=slot.generation_mw)).cash_eur_h
+            for mw in (load_mw - 2 * VISIBLE_MW, load_mw - VISIBLE_MW)
         )
-        return slot.price_eur_mwh + fee + self._unit.running_cost_eur_mwh
+        return round((lower.day_ahead - lower.costs - higher.day_ahead + higher.costs) / VISIBLE_MW, 4)
 
     def _why_on(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
         plant = self._plant
         load_mw = point.electrolyzer_mw
-        cost = self._cost_eur_mwh(slot, load_mw - 1e-3)
+        flows = operate(plant, slot, point)
+        cost = self._cost_eur_mwh(slot, load_mw)
         if cost > self._break_even_price:
-            return self._why_on_at_a_loss(slot, point, must_stay)
-        if load_mw > self._unit.capacity_mw - 1e-3:
+            return self._why_on_at_a_loss(slot, flows, cost, must_stay)
+        if load_mw > self._unit.capacity_mw - VISIBLE_MW:
             return "price below break-even: full load"
-        if point.consumption_mw(plant) > plant.supply_mw(slot.generation_mw) - 1e-3:
+        if flows.consumption_mw > plant.supply_mw(slot.generation_mw) - VISIBLE_MW:
             return limited_by(plant)
-        if slot.available_mw is not None and load_mw > slot.available_mw - 1e-3:
+        if slot.available_mw is not None and load_mw > slot.available_mw - VISIBLE_MW:
             return DERATED
         if self._is_held_by_matching(slot, point):
             return MATCHING
-        if abs(point.consumption_mw(plant) - slot.generation_mw) < 1e-3 and plant.grid.connection == "direct":
+        if abs(flows.consumption_mw - slot.generation_mw) < VISIBLE_MW and plant.grid.connection == "direct":
             return "on its own power: an import would cost more than it earns"
-        is_at_the_rate = self._unit.curve.at(load_mw) > plant.delivery_range_kg_h(slot.start)[1] - 1e-2
+        is_at_the_rate = flows.made_kg_h > plant.delivery_range_kg_h(slot.start)[1] - TOLERANCE_KG
         if is_at_the_rate or (plant.hydrogen.is_limited and cost < self._full_load_price / 2):
             return LIMITED_BY_CUSTOMER
         return "price near break-even: part load is more efficient"
 
-    def _why_on_at_a_loss(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
+    def _why_on_at_a_loss(self, slot: Slot, flows: Flows, cost_eur_mwh: float, must_stay: bool) -> str:
         plant = self._plant
-        limit_mw = plant.grid.export_limit_mw
-        is_behind_the_limit = limit_mw is not None and slot.generation_mw - point.electrolyzer_mw > limit_mw - 1e-3
+        is_behind_the_limit = slot.generation_mw - flows.stack_mw > plant.grid.most_export_mw - VISIBLE_MW
         if is_behind_the_limit and plant.grid.connection == "direct":
             return f"using {'power' if plant.solar.capacity_mw else 'wind'} above the export limit"
-        if point.stored_kg_h * slot.hours > 1e-3:
+        if flows.stored_kg_h > TOLERANCE_KG:
             days = "calm days" if self._is_calm_ahead else "days"
             return f"filling the tank for the {days} ahead"
         if must_stay:
             return "minimum on time"
         standby_saved_mw = self._unit.standby_mw if self._unit.has_standby else 0.0
-        earned_eur_h = plant.hydrogen.price_eur_kg * self._unit.curve.at(point.electrolyzer_mw)
-        if earned_eur_h >= self._cost_eur_mwh(slot, point.electrolyzer_mw) * (point.electrolyzer_mw - standby_saved_mw):
+        if hydrogen_eur(plant, flows.made_kg_h) >= cost_eur_mwh * (flows.stack_mw - standby_saved_mw):
             return "cheaper than standby"
-        is_idling = point.electrolyzer_mw < self._unit.curve.most_efficient_mw
+        is_idling = flows.stack_mw < self._unit.curve.most_efficient_mw
         if is_idling and not self._unit.has_standby:
             return "cheaper than a cold start"
         if is_idling and self._unit.warm_start_cost_eur:
@@ -137,9 +140,8 @@ class Explainer:
         if must_stay:
             return "minimum off time"
         if cost > self._break_even_price:
-            return (
-                "price above break-even" if cost == slot.price_eur_mwh else "price with fees and costs above break-even"
-            )
+            is_price_alone = cost == round(slot.price_eur_mwh, 4)
+            return "price above break-even" if is_price_alone else "price with fees and costs above break-even"
         if self._is_held_by_matching(slot, point):
             return MATCHING
         if point.state is State.OFF:
@@ -154,7 +156,7 @@ class Explainer:
     def _is_held_by_matching(self, slot: Slot, point: OperatingPoint) -> bool:
         if not self._plant.is_matching:
             return False
-        is_at_the_generation = max(point.electrolyzer_mw, self._unit.min_load_mw) > slot.generation_mw - 1e-3
+        is_at_the_generation = max(point.electrolyzer_mw, self._unit.min_load_mw) > slot.generation_mw - VISIBLE_MW
         return point.credit_eur_mwh > 0.01 or (self._plant.is_matched_hourly(slot.start) and is_at_the_generation)
 
     def _is_calm(self, day: Day) -> bool:

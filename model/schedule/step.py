@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from model.physics.flows import operate
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State
-from model.schedule.exchange import best_net_export_mw
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Slot
+from model.plant.state import PlantState, Starts, State
 from model.schedule.reasons import own_reason, with_curtailment
 
 
@@ -69,6 +69,19 @@ class Step:
         return (self.generation_mw - self.curtailed_mw - self.stack_mw) * self.hours
 
     @property
+    def slot(self) -> Slot:
+        """Its conditions, but for any outage or hold of the electrolyzer."""
+        return Slot(
+            start=self.start,
+            end=self.end,
+            price_eur_mwh=self.price_eur_mwh,
+            wind_mw=self.wind_mw,
+            solar_mw=self.solar_mw,
+            committed_export_mw=self.sold_mw,
+            credit_eur_mwh=self.credit_eur_mwh,
+        )
+
+    @property
     def operating_point(self) -> OperatingPoint:
         return OperatingPoint(
             state=self.state,
@@ -95,43 +108,33 @@ def state_after(steps: Sequence[Step], state: PlantState) -> PlantState:
 
 def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantState) -> Step:
     """The step in which the plant keeps to an operating point."""
+    flows = operate(plant, slot, point)
     hours = slot.hours
-    is_on = point.state is State.ON
-    made_kg = point.made_kg_h(plant) * hours
-    realized_kg = plant.electrolyzer.true_curve.at(point.electrolyzer_mw) * hours if is_on else 0.0
-    stored_kg = point.stored_kg_h * hours
-    compressor_mw = point.compressor_mw(plant)
-    load_mw = point.electrolyzer_mw + compressor_mw
-    if point.generated_mw is None:
-        net_export_mw = best_net_export_mw(plant, slot, load_mw, may_import=not is_on)
-    else:
-        net_export_mw = point.generated_mw - load_mw
-    export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
-    is_on_own_power = is_on and plant.grid.import_limit_mw is None
-    curtailed_mw = tidy(slot.generation_mw - load_mw - net_export_mw)
+    starts = Starts.between(before.state, point.state)
+    realized_kg_h = plant.electrolyzer.true_curve.at(flows.stack_mw) if point.state is State.ON else 0.0
     return Step(
         start=slot.start,
         end=slot.end,
         state=point.state,
-        cold_start=before.state is State.OFF and point.state is not State.OFF,
+        cold_start=bool(starts.cold),
+        warm_start=bool(starts.warm),
         price_eur_mwh=slot.price_eur_mwh,
         wind_mw=slot.wind_mw,
-        curtailed_mw=curtailed_mw,
-        electrolyzer_mw=tidy(point.electrolyzer_mw),
-        compressor_mw=tidy(compressor_mw),
-        export_mw=tidy(export_mw),
-        import_mw=0.0 if is_on_own_power else tidy(import_mw),
-        hydrogen_kg=tidy(made_kg),
-        realized_hydrogen_kg=tidy(realized_kg),
-        delivered_kg=tidy(made_kg - stored_kg),
-        storage_in_kg=tidy(point.storage_in_kg_h * hours),
-        storage_out_kg=tidy(point.storage_out_kg_h * hours),
-        storage_kg=tidy(before.storage_kg + stored_kg),
-        reason=with_curtailment(point.reason, plant, slot, export_mw=export_mw, curtailed_mw=curtailed_mw),
-        hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
-        sold_mw=slot.committed_export_mw,
         solar_mw=slot.solar_mw,
-        warm_start=before.state is State.STANDBY and is_on,
+        sold_mw=slot.committed_export_mw,
+        curtailed_mw=tidy(flows.curtailed_mw),
+        electrolyzer_mw=tidy(flows.electrolyzer_mw),
+        compressor_mw=tidy(flows.compressor_mw),
+        export_mw=tidy(flows.export_mw),
+        import_mw=tidy(flows.import_mw),
+        hydrogen_kg=tidy(flows.made_kg_h * hours),
+        realized_hydrogen_kg=tidy(realized_kg_h * hours),
+        delivered_kg=tidy(flows.delivered_kg_h * hours),
+        storage_in_kg=tidy(flows.storage_in_kg_h * hours),
+        storage_out_kg=tidy(flows.storage_out_kg_h * hours),
+        storage_kg=tidy(before.storage_kg + flows.stored_kg_h * hours),
+        reason=with_curtailment(point.reason, plant, slot, flows),
+        hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
         credit_eur_mwh=point.credit_eur_mwh,
     )
 

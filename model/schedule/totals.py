@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from model.physics.cash import Cash, cash_of, hydrogen_eur, starts_eur
 from model.plant.plant import Plant
-from model.schedule.exchange import fees_eur_h
+from model.plant.state import Starts
 from model.schedule.step import Step
 
 
@@ -23,31 +24,31 @@ class Totals:
 
 
 def total(plant: Plant, steps: Sequence[Step], shortfall_kg: float) -> Totals:
-    unit = plant.electrolyzer
-    hydrogen_price = plant.hydrogen.price_eur_kg
-    power_eur = sum(step.hours * _power_eur_h(plant, step) for step in steps)
     made_kg = sum(step.hydrogen_kg for step in steps)
     realized_kg = sum(step.realized_hydrogen_kg for step in steps)
-    delivered_kg = sum(step.delivered_kg for step in steps)
-    cold_starts = sum(step.cold_start for step in steps)
-    warm_starts = sum(step.warm_start for step in steps)
-    starts_eur = unit.cold_start_cost_eur * cold_starts + unit.warm_start_cost_eur * warm_starts
-    profit_eur = power_eur + hydrogen_price * delivered_kg - starts_eur
+    starts = Starts(cold=sum(step.cold_start for step in steps), warm=sum(step.warm_start for step in steps))
+    profit_eur = sum(step.hours * _cash_eur_h(plant, step).profit for step in steps) - starts_eur(plant, starts)
     return Totals(
         profit_eur=round(profit_eur, 2),
         hydrogen_kg=round(made_kg, 3),
-        delivered_kg=round(delivered_kg, 3),
+        delivered_kg=round(sum(step.delivered_kg for step in steps), 3),
         shortfall_kg=round(shortfall_kg, 3),
-        realized_profit_eur=round(profit_eur + hydrogen_price * (realized_kg - made_kg), 2),
+        realized_profit_eur=round(profit_eur + hydrogen_eur(plant, realized_kg - made_kg), 2),
         realized_hydrogen_kg=round(realized_kg, 3),
-        cold_starts=cold_starts,
-        warm_starts=warm_starts,
+        cold_starts=starts.cold,
+        warm_starts=starts.warm,
     )
 
 
-def _power_eur_h(plant: Plant, step: Step) -> float:
-    fees = fees_eur_h(plant, step.start, step.price_eur_mwh, export_mw=step.export_mw, import_mw=step.import_mw)
-    return step.price_eur_mwh * step.net_export_mw - fees - plant.electrolyzer.running_cost_eur_mwh * step.stack_mw
+def _cash_eur_h(plant: Plant, step: Step) -> Cash:
+    return cash_of(
+        plant,
+        step.slot,
+        export_mw=step.export_mw,
+        import_mw=step.import_mw,
+        stack_mw=step.stack_mw,
+        delivered_kg_h=step.delivered_kg / step.hours,
+    )
 
 
 def shortfall_kg(plant: Plant, demand_kg: float, steps: Sequence[Step]) -> float:

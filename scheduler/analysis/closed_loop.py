@@ -5,8 +5,8 @@ Prices become known when the market would publish them, and the real wind of a s
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from adapters.store.entries import DayInput, Fingerprint, InputKind, StoredBid, StoredPlan, Trades
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, edges_between
@@ -14,13 +14,15 @@ from model.market.bid import Bid
 from model.operation.readings import Readings
 from model.operation.telemetry import ranges, validate
 from model.outlook.price_estimate import HISTORY
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State
+from model.plant.state import PlantState
 from model.schedule.overrides import demand_kg
 from model.schedule.plan import Origin, Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
-from model.schedule.step import Step, tidy
+from model.schedule.step import Step, carry_out
 from model.schedule.totals import shortfall_kg, total
 from model.series import Series
 from scheduler.analysis.backtest import DayResult, Solve
@@ -214,34 +216,20 @@ def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
 def _as_step(
     plant: Plant, interval: Interval, *, before: PlantState, price_eur_mwh: float, sold_mw: float, reason: str
 ) -> Step:
-    is_on = interval.state is State.ON
-    realized_kg = plant.electrolyzer.true_curve.at(interval.electrolyzer_mw) * interval.hours if is_on else 0.0
-    export_mw, import_mw = plant.grid.flows_mw(
-        interval.net_export_mw, interval.electrolyzer_mw + interval.compressor_mw
-    )
-    amounts: dict[str, Any] = {
-        "wind_mw": interval.wind_mw,
-        "solar_mw": interval.solar_mw,
-        "curtailed_mw": interval.wind_mw + interval.solar_mw - interval.generated_mw,
-        "electrolyzer_mw": interval.electrolyzer_mw,
-        "compressor_mw": interval.compressor_mw,
-        "export_mw": export_mw,
-        "import_mw": import_mw,
-        "hydrogen_kg": interval.made_kg,
-        "realized_hydrogen_kg": realized_kg,
-        "delivered_kg": interval.delivered_kg,
-        "storage_in_kg": interval.compressed_kg,
-        "storage_out_kg": before.storage_kg + interval.compressed_kg - interval.storage_kg,
-        "storage_kg": interval.storage_kg,
-    }
-    return Step(
+    """What the simulated plant chose to do, which need not be what it was asked to."""
+    slot = Slot(
         start=interval.start,
         end=interval.end,
-        state=interval.state,
-        cold_start=interval.cold_start,
-        warm_start=is_on and before.state is State.STANDBY,
         price_eur_mwh=price_eur_mwh,
-        reason=reason,
-        sold_mw=sold_mw,
-        **{name: tidy(amount) for name, amount in amounts.items()},
+        wind_mw=interval.wind_mw,
+        solar_mw=interval.solar_mw,
+        committed_export_mw=sold_mw,
     )
+    point = OperatingPoint(
+        state=interval.state,
+        electrolyzer_mw=interval.electrolyzer_mw,
+        storage_in_kg_h=interval.compressed_kg / interval.hours,
+        storage_out_kg_h=(before.storage_kg + interval.compressed_kg - interval.storage_kg) / interval.hours,
+        generated_mw=interval.generated_mw,
+    )
+    return replace(carry_out(plant, slot, point, before), cold_start=interval.cold_start, reason=reason)

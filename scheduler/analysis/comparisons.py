@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from model.physics.exchange import best_net_export_mw
+from model.physics.operating_point import OperatingPoint
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
-from model.schedule.exchange import best_net_export_mw
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.overrides import demand_kg
 from model.schedule.problem import Problem
 from model.schedule.step import carry_out

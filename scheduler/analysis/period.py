@@ -9,8 +9,9 @@ from typing import Self
 from adapters.tables.reader import Table
 from model.days import DAY, day_bounds, day_of, days_between, edges_between, iso
 from model.errors import InputError
+from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.schedule.problem import Day, Slot, split_into_days
+from model.schedule.problem import Day, split_into_days
 from scheduler.analysis.history import History
 
 

@@ -18,8 +18,9 @@ from adapters.store.database import Database
 from adapters.store.entries import InputKind
 from model.days import HOUR, day_of
 from model.errors import H2schedError
+from model.physics.slot import Slot
 from model.plant.state import PlantState
-from model.schedule.problem import Problem, Slot, split_into_days
+from model.schedule.problem import Problem, split_into_days
 from scheduler.cli.inputs import ask
 from scheduler.cli.status import ask_the_daemon
 from scheduler.clock import wall_clock

@@ -7,11 +7,12 @@ from model.days import HOUR
 from model.operation.alarm import Condition
 from model.operation.result import Result
 from model.operation.setpoint import Setpoint
+from model.physics.flows import operate
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State, nearest_state
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.plan import Plan
-from model.schedule.problem import Slot
 from model.schedule.reasons import with_curtailment
 from model.schedule.step import Step
 from scheduler.config.schema import Config
@@ -94,14 +95,8 @@ class ControlState:
         issued_at = self.time.replace(microsecond=0)
         limits = self.memory.command.limits
         generated = self.generated
-        load_mw = point.consumption_mw(plant)
-        reason = with_curtailment(
-            point.reason,
-            plant,
-            self.slot,
-            export_mw=plant.grid.flows_mw(generated.total_mw - load_mw, load_mw)[0],
-            curtailed_mw=self.slot.generation_mw - generated.total_mw,
-        )
+        flows = operate(plant, self.slot, replace(point, generated_mw=generated.total_mw))
+        reason = with_curtailment(point.reason, plant, self.slot, flows)
         return Setpoint(
             state=point.state,
             electrolyzer_mw=round(point.electrolyzer_mw, 6),

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
+from model.physics.slot import Slot
 from model.plant.plant import GeneratorName, Plant
-from model.schedule.problem import Slot
 from model.schedule.step import Step
 
 

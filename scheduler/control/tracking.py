@@ -8,11 +8,11 @@ from datetime import UTC, datetime, timedelta
 from model.days import DAY, HOUR, day_bounds, day_of
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import Result, missed_kg
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.state import State
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.overrides import apply_overrides, demand_kg
 from model.schedule.plan import Plan
-from model.schedule.problem import Slot
 from scheduler.config.schema import Config
 from scheduler.control.dispatch.matching import Balance
 from scheduler.control.estimate.estimate import Estimate

@@ -15,10 +15,11 @@ from model.outlook.balance_value import value_balance
 from model.outlook.end_values import with_end_values
 from model.outlook.price_estimate import HISTORY, estimate_prices
 from model.outlook.storage_value import value_storage
+from model.physics.slot import Slot
 from model.plant.plant import GeneratorName, Plant
 from model.plant.state import PlantState, nearest_state
 from model.schedule.overrides import Override, apply_overrides, demand_kg
-from model.schedule.problem import Day, Matching, Problem, Slot
+from model.schedule.problem import Day, Matching, Problem
 from model.series import Floats, Series
 from scheduler.config.schema import PlanningSettings
 

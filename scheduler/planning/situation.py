@@ -11,10 +11,10 @@ import numpy as np
 
 from adapters.store.entries import Fingerprint, StoredPlan, Trades
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, month_bounds
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.schedule.overrides import Outage, Override, apply_overrides
 from model.schedule.plan import Plan
-from model.schedule.problem import Slot
 from model.series import Series
 from scheduler.config.schema import Config
 from scheduler.control.controller import ControlState

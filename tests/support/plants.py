@@ -7,7 +7,8 @@ import numpy as np
 
 from model import Plant, PlantState, State
 from model.days import DAY, HOUR, day_bounds, iso
-from model.schedule.problem import Problem, Slot, split_into_days
+from model.physics.slot import Slot
+from model.schedule.problem import Problem, split_into_days
 from scheduler.simulation.scenario import Scenario
 from tests.support.market import DANISH
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from model.physics.exchange import best_net_export_mw
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.exchange import best_net_export_mw
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Slot
 from scheduler.config.schema import Config
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.stretch import as_carried_out

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from model.days import HOUR, day_of, hour_of
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.state import PlantState, State
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.overrides import apply_overrides, demand_kg
 from model.schedule.plan import Plan
-from model.schedule.problem import Slot
 from model.schedule.reasons import limited_by, too_little
 from scheduler.config.schema import Config
 from scheduler.control.dispatch.brim import is_brimful

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Slot
 from model.schedule.reasons import (
     DERATED,
     HELD,

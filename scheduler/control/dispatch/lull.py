@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from model.days import HOUR, MINUTE
+from model.physics.operating_point import OperatingPoint
 from model.plant.state import State
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.reasons import too_little
 from scheduler.config.schema import Config
 

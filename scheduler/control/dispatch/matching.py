@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from model.days import day_of, hour_of, month_bounds
+from model.physics.operating_point import OperatingPoint
 from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.balance import lowest_balance_mwh
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.reasons import MATCHING
 
 

@@ -6,11 +6,11 @@ A departure from the position is only ever counted as a cost, so this never bets
 from dataclasses import replace
 
 from model.days import HOUR, MINUTE
+from model.physics.exchange import bends_mw, best_earnings_eur_h
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
-from model.schedule.exchange import bends_mw, best_earnings_eur_h
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Slot
 from model.schedule.reasons import limited_by
 from model.schedule.step import Step
 

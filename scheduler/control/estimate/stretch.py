@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from model.days import HOUR, QUARTER_HOUR
+from model.physics.operating_point import OperatingPoint
 from model.plant.plant import Plant
 from model.plant.state import State, idle_load_mw
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.plan import Plan
 from model.schedule.step import Step
 from scheduler.control.generation import Generation

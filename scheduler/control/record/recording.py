@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from model.operation.result import Basis, Result
+from model.physics.cash import cash_of
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.exchange import fees_eur_h
 from scheduler.config.schema import Config
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.stretch import Stretch
@@ -60,10 +61,10 @@ class Recording:
             "export_mw": export_mw,
             "import_mw": import_mw,
         }
-        costs_eur_h = fees_eur_h(
-            plant, stretch.start, self.result.price_eur_mwh or 0.0, export_mw=export_mw, import_mw=import_mw
-        )
-        costs_eur_h += plant.electrolyzer.running_cost_eur_mwh * stretch.stack_mw
+        slot = Slot(stretch.start, stretch.end, self.result.price_eur_mwh or 0.0, available.wind_mw)
+        costs_eur_h = cash_of(
+            plant, slot, export_mw=export_mw, import_mw=import_mw, stack_mw=stretch.stack_mw, delivered_kg_h=0.0
+        ).costs
         was = self.result
         hours = was.hours + stretch.hours
         means: dict[str, Any] = {

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from model.days import MINUTE
 from model.operation.alarm import AlarmKind, Condition
+from model.physics.operating_point import OperatingPoint
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.operating_point import OperatingPoint
 from scheduler.control.estimate.estimate import Estimate
 
 # These are shares of the electrolyzer's capacity.

@@ -11,9 +11,9 @@ from typing import Self
 from model.days import DAY, MINUTE
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.readings import ReportedState
+from model.physics.operating_point import OperatingPoint
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.operating_point import OperatingPoint
 from model.schedule.reasons import WARMING_UP
 from scheduler.config.schema import Config
 from scheduler.control.dispatch.lull import WAITING_FOR_WIND

@@ -3,10 +3,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from model.days import HOUR
+from model.physics.operating_point import OperatingPoint
+from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
-from model.schedule.operating_point import OperatingPoint
-from model.schedule.problem import Slot
 from model.schedule.step import carry_out
 from model.schedule.verify import violations
 from scheduler.control.dispatch.limits import Room, within_room, within_supply

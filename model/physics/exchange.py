@@ -1,11 +1,11 @@
 """The plant's exchange with the grid at a given load of its own: sold, bought or curtailed (eq. 7 and 8)."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from itertools import pairwise
 
+from model.physics.cash import fees_eur_h, spread_eur_h
+from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.schedule.problem import Slot
 
 
 def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> list[float]:
@@ -42,17 +42,8 @@ def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: boo
 def earnings_eur_h(plant: Plant, slot: Slot, net_export_mw: float, load_mw: float) -> float:
     """What the grid pays, less its fees and the spread on departures, with the credit for what is generated."""
     export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
-    earnings = slot.price_eur_mwh * net_export_mw
-    earnings -= fees_eur_h(plant, slot.start, slot.price_eur_mwh, export_mw=export_mw, import_mw=import_mw)
-    if slot.committed_export_mw is not None:
-        earnings -= plant.grid.imbalance_spread_eur_mwh * abs(net_export_mw - slot.committed_export_mw)
-    return earnings + slot.credit_eur_mwh * (net_export_mw + load_mw)
-
-
-def fees_eur_h(plant: Plant, moment: datetime, price_eur_mwh: float, *, export_mw: float, import_mw: float) -> float:
-    """The grid's tariffs and losses."""
-    import_fees = import_mw * plant.import_fee_eur_mwh(moment, price_eur_mwh) if import_mw else 0.0
-    return import_fees + export_mw * plant.grid.export_tariff_eur_mwh
+    earnings = slot.price_eur_mwh * net_export_mw - fees_eur_h(plant, slot, export_mw=export_mw, import_mw=import_mw)
+    return earnings - spread_eur_h(plant, slot, net_export_mw) + slot.credit_eur_mwh * (net_export_mw + load_mw)
 
 
 def best_earnings_eur_h(plant: Plant, slot: Slot, load_mw: float, may_import: bool = False) -> float:

@@ -1,0 +1,53 @@
+"""The conditions of one step, which the plant cannot choose. These fields are part of the stored format."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+
+from model.plant.plant import Plant
+from model.plant.state import State
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    start: datetime
+    end: datetime
+    price_eur_mwh: float
+    wind_mw: float
+    available_mw: float | None = None
+    """What a derating leaves of the electrolyzer; 0 in an outage."""
+    hold_state: State | None = None
+    hold_mw: float | None = None
+    committed_export_mw: float | None = None
+    """The net export already announced, from which a departure costs the spread."""
+    solar_mw: float = 0.0
+    credit_eur_mwh: float = 0.0
+    """What a MWh of the generators' is worth to the RFNBO balance, where a plan has already found that out."""
+
+    @property
+    def generation_mw(self) -> float:
+        """What the generators can give."""
+        return self.wind_mw + self.solar_mw
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start).total_seconds() / 3600
+
+    @property
+    def has_valid_numbers(self) -> bool:
+        numbers = (
+            self.price_eur_mwh,
+            self.wind_mw,
+            self.available_mw,
+            self.hold_mw,
+            self.committed_export_mw,
+            self.solar_mw,
+        )
+        return (
+            all(number is None or math.isfinite(number) for number in numbers) and min(self.wind_mw, self.solar_mw) >= 0
+        )
+
+    def top_load_mw(self, plant: Plant) -> float:
+        """The highest load that the equipment and the power allow."""
+        available_mw = math.inf if self.available_mw is None else self.available_mw
+        return min(plant.electrolyzer.capacity_mw, plant.supply_mw(self.generation_mw), available_mw)
