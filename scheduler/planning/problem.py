@@ -13,6 +13,7 @@ import numpy as np
 from model.days import HOUR, day_bounds, day_of, edges_between, month_bounds
 from model.outlook.balance_value import value_balance
 from model.outlook.end_values import with_end_values
+from model.outlook.hourly_costs import costs_by_day
 from model.outlook.price_estimate import HISTORY, estimate_prices
 from model.outlook.storage_value import value_storage
 from model.physics.slot import Slot
@@ -85,16 +86,16 @@ def build_problem(
     if settings.value_stored_hydrogen:
         hours = edges_between(day_end - HISTORY, horizon_end, HOUR)
         prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(hours), estimate.means(hours))
-        generation_mw = inputs.generation_mw(plant, hours)
+        costs = costs_by_day(plant, horizon_end, prices_eur_mwh, inputs.generation_mw(plant, hours))
         if plant.is_matching:
             month_end = month_bounds(day_of(horizon_end - timedelta.resolution, zone), zone)[1]
             hours_left = (min(month_end, inputs.ends_at or month_end) - horizon_end) / HOUR
-            value = value_balance(plant, prices_eur_mwh, generation_mw, hours_left)
+            value = value_balance(plant, costs, hours_left)
             matching = replace(matching, is_cautious=not inputs.wind_is_certain, value=value)
         days = with_end_values(
             plant,
             days,
-            final_storage_value=value_storage(plant, prices_eur_mwh, generation_mw),
+            final_storage_value=value_storage(plant, costs),
             reserve_days=0.0 if inputs.wind_is_certain else settings.reserve_days,
             ends_at=inputs.ends_at,
         )

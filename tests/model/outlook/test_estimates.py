@@ -5,6 +5,7 @@ import pytest
 
 from model import Plant
 from model.days import DAY, HOUR
+from model.outlook.hourly_costs import costs_by_day
 from model.outlook.price_estimate import estimate_prices
 from model.outlook.storage_value import value_storage
 from model.series import Series
@@ -29,7 +30,8 @@ def test_a_single_day_of_prices_and_no_wind_give_an_estimate_within_their_range(
 
 
 def tank_values(price_eur_mwh):
-    return [part.value_eur_kg for part in value_storage(Plant(), np.tile(price_eur_mwh, 5), np.full(240, 80.0))]
+    days = costs_by_day(Plant(), START, np.tile(price_eur_mwh, 5), np.full(240, 80.0))
+    return [part.value_eur_kg for part in value_storage(Plant(), days)]
 
 
 def test_where_power_is_always_cheap_a_full_tank_is_worth_its_sale_price():
