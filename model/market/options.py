@@ -1,16 +1,16 @@
-"""The ways in which the plant could run in one step of a plan, and what each earns at any price.
+"""The ways in which the plant could run in one step of a plan, and what each earns at any price."""
 
-Hydrogen counts at the plan's value for it, which carries the tank, the demand and the days ahead into the one step.
-"""
-
-import math
 from dataclasses import dataclass, replace
 
-from model.physics.exchange import bends_mw, earnings_eur_h, net_export_choices_mw
+from model.physics.exchange import bends_mw, net_export_choices_mw
+from model.physics.flows import Flows, operate
+from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
+from model.physics.tolerances import TOLERANCE_MW
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State, idle_load_mw
 from model.schedule.step import Step
+from model.schedule.values import goes_to_the_tank, worth_eur_h
 
 SPELL_HOURS = 4.0
 """A start or a stop that the plan does not make must pay for itself within about this long."""
@@ -32,33 +32,36 @@ class Option:
 def options_of(plant: Plant, slot: Slot, step: Step, before: PlantState, *, could_be_warm: bool) -> list[Option]:
     """`could_be_warm`: there is time before this step for a start that the plan does not make."""
     value_eur_kg = step.hydrogen_value_eur_kg or 0.0
-    # Hydrogen that is worth more than its price goes to the tank, beyond what the plan delivers anyway.
-    direct_kg_h = step.delivered_kg / step.hours if value_eur_kg > plant.hydrogen.price_eur_kg + 1e-3 else math.inf
     at_zero = replace(slot, price_eur_mwh=0.0, committed_export_mw=None, credit_eur_mwh=step.credit_eur_mwh)
     at_one = replace(at_zero, price_eur_mwh=1.0)
-    lowest_mw = -plant.grid.most_import_mw
-    stack_eur_mwh = plant.electrolyzer.running_cost_eur_mwh + step.credit_eur_mwh
     options = []
     for state, extra_eur_h in _states(plant, slot, step, before, could_be_warm=could_be_warm).items():
-        is_on = state is State.ON
         for load_mw in _loads_mw(plant, at_zero, state, before):
-            made_kg_h = plant.electrolyzer.curve.at(load_mw) if is_on else 0.0
-            stack_mw = load_mw if is_on else 0.0
-            own_eur_h = value_eur_kg * made_kg_h - stack_eur_mwh * stack_mw - extra_eur_h
-            # The value is already net of compression, which only takes away from the volume.
-            compressor_mw = plant.compressor.mwh_per_kg * max(made_kg_h - direct_kg_h, 0.0)
-            for net_mw in net_export_choices_mw(plant, at_zero, load_mw, may_import=not is_on):
-                grid_eur_h = earnings_eur_h(plant, at_zero, net_mw, load_mw)
-                has_none_to_spare = is_on and net_mw in (slot.generation_mw - load_mw, -load_mw)
+            for net_mw in net_export_choices_mw(plant, at_zero, load_mw, may_import=state is not State.ON):
+                # The value is net of compression, so it is left out of the point, and only takes from the volume.
+                point = OperatingPoint(state, load_mw, generated_mw=net_mw + load_mw)
+                flows = operate(plant, at_zero, point)
+                fixed_eur_h = worth_eur_h(plant, at_zero, flows, value_eur_kg)
+                at_one_eur_h = worth_eur_h(plant, at_one, operate(plant, at_one, point), value_eur_kg)
                 options.append(
                     Option(
-                        export_mw=max(net_mw - compressor_mw, lowest_mw) if has_none_to_spare else net_mw,
-                        fixed_eur_h=grid_eur_h + own_eur_h,
-                        eur_h_per_price=earnings_eur_h(plant, at_one, net_mw, load_mw) - grid_eur_h,
-                        is_matched=stack_mw <= net_mw + load_mw + 1e-6,
+                        export_mw=_volume_mw(plant, step, flows),
+                        fixed_eur_h=fixed_eur_h - extra_eur_h,
+                        eur_h_per_price=at_one_eur_h - fixed_eur_h,
+                        is_matched=flows.surplus_mw > -TOLERANCE_MW,
                     )
                 )
     return options
+
+
+def _volume_mw(plant: Plant, step: Step, flows: Flows) -> float:
+    """The compressor takes its power from the market, unless the generators run and have some to spare."""
+    is_kept = goes_to_the_tank(plant, step.hydrogen_value_eur_kg or 0.0)
+    has_some_to_spare = min(flows.generated_mw, flows.curtailed_mw) > TOLERANCE_MW
+    if not (is_kept and flows.stack_mw) or has_some_to_spare:
+        return flows.net_export_mw
+    compressor_mw = plant.compressor.power_mw(max(flows.made_kg_h - step.delivered_kg / step.hours, 0.0))
+    return max(flows.net_export_mw - compressor_mw, -plant.grid.most_import_mw)
 
 
 def _states(plant: Plant, slot: Slot, step: Step, before: PlantState, *, could_be_warm: bool) -> dict[State, float]:

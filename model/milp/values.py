@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
+from model.schedule.values import compression_eur_kg
 
 
 class Values(NamedTuple):
@@ -17,14 +18,13 @@ class Values(NamedTuple):
 
 def marginal_values(formulation: Formulation, cbc: Cbc) -> list[Values]:
     """For each scheduled step. `cbc` has just solved the formulation's relaxation."""
-    mwh_per_kg = formulation.problem.plant.compressor.mwh_per_kg
     values = []
     for index, slot in enumerate(formulation.problem.scheduled_slots):
         flow = formulation.flows[index]
         in_the_tank = cbc.row_price(flow.tank_row)
         # Drawing a kilogram delivers it and takes it from the tank, so the two values differ by that column's price.
         delivered = in_the_tank + cbc.column_price(flow.drawn_kg)
-        stored = in_the_tank - mwh_per_kg * max(slot.price_eur_mwh, 0.0)
+        stored = in_the_tank - compression_eur_kg(formulation.problem.plant, slot)
         credit = cbc.row_price(formulation.balance_rows[index]) if formulation.balance_rows else 0.0
         values.append(Values(round(max(0.0, delivered, stored), 4), round(max(0.0, credit), 4)))
     return values
