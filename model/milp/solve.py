@@ -7,12 +7,13 @@ from itertools import islice
 from model.errors import SolverError
 from model.milp.search import Search
 from model.physics.operating_point import OperatingPoint
+from model.physics.shortfall import Served
 from model.schedule.level_deliveries import with_level_deliveries
 from model.schedule.problem import Problem
 from model.schedule.reasons import Explainer
 from model.schedule.schedule import Schedule, SolverReport
 from model.schedule.step import Step, carry_out
-from model.schedule.totals import shortfall_kg, total
+from model.schedule.totals import total
 from model.schedule.verify import violations
 
 
@@ -52,6 +53,7 @@ def _shortfall_kg(problem: Problem, steps: list[Step]) -> float:
     missing_kg = 0.0
     first = 0
     for day in problem.scheduled_days:
-        missing_kg += shortfall_kg(problem.plant, problem.open_demand_kg(day), steps[first : first + len(day.slots)])
+        served = Served.of(problem.plant, problem.open_demand_kg(day), steps[first : first + len(day.slots)])
+        missing_kg += served.shortfall_kg
         first += len(day.slots)
     return missing_kg

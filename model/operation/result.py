@@ -2,22 +2,19 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Literal
 
 from pydantic import computed_field
 
 from model.days import day_bounds
+from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.plant.rfnbo import Rfnbo
 from model.plant.state import State
 
 Basis = Literal["measured", "calculated"]
-SHORT_SHARE = 0.001
-"""A day that misses less than this share of its demand is not short: no meter is so exact."""
-FLOW_SHORT_SHARE = 0.01
-"""Likewise for the steady flow, which dips for a moment whenever the load ramps."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,9 +132,10 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
     if is_metered and last.delivered_today_kg is not None:
         delivered_kg = last.delivered_today_kg  # The meter also knows of any time that was not recorded.
     still_possible_kg = plant.delivery_hours_between(now, end) * min(plant.most_delivered_kg_h, plant.max_delivery_kg_h)
-    short_of_demand_kg = missed_kg(last.demand_kg, (last.delivered_today_kg or delivered_kg) + still_possible_kg)
-    owed_kg = [plant.delivery_range_kg_h(step.start)[0] * step.hours for step in steps]
-    flowed_kg = sum(min(step.delivered_kg, kg) for step, kg in zip(steps, owed_kg, strict=True))
+    served = replace(
+        Served.of(plant, last.demand_kg, steps),
+        delivered_kg=(last.delivered_today_kg or delivered_kg) + still_possible_kg,
+    )
 
     missing = {
         "day_ahead": [step.start for step in steps if step.price_eur_mwh is None],
@@ -168,9 +166,7 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         hydrogen_kg=added(lambda step: step.hydrogen_kg),
         delivered_kg=round(delivered_kg, 3),
         demand_kg=last.demand_kg,
-        shortfall_kg=max(
-            short_of_demand_kg, missed_kg(sum(owed_kg), flowed_kg, FLOW_SHORT_SHARE) if any(owed_kg) else 0.0
-        ),
+        shortfall_kg=served.measurable_shortfall_kg,
         storage_kg=last.storage_kg,
         cold_starts=sum(step.cold_starts for step in steps),
     )
@@ -182,11 +178,6 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         missing_prices=missing,
         steps=tuple(steps),
     )
-
-
-def missed_kg(demand_kg: float, delivered_kg: float, share: float = SHORT_SHARE) -> float:
-    missing_kg = demand_kg - delivered_kg
-    return round(missing_kg, 3) if missing_kg > share * demand_kg else 0.0
 
 
 def _usual_basis(steps: Sequence[Result]) -> dict[str, Basis]:

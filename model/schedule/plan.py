@@ -6,6 +6,8 @@ from datetime import date, datetime
 from functools import cached_property
 from operator import attrgetter
 
+from model.physics.shortfall import Served
+from model.plant.plant import Plant
 from model.plant.state import PlantState
 from model.schedule.schedule import Schedule
 from model.schedule.step import Step
@@ -58,6 +60,11 @@ class Plan(Schedule):
         if step.sold_mw is None and not self.provisional:
             return step.net_export_mw
         return step.sold_mw
+
+    def served(self, plant: Plant) -> Served:
+        """By the day's end, if it is followed from its last revision on."""
+        served = Served.of(plant, self.demand_kg, self.steps_between(self.revision.start, self.end))
+        return replace(served, delivered_kg=self.state_at(self.end).delivered_today_kg)
 
     @cached_property
     def _states(self) -> list[PlantState]:

@@ -49,12 +49,3 @@ def _cash_eur_h(plant: Plant, step: Step) -> Cash:
         stack_mw=step.stack_mw,
         delivered_kg_h=step.delivered_kg / step.hours,
     )
-
-
-def shortfall_kg(plant: Plant, demand_kg: float, steps: Sequence[Step]) -> float:
-    """What is missing from a demand or from the steady flow, whichever is more. Less than ten grams is rounding."""
-    missing_kg = demand_kg - sum(step.delivered_kg for step in steps)
-    if plant.hydrogen.min_delivery_kg_h:
-        owed_kg = (plant.delivery_range_kg_h(step.start)[0] * step.hours - step.delivered_kg for step in steps)
-        missing_kg = max(missing_kg, sum(max(kg, 0.0) for kg in owed_kg))
-    return missing_kg if missing_kg > 0.01 else 0.0

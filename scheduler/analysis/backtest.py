@@ -16,8 +16,6 @@ from model.schedule.totals import Totals, total
 from scheduler.analysis.period import Period
 
 Solve = Callable[[Problem], Schedule]
-SHORT_KG = 0.5
-"""A day that misses its demand by less is not short."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ class Outcome:
             realized_profit_eur=round(sum(day.totals.realized_profit_eur for day in days) - imbalance_eur, 2),
             hydrogen_kg=round(sum(day.totals.hydrogen_kg for day in days), 1),
             shortfall_kg=round(sum(day.totals.shortfall_kg for day in days), 1),
-            shortfall_days=sum(day.totals.shortfall_kg > SHORT_KG for day in days),
+            shortfall_days=sum(day.totals.shortfall_kg > 0 for day in days),
             cold_starts=sum(day.totals.cold_starts for day in days),
         )
 

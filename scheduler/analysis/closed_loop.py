@@ -15,15 +15,15 @@ from model.operation.readings import Readings
 from model.operation.telemetry import ranges, validate
 from model.outlook.price_estimate import HISTORY
 from model.physics.operating_point import OperatingPoint
+from model.physics.shortfall import Served
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState
-from model.schedule.overrides import demand_kg
 from model.schedule.plan import Origin, Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
 from model.schedule.step import Step, carry_out
-from model.schedule.totals import shortfall_kg, total
+from model.schedule.totals import total
 from model.series import Series
 from scheduler.analysis.backtest import DayResult, Solve
 from scheduler.analysis.history import History
@@ -73,7 +73,7 @@ class ClosedLoop:
             yield DayResult(
                 day,
                 steps,
-                totals=total(plant, steps, shortfall_kg(plant, demand_kg(plant, day, ()), steps)),
+                totals=total(plant, steps, Served.of(plant, plant.demand_kg_on(day), steps).shortfall_kg),
                 planned_profit_eur=first.totals.profit_eur,
                 imbalance_cost_eur=round(self._history.imbalance_cost_eur(plant, steps), 2),
                 solver=first.solver,

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from model.physics.exchange import best_net_export_mw
 from model.physics.operating_point import OperatingPoint
+from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
-from model.schedule.overrides import demand_kg
 from model.schedule.problem import Problem
 from model.schedule.step import carry_out
-from model.schedule.totals import shortfall_kg, total
-from scheduler.analysis.backtest import SHORT_KG, Outcome, Solve
+from model.schedule.totals import total
+from scheduler.analysis.backtest import Outcome, Solve
 from scheduler.analysis.history import History
 from scheduler.analysis.period import Period
 from scheduler.config.schema import PlanningSettings
@@ -27,9 +27,9 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
         slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers_mw, strict=True)]
     steps = [carry_out(plant, slot, OperatingPoint(State.OFF, 0.0), PlantState(state=State.OFF)) for slot in slots]
     profit_eur = round(total(plant, steps, 0.0).profit_eur - history.imbalance_cost_eur(plant, steps), 2)
-    demands_kg = [demand_kg(plant, day, ()) for day in period.days]
+    demands_kg = [plant.demand_kg_on(day) for day in period.days]
     return Outcome(
-        profit_eur, profit_eur, shortfall_kg=sum(demands_kg), shortfall_days=sum(kg > SHORT_KG for kg in demands_kg)
+        profit_eur, profit_eur, shortfall_kg=sum(demands_kg), shortfall_days=sum(kg > 0 for kg in demands_kg)
     )
 
 
@@ -38,10 +38,9 @@ def perfect_foresight(
 ) -> Outcome:
     days = period.as_days(plant, history)
     best = solve(Problem(plant, initial, days, mip_gap=settings.mip_gap, time_limit_seconds=FORESIGHT_SECONDS))
-    short_days = sum(
-        shortfall_kg(plant, day.demand_kg, best.steps_between(day.slots[0].start, day.slots[-1].end)) > SHORT_KG
-        for day in days
-    )
+    served = [
+        Served.of(plant, day.demand_kg, best.steps_between(day.slots[0].start, day.slots[-1].end)) for day in days
+    ]
     totals = best.totals
     objective_eur = totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * totals.shortfall_kg
     return Outcome(
@@ -49,7 +48,7 @@ def perfect_foresight(
         realized_profit_eur=totals.realized_profit_eur,
         hydrogen_kg=round(totals.hydrogen_kg, 1),
         shortfall_kg=round(totals.shortfall_kg, 1),
-        shortfall_days=short_days,
+        shortfall_days=sum(day.shortfall_kg > 0 for day in served),
         cold_starts=totals.cold_starts,
         bound_eur=round(totals.profit_eur + best.solver.gap * abs(objective_eur), 2),
     )

@@ -142,7 +142,7 @@ def advance(config: Config, last: Memory | None, inputs: ControlInputs, now: dat
         slot=dispatch.slot,
         actual=_actual_spell(config, memory, is_following=not_followed is None),
         results=tracked.results,
-        events=(*tracked.events, *faults),
+        events=tuple(faults),
         conditions=tuple(condition for condition in conditions if condition is not None),
     )
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from model.days import DAY, HOUR, day_bounds, day_of
-from model.operation.alarm import AlarmKind, Condition
-from model.operation.result import Result, missed_kg
+from model.days import DAY, HOUR, day_of
+from model.operation.result import Result
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.plant.state import State
@@ -33,7 +32,6 @@ class Tracked:
     memory: Memory
     results: tuple[Result, ...] = ()
     """The steps that have changed."""
-    events: tuple[Condition, ...] = ()
 
 
 def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> Tracked:
@@ -48,7 +46,7 @@ def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datet
     ):
         tracker.add(stretch)
     tracker.correct(plans)
-    return Tracked(tracker.memory, tuple(tracker.results.values()), tuple(tracker.events))
+    return Tracked(tracker.memory, tuple(tracker.results.values()))
 
 
 def _after_a_break(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> Memory:
@@ -109,7 +107,6 @@ class _Tracker:
         self._inputs = inputs
         self.memory = memory
         self.results: dict[datetime, Result] = {}
-        self.events: list[Condition] = []
         self._day = day_of(memory.time, config.plant.site.zone)
 
     def add(self, stretch: Stretch) -> None:
@@ -177,24 +174,11 @@ class _Tracker:
         self.memory = replace(self.memory, recording=recording)
         self.results[recording.result.start] = recording.rounded
 
-    def _saw_whole_day(self) -> bool:
-        midnight = day_bounds(self._day, self._config.plant.site.zone)[0]
-        return any(stored.plan.start == midnight for stored in self._inputs.plans)
-
     def _end_the_day(self) -> None:
         before = self.memory.estimate
         self.memory = replace(self.memory, estimate=before.at_midnight(self._config.plant))
         self._record((self.memory.estimate.meter.delivered_kg or 0.0) - (before.meter.delivered_kg or 0.0))
 
         estimate = self.memory.estimate
-        due_kg = demand_kg(self._config.plant, self._day, self._inputs.overrides)
-        flow_hours = self._config.plant.delivery_hours_between(*day_bounds(self._day, self._config.plant.site.zone))
-        due_kg = max(
-            due_kg, self._config.plant.hydrogen.min_delivery_kg_h * flow_hours if self._saw_whole_day() else 0.0
-        )
-        delivered_kg = estimate.meter.delivered_kg
-        if delivered_kg is not None and missed_kg(due_kg, delivered_kg):
-            text = f"the demand was missed on {self._day}: {delivered_kg:,.0f} of {due_kg:,.0f} kg were delivered"
-            self.events.append(Condition(AlarmKind.DEMAND_MISSED, text, subject=str(self._day)))
         self.memory = replace(self.memory, estimate=replace(estimate, meter=estimate.meter.on_a_new_day()))
         self._day += DAY

@@ -77,6 +77,10 @@ class AlarmLog:
                     self._last_seen.pop(alarm.id, None)
                     log.info("alarm %d (%s) has cleared", alarm.id, alarm.kind)
 
+    def add(self, event: Condition) -> None:
+        with self._lock:
+            self._raise(event, self._context.now().replace(microsecond=0))
+
     def acknowledge(self, alarm_id: int, by: str, at: datetime) -> Alarm | None:
         """None if it is not among the recent ones."""
         with self._lock:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from model.operation.alarm import Level
-from model.operation.result import SHORT_SHARE
+from model.plant.plant import Plant
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.controller import ControlState
@@ -31,7 +31,8 @@ def notices(
     found += [Notice("alarm" if about.startswith(_ALARMING) else "warning", text) for about, text in troubles.items()]
     if is_overdue and tomorrow is None:
         found.append(Notice("alarm", "there is no plan for tomorrow yet"))
-    warnings = [*_about_plans(today, tomorrow), *_about_the_plant(service.context.config, service.dispatcher.control)]
+    config = service.context.config
+    warnings = [*_about_plans(config.plant, today, tomorrow), *_about_the_plant(config, service.dispatcher.control)]
     if stale and "measurements" not in troubles:
         warnings.append(f"no recent measurement of {', '.join(stale)}; using calculated values")
     for path in service.persistence.store.database.damaged_files():
@@ -39,14 +40,14 @@ def notices(
     return sorted([*found, *(Notice("warning", text) for text in warnings)], key=lambda notice: notice.level)
 
 
-def _about_plans(today: Plan | None, tomorrow: Plan | None) -> Iterator[str]:
+def _about_plans(plant: Plant, today: Plan | None, tomorrow: Plan | None) -> Iterator[str]:
     for name, plan in (("today", today), ("tomorrow", tomorrow)):
         if plan is not None and plan.provisional:
             is_estimated = plan.inputs.prices.source == ESTIMATE
             lack = "the prices are estimated" if is_estimated else "a forecast is not fresh"
             yield f"{name}'s plan is provisional: {lack}"
-    if tomorrow is not None and tomorrow.totals.shortfall_kg > SHORT_SHARE * tomorrow.demand_kg:
-        yield f"tomorrow's deliveries fall {tomorrow.totals.shortfall_kg:,.0f} kg short of the demand"
+    if tomorrow is not None and (short_kg := tomorrow.served(plant).measurable_shortfall_kg):
+        yield f"tomorrow's deliveries fall {short_kg:,.0f} kg short of the demand"
 
 
 def _about_the_plant(config: Config, control: ControlState) -> Iterator[str]:

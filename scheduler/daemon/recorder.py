@@ -30,6 +30,11 @@ class Recorder:
         self._timer = RetryTimer()
         self._changed_days: set[date] = set()
 
+    @property
+    def recorded_until(self) -> datetime:
+        with self._lock:
+            return self._context.now() if self._memory is None else self._memory.time
+
     def note(self, control: ControlState) -> None:
         with self._lock:
             self._memory = control.memory

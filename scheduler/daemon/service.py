@@ -22,6 +22,7 @@ from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.fetcher import Fetcher
 from scheduler.daemon.inbox import MeasurementInbox
+from scheduler.daemon.missed_demand import MissedDemand
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.planner import PLANS_PER_RUN, Planner
 from scheduler.daemon.settler import Settler
@@ -59,6 +60,7 @@ class Service:
         )
         self.dispatcher.watchers.append(self.planner.conditions)
         self.settler = Settler(context, cache, persistence, sources.imbalance)
+        self._missed_demand = MissedDemand(context, persistence)
         self.jobs: dict[str, Callable[[], object]] = {
             "fetch": self.fetcher.run,
             "sync": self._sync,
@@ -159,6 +161,7 @@ class Service:
         return open_outputs(config.mqtt, config.modbus, mqtt_password=password, inbox=self.inbox, now=self.context.now)
 
     def _settle(self) -> None:
+        self._missed_demand.run()
         self.settler.run()
         self.bookkeeper.run()
 

@@ -14,7 +14,6 @@ from pathlib import Path
 
 from adapters.tables.reader import read_prices, read_wind
 from model.days import DAY, HOUR, MINUTE
-from model.operation.result import missed_kg
 from scheduler.config.load import ConfigSource
 from scheduler.simulation.imperfections import ROUGH
 from scheduler.simulation.scenario import Scenario
@@ -76,7 +75,7 @@ def judge(folder, capacity_mw, days, first_day):
     short = [
         day
         for day, kg in list(trial.plant.delivered_kg.items())[:days]
-        if missed_kg(config.plant.hydrogen.min_daily_demand_kg, kg)
+        if kg < 0.999 * config.plant.hydrogen.min_daily_demand_kg
     ]
     servable = [day for day in short if score.lowest_kg[day] > 0.001 * config.plant.storage.capacity_kg]
 

@@ -1,7 +1,7 @@
 """Whether today's demand will be met, in time to do something about it."""
 
 from model.operation.alarm import AlarmKind, Condition
-from model.operation.result import SHORT_SHARE, missed_kg
+from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.schedule.plan import Plan
 from scheduler.control.estimate.customer import CAREFUL_PACE_HOURS, Customer
@@ -9,13 +9,14 @@ from scheduler.control.estimate.estimate import Estimate
 
 
 def demand_at_risk(plant: Plant, plan: Plan, estimate: Estimate) -> Condition | None:
-    open_kg = missed_kg(plan.demand_kg, estimate.meter.delivered_kg or 0.0)
+    open_kg = Served(plan.demand_kg, estimate.meter.delivered_kg or 0.0).measurable_shortfall_kg
     hours_left = plant.delivery_hours_between(estimate.time, plan.end)
     customer = estimate.customer
     is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * 24 / plant.hydrogen.hours_a_day * hours_left
     is_owed = open_kg > 0 or plant.hydrogen.min_delivery_kg_h > 0
-    if is_owed and plan.totals.shortfall_kg > SHORT_SHARE * max(plan.demand_kg, plant.hydrogen.usual_demand_kg):
-        cause = f"the power and the tank fall {plan.totals.shortfall_kg:,.0f} kg short of it"
+    short_kg = plan.served(plant).measurable_shortfall_kg if is_owed and plan.totals.shortfall_kg else 0.0
+    if short_kg:
+        cause = f"the power and the tank fall {short_kg:,.0f} kg short of it"
     elif customer.is_taking_less and is_late and _best_rate_kg_h(plant, customer) * hours_left < open_kg:
         cause = f"{open_kg:,.0f} kg are still open, and the customer takes only {customer.taken_kg_h:,.0f} kg/h"
     else:

@@ -1,0 +1,49 @@
+"""The alarm for a day that has ended short. It follows that day's results, so the two cannot disagree."""
+
+import contextlib
+from datetime import date
+
+from adapters.store.database import StoreError
+from adapters.store.store import Store
+from model.days import day_of
+from model.operation.alarm import AlarmKind, Condition
+from model.operation.result import DayResults
+from scheduler.daemon.context import Context
+from scheduler.daemon.persistence import Persistence
+
+
+class MissedDemand:
+    def __init__(self, context: Context, persistence: Persistence) -> None:
+        self._context = context
+        self._persistence = persistence
+        self._judged_on: date | None = None
+
+    def run(self) -> None:
+        """Once a day, as soon as the results of the day before are whole."""
+        today = day_of(self._persistence.recorder.recorded_until, self._context.config.plant.site.zone)
+        if today == self._judged_on:
+            return
+        with contextlib.suppress(StoreError):  # The sync job reports it.
+            self._persistence.use(lambda store: self._judge_the_day_before(store, today))
+            self._judged_on = today
+
+    def _judge_the_day_before(self, store: Store, today: date) -> None:
+        """After a long stop, that is the last day which has results."""
+        day = max((each for each in store.results.days() if each < today), default=None)
+        if day is None:
+            return
+        alarms = self._persistence.alarms
+        (results,) = self._persistence.recorder.between(store, day, day)
+        raised = {(alarm.kind, alarm.subject) for alarm in (*store.alarms.latest(), *alarms.recent)}
+        if results.totals.shortfall_kg and (AlarmKind.DEMAND_MISSED, str(day)) not in raised:
+            alarms.add(Condition(AlarmKind.DEMAND_MISSED, _text(results), subject=str(day)))
+
+
+def _text(results: DayResults) -> str:
+    totals = results.totals
+    delivered_kg = results.steps[-1].delivered_today_kg or totals.delivered_kg
+    if totals.shortfall_kg > totals.demand_kg - delivered_kg + 1:
+        what = f"{totals.shortfall_kg:,.0f} kg of the steady flow were not delivered"
+    else:
+        what = f"{delivered_kg:,.0f} of {totals.demand_kg:,.0f} kg were delivered"
+    return f"the demand was missed on {results.delivery_day}: {what}"
