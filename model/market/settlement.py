@@ -1,4 +1,4 @@
-"""What an imbalance costs, against selling the metered power at the day-ahead price."""
+"""Settling steps and results against their positions."""
 
 import math
 from collections.abc import Sequence
@@ -6,34 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from model.operation.result import Result
+from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh
 from model.plant.grid import Grid
 from model.schedule.step import Step, edges_of
 from model.series import Series
 
 
-def imbalance_cost_eur(
-    grid: Grid, *, imbalance_mwh: float, price_eur_mwh: float, imbalance_price_eur_mwh: float | None
-) -> float:
-    """`imbalance_mwh` is the net export less what was sold. Without an imbalance price, it costs the spread."""
-    if imbalance_price_eur_mwh is None:
-        return grid.imbalance_spread_eur_mwh * abs(imbalance_mwh)
-    return (price_eur_mwh - imbalance_price_eur_mwh) * imbalance_mwh
-
-
 def cost_of_departures_eur(grid: Grid, steps: Sequence[Step], imbalance_prices: Series | None = None) -> float:
-    """The imbalance cost of those steps that have a position."""
-    prices: list[float | None] = [None] * len(steps)
-    if imbalance_prices is not None:
-        prices = imbalance_prices.means(edges_of(steps)).tolist()
+    """Without imbalance prices, each MWh costs the spread."""
+    departures_mwh = [imbalance_mwh(step.net_export_mw, step.sold_mw, step.hours) for step in steps]
+    if imbalance_prices is None:
+        return grid.imbalance_spread_eur_mwh * sum(map(abs, departures_mwh))
+    prices: list[float] = imbalance_prices.means(edges_of(steps)).tolist()
     return sum(
-        imbalance_cost_eur(
-            grid,
-            imbalance_mwh=step.hours * (step.net_export_mw - step.sold_mw),
-            price_eur_mwh=step.price_eur_mwh,
-            imbalance_price_eur_mwh=price,
-        )
-        for step, price in zip(steps, prices, strict=True)
-        if step.sold_mw is not None
+        imbalance_cost_eur(mwh, price_eur_mwh=step.price_eur_mwh, imbalance_price_eur_mwh=price)
+        for step, mwh, price in zip(steps, departures_mwh, prices, strict=True)
     )
 
 

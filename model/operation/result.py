@@ -9,6 +9,7 @@ from typing import Literal
 from pydantic import computed_field
 
 from model.days import day_bounds
+from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh
 from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.plant.rfnbo import Rfnbo
@@ -68,12 +69,14 @@ class Result:
         """None until both prices are known."""
         if self.price_eur_mwh is None or self.imbalance_price_eur_mwh is None:
             return None
-        return round(self.imbalance_mwh * (self.price_eur_mwh - self.imbalance_price_eur_mwh), 2) + 0.0
+        cost_eur = imbalance_cost_eur(
+            self.imbalance_mwh, price_eur_mwh=self.price_eur_mwh, imbalance_price_eur_mwh=self.imbalance_price_eur_mwh
+        )
+        return round(cost_eur, 2) + 0.0
 
     @property
     def imbalance_mwh(self) -> float:
-        """Where there was no position, all of it is imbalance."""
-        return self.hours * (self.net_export_mw - (self.sold_mw or 0.0))
+        return imbalance_mwh(self.net_export_mw, self.sold_mw, self.hours)
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -57,9 +57,7 @@ class Plan(Schedule):
 
     def position_mw(self, step: Step) -> float | None:
         """What has been sold for a step. A final plan that had no position to keep to is itself the position."""
-        if step.sold_mw is None and not self.provisional:
-            return step.net_export_mw
-        return step.sold_mw
+        return step.sold_mw if self.provisional else step.as_sold().sold_mw
 
     def served(self, plant: Plant) -> Served:
         """By the day's end, if it is followed from its last revision on."""

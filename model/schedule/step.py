@@ -1,7 +1,7 @@
 """What the plant does in one step. These fields are the published JSON."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from model.physics.flows import operate
@@ -91,6 +91,10 @@ class Step:
             reason=own_reason(self.reason),
             hydrogen_value_eur_kg=self.hydrogen_value_eur_kg,
         )
+
+    def as_sold(self) -> "Step":
+        """For a step that was planned with no position to keep to, and so becomes the position."""
+        return replace(self, sold_mw=self.net_export_mw) if self.sold_mw is None else self
 
     def apply_to(self, before: PlantState) -> PlantState:
         return before.after(self.state, 60 * self.hours, self.storage_kg, self.delivered_kg)

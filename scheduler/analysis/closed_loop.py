@@ -90,18 +90,17 @@ class ClosedLoop:
                 break
             situation = self._control(now)
         control = situation.control
-        assert control.plan and control.step
+        assert control.step
         setpoint = control.setpoint(self._config, heartbeat=0, demo=True)
         before = PlantState(self._plant.storage_kg, self._last_state)
         interval = self._plant.obey(setpoint, now, self._step)
         self._last_state = interval.state
-        sold_mw = control.plan.position_mw(control.step)
         return _as_step(
             self._config.plant,
             interval,
             before=before,
             price_eur_mwh=self._history.prices_eur_mwh.at(now) or 0.0,
-            sold_mw=control.step.net_export_mw if sold_mw is None else sold_mw,
+            sold_mw=control.step.as_sold().sold_mw,
             reason=setpoint.reason,
         )
 
@@ -214,7 +213,7 @@ def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
 
 
 def _as_step(
-    plant: Plant, interval: Interval, *, before: PlantState, price_eur_mwh: float, sold_mw: float, reason: str
+    plant: Plant, interval: Interval, *, before: PlantState, price_eur_mwh: float, sold_mw: float | None, reason: str
 ) -> Step:
     """What the simulated plant chose to do, which need not be what it was asked to."""
     slot = Slot(

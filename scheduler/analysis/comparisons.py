@@ -25,7 +25,8 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
         foreseen = [slot for day in period.as_days(plant, history.as_foreseen()) for slot in day.slots]
         offers_mw = (best_net_export_mw(plant, slot, 0.0, may_import=False) for slot in foreseen)
         slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers_mw, strict=True)]
-    steps = [carry_out(plant, slot, OperatingPoint(State.OFF, 0.0), PlantState(state=State.OFF)) for slot in slots]
+    off = OperatingPoint(State.OFF, 0.0)
+    steps = [carry_out(plant, slot, off, PlantState(state=State.OFF)).as_sold() for slot in slots]
     profit_eur = round(total(plant, steps, 0.0).profit_eur - history.imbalance_cost_eur(plant, steps), 2)
     demands_kg = [plant.demand_kg_on(day) for day in period.days]
     return Outcome(

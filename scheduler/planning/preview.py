@@ -96,7 +96,7 @@ def _foreseen_until(situation: Situation) -> datetime:
 
 def _outlook(problem: Problem, schedule: Schedule) -> DayOutlook:
     steps = schedule.steps
-    spread_eur = cost_of_departures_eur(problem.plant.grid, steps)
+    spread_eur = cost_of_departures_eur(problem.plant.grid, [step.as_sold() for step in steps])
     return DayOutlook(
         profit_eur=round(schedule.totals.profit_eur - spread_eur, 2),
         demand_kg=problem.days[0].demand_kg,
