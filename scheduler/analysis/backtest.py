@@ -93,19 +93,29 @@ class Backtest:
         return Outcome.of(self.days)
 
     @property
-    def share_of_perfect_foresight(self) -> float | None:
+    def bound_eur(self) -> float | None:
+        """On perfect foresight, if that is among the comparisons."""
         best = self.comparisons.get("perfect_foresight")
-        return self.outcome.profit_eur / best.bound_eur if best and best.bound_eur else None
+        return None if best is None else best.bound_eur
+
+    @property
+    def behind_perfect_foresight_eur(self) -> float | None:
+        return None if self.bound_eur is None else round(self.bound_eur - self.outcome.profit_eur, 2)
+
+    @property
+    def share_of_perfect_foresight(self) -> float | None:
+        return self._share_beyond(0.0)
 
     @property
     def share_of_what_the_electrolyzer_adds(self) -> float | None:
         """The same share, without what the generators would have earned alone on the same forecast."""
-        best = self.comparisons.get("perfect_foresight")
-        if best is None or best.bound_eur is None:
+        return self._share_beyond(self.comparisons["wind_alone"].profit_eur)
+
+    def _share_beyond(self, base_eur: float) -> float | None:
+        """A loss has no share: where even perfect foresight gains nothing, only the difference means anything."""
+        if self.bound_eur is None or self.bound_eur - base_eur <= 1:
             return None
-        alone_eur = self.comparisons["wind_alone"].profit_eur
-        could_add_eur = best.bound_eur - alone_eur
-        return (self.outcome.profit_eur - alone_eur) / could_add_eur if could_add_eur > 1 else None
+        return (self.outcome.profit_eur - base_eur) / (self.bound_eur - base_eur)
 
     @property
     def losses_eur(self) -> dict[str, float]:

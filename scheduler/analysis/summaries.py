@@ -67,15 +67,19 @@ def _about_the_method(run: Backtest, figures: dict[str, Any]) -> Iterator[str]:
 def _about_the_losses(run: Backtest) -> Iterator[str]:
     share = run.share_of_perfect_foresight
     if share is not None:
-        bound_eur = run.comparisons["perfect_foresight"].bound_eur
-        yield f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {bound_eur:,.0f}."
+        yield f"h2sched earns {share:.3%} of the bound on perfect foresight, EUR {run.bound_eur:,.0f}."
+    elif run.bound_eur is not None:
+        yield (
+            f"Even perfect foresight makes no profit: its bound is EUR {run.bound_eur:,.0f}, "
+            f"and h2sched is EUR {run.behind_perfect_foresight_eur:,.0f} behind it."
+        )
     added = run.share_of_what_the_electrolyzer_adds
     if added is not None:
         yield f"Of what the electrolyzer can add to selling the power alone, it earns {added:.1%}."
     losses = [f"{cause.replace('_', ' ')} {eur:,.0f}" for cause, eur in run.losses_eur.items() if abs(eur) >= 1]
     if losses:
         yield f"Lost, in EUR: {'; '.join(losses)}."
-    if share is None:
+    if run.bound_eur is None:
         yield "Give --compare for the share of perfect foresight, and of what the electrolyzer adds."
 
 
@@ -133,6 +137,7 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
         "max_solve_seconds": round(max(seconds), 4),
         "share_of_perfect_foresight": run.share_of_perfect_foresight,
         "share_of_what_the_electrolyzer_adds": run.share_of_what_the_electrolyzer_adds,
+        "behind_perfect_foresight_eur": run.behind_perfect_foresight_eur,
         "losses_eur": run.losses_eur,
         "ledger": [
             {"month": ledger.month, "balance_mwh": ledger.balance_mwh, **to_plain(ledger.totals)}

@@ -124,3 +124,16 @@ def test_bid_prints_the_long_day_in_each_format_and_uses_no_price_of_it(tmp_path
     ]
     assert h2sched(*command).stdout.count("\n02:15") == 2
     assert "there are none" in h2sched("bid", "--day", "2025-10-24", *files, status=2).stderr
+
+
+def test_where_even_perfect_foresight_loses_money_the_comparison_is_in_euros(tmp_path):
+    plant = setting("wind.capacity_mw=0", "grid.import_limit_mw=55", "hydrogen.price_eur_kg=0.5")
+    command = ["backtest", *synthetic_files(tmp_path, days=3)[:2], *plant, "--compare"]
+    figures = json.loads(h2sched(*command, "--format", "json").stdout)["backtest"]
+    bound_eur = figures["comparisons"]["perfect_foresight"]["bound_eur"]
+    assert figures["profit_eur"] <= bound_eur < 0
+    assert (figures["share_of_perfect_foresight"], figures["share_of_what_the_electrolyzer_adds"]) == (None, None)
+    assert figures["behind_perfect_foresight_eur"] == pytest.approx(bound_eur - figures["profit_eur"], abs=0.01)
+    text = " ".join(h2sched(*command).stdout.split())
+    assert f"h2sched is EUR {bound_eur - figures['profit_eur']:,.0f} behind" in text
+    assert "%" not in text
