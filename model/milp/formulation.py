@@ -11,8 +11,8 @@
 | 27-29        | The variables                 | `program` and `variables`                                          |
 |              | Beyond the paper: RFNBO rules | `matching`                                                         |
 
-A new cost is one more `program.pay`, and one more term in `model.schedule.totals`. A new generator needs no variable:
-it adds to the power that a `Slot` has, from which `model.physics.exchange` works out what using that power costs.
+A new cost is one more `program.pay`, and one more term in `model.physics.cash`. A new generator needs no variable: it
+adds to the power that a `Slot` has, from which `model.physics.exchange` works out what using that power costs.
 """
 
 from collections.abc import Set
@@ -20,7 +20,7 @@ from collections.abc import Set
 from model.milp.demand import keep_pace, keep_to_what_the_customer_takes, meet_the_demand, miss_the_steady_flow
 from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.holds import follow_holds
-from model.milp.matching import keep_the_monthly_balance, match_each_hour
+from model.milp.matching import excused_by_a_hold, keep_the_monthly_balance, match_each_hour
 from model.milp.power import (
     THRIFT_EUR_MWH,
     balance_the_power,
@@ -135,7 +135,8 @@ class Formulation:
     def _add_matching(self) -> None:
         surplus_mwh = [
             ((flow.generated_mw or ZERO) - flow.load_mw) * slot.hours
-            for flow, slot in zip(self.flows, self.problem.slots, strict=True)
+            + excused_by_a_hold(self.program, self.problem, index, slot)
+            for index, (flow, slot) in enumerate(zip(self.flows, self.problem.slots, strict=True))
         ]
         self.balance_rows = keep_the_monthly_balance(self.program, self.problem, surplus_mwh)
         match_each_hour(self.program, self.problem, surplus_mwh)

@@ -3,6 +3,7 @@
 Physics can rule them out (no wind, a full tank, a cold stack). So a breach is priced, not forbidden.
 """
 
+from model.milp.matching import unmatched_eur_mwh
 from model.milp.program import Program
 from model.milp.states import EPSILON_MINUTES
 from model.milp.variables import StateVariables
@@ -40,4 +41,6 @@ def _breach_eur(problem: Problem) -> float:
     dearest_eur_mwh = max(abs(slot.price_eur_mwh) for slot in problem.slots)
     worth_eur_kg = customer.price_eur_kg + customer.shortfall_penalty_eur_kg
     hour_eur = dearest_eur_mwh * unit.capacity_mw + worth_eur_kg * unit.full_load_kg_h
+    if problem.plant.is_matching:
+        hour_eur += unmatched_eur_mwh(problem) * unit.capacity_mw
     return 10 * (hour_eur + unit.cold_start_cost_eur) + 1

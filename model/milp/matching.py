@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from model.days import HOUR, day_of, hour_of, month_bounds
 from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.program import Program
+from model.physics.slot import Slot
 from model.plant.first_principles import MOST_KG_PER_MWH
+from model.plant.state import State
 from model.schedule.balance import lowest_balance_mwh
 from model.schedule.problem import BalanceTranche, Problem, hourly_means
 
@@ -55,12 +57,24 @@ def _close(
     program.require(balance_mwh + unmatched_mwh >= sum_of(kept_mwh))
     for tranche, mwh in zip(value, kept_mwh, strict=True):
         program.earn(mwh, tranche.value_eur_mwh)
+    program.pay(unmatched_mwh, unmatched_eur_mwh(problem))
+
+
+def excused_by_a_hold(program: Program, problem: Problem, index: int, slot: Slot) -> Expression:
+    """The operator's hold outranks the matching: what the stack then uses unmatched is priced, not forbidden."""
+    if slot.hold_state is not State.ON:
+        return ZERO
+    excused_mwh = program.variable(index, upper=problem.plant.electrolyzer.capacity_mw * slot.hours)
+    # Twice the price, so that it is made good within the month wherever it can be.
+    program.pay(excused_mwh, 2 * unmatched_eur_mwh(problem))
+    return excused_mwh
+
+
+def unmatched_eur_mwh(problem: Problem) -> float:
     customer = problem.plant.hydrogen
     most_eur_mwh = MOST_KG_PER_MWH * (customer.price_eur_kg + customer.shortfall_penalty_eur_kg)
     cheapest_eur_mwh = min(0.0, *(slot.price_eur_mwh for slot in problem.slots))
-    program.pay(
-        unmatched_mwh, most_eur_mwh - 2 * cheapest_eur_mwh + 2 * problem.plant.grid.imbalance_spread_eur_mwh + 100
-    )
+    return most_eur_mwh - 2 * cheapest_eur_mwh + 2 * problem.plant.grid.imbalance_spread_eur_mwh + 100
 
 
 def match_each_hour(program: Program, problem: Problem, surplus_mwh: list[Expression]) -> None:

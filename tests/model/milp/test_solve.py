@@ -141,3 +141,12 @@ def test_with_a_pace_the_tank_delivers_early_what_the_cheap_evening_makes():
     steps = solve(replace(problem, days=(day,))).steps
     assert sum(step.delivered_kg for step in steps[:18]) >= 3667 / 2 - 0.01
     assert sum(step.delivered_kg for step in steps[:23]) == pytest.approx(3667)
+
+
+@pytest.mark.parametrize("penalty_eur_kg", [0, 50])
+def test_a_hold_outranks_hourly_matching_and_only_where_it_holds(penalty_eur_kg):
+    rules = {"mode": "strict", "hourly_from": "2020-01-01"}
+    customer = {"price_eur_kg": 0.1, "min_daily_demand_kg": 0, "shortfall_penalty_eur_kg": penalty_eur_kg}
+    plant = paper_plant(grid={"import_limit_mw": 55}, rfnbo=rules, hydrogen=customer)
+    problem = problem_of(plant, [30] * 3, 0, hold_state=[State.ON, None, None], hold_mw=[50, None, None])
+    assert [step.stack_mw for step in solve(problem).steps] == [50, 0, 0]
