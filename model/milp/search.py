@@ -1,7 +1,7 @@
 """Leading CBC to the optimum: segment binaries only where they are needed, and long periods in windows."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 
 from model.errors import SolverError
@@ -9,10 +9,11 @@ from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
 from model.milp.program import Solution
 from model.milp.switches import with_fewer_switches
-from model.milp.values import Values, marginal_values
+from model.milp.values import marginal_values
 from model.milp.windows import ProgramByDay, solve_in_windows
 from model.physics.operating_point import OperatingPoint
 from model.schedule.problem import Problem
+from model.schedule.values import Values
 
 DAYS_IN_ONE_PIECE = 7
 
@@ -20,6 +21,7 @@ DAYS_IN_ONE_PIECE = 7
 @dataclass(frozen=True)
 class Optimum:
     points: list[OperatingPoint]
+    values: list[Values]
     gap: float
     is_proven: bool
     """The gap is within the one asked for."""
@@ -44,11 +46,7 @@ class Search:
         points = formulation.operating_points(solution.values)
         if not self._is_long:
             points = with_fewer_switches(formulation, solution, points, self._deadline)
-        points = [
-            replace(point, hydrogen_value_eur_kg=values.hydrogen_eur_kg, credit_eur_mwh=values.credit_eur_mwh)
-            for point, values in zip(points, self._values, strict=True)
-        ]
-        return Optimum(points, solution.gap, is_proven)
+        return Optimum(points, self._values, solution.gap, is_proven)
 
     def _hold_to_the_curve(self, formulation: Formulation, off_curve: set[int]) -> None:
         if off_curve <= self._exact_steps:

@@ -1,19 +1,20 @@
 """From a problem to a checked schedule."""
 
 import time
-from dataclasses import replace
 from itertools import islice
 
 from model.errors import SolverError
 from model.milp.search import Search
+from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
 from model.physics.shortfall import Served
 from model.schedule.level_deliveries import with_level_deliveries
 from model.schedule.problem import Problem
 from model.schedule.reasons import Explainer
 from model.schedule.schedule import Schedule, SolverReport
-from model.schedule.step import Step, carry_out
+from model.schedule.step import Step, step_of
 from model.schedule.totals import total
+from model.schedule.values import Values
 from model.schedule.verify import violations
 
 
@@ -23,7 +24,7 @@ def solve(problem: Problem) -> Schedule:
     search = Search(problem, deadline=began + problem.time_limit_seconds)
     optimum = search.run()
     points = with_level_deliveries(problem, optimum.points) if problem.evens_deliveries else optimum.points
-    steps = _steps(problem, points)
+    steps = _steps(problem, points, optimum.values)
     faults = list(islice(violations(problem.plant, problem.initial, steps), 3))
     if faults:
         raise SolverError(f"the solver's schedule breaks the plant's rules: {'; '.join(faults)}")
@@ -37,13 +38,14 @@ def solve(problem: Problem) -> Schedule:
     return Schedule(initial=problem.initial, steps=tuple(steps), totals=totals, solver=report)
 
 
-def _steps(problem: Problem, points: list[OperatingPoint]) -> list[Step]:
+def _steps(problem: Problem, points: list[OperatingPoint], worths: list[Values]) -> list[Step]:
     explainer = Explainer(problem)
     before = problem.initial
     steps = []
-    for slot, point in zip(problem.scheduled_slots, points, strict=True):
-        explained = replace(point, reason=explainer.explain(slot, point, before))
-        step = carry_out(problem.plant, slot, explained, before)
+    for slot, point, values in zip(problem.scheduled_slots, points, worths, strict=True):
+        flows = operate(problem.plant, slot, point)
+        reason = explainer.explain(slot, flows, before, values)
+        step = step_of(problem.plant, slot, flows, before, reason=reason, values=values)
         steps.append(step)
         before = step.apply_to(before)
     return steps

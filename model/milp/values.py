@@ -3,17 +3,9 @@
 Bids and the controller decide with it how much to make at a power price, or in a wind, that the plan did not foresee.
 """
 
-from typing import NamedTuple
-
 from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
-from model.schedule.values import compression_eur_kg
-
-
-class Values(NamedTuple):
-    hydrogen_eur_kg: float
-    credit_eur_mwh: float
-    """Likewise for one more MWh in the month's RFNBO balance."""
+from model.schedule.values import Values, compression_eur_kg
 
 
 def marginal_values(formulation: Formulation, cbc: Cbc) -> list[Values]:

@@ -11,6 +11,7 @@ from model.plant.state import State
 
 
 class Flows(NamedTuple):
+    state: State
     generated_mw: float
     """After curtailment."""
     curtailed_mw: float
@@ -62,6 +63,7 @@ def operate(plant: Plant, slot: Slot, point: OperatingPoint) -> Flows:
     generated_mw = net_export_mw + consumption_mw
     export_mw, import_mw = plant.grid.flows_mw(net_export_mw, consumption_mw)
     return Flows(
+        state=point.state,
         generated_mw=generated_mw,
         curtailed_mw=slot.generation_mw - generated_mw,
         electrolyzer_mw=point.electrolyzer_mw,

@@ -8,6 +8,7 @@ from model.physics.tolerances import TOLERANCE_KG
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.problem import Day, Problem
+from model.schedule.values import Values
 
 LIMITED_BY_WIND = "limited by wind"
 TOO_LITTLE_WIND = "wind below minimum load"
@@ -17,6 +18,8 @@ HELD = "held by the operator"
 WARMING_UP = "warming up after a cold start"
 MATCHING = "keeping to the RFNBO matching"
 LIMITED_BY_CUSTOMER = "limited by the customer and the tank"
+MINIMUM_ON_TIME = "minimum on time"
+MINIMUM_OFF_TIME = "minimum off time"
 _CURTAILED = "; curtailed "
 VISIBLE_MW = 1e-3
 """A reason overlooks less than this."""
@@ -63,17 +66,21 @@ class Explainer:
         self._full_load_price, self._break_even_price = problem.plant.price_band_eur_mwh
         self._is_calm_ahead = any(self._is_calm(day) for day in problem.days[1:])
 
-    def explain(self, slot: Slot, point: OperatingPoint, before: PlantState) -> str:
+    def explain(self, slot: Slot, flows: Flows, before: PlantState, values: Values) -> str:
+        is_held_by_matching = self._is_held_by_matching(slot, flows, values)
+        return with_curtailment(self._why(slot, flows, before, is_held_by_matching), self._plant, slot, flows)
+
+    def _why(self, slot: Slot, flows: Flows, before: PlantState, is_held_by_matching: bool) -> str:
         if slot.available_mw == 0:
             return OUTAGE
-        if slot.hold_state is point.state:
+        if slot.hold_state is flows.state:
             return HELD
-        if point.state is State.STARTING:
+        if flows.state is State.STARTING:
             return WARMING_UP
-        must_stay = self._is_within_a_minimum_time(point.state, before)
-        if point.state is State.ON:
-            return self._why_on(slot, point, must_stay)
-        return self._why_idle(slot, point, must_stay)
+        must_stay = self._is_within_a_minimum_time(flows.state, before)
+        if flows.state is State.ON:
+            return self._why_on(slot, flows, must_stay, is_held_by_matching)
+        return self._why_idle(slot, flows, must_stay, is_held_by_matching)
 
     def _is_within_a_minimum_time(self, state: State, before: PlantState) -> bool:
         minimum_minutes = {State.ON: self._unit.min_on_minutes, State.OFF: self._unit.min_off_minutes}
@@ -87,10 +94,9 @@ class Explainer:
         )
         return round((lower.day_ahead - lower.costs - higher.day_ahead + higher.costs) / VISIBLE_MW, 4)
 
-    def _why_on(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
+    def _why_on(self, slot: Slot, flows: Flows, must_stay: bool, is_held_by_matching: bool) -> str:
         plant = self._plant
-        load_mw = point.electrolyzer_mw
-        flows = operate(plant, slot, point)
+        load_mw = flows.electrolyzer_mw
         cost = self._cost_eur_mwh(slot, load_mw)
         if cost > self._break_even_price:
             return self._why_on_at_a_loss(slot, flows, cost, must_stay)
@@ -100,7 +106,7 @@ class Explainer:
             return limited_by(plant)
         if slot.available_mw is not None and load_mw > slot.available_mw - VISIBLE_MW:
             return DERATED
-        if self._is_held_by_matching(slot, point):
+        if is_held_by_matching:
             return MATCHING
         if abs(flows.consumption_mw - slot.generation_mw) < VISIBLE_MW and plant.grid.connection == "direct":
             return "on its own power: an import would cost more than it earns"
@@ -118,7 +124,7 @@ class Explainer:
             days = "calm days" if self._is_calm_ahead else "days"
             return f"filling the tank for the {days} ahead"
         if must_stay:
-            return "minimum on time"
+            return MINIMUM_ON_TIME
         standby_saved_mw = self._unit.standby_mw if self._unit.has_standby else 0.0
         if hydrogen_eur(plant, flows.made_kg_h) >= cost_eur_mwh * (flows.stack_mw - standby_saved_mw):
             return "cheaper than standby"
@@ -129,7 +135,7 @@ class Explainer:
             return "cheaper than a warm start"
         return "making the day's demand in its cheapest hours"
 
-    def _why_idle(self, slot: Slot, point: OperatingPoint, must_stay: bool) -> str:
+    def _why_idle(self, slot: Slot, flows: Flows, must_stay: bool, is_held_by_matching: bool) -> str:
         plant = self._plant
         supply_mw = plant.supply_mw(slot.generation_mw)
         cost = self._cost_eur_mwh(slot, self._unit.min_load_mw)
@@ -138,13 +144,13 @@ class Explainer:
         if slot.top_load_mw(plant) < self._unit.min_load_mw:
             return DERATED
         if must_stay:
-            return "minimum off time"
+            return MINIMUM_OFF_TIME
         if cost > self._break_even_price:
             is_price_alone = cost == round(slot.price_eur_mwh, 4)
             return "price above break-even" if is_price_alone else "price with fees and costs above break-even"
-        if self._is_held_by_matching(slot, point):
+        if is_held_by_matching:
             return MATCHING
-        if point.state is State.OFF:
+        if flows.state is State.OFF:
             return "a cold start would cost more than it earns"
         if cost > self._full_load_price or supply_mw < self._unit.curve.most_efficient_mw:
             return "price above break-even at the load that the power allows"
@@ -153,11 +159,11 @@ class Explainer:
         is_too_short = self._unit.min_on_minutes or self._unit.warm_start_cost_eur
         return "too short a spell to run" if is_too_short else "keeping to the position"
 
-    def _is_held_by_matching(self, slot: Slot, point: OperatingPoint) -> bool:
+    def _is_held_by_matching(self, slot: Slot, flows: Flows, values: Values) -> bool:
         if not self._plant.is_matching:
             return False
-        is_at_the_generation = max(point.electrolyzer_mw, self._unit.min_load_mw) > slot.generation_mw - VISIBLE_MW
-        return point.credit_eur_mwh > 0.01 or (self._plant.is_matched_hourly(slot.start) and is_at_the_generation)
+        is_at_the_generation = max(flows.electrolyzer_mw, self._unit.min_load_mw) > slot.generation_mw - VISIBLE_MW
+        return values.credit_eur_mwh > 0.01 or (self._plant.is_matched_hourly(slot.start) and is_at_the_generation)
 
     def _is_calm(self, day: Day) -> bool:
         """Whether the day's power cannot make its demand."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from model.physics.flows import operate
+from model.physics.flows import Flows
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, Starts, State
-from model.schedule.reasons import own_reason, with_curtailment
+from model.schedule.values import Values
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,8 +88,6 @@ class Step:
             electrolyzer_mw=self.electrolyzer_mw,
             storage_in_kg_h=self.storage_in_kg / self.hours,
             storage_out_kg_h=self.storage_out_kg / self.hours,
-            reason=own_reason(self.reason),
-            hydrogen_value_eur_kg=self.hydrogen_value_eur_kg,
         )
 
     def as_sold(self) -> "Step":
@@ -110,16 +108,17 @@ def state_after(steps: Sequence[Step], state: PlantState) -> PlantState:
     return state
 
 
-def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantState) -> Step:
-    """The step in which the plant keeps to an operating point."""
-    flows = operate(plant, slot, point)
+def step_of(
+    plant: Plant, slot: Slot, flows: Flows, before: PlantState, *, reason: str = "", values: Values | None = None
+) -> Step:
+    """The published form of flows that last through a slot."""
     hours = slot.hours
-    starts = Starts.between(before.state, point.state)
-    realized_kg_h = plant.electrolyzer.true_curve.at(flows.stack_mw) if point.state is State.ON else 0.0
+    starts = Starts.between(before.state, flows.state)
+    realized_kg_h = plant.electrolyzer.true_curve.at(flows.stack_mw) if flows.state is State.ON else 0.0
     return Step(
         start=slot.start,
         end=slot.end,
-        state=point.state,
+        state=flows.state,
         cold_start=bool(starts.cold),
         warm_start=bool(starts.warm),
         price_eur_mwh=slot.price_eur_mwh,
@@ -137,9 +136,9 @@ def carry_out(plant: Plant, slot: Slot, point: OperatingPoint, before: PlantStat
         storage_in_kg=tidy(flows.storage_in_kg_h * hours),
         storage_out_kg=tidy(flows.storage_out_kg_h * hours),
         storage_kg=tidy(before.storage_kg + flows.stored_kg_h * hours),
-        reason=with_curtailment(point.reason, plant, slot, flows),
-        hydrogen_value_eur_kg=point.hydrogen_value_eur_kg,
-        credit_eur_mwh=point.credit_eur_mwh,
+        reason=reason,
+        hydrogen_value_eur_kg=values.hydrogen_eur_kg if values else None,
+        credit_eur_mwh=values.credit_eur_mwh if values else 0.0,
     )
 
 

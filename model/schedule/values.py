@@ -1,10 +1,18 @@
 """What a plan has found one more kilogram to be worth, and how bids and the setpoint decide by that."""
 
+from typing import NamedTuple
+
 from model.physics.flows import Flows, power_worth_eur_h
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 
 SAME_VALUE_EUR_KG = 1e-3
+
+
+class Values(NamedTuple):
+    hydrogen_eur_kg: float
+    credit_eur_mwh: float
+    """Likewise for one more MWh in the month's RFNBO balance."""
 
 
 def goes_to_the_tank(plant: Plant, value_eur_kg: float) -> bool:

@@ -14,6 +14,7 @@ from model.market.bid import Bid
 from model.operation.readings import Readings
 from model.operation.telemetry import ranges, validate
 from model.outlook.price_estimate import HISTORY
+from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
 from model.physics.shortfall import Served
 from model.physics.slot import Slot
@@ -22,7 +23,7 @@ from model.plant.state import PlantState
 from model.schedule.plan import Origin, Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
-from model.schedule.step import Step, carry_out
+from model.schedule.step import Step, step_of
 from model.schedule.totals import total
 from model.series import Series
 from scheduler.analysis.backtest import DayResult, Solve
@@ -30,7 +31,9 @@ from scheduler.analysis.history import History
 from scheduler.analysis.period import Period
 from scheduler.config.schema import Config
 from scheduler.control.controller import advance
-from scheduler.control.memory import ControlInputs, Memory
+from scheduler.control.inputs import ControlInputs
+from scheduler.control.memory import Memory
+from scheduler.control.setpoint import setpoint_of
 from scheduler.daemon.planner import PLANS_PER_RUN
 from scheduler.planning.agenda import Agenda
 from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, make_bid, next_bid
@@ -91,7 +94,7 @@ class ClosedLoop:
             situation = self._control(now)
         control = situation.control
         assert control.step
-        setpoint = control.setpoint(self._config, heartbeat=0, demo=True)
+        setpoint = setpoint_of(self._config, control, heartbeat=0, demo=True)
         before = PlantState(self._plant.storage_kg, self._last_state)
         interval = self._plant.obey(setpoint, now, self._step)
         self._last_state = interval.state
@@ -231,4 +234,6 @@ def _as_step(
         storage_out_kg_h=(before.storage_kg + interval.compressed_kg - interval.storage_kg) / interval.hours,
         generated_mw=interval.generated_mw,
     )
-    return replace(carry_out(plant, slot, point, before), cold_start=interval.cold_start, reason=reason)
+    return replace(
+        step_of(plant, slot, operate(plant, slot, point), before, reason=reason), cold_start=interval.cold_start
+    )

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from model.physics.exchange import best_net_export_mw
+from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
 from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.problem import Problem
-from model.schedule.step import carry_out
+from model.schedule.step import step_of
 from model.schedule.totals import total
 from scheduler.analysis.backtest import Outcome, Solve
 from scheduler.analysis.history import History
@@ -26,7 +27,7 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
         offers_mw = (best_net_export_mw(plant, slot, 0.0, may_import=False) for slot in foreseen)
         slots = [replace(slot, committed_export_mw=mw) for slot, mw in zip(slots, offers_mw, strict=True)]
     off = OperatingPoint(State.OFF, 0.0)
-    steps = [carry_out(plant, slot, off, PlantState(state=State.OFF)).as_sold() for slot in slots]
+    steps = [step_of(plant, slot, operate(plant, slot, off), PlantState(state=State.OFF)).as_sold() for slot in slots]
     profit_eur = round(total(plant, steps, 0.0).profit_eur - history.imbalance_cost_eur(plant, steps), 2)
     demands_kg = [plant.demand_kg_on(day) for day in period.days]
     return Outcome(

@@ -48,13 +48,10 @@ def _of_hydrogen(config: Config) -> Iterator[str]:
 def _of_the_electrolyzer(config: Config) -> Iterator[str]:
     plant = config.plant
     unit = plant.electrolyzer
-    if (
-        config.wind_margin_mw > unit.capacity_mw / 4
-        or plant.supply_mw(plant.generation_mw) < unit.min_load_mw + config.wind_margin_mw
-    ):
+    if config.wind_margin_mw > unit.capacity_mw / 4 or plant.supply_mw(plant.generation_mw) < config.steady_supply_mw:
         yield (
             f"setpoint.wind_margin_mw: after a lull, production would wait for "
-            f"{unit.min_load_mw + config.wind_margin_mw:g} MW of wind; remove the key"
+            f"{config.steady_supply_mw:g} MW of wind; remove the key"
         )
     if unit.has_off and unit.cold_start_cost_eur > 10 * USUAL_START_EUR_MW * unit.capacity_mw:
         yield (

@@ -63,6 +63,10 @@ class SetpointSettings(Section):
     )
     wind_wait_seconds: Number = Field(180, ge=0, le=7200, description="...for this long before production resumes.")
 
+    @property
+    def validity(self) -> timedelta:
+        return timedelta(seconds=self.validity_seconds)
+
 
 class SupervisionSettings(Section):
     start_timeout_minutes: Number | None = Field(
@@ -153,6 +157,11 @@ class Config(Section):
     def wind_margin_mw(self) -> float:
         given_mw = self.setpoint.wind_margin_mw
         return self.plant.electrolyzer.capacity_mw / 52.25 if given_mw is None else given_mw
+
+    @property
+    def steady_supply_mw(self) -> float:
+        """The power that ends a lull."""
+        return self.plant.electrolyzer.min_load_mw + self.wind_margin_mw
 
     @property
     def start_timeout(self) -> timedelta:

@@ -1,1 +1,1 @@
-"""From measurements to a setpoint. Everything here is a pure function of what is known and of the time."""
+"""From measurements to a setpoint and results, as pure functions. `controller.advance` is one tick of it."""

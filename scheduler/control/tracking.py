@@ -1,64 +1,113 @@
-"""From the last setpoint to now: what the plant has done, where that leaves it, and the results."""
+"""From the last tick to now: what the plant has done goes into the estimate and into the books."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from model.days import DAY, HOUR, day_of
+from model.days import HOUR, day_of
 from model.operation.result import Result
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
+from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.overrides import apply_overrides, demand_kg
-from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.dispatch.matching import Balance
+from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.inventory import as_planned
+from scheduler.control.estimate.inventory import Inventory
+from scheduler.control.estimate.stack_sensors import StackSensors
 from scheduler.control.estimate.stream import Stream
-from scheduler.control.estimate.stretch import Command, Stretch, plan_at, stretches_between
+from scheduler.control.estimate.stretch import Stretch, stretches_until
 from scheduler.control.generation import Generation
-from scheduler.control.memory import ControlInputs, Memory, Surprise
-from scheduler.control.record.recording import Recording
+from scheduler.control.inputs import ControlInputs
+from scheduler.control.memory import Memory, Surprise
+from scheduler.control.record.balance import Balance
+from scheduler.control.record.books import Books
+from scheduler.control.supervise.spell import Spell
+from scheduler.control.supervise.stack import Stack
 from scheduler.control.supervise.supervisor import Supervisor
 
 LONGEST_BREAK = HOUR
 """After so long without a setpoint, what was last commanded says nothing of the plant."""
 
 
-@dataclass(frozen=True)
-class Tracked:
-    memory: Memory
-    results: tuple[Result, ...] = ()
-    """The steps that have changed."""
-
-
-def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> Tracked:
+def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> tuple[Memory, list[Result]]:
+    """The memory as of now, and the results of the steps that have changed."""
     if last is None or not timedelta(0) <= now - last.time <= LONGEST_BREAK:
-        return Tracked(_after_a_break(config, last, inputs, now))
-    plans = [stored.plan for stored in inputs.plans]
-    estimate = last.estimate.with_spot_readings(config, inputs.readings, now, last.command.point.electrolyzer_mw)
-    tracker = _Tracker(config, inputs, replace(last, estimate=estimate))
-    state = None if estimate.report is None else estimate.report.value
-    for stretch in stretches_between(
-        config.plant, last.time, now, plans=plans, command=last.command, load_mw=estimate.load_mw, state=state
+        return _with_generation(config, _after_a_break(config, last, inputs, now), inputs), []
+    plant = config.plant
+    zone = plant.site.zone
+    memory = _with_spot_readings(config, last, inputs, now)
+    results = {}
+    for stretch in stretches_until(
+        config, inputs, now, estimate=memory.estimate, sensors=memory.stack.sensors, command=memory.command
     ):
-        tracker.add(stretch)
-    tracker.correct(plans)
-    return Tracked(tracker.memory, tuple(tracker.results.values()))
+        memory = _after(config, memory, stretch, inputs)
+        is_midnight = day_of(stretch.slot.end, zone) != day_of(stretch.slot.start, zone)
+        if is_midnight:
+            memory = _corrected(plant, memory, memory.estimate.at_midnight(plant))
+        results[stretch.step_start] = _result(plant, memory, inputs)
+        if is_midnight:
+            memory = replace(memory, estimate=memory.estimate.on_a_new_day())
+
+    measured = memory.estimate.corrected(config, inputs.readings, inputs.plans)
+    if measured is not memory.estimate:
+        memory = _corrected(plant, memory, measured)
+        recording = memory.books.recording
+        if recording is not None and day_of(recording.start, zone) == day_of(now, zone):
+            results[recording.start] = _result(plant, memory, inputs)
+    return _with_generation(config, memory, inputs), list(results.values())
+
+
+def _with_spot_readings(config: Config, memory: Memory, inputs: ControlInputs, now: datetime) -> Memory:
+    """With the state, the load and the export as they are reported now."""
+    fresh = inputs.readings.between(now - config.telemetry.max_age, now)
+    sensors = memory.stack.sensors.read(config.plant.electrolyzer, fresh, memory.command.point.electrolyzer_mw)
+    return replace(memory, estimate=memory.estimate.with_export(fresh), stack=replace(memory.stack, sensors=sensors))
+
+
+def _after(config: Config, memory: Memory, stretch: Stretch, inputs: ControlInputs) -> Memory:
+    """By calculation alone."""
+    hours = stretch.slot.hours
+    return replace(
+        memory,
+        estimate=memory.estimate.after(config.plant, stretch.flows, stretch.slot.end),
+        books=memory.books.plus(config.plant, stretch, memory.trust(config), inputs.price_at(stretch.slot.start)),
+        surprise=memory.surprise.plus(
+            (stretch.flows.stored_kg_h - stretch.asked.stored_kg_h) * hours,
+            (stretch.flows.delivered_kg_h - stretch.asked.delivered_kg_h) * hours,
+        ),
+    )
+
+
+def _corrected(plant: Plant, memory: Memory, estimate: Estimate) -> Memory:
+    """With a better estimate of the same moment."""
+    stored_kg, delivered_kg = estimate.inventory.beyond(memory.estimate.inventory)
+    return replace(
+        memory,
+        estimate=estimate,
+        books=memory.books.corrected_by(plant, delivered_kg),
+        surprise=memory.surprise.plus(stored_kg, delivered_kg),
+    )
+
+
+def _result(plant: Plant, memory: Memory, inputs: ControlInputs) -> Result:
+    recording = memory.books.recording
+    assert recording
+    due_kg = demand_kg(plant, day_of(recording.start, plant.site.zone), inputs.overrides)
+    return recording.result(plant, memory.estimate.inventory, due_kg)
 
 
 def _after_a_break(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> Memory:
     """The plant is taken to have followed its plans, and is corrected by what they have not heard of."""
     plant = config.plant
-    inventory, spell = as_planned(config, inputs.plans, now)
-    begun = [stored.plan for stored in inputs.plans if stored.plan.start <= now]
+    begun = [plan for plan in inputs.plans if plan.start <= now]
+    inventory = Inventory.by_the_plans(config, inputs.stored_plans, now)
+    spell = Spell.planned(plant, begun[-1], now) if begun else Spell(config.safe_state)
     planned_at = max((plan.created_at for plan in begun), default=datetime.min.replace(tzinfo=UTC))
     unheard = inputs.readings.between(min(planned_at, now - config.telemetry.max_age), now)
 
-    estimate = Estimate.unmeasured(plant, inventory).with_spot_readings(config, inputs.readings, now)
-    estimate = estimate.corrected(config, unheard, [stored.plan for stored in inputs.plans])
+    estimate = Estimate.unmeasured(plant, inventory).corrected(config, unheard, inputs.plans)
     older = {name: Stream(amount) for name, amount in inputs.readings.amounts.items() if name not in unheard.amounts}
     estimate = replace(
         estimate,
@@ -68,21 +117,17 @@ def _after_a_break(config: Config, last: Memory | None, inputs: ControlInputs, n
     supervisor = Supervisor.assuming(spell)
     balance = Balance(inputs.recorded_balance_mwh)
     if last is not None:
-        balance = last.balance.carried(plant, last.time, now)
-        supervisor = replace(supervisor, faults=last.supervisor.faults)
+        balance = last.books.balance.carried(plant, last.time, now)
+        supervisor = replace(supervisor, faults=last.stack.supervisor.faults)
         estimate = replace(estimate, wind_errors=last.estimate.wind_errors)
-    idle = OperatingPoint(State.OFF, 0.0)
     memory = Memory(
         estimate,
-        supervisor,
-        spell,
-        Command(idle, Generation.capacities(plant), holds_until=now),
-        balance=balance,
+        Stack(StackSensors(), supervisor, spell),
+        Command(OperatingPoint(State.OFF, 0.0), Generation.capacities(plant), holds_until=now),
+        books=Books(balance=balance),
+        surprise=Surprise(begun[-1].plan_id if begun else None, *estimate.inventory.beyond(inventory)),
     )
-    plan_id = begun[-1].plan_id if begun else None
-    moved_kg = estimate.tank.level_kg - inventory.storage_kg
-    served_kg = (estimate.meter.delivered_kg or 0.0) - (inventory.delivered_today_kg or 0.0)
-    return _with_generation(config, replace(memory, surprise=Surprise(plan_id, moved_kg, served_kg)), inputs)
+    return _with_spot_readings(config, memory, inputs, now)
 
 
 def _with_generation(config: Config, memory: Memory, inputs: ControlInputs) -> Memory:
@@ -99,86 +144,3 @@ def _with_generation(config: Config, memory: Memory, inputs: ControlInputs) -> M
         limit_mw = memory.command.limits.mw(name)
         estimate = estimate.with_generation(config, name, reading, limit_mw=limit_mw, forecast_mw=forecast_mw)
     return memory if estimate is memory.estimate else replace(memory, estimate=estimate)
-
-
-class _Tracker:
-    def __init__(self, config: Config, inputs: ControlInputs, memory: Memory) -> None:
-        self._config = config
-        self._inputs = inputs
-        self.memory = memory
-        self.results: dict[datetime, Result] = {}
-        self._day = day_of(memory.time, config.plant.site.zone)
-
-    def add(self, stretch: Stretch) -> None:
-        config = self._config
-        plant = config.plant
-        memory = self.memory
-        available = memory.estimate.available(config, Generation.of(stretch.planned), stretch.start)
-        generated_mw = available.within(memory.command.limits).total_mw
-        if stretch.start >= memory.command.holds_until and stretch.planned is not None:
-            generated_mw = max(available.total_mw - stretch.planned.curtailed_mw, 0.0)
-        prices = self._inputs.prices_eur_mwh
-        plan = plan_at([stored.plan for stored in self._inputs.plans], stretch.start)
-        recording = Recording.of(
-            stretch,
-            memory.recording,
-            price_eur_mwh=prices.at(stretch.start) if prices else None,
-            sold_mw=plan.position_mw(stretch.planned) if plan and stretch.planned else None,
-        )
-        recording = recording.plus(config, stretch, memory.estimate, available=available, generated_mw=generated_mw)
-        if memory.unrecorded_start is not None:
-            recording = recording.with_start(plant, memory.unrecorded_start)
-        balance = memory.balance.plus((generated_mw - stretch.stack_mw) * stretch.hours).carried(
-            plant, stretch.start, stretch.end
-        )
-
-        asked = memory.command.point if stretch.start < memory.command.holds_until else stretch.point
-        surprise = replace(
-            memory.surprise,
-            stored_kg=memory.surprise.stored_kg + (stretch.stored_kg_h - asked.stored_kg_h) * stretch.hours,
-            delivered_kg=memory.surprise.delivered_kg
-            + (stretch.delivered_kg_h - asked.delivered_kg_h(plant)) * stretch.hours,
-        )
-        estimate = memory.estimate.after(plant, stretch)
-        self.memory = replace(
-            memory, estimate=estimate, recording=recording, surprise=surprise, unrecorded_start=None, balance=balance
-        )
-        self._record(stretch.delivered_kg_h * stretch.hours)
-        if day_of(stretch.end, plant.site.zone) != self._day:
-            self._end_the_day()
-
-    def correct(self, plans: Sequence[Plan]) -> None:
-        before = self.memory.estimate
-        after = before.corrected(self._config, self._inputs.readings, plans)
-        served_kg = 0.0
-        if before.meter.delivered_kg is not None and after.meter.delivered_kg is not None:
-            served_kg = after.meter.delivered_kg - before.meter.delivered_kg
-        was = self.memory.surprise
-        surprise = replace(
-            was,
-            stored_kg=was.stored_kg + after.tank.level_kg - before.tank.level_kg,
-            delivered_kg=was.delivered_kg + served_kg,
-        )
-        self.memory = _with_generation(
-            self._config, replace(self.memory, estimate=after, surprise=surprise), self._inputs
-        )
-        if after is not before:
-            self._record(served_kg)
-
-    def _record(self, delivered_kg: float) -> None:
-        recording = self.memory.recording
-        if recording is None or day_of(recording.result.start, self._config.plant.site.zone) != self._day:
-            return
-        due_kg = demand_kg(self._config.plant, self._day, self._inputs.overrides)
-        recording = recording.with_hydrogen(self._config.plant, delivered_kg, self.memory.estimate, due_kg)
-        self.memory = replace(self.memory, recording=recording)
-        self.results[recording.result.start] = recording.rounded
-
-    def _end_the_day(self) -> None:
-        before = self.memory.estimate
-        self.memory = replace(self.memory, estimate=before.at_midnight(self._config.plant))
-        self._record((self.memory.estimate.meter.delivered_kg or 0.0) - (before.meter.delivered_kg or 0.0))
-
-        estimate = self.memory.estimate
-        self.memory = replace(self.memory, estimate=replace(estimate, meter=estimate.meter.on_a_new_day()))
-        self._day += DAY

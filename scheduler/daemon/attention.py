@@ -7,7 +7,7 @@ from model.operation.alarm import Level
 from model.plant.plant import Plant
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.controller import ControlState
+from scheduler.control.state import ControlState
 from scheduler.daemon.service import Service
 from scheduler.planning.inputs import ESTIMATE
 

@@ -9,8 +9,11 @@ from adapters.outputs.base import Bulletin, Output
 from model.days import DAY, MARKET_TIME, day_of
 from model.operation.alarm import Condition
 from model.operation.setpoint import Setpoint
-from scheduler.control.controller import ControlState, advance
-from scheduler.control.memory import ControlInputs, Memory
+from scheduler.control.controller import advance
+from scheduler.control.inputs import ControlInputs
+from scheduler.control.memory import Memory
+from scheduler.control.setpoint import setpoint_of
+from scheduler.control.state import ControlState
 from scheduler.daemon.alarm_log import AlarmLog
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
@@ -67,7 +70,7 @@ class Dispatcher:
         config = self._context.config
         held = self._cache.snapshot
         inputs = ControlInputs(
-            plans=held.plans,
+            stored_plans=held.plans,
             overrides=held.overrides,
             readings=self._cache.readings,
             prices_eur_mwh=held.inputs.prices.series,
@@ -78,9 +81,9 @@ class Dispatcher:
         control = advance(config, last, inputs, self._context.now())
         self._heartbeat += 1
         self.control = control
-        self.setpoint = control.setpoint(config, self._heartbeat, self._context.demo)
+        self.setpoint = setpoint_of(config, control, heartbeat=self._heartbeat, demo=self._context.demo)
         conditions = [*control.conditions, *(condition for watcher in self.watchers for condition in watcher())]
-        self._alarms.update(control.events, conditions, is_running=control.memory.supervisor.is_warm)
+        self._alarms.update(control.events, conditions, is_running=control.supervisor.is_warm)
         self._recorder.note(control)
 
     def _publish(self, output: Output, bulletin: Bulletin) -> None:
@@ -99,7 +102,7 @@ class Dispatcher:
             self._context.resolve(f"part of {output.name}")
 
     def _note_clock_step(self, elapsed: timedelta) -> None:
-        validity = timedelta(seconds=self._context.config.setpoint.validity_seconds)
+        validity = self._context.config.setpoint.validity
         if not self._context.demo and not timedelta(0) <= elapsed <= validity:
             self._context.counters.clock_steps.inc()
             log.warning("the clock jumped, or the process was paused: %+.0f s", elapsed.total_seconds())

@@ -13,7 +13,7 @@ from model.operation.alarm import Condition
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
-from scheduler.control.controller import ControlState
+from scheduler.control.state import ControlState
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher

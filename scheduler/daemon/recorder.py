@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import groupby
 
-from adapters.formats import from_json, to_json
 from adapters.outputs.files import PublishedFiles
 from adapters.store.database import StoreError
 from adapters.store.store import Store
 from model.days import MINUTE, day_of
 from model.operation.result import DayResults, Result, day_results
-from scheduler.control.controller import ControlState
 from scheduler.control.memory import Memory
+from scheduler.control.state import ControlState
+from scheduler.control.stored_memory import dump_memory, load_memory
 from scheduler.control.supervise.supervisor import Mode
 from scheduler.daemon.context import Context
 from scheduler.daemon.retry import RetryTimer
@@ -58,7 +58,7 @@ class Recorder:
         """What the controller knew when it was last saved."""
         try:
             saved = store.results.memory()
-            return None if saved is None else from_json(Memory, saved)
+            return None if saved is None else load_memory(saved)
         except (StoreError, ValueError):
             return None
 
@@ -70,13 +70,13 @@ class Recorder:
             unsaved = list(self._unsaved.values())
         if memory is None:
             return
-        has_news = memory.supervisor.mode is not self._saved_mode or any(result.end <= now for result in unsaved)
+        has_news = memory.stack.supervisor.mode is not self._saved_mode or any(result.end <= now for result in unsaved)
         if not (has_news or self._context.is_stopping or self._timer.is_due(now, SAVE_EVERY)):
             return
         by_day = [(self._day_of(result), result) for result in unsaved]
-        store.results.save(by_day, to_json(memory))
+        store.results.save(by_day, dump_memory(memory))
         self._timer.note(now)
-        self._saved_mode = memory.supervisor.mode
+        self._saved_mode = memory.stack.supervisor.mode
         self.note_changed(day for day, _ in by_day)
         with self._lock:
             for result in unsaved:

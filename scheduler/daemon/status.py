@@ -19,9 +19,9 @@ from model.schedule.step import Step
 from model.schedule.totals import Totals
 from scheduler import instructions
 from scheduler.config.schema import Config
-from scheduler.control.controller import ControlState
 from scheduler.control.estimate.stream import Trust
 from scheduler.control.generation import Generation
+from scheduler.control.state import ControlState
 from scheduler.control.supervise.supervisor import Mode
 from scheduler.daemon.attention import Notice, notices
 from scheduler.daemon.fetcher import source_subject
@@ -177,7 +177,7 @@ def describe(service: Service) -> Status:
         outputs=[Health(output.name, output.is_up, output.trouble) for output in service.dispatcher.outputs],
         overrides=[instructions.describe(plant, each, now) for each in held.overrides if each.is_standing(plant, now)],
         attention=notices(service, today, tomorrow, is_overdue=is_overdue, stale=stale),
-        supervisor=control.memory.supervisor.mode,
+        supervisor=control.supervisor.mode,
         estimate=_estimate(config, control),
         alarms=list(service.alarms.active),
         rfnbo=_rfnbo_status(plant, control, service.bookkeeper.this_month),
@@ -202,7 +202,7 @@ def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
 def _rfnbo_status(plant: Plant, control: ControlState, ledger: Ledger | None) -> RfnboStatus | None:
     if plant.rfnbo.mode == "off":
         return None
-    balance_mwh = round(control.memory.balance.month_mwh, 3)
+    balance_mwh = round(control.balance_mwh, 3)
     return RfnboStatus(
         plant.rfnbo.mode, balance_mwh, plant.rfnbo.emission_limit_g_mj, ledger.totals if ledger else None
     )
@@ -210,11 +210,12 @@ def _rfnbo_status(plant: Plant, control: ControlState, ledger: Ledger | None) ->
 
 def _estimate(config: Config, control: ControlState) -> dict[str, Estimated]:
     estimate = control.estimate
-    trust = estimate.trust(config)
+    trust = control.memory.trust(config)
+    load_mw = control.memory.stack.sensors.load_mw
     amounts = {
         "delivered_today_kg": estimate.meter.delivered_kg,
         **{f"{name}_mw": Generation.of(control.slot).mw(name) for name in config.plant.generators},
-        "electrolyzer_mw": control.point.electrolyzer_mw if estimate.load_mw is None else estimate.load_mw,
+        "electrolyzer_mw": control.point.electrolyzer_mw if load_mw is None else load_mw,
     }
     tank = estimate.tank
     return {

@@ -72,7 +72,7 @@ class Agenda:
         inventory = self.control.inventory
         step = self._price_step(day)
         edge = start + (self.control.time - start) // step * step
-        initial = replace(inventory, time=edge).with_spell(self.control.actual)
+        initial = self.control.actual.with_inventory(replace(inventory, time=edge))
         if inventory.delivered_today_kg is None:
             still_open = self.plant.delivery_hours_between(edge, end) / self.plant.delivery_hours_between(start, end)
             share_kg = demand_kg(self.plant, day, self.situation.overrides) * (1 - still_open)

@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 from model.plant.state import PlantState, State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.controller import ControlState
+from scheduler.control.cause import Cause
 from scheduler.control.dispatch.brim import highest_kg
+from scheduler.control.state import ControlState
 
 AT_RISK_HOURS = 0.01
 """When the plan has no hydrogen to spare, what is made in this time at full load is enough to miss."""
@@ -23,6 +24,7 @@ def departure(config: Config, control: ControlState, plan: Plan, edge: datetime,
         return ""
     # Standing by for a lull is the setpoint's own doing, and leaves the next step as open as the plan has it.
     is_steered = not control.actual.is_measured and {ahead.state, planned.state} == {State.ON, State.STANDBY}
+    is_steered &= control.memory.command.cause is not Cause.MINIMUM_ON_TIME
     if ahead.state is not planned.state and not is_steered:
         return f"electrolyzer is {ahead.state}"
 

@@ -71,7 +71,7 @@ def _day_by_day(
     settings = config.planning.model_copy(update={"time_limit_seconds": MOST_SECONDS})
     start = control.step.start
     length = control.step.end - start
-    state = replace(control.inventory, time=start).with_spell(control.actual)
+    state = control.actual.with_inventory(replace(control.inventory, time=start))
     balance_mwh = situation.balance_at(start)
     for day, first_plan in first_plans.items():
         inputs = replace(situation.plan_inputs(day, start, first_plan), balance_mwh=balance_mwh)

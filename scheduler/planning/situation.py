@@ -17,7 +17,7 @@ from model.schedule.overrides import Outage, Override, apply_overrides
 from model.schedule.plan import Plan
 from model.series import Series
 from scheduler.config.schema import Config
-from scheduler.control.controller import ControlState
+from scheduler.control.state import ControlState
 from scheduler.planning.inputs import InputData
 from scheduler.planning.problem import PlanInputs
 
@@ -90,11 +90,11 @@ class Situation:
         control = self.control
         month_start, _ = month_bounds(day_of(start, plant.site.zone), plant.site.zone)
         is_same_month = self.now >= month_start
-        balance_mwh = control.memory.balance.month_mwh if is_same_month else 0.0
+        balance_mwh = control.balance_mwh if is_same_month else 0.0
         if control.step is None or start <= self.now:
             return balance_mwh
         if is_same_month:
-            balance_mwh += control.surplus_mw * ((control.step.end - self.now) / HOUR)
+            balance_mwh += control.flows.surplus_mw * ((control.step.end - self.now) / HOUR)
         since = max(control.step.end, month_start)
         steps = [step for stored in self.plans for step in stored.plan.steps_between(since, start) if since < start]
         return balance_mwh + sum(step.surplus_mwh for step in steps)

@@ -1,64 +1,95 @@
-"""The most that the generators may give: the plant's own load, and as much export as is allowed and pays."""
+"""The most that the generators may give, once the load is decided: what earns most, within the grid's rules."""
 
 from dataclasses import replace
 
-from model.physics.exchange import best_net_export_mw
+from model.physics.flows import Flows, operate
 from model.physics.operating_point import OperatingPoint
-from model.physics.slot import Slot
+from model.physics.tolerances import TOLERANCE_MW
 from model.plant.plant import Plant
 from model.plant.state import State
-from scheduler.config.schema import Config
-from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.stretch import as_carried_out
+from scheduler.control.dispatch.envelope import Range
+from scheduler.control.dispatch.moment import Moment
+from scheduler.control.estimate.stack_sensors import LOAD_ERROR_SHARE
 from scheduler.control.generation import Generation
 
-LOAD_ERROR = 0.01
-"""Of the electrolyzer's capacity: how far a load that lags its setpoint may be below its reading."""
-HEADROOM = 0.05
+HEADROOM_SHARE = 0.05
 """Of the generators' capacity."""
 
 
-def generation_limits(
-    config: Config,
-    slot: Slot,
-    point: OperatingPoint,
-    estimate: Estimate,
-    *,
-    is_planned: bool,
-    wants_more: bool,
-    is_astray: bool,
-    least_mw: float,
-) -> Generation:
-    """`wants_more`: the load waits for more power. `is_astray`: it has stopped following its setpoint.
-
-    `least_mw` must be generated if it can be, whatever the price.
-    """
-    plant = config.plant
-    capacity_mw = plant.generation_mw
+def generation_limits(moment: Moment, point: OperatingPoint, *, wants_more_power: bool) -> Generation:
+    plant = moment.plant
     if not plant.wind.curtailment:
         return Generation.capacities(plant)
-    limit_mw = capacity_mw
-    if is_planned:
-        load_mw = point.consumption_mw(plant)
-        at_full_power = replace(slot, wind_mw=capacity_mw, solar_mw=0.0)
-        limit_mw = load_mw + best_net_export_mw(plant, at_full_power, load_mw, may_import=point.state is not State.ON)
-        may_be_metered = any(not each.sees_past_limit for each in estimate.measured_generators(config).values())
-        if wants_more and may_be_metered:
-            # A plant that reports its metered power could never show that there is more.
-            enough_mw = plant.electrolyzer.min_load_mw + config.wind_margin_mw
-            limit_mw = max(limit_mw, max(load_mw, enough_mw) + HEADROOM * capacity_mw)
-    if plant.grid.import_limit_mw is not None and plant.grid.connection == "direct":
-        # A load that has yet to come down must not be left to the grid beyond its limit.
-        least_mw = max(least_mw, (estimate.load_mw or 0.0) + point.compressor_mw(plant) - plant.grid.import_limit_mw)
-    limit_mw = max(limit_mw, least_mw, 0.0)
-    if plant.grid.export_limit_mw is not None:
-        limit_mw = min(limit_mw, _within_the_export_limit_mw(plant, point, estimate, is_astray))
-    return _shared(plant, limit_mw, Generation.of(slot))
+    flows = operate(plant, replace(moment.slot, wind_mw=plant.generation_mw, solar_mw=0.0), point)
+    allowed_mw = (
+        Range(low=0.0)
+        .narrowed(high=_within_the_export_limit_mw(moment, point, flows))
+        .narrowed(low=_within_the_import_limit_mw(moment, flows))
+        .narrowed(low=_for_the_matching_mw(moment, flows))
+        .narrowed(low=_to_show_more_power_mw(moment, flows) if wants_more_power else 0.0)
+    )
+    best_mw = flows.generated_mw if moment.step else plant.generation_mw
+    return _shared(plant, allowed_mw.clamp(best_mw), Generation.of(moment.slot))
+
+
+def _within_the_export_limit_mw(moment: Moment, point: OperatingPoint, asked: Flows) -> float:
+    """Under an export limit below minimum load, a load could never come up unless the farm went ahead of it."""
+    plant = moment.plant
+    unit = plant.electrolyzer
+    export_mw = plant.grid.most_export_mw
+    if plant.grid.connection == "ppa" or plant.grid.export_limit_mw is None:
+        return export_mw
+    stack = moment.stack
+    will_not_come = stack.following.has_stalled(moment.now) or stack.sensors.state in (State.OFF, State.STARTING)
+    lead_mw = export_mw
+    if point.state is State.ON and not will_not_come and plant.supply_mw(0.0) < unit.min_load_mw:
+        lead_mw = max(export_mw, unit.min_load_mw + LOAD_ERROR_SHARE * unit.capacity_mw)
+    return min(asked.consumption_mw + export_mw, _certain_consumption_mw(moment, point, asked) + lead_mw)
+
+
+def _certain_consumption_mw(moment: Moment, point: OperatingPoint, asked: Flows) -> float:
+    """What is asked for or what is really there, whichever is less."""
+    unit = moment.plant.electrolyzer
+    sensors = moment.stack.sensors
+    real = operate(moment.plant, moment.slot, sensors.carrying_out(unit, point))
+    behind_mw = asked.electrolyzer_mw - real.electrolyzer_mw
+    if behind_mw < TOLERANCE_MW:
+        return asked.consumption_mw
+    # A load that is behind and still falling will have fallen as far again by the next reading.
+    margin_mw = min(LOAD_ERROR_SHARE * unit.capacity_mw + sensors.load_fall_mw, behind_mw)
+    return max(real.consumption_mw - margin_mw, 0.0)
+
+
+def _within_the_import_limit_mw(moment: Moment, asked: Flows) -> float:
+    """A load that has yet to come down must not be left to the grid beyond its limit."""
+    grid = moment.plant.grid
+    if grid.import_limit_mw is None or grid.connection == "ppa":
+        return 0.0
+    return (moment.stack.sensors.load_mw or 0.0) + asked.compressor_mw - grid.import_limit_mw
+
+
+def _for_the_matching_mw(moment: Moment, asked: Flows) -> float:
+    """What the plan generates for the sake of the balance, and what the stack may not take from the grid."""
+    step = moment.step
+    if step is None or not moment.plant.is_matching:
+        return 0.0
+    planned_mw = step.generation_mw - step.curtailed_mw if step.credit_eur_mwh else 0.0
+    is_as_planned = moment.is_power_as_planned and asked.stack_mw < step.stack_mw + TOLERANCE_MW
+    if asked.state is not State.ON or is_as_planned:
+        return planned_mw
+    return max(planned_mw, moment.slot.generation_mw - (moment.matched_mw - asked.stack_mw))
+
+
+def _to_show_more_power_mw(moment: Moment, asked: Flows) -> float:
+    """A plant that reports its metered power could never show that there is more, unless it is let."""
+    if all(generator.sees_past_limit for generator in moment.measured_generators.values()):
+        return 0.0
+    return max(asked.consumption_mw, moment.config.steady_supply_mw) + HEADROOM_SHARE * moment.plant.generation_mw
 
 
 def _shared(plant: Plant, limit_mw: float, available: Generation) -> Generation:
     """Both are cut by the same share. If neither need be, the room left goes by how much more each could give."""
-    if limit_mw >= plant.generation_mw - 1e-9:
+    if limit_mw > plant.generation_mw - TOLERANCE_MW:
         return Generation.capacities(plant)
     if available.total_mw >= limit_mw:
         solar_mw = limit_mw * available.solar_mw / available.total_mw if limit_mw > 0 else 0.0
@@ -66,28 +97,3 @@ def _shared(plant: Plant, limit_mw: float, available: Generation) -> Generation:
         could_rise = max(plant.solar.capacity_mw - available.solar_mw, 0.0) / (plant.generation_mw - available.total_mw)
         solar_mw = available.solar_mw + (limit_mw - available.total_mw) * min(could_rise, 1.0)
     return Generation(min(limit_mw - solar_mw, plant.wind.capacity_mw), min(solar_mw, plant.solar.capacity_mw))
-
-
-def _within_the_export_limit_mw(plant: Plant, point: OperatingPoint, estimate: Estimate, is_astray: bool) -> float:
-    """Under an export limit below minimum load, a load could never come up unless the farm went ahead of it."""
-    export_mw = plant.grid.export_limit_mw or 0.0
-    if plant.grid.connection == "ppa":
-        return export_mw
-    is_off = estimate.report is not None and estimate.report.value in (State.OFF, State.STARTING)
-    lead_mw = export_mw
-    if point.state is State.ON and not (is_astray or is_off or plant.supply_mw(0.0) >= plant.electrolyzer.min_load_mw):
-        lead_mw = max(export_mw, plant.electrolyzer.min_load_mw + LOAD_ERROR * plant.electrolyzer.capacity_mw)
-    return min(point.consumption_mw(plant) + export_mw, _certain_load_mw(plant, point, estimate) + lead_mw)
-
-
-def _certain_load_mw(plant: Plant, point: OperatingPoint, estimate: Estimate) -> float:
-    """What is asked for or what is really there, whichever is less."""
-    state = None if estimate.report is None else estimate.report.value
-    real, _ = as_carried_out(plant, point, estimate.load_mw, state)
-    error_mw = LOAD_ERROR * plant.electrolyzer.capacity_mw
-    if real.electrolyzer_mw > point.electrolyzer_mw - error_mw / 100:
-        return point.consumption_mw(plant)
-    # A load that is behind and still falling will have fallen as far again by the next reading.
-    behind_mw = point.electrolyzer_mw - real.electrolyzer_mw
-    doubt_mw = min(error_mw + estimate.load_fall_mw, behind_mw)
-    return max(real.consumption_mw(plant) - doubt_mw, 0.0)

@@ -4,12 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from model.days import HOUR, MINUTE
-from model.physics.operating_point import OperatingPoint
-from model.plant.state import State
-from model.schedule.reasons import too_little
 from scheduler.config.schema import Config
 
-WAITING_FOR_WIND = "waiting for the wind to steady"
 LEAST_PROOF = 20 * MINUTE
 """For a plant without standby, where the next lull costs a cold start. It doubles with each recent stop."""
 STOPS_REMEMBERED = 6 * HOUR
@@ -32,7 +28,7 @@ class Lull:
             return Lull(stops=self.stops)
         if measured_mw < config.plant.electrolyzer.min_load_mw:
             return replace(self, low_at=now, too_low_at=now)
-        if measured_mw < config.plant.electrolyzer.min_load_mw + config.wind_margin_mw:
+        if measured_mw < config.steady_supply_mw:
             return replace(self, low_at=now)
         return self
 
@@ -43,23 +39,17 @@ class Lull:
             wait = max(wait, LEAST_PROOF * 2 ** min(recent_stops, 3))
         return self._has_been_clear_for(wait, now)
 
-    def applied_to(
-        self, config: Config, point: OperatingPoint, measured_mw: float | None, now: datetime
-    ) -> tuple["Lull", OperatingPoint]:
-        """For a stack that is warm."""
-        plant = config.plant
-        if measured_mw is None or point.state is not State.ON:
-            return replace(self, is_stopped=False), point
-        if measured_mw < plant.electrolyzer.min_load_mw:
-            stops = self.stops if self.is_stopped else (*self.stops[-3:], now)
-            return replace(self, is_stopped=True, stops=stops), point.idle(plant, State.STANDBY, too_little(plant))
+    def is_still_waiting(self, config: Config, now: datetime) -> bool:
         wait = timedelta(seconds=config.setpoint.wind_wait_seconds)
-        is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= WAITS_TO_PROVE_STEADY * max(
-            wait, MINUTE
-        )
-        if self.is_stopped and not (is_steady or self._has_been_clear_for(wait, now)):
-            return self, point.idle(plant, State.STANDBY, WAITING_FOR_WIND)
-        return replace(self, is_stopped=False), point
+        steady_for = WAITS_TO_PROVE_STEADY * max(wait, MINUTE)
+        is_steady = self.too_low_at is not None and abs(now - self.too_low_at) >= steady_for
+        return self.is_stopped and not (is_steady or self._has_been_clear_for(wait, now))
+
+    def stopped(self, now: datetime) -> "Lull":
+        return self if self.is_stopped else replace(self, is_stopped=True, stops=(*self.stops[-3:], now))
+
+    def resumed(self) -> "Lull":
+        return replace(self, is_stopped=False) if self.is_stopped else self
 
     def _has_been_clear_for(self, wait: timedelta, now: datetime) -> bool:
         return self.low_at is None or (self.low_at != now and abs(now - self.low_at) >= wait)

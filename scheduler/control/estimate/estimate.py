@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Self
 
-from model.days import MINUTE, day_of
+from model.days import HOUR, day_of
 from model.operation.alarm import Condition, sensor_not_credible
-from model.operation.readings import Amount, Readings, ReportedState
+from model.operation.readings import Amount, Readings
 from model.outlook.wind_correction import WindErrors
+from model.physics.flows import Flows
 from model.plant.plant import GeneratorName, Plant
-from model.plant.state import State
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.estimate.customer import Customer
@@ -18,14 +18,8 @@ from scheduler.control.estimate.generator import Generator
 from scheduler.control.estimate.inventory import Inventory, planned_flows_kg
 from scheduler.control.estimate.meter import Meter
 from scheduler.control.estimate.stream import Stream, Trust
-from scheduler.control.estimate.stretch import Stretch
 from scheduler.control.estimate.tank import Tank
 from scheduler.control.generation import Generation
-
-CONTRADICTION = 2 * MINUTE
-"""For this long, a report of off counts for nothing against a load that is still there."""
-LEAP_SHARE = 0.1
-"""Of the capacity. A load so far above both its last reading and what was asked for is believed the second time."""
 
 
 @dataclass(frozen=True)
@@ -37,23 +31,13 @@ class Estimate:
     wind: Generator = field(default_factory=Generator)
     solar: Generator = field(default_factory=Generator)
     wind_errors: WindErrors = field(default_factory=WindErrors)
-    load_fall_mw: float = 0.0
-    """How far the load fell between its last two readings."""
-    doubted_load: Amount | None = None
-    """The last reading, if it was a leap that waits for its second."""
-    load: Amount | None = None
-    """As measured, while that is fresh. Likewise the next two."""
     export_mw: float | None = None
-    report: ReportedState | None = None
+    """As measured, while that is fresh."""
 
     @classmethod
     def unmeasured(cls, plant: Plant, inventory: Inventory) -> Self:
         tank = Tank(inventory.storage_kg, ceiling_kg=max(plant.storage.capacity_kg, inventory.storage_kg))
         return cls(inventory.time, tank, Meter(inventory.delivered_today_kg))
-
-    @property
-    def load_mw(self) -> float | None:
-        return None if self.load is None else self.load.value
 
     @property
     def inventory(self) -> Inventory:
@@ -80,13 +64,12 @@ class Estimate:
 
     def trust(self, config: Config) -> dict[str, Trust]:
         """By the name of each quantity's measurement."""
-        reported = {"electrolyzer_mw": self.load_mw, "export_mw": self.export_mw, "state": self.report}
         return {
             "storage_kg": self.tank.trust(config, self.time),
             "delivered_today_kg": self.meter.trust(config, self.time),
             "wind_mw": self.wind.trust(self.time, config.telemetry.max_age),
             "solar_mw": self.solar.trust(self.time, config.telemetry.max_age),
-            **{name: "calculated" if value is None else "measured" for name, value in reported.items()},
+            "export_mw": "calculated" if self.export_mw is None else "measured",
         }
 
     def doubts(self, config: Config) -> list[Condition]:
@@ -98,46 +81,24 @@ class Estimate:
         }
         return [sensor_not_credible(name, f"{why}; it is calculated instead") for name, why in doubts.items() if why]
 
-    def with_spot_readings(
-        self, config: Config, readings: Readings, now: datetime, asked_mw: float = 0.0
-    ) -> "Estimate":
-        """With the state, the load and the export as they are reported now. `asked_mw` is the last setpoint's load."""
-        fresh = readings.between(now - config.telemetry.max_age, now)
-        load = fresh.amounts.get("electrolyzer_mw")
-        doubted_load = None
-        if load is not None and self.load is not None and self.doubted_load in (None, load):
-            is_leap = load.value > max(self.load.value, asked_mw) + LEAP_SHARE * config.plant.electrolyzer.capacity_mw
-            if is_leap:
-                doubted_load = load
-                load = self.load
+    def with_export(self, fresh: Readings) -> "Estimate":
         export = fresh.amounts.get("export_mw")
-        report = fresh.state
-        if report is not None and load is not None and report.value is State.OFF:
-            has_load = load.value > 0.9 * config.plant.electrolyzer.min_load_mw and load.time >= report.time
-            if has_load and self.report is not None and report.time - report.since < CONTRADICTION:
-                report = self.report
-        fall_mw = self.load_fall_mw
-        if load is not None and load != self.load:
-            fall_mw = 0.0 if self.load is None else max(self.load.value - load.value, 0.0)
+        return replace(self, export_mw=None if export is None else export.value)
+
+    def after(self, plant: Plant, flows: Flows, until: datetime) -> "Estimate":
+        """By calculation alone, within one day."""
+        hours = (until - self.time) / HOUR
+        offered_kg = flows.delivered_kg_h * hours
         return replace(
             self,
-            load=load,
-            doubted_load=doubted_load,
-            load_fall_mw=fall_mw,
-            export_mw=None if export is None else export.value,
-            report=report,
+            time=until,
+            tank=self.tank.filled(plant, flows.stored_kg_h * hours, hours),
+            meter=self.meter.plus(offered_kg),
+            customer=self.customer.offered(offered_kg, flows.made_kg_h * hours),
         )
 
-    def after(self, plant: Plant, stretch: Stretch) -> "Estimate":
-        """By calculation alone. `stretch` lies within one day."""
-        offered_kg = stretch.delivered_kg_h * stretch.hours
-        return replace(
-            self,
-            time=stretch.end,
-            tank=self.tank.filled(plant, stretch.stored_kg_h * stretch.hours, stretch.hours),
-            meter=self.meter.plus(offered_kg),
-            customer=self.customer.offered(offered_kg, stretch.made_kg_h * stretch.hours),
-        )
+    def on_a_new_day(self) -> "Estimate":
+        return replace(self, meter=self.meter.on_a_new_day())
 
     def at_midnight(self, plant: Plant) -> "Estimate":
         """The day's last offers are never metered. A customer who has been taking less is taken to have gone on so."""

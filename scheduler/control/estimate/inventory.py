@@ -6,12 +6,11 @@ from datetime import datetime, timedelta
 from typing import Self
 
 from adapters.store.entries import StoredPlan
-from model.days import MINUTE, day_bounds, day_of
+from model.days import day_bounds, day_of
+from model.physics.flows import level_after_kg
 from model.plant.plant import Plant
-from model.plant.state import PlantState, nearest_state
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
-from scheduler.control.supervise.spell import Spell
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,17 @@ class Inventory:
         level_kg = end.storage_kg - left * (step.storage_in_kg - step.storage_out_kg)
         return cls(moment, max(0.0, level_kg), max(0.0, end.delivered_today_kg - left * step.delivered_kg))
 
+    @staticmethod
+    def by_the_plans(config: Config, stored: Sequence[StoredPlan], now: datetime) -> "Inventory":
+        """If the plant has followed them, which is all that is known after a break in the setpoints."""
+        begun = [each for each in stored if each.plan.start <= now]
+        if not begun:
+            return Inventory(now, config.service.initial_storage_kg, None)
+        # Yesterday's plan knows better than today's if it was revised later.
+        newest = max(begun, key=lambda each: each.sequence).plan
+        inventory = Inventory.planned(newest, min(now, newest.end - timedelta.resolution))
+        return inventory.moved_to(config.plant, [each.plan for each in stored], now)
+
     def moved_to(self, plant: Plant, plans: Sequence[Plan], moment: datetime) -> "Inventory":
         """The inventory at a later moment, if the plans are followed until then."""
         midnight = day_bounds(day_of(moment, plant.site.zone), plant.site.zone)[0]
@@ -44,30 +54,16 @@ class Inventory:
         return Inventory(moment, self.storage_kg, so_far_kg).plus(plant, stored_kg, delivered_kg)
 
     def plus(self, plant: Plant, stored_kg: float, delivered_kg: float) -> "Inventory":
-        level_kg = min(max(self.storage_kg + stored_kg, 0.0), max(self.storage_kg, plant.storage.capacity_kg))
+        level_kg = level_after_kg(plant, self.storage_kg, stored_kg)
         so_far_kg = self.delivered_today_kg
         return Inventory(self.time, level_kg, None if so_far_kg is None else max(0.0, so_far_kg + delivered_kg))
 
-    def with_spell(self, spell: Spell) -> PlantState:
-        return PlantState(self.storage_kg, spell.state, spell.minutes_at(self.time), self.delivered_today_kg or 0.0)
-
-
-def as_planned(config: Config, stored: Sequence[StoredPlan], now: datetime) -> tuple[Inventory, Spell]:
-    """Where the plant is if it has followed its plans, which is all that is known after a break in the setpoints."""
-    begun = [each for each in stored if each.plan.start <= now]
-    if not begun:
-        return Inventory(now, config.service.initial_storage_kg, None), Spell(config.safe_state)
-    # Yesterday's plan knows better than today's if it was revised later.
-    newest = max(begun, key=lambda each: each.sequence).plan
-    inventory = Inventory.planned(newest, min(now, newest.end - timedelta.resolution))
-    inventory = inventory.moved_to(config.plant, [each.plan for each in stored], now)
-
-    last = begun[-1].plan
-    step = last.step_at(now)
-    edge = last.end if step is None else step.end
-    state = last.state_at(edge)
-    since = None if state.minutes_in_state is None else min(now, edge - state.minutes_in_state * MINUTE)
-    return inventory, Spell(nearest_state(config.plant.electrolyzer, state.state), since)
+    def beyond(self, other: "Inventory") -> tuple[float, float]:
+        """How much more is in the tank, and has been delivered as far as both know that."""
+        stored_kg = self.storage_kg - other.storage_kg
+        if self.delivered_today_kg is None or other.delivered_today_kg is None:
+            return stored_kg, 0.0
+        return stored_kg, self.delivered_today_kg - other.delivered_today_kg
 
 
 def planned_flows_kg(plans: Sequence[Plan], start: datetime, end: datetime) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from model.days import HOUR, MINUTE
 from model.operation.readings import Amount
+from model.physics.flows import level_after_kg
 from model.plant.plant import Plant
 from scheduler.config.schema import Config
 from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
@@ -78,9 +79,9 @@ class Tank:
 
     def filled(self, plant: Plant, stored_kg: float, hours: float, *, may_overfill: bool = False) -> "Tank":
         """The tank by calculation, once this much has gone in."""
-        level_kg = max(self.level_kg + stored_kg, 0.0)
-        if not may_overfill:
-            level_kg = min(level_kg, max(self.level_kg, plant.storage.capacity_kg))
+        level_kg = level_after_kg(plant, self.level_kg, stored_kg)
+        if may_overfill:
+            level_kg = max(level_kg, self.level_kg + stored_kg)
         return replace(
             self,
             level_kg=level_kg,

@@ -1,17 +1,17 @@
-"""Adding up what the plant does into the result of each step."""
+"""Adding up what the plant does into the result of one step."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from datetime import datetime
+from typing import Any
 
 from model.operation.result import Basis, Result
-from model.physics.cash import cash_of
-from model.physics.slot import Slot
+from model.physics.cash import hydrogen_eur, starts_eur
 from model.plant.plant import Plant
-from model.plant.state import State
-from scheduler.config.schema import Config
-from scheduler.control.estimate.estimate import Estimate
+from model.plant.state import Starts, State
+from scheduler.control.estimate.inventory import Inventory
+from scheduler.control.estimate.stream import Trust
 from scheduler.control.estimate.stretch import Stretch
-from scheduler.control.generation import Generation
 
 _SENSORS = {
     "state": "state",
@@ -27,95 +27,93 @@ _SENSORS = {
 
 @dataclass(frozen=True)
 class Recording:
-    """The step under way."""
+    """The step under way, as sums over the time that has been recorded."""
 
-    result: Result
+    start: datetime
+    end: datetime
+    price_eur_mwh: float | None = None
+    sold_mw: float | None = None
     hours_in: dict[State, float] = field(default_factory=dict)
     hours_measured: dict[str, float] = field(default_factory=dict)
+    energy_mwh: dict[str, float] = field(default_factory=dict)
+    """By the name of each power in a result."""
+    made_kg: float = 0.0
+    delivered_kg: float = 0.0
+    hydrogen_eur: float = 0.0
+    costs_eur: float = 0.0
+    starts: Starts = field(default_factory=Starts)
 
-    @classmethod
-    def of(
-        cls, stretch: Stretch, earlier: "Recording | None", *, price_eur_mwh: float | None, sold_mw: float | None
-    ) -> "Recording":
-        recording = earlier
-        if recording is None or recording.result.start != stretch.step_start:
-            recording = cls(Result(start=stretch.step_start, end=stretch.step_end, state=stretch.point.state))
-        return replace(recording, result=replace(recording.result, price_eur_mwh=price_eur_mwh, sold_mw=sold_mw))
+    def plus(self, stretch: Stretch, trust: Mapping[str, Trust], price_eur_mwh: float | None) -> "Recording":
+        slot = stretch.slot
+        hours = slot.hours
+        flows = stretch.flows
+        metered = stretch.at_the_meter
+        powers_mw = {
+            "wind_mw": slot.wind_mw,
+            "solar_mw": slot.solar_mw,
+            "curtailed_mw": flows.curtailed_mw,
+            "electrolyzer_mw": flows.electrolyzer_mw,
+            "stack_mw": flows.stack_mw,
+            "compressor_mw": flows.compressor_mw,
+            "export_mw": metered.export_mw,
+            "import_mw": metered.import_mw,
+        }
+        is_measured = {name: trust[sensor] == "measured" for name, sensor in _SENSORS.items()}
+        return replace(
+            self,
+            price_eur_mwh=price_eur_mwh,
+            sold_mw=slot.committed_export_mw,
+            hours_in=self.hours_in | {flows.state: self.hours_in.get(flows.state, 0.0) + hours},
+            hours_measured=_added(self.hours_measured, is_measured, hours),
+            energy_mwh=_added(self.energy_mwh, powers_mw, hours),
+            made_kg=self.made_kg + flows.made_kg_h * hours,
+            delivered_kg=self.delivered_kg + flows.delivered_kg_h * hours,
+            hydrogen_eur=self.hydrogen_eur + metered.cash_eur_h.hydrogen * hours,
+            costs_eur=self.costs_eur + metered.cash_eur_h.costs * hours,
+        )
 
-    def plus(
-        self, config: Config, stretch: Stretch, estimate: Estimate, *, available: Generation, generated_mw: float
-    ) -> "Recording":
-        """`available` is what the generators could give during the stretch, and `generated_mw` what they were let."""
-        plant = config.plant
-        point = stretch.point
-        load_mw = point.consumption_mw(plant)
-        net_export_mw = generated_mw - load_mw if estimate.export_mw is None else estimate.export_mw
-        export_mw, import_mw = plant.grid.flows_mw(net_export_mw, load_mw)
-        now_mw = {
-            "wind_mw": available.wind_mw,
-            "solar_mw": available.solar_mw,
-            "curtailed_mw": available.total_mw - generated_mw,
-            "electrolyzer_mw": point.electrolyzer_mw,
-            "stack_mw": stretch.stack_mw,
-            "compressor_mw": point.compressor_mw(plant),
-            "export_mw": export_mw,
-            "import_mw": import_mw,
-        }
-        slot = Slot(stretch.start, stretch.end, self.result.price_eur_mwh or 0.0, available.wind_mw)
-        costs_eur_h = cash_of(
-            plant, slot, export_mw=export_mw, import_mw=import_mw, stack_mw=stretch.stack_mw, delivered_kg_h=0.0
-        ).costs
-        was = self.result
-        hours = was.hours + stretch.hours
-        means: dict[str, Any] = {
-            name: (getattr(was, name) * was.hours + now_mw[name] * stretch.hours) / hours for name in now_mw
-        }
+    def with_starts(self, plant: Plant, starts: Starts) -> "Recording":
+        return replace(self, starts=self.starts + starts, costs_eur=self.costs_eur + starts_eur(plant, starts))
 
-        hours_in = self.hours_in | {point.state: self.hours_in.get(point.state, 0.0) + stretch.hours}
-        trust = estimate.trust(config)
-        hours_measured = {
-            name: self.hours_measured.get(name, 0.0) + (stretch.hours if trust[sensor] == "measured" else 0.0)
-            for name, sensor in _SENSORS.items()
+    def corrected_by(self, plant: Plant, delivered_kg: float) -> "Recording":
+        """With what the customer's meter shows beyond the calculation."""
+        return replace(
+            self,
+            delivered_kg=self.delivered_kg + delivered_kg,
+            hydrogen_eur=self.hydrogen_eur + hydrogen_eur(plant, delivered_kg),
+        )
+
+    def result(self, plant: Plant, inventory: Inventory, demand_kg: float) -> Result:
+        """The published form."""
+        hours = sum(self.hours_in.values())
+        amounts = {
+            **{name: mwh / hours for name, mwh in self.energy_mwh.items()},
+            "hours": hours,
+            "price_eur_mwh": self.price_eur_mwh,
+            "sold_mw": self.sold_mw,
+            "hydrogen_kg": self.made_kg,
+            "delivered_kg": self.delivered_kg,
+            "storage_kg": inventory.storage_kg,
+            "delivered_today_kg": inventory.delivered_today_kg,
+            "demand_kg": demand_kg,
+            "hydrogen_eur": self.hydrogen_eur,
+            "costs_eur": self.costs_eur,
         }
+        rounded: dict[str, Any] = {name: value and round(value, 6) + 0.0 for name, value in amounts.items()}
         basis: dict[str, Basis] = {
-            name: "measured" if measured > hours / 2 else "calculated" for name, measured in hours_measured.items()
+            name: "measured" if measured > hours / 2 else "calculated" for name, measured in self.hours_measured.items()
         }
-        result = replace(
-            was,
-            hours=hours,
-            state=max(hours_in, key=lambda state: hours_in[state]),
-            hydrogen_kg=was.hydrogen_kg + stretch.made_kg_h * stretch.hours,
-            costs_eur=was.costs_eur + stretch.hours * costs_eur_h,
+        return Result(
+            start=self.start,
+            end=self.end,
+            state=max(self.hours_in, key=lambda state: self.hours_in[state]),
+            cold_starts=self.starts.cold,
+            warm_starts=self.starts.warm,
             rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo,
             basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},
-            **means,
+            **rounded,
         )
-        return Recording(result, hours_in, hours_measured)
 
-    def with_hydrogen(self, plant: Plant, delivered_kg: float, estimate: Estimate, demand_kg: float) -> "Recording":
-        """With more deliveries, or a correction of them, and the inventory as it is now."""
-        result = replace(
-            self.result,
-            delivered_kg=self.result.delivered_kg + delivered_kg,
-            hydrogen_eur=self.result.hydrogen_eur + delivered_kg * plant.hydrogen.price_eur_kg,
-            storage_kg=estimate.tank.level_kg,
-            delivered_today_kg=estimate.meter.delivered_kg,
-            demand_kg=demand_kg,
-        )
-        return replace(self, result=result)
 
-    def with_start(self, plant: Plant, kind: Literal["cold", "warm"]) -> "Recording":
-        was = self.result
-        unit = plant.electrolyzer
-        if kind == "cold":
-            result = replace(was, cold_starts=was.cold_starts + 1, costs_eur=was.costs_eur + unit.cold_start_cost_eur)
-        else:
-            result = replace(was, warm_starts=was.warm_starts + 1, costs_eur=was.costs_eur + unit.warm_start_cost_eur)
-        return replace(self, result=result)
-
-    @property
-    def rounded(self) -> Result:
-        amounts: dict[str, Any] = {
-            name: round(value, 6) + 0.0 for name, value in vars(self.result).items() if isinstance(value, float)
-        }
-        return replace(self.result, **amounts)
+def _added(sums: Mapping[str, float], rates: Mapping[str, float], hours: float) -> dict[str, float]:
+    return {name: sums.get(name, 0.0) + rate * hours for name, rate in rates.items()}

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Self
 
 from model.days import MINUTE
 from model.operation.readings import ReportedState
-from model.plant.state import State, nearest_state
+from model.plant.plant import Plant
+from model.plant.state import PlantState, State, nearest_state
+from model.schedule.plan import Plan
 from scheduler.config.schema import Config
+from scheduler.control.estimate.inventory import Inventory
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,20 @@ class Spell:
     previous: State | None = None
     is_measured: bool = False
     """The plant reports this state although it was asked for another."""
+
+    @classmethod
+    def planned(cls, plant: Plant, plan: Plan, now: datetime) -> Self:
+        """If the plant has followed a plan, which may have ended by now."""
+        step = plan.step_at(now)
+        edge = plan.end if step is None else step.end
+        state = plan.state_at(edge)
+        since = None if state.minutes_in_state is None else min(now, edge - state.minutes_in_state * MINUTE)
+        return cls(nearest_state(plant.electrolyzer, state.state), since)
+
+    def with_inventory(self, inventory: Inventory) -> PlantState:
+        """At the inventory's time."""
+        minutes = self.minutes_at(inventory.time)
+        return PlantState(inventory.storage_kg, self.state, minutes, inventory.delivered_today_kg or 0.0)
 
     def minutes_at(self, moment: datetime) -> float | None:
         return max(0.0, (moment - self.since) / MINUTE) if self.since else None

@@ -1,6 +1,7 @@
 """The electrolyzer's state machine. docs/supervision.md draws it.
 
-`observe` moves it by what the plant reports and by its timeouts, and `command` by what is wanted of the plant.
+`observe` moves it by what the plant reports and by its timeouts. `open_states` says what the plant may then be asked
+for, and `asked_for` moves it by what was.
 """
 
 from dataclasses import dataclass, replace
@@ -11,17 +12,11 @@ from typing import Self
 from model.days import DAY, MINUTE
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.readings import ReportedState
-from model.physics.operating_point import OperatingPoint
-from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.reasons import WARMING_UP
 from scheduler.config.schema import Config
-from scheduler.control.dispatch.lull import WAITING_FOR_WIND
+from scheduler.control.cause import Cause
 from scheduler.control.supervise.spell import Spell
 
-STOPPED = "the plant is off; it waits for a planned start"
-PAUSING = "pausing after a trip or a failed start"
-LOCKED_OUT = "locked out until the alarm is acknowledged"
 LAST_CHANCE = 5 * MINUTE
 """Some PLCs report off until they are asked for a load. So that is tried for this long before a start has failed."""
 LATEST_TRIP = 20 * MINUTE
@@ -38,16 +33,13 @@ class Mode(StrEnum):
 
 
 @dataclass(frozen=True)
-class Wish:
-    """What is wanted of the electrolyzer, and whether the wind allows it."""
-
-    point: OperatingPoint
-    is_stop: bool
-    """It is to be off, even if the plant has no such state to be asked for."""
-    may_start: bool
-    has_wind: bool
-    since: datetime
-    """When a change counts from: the start of its step if it is a planned one, as in the plan, and else now."""
+class StartConditions:
+    is_planned: bool
+    """After a trip too, whether a cold start pays is for a plan to say."""
+    is_warm_up_planned: bool
+    has_power: bool
+    has_room: bool
+    """For what would be made."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +79,7 @@ class Supervisor:
             return replace(self, mode=Mode.OFF), []
         if report is None:
             return self, []
-        is_ready = report.value in (State.ON, State.STANDBY)
+        is_ready = _is_ready(report)
         if self.mode is Mode.STARTING and not is_ready and self._has_timed_out(config, now):
             minutes = config.start_timeout / MINUTE
             text = f"the electrolyzer has not started within {minutes:g} minutes: it reports {report.value}"
@@ -104,69 +96,68 @@ class Supervisor:
             return self._entering(Mode(report.value.value), report.since), []  # It was started at the plant.
         return self, []
 
-    def command(
-        self, config: Config, wish: Wish, report: ReportedState | None, now: datetime
-    ) -> tuple["Supervisor", OperatingPoint]:
-        plant = config.plant
-        point = wish.point
+    def open_states(
+        self, config: Config, start: StartConditions, report: ReportedState | None, now: datetime
+    ) -> tuple[Cause, set[State]]:
+        """Why no other state is, and those that are. Off always is, even in a plant that has no such state."""
         if self.mode in (Mode.LOCKED_OUT, Mode.TRIPPED):
-            return self, point.idle(plant, State.OFF, LOCKED_OUT if self.mode is Mode.LOCKED_OUT else PAUSING)
-        if wish.is_stop:
-            return self if self.mode is Mode.OFF else self._entering(Mode.OFF, wish.since), point
+            return Cause.LOCKED_OUT if self.mode is Mode.LOCKED_OUT else Cause.PAUSING, {State.OFF}
         if self.mode is Mode.OFF:
-            obstacle = self._obstacle_to_a_start(plant, wish, now)
-            if obstacle is not None:
-                return self, point.idle(plant, State.OFF, obstacle)
-            return self._entering(Mode.STARTING, wish.since)._warming_up(config, wish, report, now)
+            return self._open_when_off(config, start, now)
         if self.mode is Mode.STARTING:
-            return self._warming_up(config, wish, report, now)
-        return self._running(plant, point, wish.since)
+            return self._open_while_starting(config, start, report, now)
+        return Cause.ALREADY_WARM, set(State) - {State.STARTING}
 
-    def _obstacle_to_a_start(self, plant: Plant, wish: Wish, now: datetime) -> str | None:
-        if not plant.electrolyzer.has_off:
-            return None
-        if not wish.may_start:
-            return STOPPED
-        if not self._has_lasted(plant.electrolyzer.min_off_minutes * MINUTE, now):
-            return "minimum off time"
-        return None if wish.has_wind else WAITING_FOR_WIND
+    def asked_for(
+        self, config: Config, state: State, report: ReportedState | None, *, since: datetime, now: datetime
+    ) -> "Supervisor":
+        """`state` is one of the open ones, and `since` is when a change to it counts from."""
+        mode = Mode(state.value)
+        if mode is self.mode or self.mode in (Mode.LOCKED_OUT, Mode.TRIPPED):
+            return self
+        if mode in (Mode.OFF, Mode.STARTING):
+            return self._entering(mode, since)
+        if self.is_warm:
+            warm_since = self.warm_since or (since if mode is Mode.ON else None)
+            return replace(self._entering(mode, since), warm_since=warm_since)
+        starting = self if self.mode is Mode.STARTING else self._entering(Mode.STARTING, since)
+        if not _is_ready(report):
+            return replace(starting, load_asked_at=starting.load_asked_at or now)
+        was_forced = starting.load_asked_at is not None and report is not None and starting._is_last_chance(config, now)
+        needs_load = self.needs_load_to_start or was_forced
+        return replace(self._entering(mode, since), warm_since=since, needs_load_to_start=needs_load)
 
-    def _warming_up(
-        self, config: Config, wish: Wish, report: ReportedState | None, now: datetime
-    ) -> tuple["Supervisor", OperatingPoint]:
-        plant = config.plant
-        unit = plant.electrolyzer
-        warming = wish.point.idle(plant, State.STARTING, WARMING_UP)
-        is_due = self._has_lasted(unit.cold_start_minutes * MINUTE, now)
-        if not is_due or wish.point.state is State.STARTING:
-            return self, warming
-        if not (unit.has_standby or wish.has_wind or self._has_lasted(config.start_timeout, now)):
-            return self, replace(warming, reason=WAITING_FOR_WIND)  # Going off now would waste the start.
-        if report is None or report.value in (State.ON, State.STANDBY):
-            was_forced = self.load_asked_at is not None and report is not None
-            needs_load = self.needs_load_to_start or (
-                was_forced and self._has_lasted(config.start_timeout - LAST_CHANCE, now)
-            )
-            return replace(self, needs_load_to_start=needs_load)._running(plant, wish.point, wish.since)
+    def _open_when_off(self, config: Config, start: StartConditions, now: datetime) -> tuple[Cause, set[State]]:
+        unit = config.plant.electrolyzer
+        obstacles = {
+            Cause.NO_START_PLANNED: not start.is_planned,
+            Cause.TANK_FULL: not start.has_room,
+            Cause.MINIMUM_OFF_TIME: not self._has_lasted(unit.min_off_minutes * MINUTE, now),
+            Cause.LULL: not start.has_power,
+        }
+        if unit.has_off and any(obstacles.values()):
+            return next(cause for cause, stands in obstacles.items() if stands), {State.OFF}
+        if unit.cold_start_minutes:
+            return Cause.WARMING_UP, {State.OFF, State.STARTING}
+        return Cause.NO_START_PLANNED, {State.OFF, State.ON} if unit.has_off else {State.OFF, State.ON, State.STANDBY}
 
-        is_last_chance = self._has_lasted(config.start_timeout - LAST_CHANCE, now)
-        is_silent = report.value is State.OFF and unit.has_off and unit.cold_start_minutes > 0
-        if is_silent and not (is_last_chance or self.needs_load_to_start):
-            return self, warming
-        point = wish.point if wish.point.state is not State.OFF else warming
-        return replace(self, load_asked_at=self.load_asked_at or now), point
+    def _open_while_starting(
+        self, config: Config, start: StartConditions, report: ReportedState | None, now: datetime
+    ) -> tuple[Cause, set[State]]:
+        unit = config.plant.electrolyzer
+        warming = {State.OFF, State.STARTING}
+        if start.is_warm_up_planned or not self._has_lasted(unit.cold_start_minutes * MINUTE, now):
+            return Cause.WARMING_UP, warming
+        if not (unit.has_standby or start.has_power or self._has_lasted(config.start_timeout, now)):
+            return Cause.LULL, warming  # Going off now would waste the start.
+        if _is_ready(report):
+            return Cause.ALREADY_WARM, set(State) - {State.STARTING}
+        is_silent = report is not None and report.value is State.OFF and unit.has_off and unit.cold_start_minutes > 0
+        is_asked_for_a_load = not is_silent or self.needs_load_to_start or self._is_last_chance(config, now)
+        return Cause.WARMING_UP, set(State) if is_asked_for_a_load else warming
 
-    def _running(self, plant: Plant, point: OperatingPoint, since: datetime) -> tuple["Supervisor", OperatingPoint]:
-        if point.state is State.STARTING:
-            point = point.idle(plant, State.STANDBY, "warm, and waiting for its planned hours")
-        mode = Mode(point.state.value)
-        if mode is self.mode:
-            return self, point
-        if mode is Mode.OFF:
-            return self._entering(mode, since), point
-        is_proven = mode is Mode.ON or self.mode is Mode.STARTING
-        warm_since = self.warm_since or (since if is_proven else None)
-        return replace(self._entering(mode, since), warm_since=warm_since), point
+    def _is_last_chance(self, config: Config, now: datetime) -> bool:
+        return self._has_lasted(config.start_timeout - LAST_CHANCE, now)
 
     def _has_timed_out(self, config: Config, now: datetime) -> bool:
         """A start that has yet to be asked for a load gets that chance first, however seldom setpoints are made."""
@@ -186,3 +177,8 @@ class Supervisor:
     def _has_lasted(self, span: timedelta, now: datetime) -> bool:
         """A clock that was stepped back ends the wait."""
         return self.since is None or not timedelta(0) <= now - self.since < span
+
+
+def _is_ready(report: ReportedState | None) -> bool:
+    """A plant that reports no state is taken to be."""
+    return report is None or report.value in (State.ON, State.STANDBY)

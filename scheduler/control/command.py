@@ -1,0 +1,18 @@
+"""What a setpoint asks of the plant."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from model.physics.operating_point import OperatingPoint
+from scheduler.control.cause import Cause
+from scheduler.control.generation import Generation
+
+
+@dataclass(frozen=True)
+class Command:
+    point: OperatingPoint
+    limits: Generation
+    holds_until: datetime
+    """After this, the plant is taken to have followed its plans."""
+    cause: Cause | None = None
+    """None: the state and the load are the plan's."""

@@ -1,0 +1,54 @@
+"""What the electrolyzer can do, and what the operator asks of it."""
+
+from collections.abc import Iterator
+
+from model.days import MINUTE
+from model.plant.state import State
+from scheduler.control.cause import Cause
+from scheduler.control.dispatch.envelope import NOT_ON, Bound, Constraint, Only, Quantity
+from scheduler.control.dispatch.moment import Moment
+from scheduler.control.supervise.supervisor import StartConditions
+
+
+def outage(moment: Moment) -> Iterator[Constraint]:
+    """It takes effect at once, without waiting for the next step's plan."""
+    available_mw = moment.slot.available_mw
+    if available_mw == 0:
+        yield Only(Cause.OUTAGE, {State.OFF})
+    elif available_mw is not None:
+        yield Bound(Cause.DERATED, Quantity.LOAD_MW, high=available_mw)
+
+
+def state_machine(moment: Moment) -> Iterator[Constraint]:
+    step = moment.step
+    is_warm_up_planned = step is not None and step.state is State.STARTING
+    conditions = StartConditions(
+        is_planned=is_warm_up_planned or (step is not None and step.cold_start),
+        is_warm_up_planned=is_warm_up_planned,
+        has_power=moment.lull.supports_a_start(moment.config, moment.now),
+        has_room=not moment.is_brimful,
+    )
+    stack = moment.stack
+    yield Only(*stack.supervisor.open_states(moment.config, conditions, stack.sensors.report, moment.now))
+    if not moment.plant.electrolyzer.has_standby:
+        yield Only(Cause.NO_STANDBY, set(State) - {State.STANDBY})
+
+
+def no_production_without_a_plan(moment: Moment) -> Iterator[Constraint]:
+    if moment.step is None:
+        yield Only(Cause.NO_PLAN, NOT_ON)
+
+
+def hold(moment: Moment) -> Iterator[Constraint]:
+    slot = moment.slot
+    if slot.hold_state is not None:
+        yield Only(Cause.HELD, {slot.hold_state})
+    if slot.hold_mw is not None:
+        yield Bound(Cause.HELD, Quantity.LOAD_MW, slot.hold_mw, slot.hold_mw)
+
+
+def minimum_on_time(moment: Moment) -> Iterator[Constraint]:
+    spell = moment.stack.commanded
+    least = moment.plant.electrolyzer.min_on_minutes * MINUTE
+    if spell.state is State.ON and spell.since is not None and spell.since <= moment.now < spell.since + least:
+        yield Only(Cause.MINIMUM_ON_TIME, {State.ON})

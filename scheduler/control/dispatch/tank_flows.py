@@ -1,0 +1,80 @@
+"""The operating point at a given state and load: how the hydrogen is shared between the customer and the tank."""
+
+from dataclasses import replace
+
+from model.physics.operating_point import OperatingPoint
+from model.physics.tolerances import TOLERANCE_KG
+from model.plant.state import State
+from model.schedule.values import goes_to_the_tank
+from scheduler.control.dispatch.envelope import Envelope, Quantity
+from scheduler.control.dispatch.moment import Moment
+from scheduler.control.estimate.stack_sensors import LOAD_ERROR_SHARE
+
+
+def with_tank_flows(moment: Moment, envelope: Envelope, point: OperatingPoint) -> OperatingPoint:
+    """With the flows that are wanted, as far as there is power for the compressor."""
+    compressor = moment.plant.compressor
+    in_kg_h, out_kg_h = wanted_flows_kg_h(moment, envelope, point)
+    spare_mw = max(envelope.ranges[Quantity.CONSUMPTION_MW].high - point.electrolyzer_mw, 0.0)
+    if compressor.power_mw(in_kg_h) > spare_mw:
+        unpowered_kg_h = in_kg_h - spare_mw / compressor.mwh_per_kg
+        in_kg_h -= unpowered_kg_h
+        out_kg_h = max(out_kg_h - unpowered_kg_h, 0.0)
+    return replace(point, storage_in_kg_h=in_kg_h, storage_out_kg_h=out_kg_h)
+
+
+def wanted_flows_kg_h(moment: Moment, envelope: Envelope, point: OperatingPoint) -> tuple[float, float]:
+    """Into the tank and out of it.
+
+    They follow what is really made. While the load is on its way, nobody knows how much that will be, so a steady
+    flow is drawn from the tank, and all that is made goes into it.
+    """
+    asked_kg_h = _made_kg_h(moment, point)
+    real_kg_h = _really_made_kg_h(moment, point)
+    expected_kg_h = real_kg_h if moment.stack.following.has_stalled(moment.now) else asked_kg_h
+    least_kg_h = min(asked_kg_h, real_kg_h)
+    most_out_kg_h = -envelope.ranges[Quantity.STORED_KG_H].low
+
+    stored_kg_h = _stored_kg_h(moment, envelope, expected_kg_h)
+    delivered_kg_h = expected_kg_h - stored_kg_h
+    if max(least_kg_h - stored_kg_h, 0.0) < min(moment.steady_flow_kg_h, delivered_kg_h) - TOLERANCE_KG:
+        if delivered_kg_h <= most_out_kg_h:
+            return expected_kg_h, delivered_kg_h
+        stored_kg_h = _stored_kg_h(moment, envelope, least_kg_h)
+
+    in_kg_h, out_kg_h = max(stored_kg_h, 0.0), max(-stored_kg_h, 0.0)
+    # A plan fills and draws at once where it is paid for the compressor's power.
+    planned_kg_h = min(moment.planned.storage_in_kg_h, moment.planned.storage_out_kg_h)
+    through_kg_h = max(min(planned_kg_h, least_kg_h - in_kg_h, moment.plant.storage.max_outflow_kg_h - out_kg_h), 0.0)
+    return in_kg_h + through_kg_h, out_kg_h + through_kg_h
+
+
+def expected_point(moment: Moment, asked: OperatingPoint) -> OperatingPoint:
+    """Where the plant will be under a setpoint. A load that has stalled stays where it is."""
+    if moment.stack.following.has_stalled(moment.now):
+        return moment.stack.sensors.carrying_out(moment.plant.electrolyzer, asked)
+    return asked
+
+
+def _stored_kg_h(moment: Moment, envelope: Envelope, made_kg_h: float) -> float:
+    """Whatever is made beyond the plan, or short of it, is the tank's or the customer's by the plan's value."""
+    step = moment.step
+    stored_kg_h = moment.planned.stored_kg_h
+    is_short = moment.planned_shortfall_kg > TOLERANCE_KG
+    if step is not None and goes_to_the_tank(moment.plant, moment.value_eur_kg) and not is_short:
+        stored_kg_h = made_kg_h - step.delivered_kg / step.hours
+    return envelope.stored_kg_h(made_kg_h).clamp(stored_kg_h)
+
+
+def _really_made_kg_h(moment: Moment, asked: OperatingPoint) -> float:
+    """A plant that reports only its state shows no ramp, so that report counts only once it has stalled."""
+    unit = moment.plant.electrolyzer
+    sensors = moment.stack.sensors
+    if sensors.load_mw is None:
+        return _made_kg_h(moment, expected_point(moment, asked))
+    is_there = abs(sensors.load_mw - asked.electrolyzer_mw) <= LOAD_ERROR_SHARE * unit.capacity_mw
+    return _made_kg_h(moment, asked if is_there else sensors.carrying_out(unit, asked))
+
+
+def _made_kg_h(moment: Moment, point: OperatingPoint) -> float:
+    return moment.plant.electrolyzer.production_kg_h(point.electrolyzer_mw) if point.state is State.ON else 0.0
