@@ -8,9 +8,9 @@ from model.series import Series
 from tests.support.round_plant import START, result_with, round_plant, step_with
 
 
-@pytest.mark.parametrize(("imbalance_prices", "cost_eur"), [(None, 15 + 40), ([10, 999, 100], 45 + 240)])
+@pytest.mark.parametrize(("imbalance_prices", "cost_eur"), [(None, 15 + 50 + 40), ([10, 30, 100], 45 + 50 + 240)])
 def test_a_departure_costs_the_spread_or_the_gap_between_the_two_prices(imbalance_prices, cost_eur):
-    """At 40 EUR/MWh the plant is 1.5 MWh long, then without a position, then 4 MWh short. The spread is 10."""
+    """At 40 EUR/MWh the plant is 1.5 MWh long, then 5 MWh long with no position, then 4 short. The spread is 10."""
     steps = [step_with(0.5, 0.5, sold_mw=2), step_with(1), step_with(2, sold_mw=9)]
     prices = imbalance_prices and Series.of(START, HOUR, imbalance_prices)
     assert cost_of_departures_eur(round_plant().grid, steps, prices) == cost_eur

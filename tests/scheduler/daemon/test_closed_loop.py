@@ -121,7 +121,8 @@ def test_when_measurements_stop_the_daemon_goes_on_and_says_so(rig):
     assert rig.metric("measurement_stale", quantity="wind_mw") == 1
     assert sum("going on from the calculated state" in line for line in rig.log) == 1
     later(rig, DAY)
-    assert rig.http.get("/api/v1/status").json["attention"] == []
+    (notice,) = rig.http.get("/api/v1/status").json["attention"]
+    assert notice["text"].startswith("the demand was missed on 2026-03-10")
 
 
 def test_a_moved_forecast_replans_and_a_steady_one_does_not(rig):
