@@ -12,7 +12,7 @@
 |              | Beyond the paper: RFNBO rules | `matching`                                                         |
 
 A new cost is one more `program.pay`, and one more term in `model.physics.cash`. A new generator needs no variable: it
-adds to the power that a `Slot` has, from which `model.physics.exchange` works out what using that power costs.
+adds to the power that a `Slot` has, from which `power_costs` works out what using that power costs.
 """
 
 from collections.abc import Set
@@ -29,12 +29,12 @@ from model.milp.power import (
     power_used_mw,
     sell_the_generation,
 )
+from model.milp.power_costs import PowerCost, power_costs
 from model.milp.production import follow_the_curve, useful_loads_mw
 from model.milp.program import Program
 from model.milp.states import add_states
 from model.milp.storage import balance_the_tank, highest_levels_kg, store_what_is_made, value_what_is_left
 from model.milp.variables import FlowVariables
-from model.physics.exchange import PowerCost, power_costs
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.plant.state import State, idle_load_mw

@@ -1,6 +1,6 @@
 """The power balance and what the grid pays (eq. 7, 8 and 22, and the first and third terms of eq. 6).
 
-The grid needs no variables while its best use follows from the plant's own load: see `model.physics.exchange`. Then a
+The grid needs no variables while its best use follows from the plant's own load: see `power_costs`. Then a
 step earns what all of its generation would, and pays for each megawatt that the plant uses. Under strict RFNBO rules
 what is generated counts beyond its own step, and `balance_the_power` writes eq. 7 out.
 """
@@ -8,9 +8,10 @@ what is generated counts beyond its own step, and `balance_the_power` writes eq.
 from itertools import pairwise
 
 from model.milp.expression import Expression
+from model.milp.power_costs import PowerCost
 from model.milp.program import Program
 from model.milp.variables import StateVariables
-from model.physics.exchange import PowerCost, best_earnings_eur_h
+from model.physics.exchange import best_earnings_eur_h
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 

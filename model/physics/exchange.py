@@ -1,10 +1,8 @@
 """The plant's exchange with the grid at a given load of its own: sold, bought or curtailed (eq. 7 and 8)."""
 
-from dataclasses import dataclass
-from itertools import pairwise
-
 from model.physics.cash import fees_eur_h, spread_eur_h
 from model.physics.slot import Slot
+from model.physics.tolerances import TOLERANCE_MW
 from model.plant.plant import Plant
 
 
@@ -50,14 +48,6 @@ def best_earnings_eur_h(plant: Plant, slot: Slot, load_mw: float, may_import: bo
     return earnings_eur_h(plant, slot, best_net_export_mw(plant, slot, load_mw, may_import), load_mw)
 
 
-@dataclass(frozen=True, slots=True)
-class PowerCost:
-    """What the plant pays or forgoes for each MWh that it uses itself, from this load on."""
-
-    from_mw: float
-    eur_mwh: float
-
-
 def bends_mw(plant: Plant, slot: Slot) -> list[float]:
     """The loads at which the cost of power can change: where the exchange meets a limit, zero or the position."""
     grid = plant.grid
@@ -68,16 +58,4 @@ def bends_mw(plant: Plant, slot: Slot) -> list[float]:
         loads_mw |= {generation_mw, grid.import_limit_mw}
     if grid.import_limit_mw is not None and sold_mw is not None:
         loads_mw |= {-sold_mw, (grid.export_limit_mw or 0.0) - sold_mw}
-    return sorted(mw for mw in loads_mw if 1e-4 < mw < plant.supply_mw(generation_mw) - 1e-4)
-
-
-def power_costs(plant: Plant, slot: Slot) -> list[PowerCost]:
-    """From the first megawatt up. It falls only where losses make an import cheaper than an export is worth."""
-    loads_mw = [0.0, *bends_mw(plant, slot), plant.supply_mw(slot.generation_mw)]
-    earnings = [best_earnings_eur_h(plant, slot, mw) for mw in loads_mw]
-    costs: list[PowerCost] = []
-    for (low_mw, at_low), (high_mw, at_high) in pairwise(zip(loads_mw, earnings, strict=True)):
-        eur_mwh = (at_low - at_high) / (high_mw - low_mw)
-        if not costs or abs(eur_mwh - costs[-1].eur_mwh) > 1e-6:
-            costs.append(PowerCost(low_mw, eur_mwh))
-    return costs
+    return sorted(mw for mw in loads_mw if TOLERANCE_MW < mw < plant.supply_mw(generation_mw) - TOLERANCE_MW)
