@@ -54,12 +54,12 @@ def books_of(trial, day, sold_mw=lambda moment: 0.0):
         if _local(plant, interval.start).date() == day:
             price_eur_mwh = _price_at(scenario.prices_eur_mwh, interval.start)
             imbalance_eur_mwh = _price_at(scenario.imbalance_prices or scenario.prices_eur_mwh, interval.start)
-            books += _entry(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, sold_mw(interval.start))
+            books += entry_of(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, sold_mw(interval.start))
         state_before = interval.state
     return books
 
 
-def _entry(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, sold_mw):
+def entry_of(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, sold_mw):
     grid, unit = plant.grid, plant.electrolyzer
     hours = (interval.end - interval.start).total_seconds() / 3600
     generated_mwh = interval.generated_mw * hours
