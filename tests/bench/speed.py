@@ -202,7 +202,7 @@ def bench_market(folder):
     config = ConfigSource(None, ["hydrogen.price_eur_kg=5", "bidding.enabled=true"]).load()
     start = datetime(2024, 2, 29, 23, tzinfo=UTC)
     prices, wind = load(folder, "dk2-2024-25-prices.csv", "dk2-2024-25-wind-actual.csv", start, 365, HOUR)
-    forecast = Scenario.synthetic(config, 1, 0.1).forecast_mw(config, start, start + 365 * DAY, start)
+    forecast = Scenario.synthetic(config.plant, 1, 0.1).forecast_mw(config.plant, start, start + 365 * DAY, start)
     if folder:
         forecast = read_wind(folder / "dk2-2024-25-wind-forecast.csv", config).series
     period = Period(date(2024, 3, 1), date(2025, 2, 27), start, start + 364 * DAY)
