@@ -1,6 +1,9 @@
 """Leading CBC to the optimum: segment binaries only where they are needed, and long periods in windows."""
 
+import contextlib
+import gc
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -63,8 +66,9 @@ class Search:
 
     def _solve_once(self) -> tuple[Formulation, Solution, bool]:
         began = time.monotonic()
-        formulation = Formulation(self._problem, self._exact_steps)
-        cbc = Cbc(formulation.program)
+        with _collector_paused():
+            formulation = Formulation(self._problem, self._exact_steps)
+            cbc = Cbc(formulation.program)
         self.build_seconds += time.monotonic() - began
 
         # CBC's first, presolved attempt can wrongly find a program infeasible. A second goes on from where it stopped.
@@ -99,3 +103,15 @@ class Search:
     def _day_starts(self) -> list[int]:
         lengths = [len(day.slots) for day in self._problem.scheduled_days]
         return [0, *accumulate(lengths[:-1])]
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A program is thousands of small objects without cycles, which the collector would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
