@@ -50,7 +50,7 @@ def operate(plant: Plant, slot: Slot, point: OperatingPoint) -> Flows:
     """What comes of keeping to a point, whether or not the plant's limits allow it."""
     is_on = point.state is State.ON
     stack_mw = point.electrolyzer_mw if is_on else 0.0
-    made_kg_h = plant.electrolyzer.production_kg_h(stack_mw) if is_on else 0.0
+    made_kg_h = point.made_kg_h(plant)
     storage_in_kg_h = min(point.storage_in_kg_h, made_kg_h)  # eq. 19
     delivered_kg_h = made_kg_h - storage_in_kg_h + point.storage_out_kg_h  # eq. 20
 

@@ -22,6 +22,9 @@ class OperatingPoint:
         state = nearest_state(plant.electrolyzer, state)
         return cls(state, idle_load_mw(plant.electrolyzer, state))
 
+    def made_kg_h(self, plant: Plant) -> float:
+        return plant.electrolyzer.production_kg_h(self.electrolyzer_mw) if self.state is State.ON else 0.0
+
     @property
     def stored_kg_h(self) -> float:
         """How fast the tank's level rises."""

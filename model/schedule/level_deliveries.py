@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
 from model.schedule.problem import Day, Problem, can_wait_kg
 from model.series import Floats
@@ -49,8 +48,8 @@ def _limits(problem: Problem, day: Day, points: list[OperatingPoint], level_kg: 
     hours = np.array([slot.hours for slot in day.slots])
     stored = hours * [point.storage_in_kg_h for point in points]
     drawn = hours * [point.storage_out_kg_h for point in points]
-    delivered_kg_h = [operate(plant, slot, point).delivered_kg_h for slot, point in zip(day.slots, points, strict=True)]
-    direct = hours * delivered_kg_h - drawn
+    made_kg_h = [point.made_kg_h(plant) for point in points]
+    direct = hours * made_kg_h - stored
     owed, taken = hours * np.array([plant.delivery_range_kg_h(slot.start) for slot in day.slots]).T
     # A step that fills the tank is not made to draw from it as well.
     is_filling = stored > 1e-6

@@ -1,8 +1,7 @@
 """Why the plant does what it does in a step, in an operator's words."""
 
-from model.physics.cash import hydrogen_eur
-from model.physics.flows import Flows, operate
-from model.physics.operating_point import OperatingPoint
+from model.physics.cash import cash_of, hydrogen_eur
+from model.physics.flows import Flows
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_KG
 from model.plant.plant import Plant
@@ -88,11 +87,11 @@ class Explainer:
 
     def _cost_eur_mwh(self, slot: Slot, load_mw: float) -> float:
         """What the last megawatt of this load costs in cash, if all that could be generated is."""
-        lower, higher = (
-            operate(self._plant, slot, OperatingPoint(State.ON, mw, generated_mw=slot.generation_mw)).cash_eur_h
-            for mw in (load_mw - 2 * VISIBLE_MW, load_mw - VISIBLE_MW)
-        )
-        return round((lower.day_ahead - lower.costs - higher.day_ahead + higher.costs) / VISIBLE_MW, 4)
+        grid = self._plant.grid
+        is_import = grid.flows_mw(slot.generation_mw - load_mw, load_mw)[1] > VISIBLE_MW
+        export_mw, import_mw = (0.0, 1.0) if is_import else (-1.0, 0.0)
+        cash = cash_of(self._plant, slot, export_mw=export_mw, import_mw=import_mw, stack_mw=1.0, delivered_kg_h=0.0)
+        return -cash.profit
 
     def _why_on(self, slot: Slot, flows: Flows, must_stay: bool, is_held_by_matching: bool) -> str:
         plant = self._plant
@@ -146,7 +145,7 @@ class Explainer:
         if must_stay:
             return MINIMUM_OFF_TIME
         if cost > self._break_even_price:
-            is_price_alone = cost == round(slot.price_eur_mwh, 4)
+            is_price_alone = cost == slot.price_eur_mwh
             return "price above break-even" if is_price_alone else "price with fees and costs above break-even"
         if is_held_by_matching:
             return MATCHING

@@ -204,7 +204,7 @@ def bench_market(folder):
     prices, wind = load(folder, "dk2-2024-25-prices.csv", "dk2-2024-25-wind-actual.csv", start, 365, HOUR)
     forecast = Scenario.synthetic(config.plant, 1, 0.1).forecast_mw(config.plant, start, start + 365 * DAY, start)
     if folder:
-        forecast = read_wind(folder / "dk2-2024-25-wind-forecast.csv", config).series
+        forecast = read_wind(folder / "dk2-2024-25-wind-forecast.csv", config.plant).series
     period = Period(date(2024, 3, 1), date(2025, 2, 27), start, start + 364 * DAY)
     initial, megabytes = PlantState(11_000), []
     with ChildSolver() as solver:

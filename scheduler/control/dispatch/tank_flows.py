@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from model.physics.operating_point import OperatingPoint
 from model.physics.tolerances import TOLERANCE_KG
-from model.plant.state import State
 from model.schedule.values import goes_to_the_tank
 from scheduler.control.dispatch.envelope import Envelope, Quantity
 from scheduler.control.dispatch.moment import Moment
@@ -29,7 +28,7 @@ def wanted_flows_kg_h(moment: Moment, envelope: Envelope, point: OperatingPoint)
     They follow what is really made. While the load is on its way, nobody knows how much that will be, so a steady
     flow is drawn from the tank, and all that is made goes into it.
     """
-    asked_kg_h = _made_kg_h(moment, point)
+    asked_kg_h = point.made_kg_h(moment.plant)
     real_kg_h = _really_made_kg_h(moment, point)
     expected_kg_h = real_kg_h if moment.stack.following.has_stalled(moment.now) else asked_kg_h
     least_kg_h = min(asked_kg_h, real_kg_h)
@@ -71,10 +70,6 @@ def _really_made_kg_h(moment: Moment, asked: OperatingPoint) -> float:
     unit = moment.plant.electrolyzer
     sensors = moment.stack.sensors
     if sensors.load_mw is None:
-        return _made_kg_h(moment, expected_point(moment, asked))
+        return expected_point(moment, asked).made_kg_h(moment.plant)
     is_there = abs(sensors.load_mw - asked.electrolyzer_mw) <= LOAD_ERROR_SHARE * unit.capacity_mw
-    return _made_kg_h(moment, asked if is_there else sensors.carrying_out(unit, asked))
-
-
-def _made_kg_h(moment: Moment, point: OperatingPoint) -> float:
-    return moment.plant.electrolyzer.production_kg_h(point.electrolyzer_mw) if point.state is State.ON else 0.0
+    return (asked if is_there else sensors.carrying_out(unit, asked)).made_kg_h(moment.plant)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from model.days import HOUR
-from model.physics.flows import operate
 from model.physics.tolerances import TOLERANCE_KG
 from model.plant.state import State
 from model.schedule.problem import can_wait_kg
@@ -88,7 +87,7 @@ def _production_margin_kg_h(moment: Moment) -> float:
     if abs(moment.delivered_kg - planned_kg) < TOLERANCE_KG:
         return 0.0
     real = moment.stack.sensors.carrying_out(moment.plant.electrolyzer, moment.planned)
-    return (1 - WILLING_SHARE) * operate(moment.plant, moment.slot, real).made_kg_h
+    return (1 - WILLING_SHARE) * real.made_kg_h(moment.plant)
 
 
 def _is_metered(moment: Moment) -> bool:
