@@ -13,6 +13,7 @@ from model.milp.formulation import Formulation
 from model.milp.program import Solution
 from model.milp.switches import with_fewer_switches
 from model.milp.values import marginal_values
+from model.milp.waste import without_waste
 from model.milp.windows import ProgramByDay, solve_in_windows
 from model.physics.operating_point import OperatingPoint
 from model.schedule.problem import Problem
@@ -40,16 +41,32 @@ class Search:
         self._values: list[Values] = []
 
     def run(self) -> Optimum:
+        mended: tuple[float, Optimum] | None = None
         while True:
-            formulation, solution, is_proven = self._solve_once()
+            try:
+                formulation, solution, is_proven = self._solve_once()
+            except SolverError:
+                if mended is None:
+                    raise
+                return mended[1]
             off_curve = formulation.off_curve_steps(solution.values)
             if not off_curve:
                 break
+            mended = mended or self._mended(formulation, solution)
             self._hold_to_the_curve(formulation, off_curve)
+        if mended is not None and not is_proven and mended[0] > solution.objective:
+            return mended[1]
         points = formulation.operating_points(solution.values)
         if not self._is_long:
             points = with_fewer_switches(formulation, solution, points, self._deadline)
         return Optimum(points, self._values, solution.gap, is_proven)
+
+    def _mended(self, formulation: Formulation, solution: Solution) -> tuple[float, Optimum]:
+        """A schedule in case time runs out, with its objective."""
+        points, lost_eur = without_waste(formulation, solution.values)
+        objective = solution.objective - lost_eur
+        gap = (solution.bound - objective) / max(abs(objective), 1.0)
+        return objective, Optimum(points, self._values, gap, is_proven=False)
 
     def _hold_to_the_curve(self, formulation: Formulation, off_curve: set[int]) -> None:
         if off_curve <= self._exact_steps:
