@@ -1,12 +1,14 @@
 """The customer (eq. 26, and the second term of eq. 6)."""
 
 import math
+from itertools import pairwise
 
 from model.days import hour_of
 from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.program import Program
 from model.milp.variables import FlowVariables
 from model.plant.plant import Plant
+from model.plant.state import State
 from model.schedule.problem import Day, Problem, can_wait_kg
 
 LATENESS_SHARE = 0.1
@@ -23,8 +25,14 @@ def keep_to_what_the_customer_takes(program: Program, problem: Problem, day: Day
         _, most_kg_h = problem.plant.delivery_range_kg_h(slot.start)
         if most_kg_h < math.inf:
             program.require(flow.delivered_kg <= most_kg_h * slot.hours)
-    if customer.max_daily_delivery_kg is not None:
-        program.require(sum_of(flow.delivered_kg for flow in flows) <= problem.open_maximum_kg(day))
+    if customer.max_daily_delivery_kg is None:
+        return
+    program.require(sum_of(flow.delivered_kg for flow in flows) <= problem.open_maximum_kg(day))
+    # A hold would sooner use up the maximum than be broken, but the steady flow of the hours after it must still fit.
+    for count, (slot, following) in enumerate(pairwise(day.slots), 1):
+        if slot.hold_state is State.ON and customer.min_delivery_kg_h:
+            open_kg = problem.open_maximum_kg(day) - problem.plant.steady_flow_left_kg(following.start)
+            program.require(sum_of(flow.delivered_kg for flow in flows[:count]) <= open_kg)
 
 
 def miss_the_steady_flow(
