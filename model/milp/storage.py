@@ -26,7 +26,7 @@ def balance_the_tank(
     highest_kg: float,
 ) -> tuple[Expression, Expression]:
     """What is drawn from the tank in the step, and its level at the end, in kg."""
-    drawn = program.variable(index, upper=problem.plant.storage.max_outflow_kg_h * slot.hours)  # eq. 21
+    drawn = program.variable(index, upper=problem.plant.storage.most_drawn_kg_h * slot.hours)  # eq. 21
     level = program.variable(index, upper=highest_kg)  # eq. 25
     program.require(level == level_before + stored - drawn)  # eq. 23 and 24
     return drawn, level
@@ -42,7 +42,7 @@ def highest_levels_kg(problem: Problem) -> list[float]:
     for day in problem.days:
         lowest_kg = max(plant.storage.capacity_kg, level_kg - problem.open_maximum_kg(day))
         for slot in day.slots:
-            outflow_kg_h = min(plant.storage.max_outflow_kg_h, plant.delivery_range_kg_h(slot.start)[1])
+            outflow_kg_h = min(plant.storage.most_drawn_kg_h, plant.delivery_range_kg_h(slot.start)[1])
             level_kg = max(lowest_kg, level_kg - outflow_kg_h * slot.hours)
             levels_kg.append(level_kg)
     return levels_kg

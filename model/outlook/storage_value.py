@@ -83,7 +83,7 @@ def _gains_eur(plant: Plant, day: HourlyCosts) -> Floats:
     gains -= plant.compressor.mwh_per_kg * _cheap_power_eur_mwh(day) * stored_kg.clip(min=0)
     is_possible = (delivered_kg > -1e-6) & (delivered_kg < customer.most_daily_kg + 1e-6)
     return np.where(
-        is_possible & (-stored_kg <= customer.hours_a_day * plant.storage.max_outflow_kg_h + 1e-6), gains, -np.inf
+        is_possible & (-stored_kg <= customer.hours_a_day * plant.storage.most_drawn_kg_h + 1e-6), gains, -np.inf
     )
 
 

@@ -148,7 +148,7 @@ class Plant(Section):
     @property
     def most_delivered_kg_h(self) -> float:
         """What the electrolyzer and the tank can give together."""
-        return self.electrolyzer.full_load_kg_h + self.storage.max_outflow_kg_h
+        return self.electrolyzer.full_load_kg_h + self.storage.most_drawn_kg_h
 
     @property
     def max_consumption_mw(self) -> float:

@@ -12,6 +12,11 @@ class Storage(Section):
     capacity_kg: Number = Field(22_000, ge=0, le=1e9, description="What the tank holds.")
     max_outflow_kg_h: Number = Field(912.13, ge=0, le=1e9, description="How fast the tank can be emptied.")
 
+    @property
+    def most_drawn_kg_h(self) -> float:
+        """Nothing passes through a tank that is not there."""
+        return self.max_outflow_kg_h if self.capacity_kg else 0.0
+
 
 class Compressor(Section):
     inlet_temperature_c: Number = Field(40, ge=-50, le=200, description="Of the hydrogen coming in.")

@@ -55,7 +55,7 @@ def _limits(problem: Problem, day: Day, points: list[OperatingPoint], level_kg: 
     is_filling = stored > 1e-6
     least = np.where(is_filling, drawn, np.clip(owed - direct, 0, drawn))
     most = np.where(
-        is_filling, drawn, np.maximum(np.minimum(hours * plant.storage.max_outflow_kg_h, taken - direct), drawn)
+        is_filling, drawn, np.maximum(np.minimum(hours * plant.storage.most_drawn_kg_h, taken - direct), drawn)
     )
 
     so_far = drawn.cumsum()

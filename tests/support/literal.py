@@ -97,7 +97,7 @@ def solve_literally(
         z_su = lp.variable(-unit.cold_start_cost_eur, int(unit.has_off), binary=True)  # ...to here
         z_on, z_off, z_sb = (lp.variable(0, int(has), binary=True) for has in (True, unit.has_off, unit.has_standby))
         p_e, p_c, h, h_d, s_in = (lp.variable() for _ in range(5))
-        s_out = lp.variable(upper=tank.max_outflow_kg_h * hours)  # eq. 21
+        s_out = lp.variable(upper=tank.max_outflow_kg_h * hours if tank.capacity_kg else 0)  # eq. 21
         s = lp.variable(upper=tank.capacity_kg)  # eq. 25
         curtailed = lp.variable(upper=can_give if plant.wind.curtailment else 0)
         p_hat = [lp.variable(-unit.running_cost_eur_mwh * hours) for _ in segments]
