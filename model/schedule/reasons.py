@@ -40,7 +40,11 @@ def with_curtailment(reason: str, plant: Plant, slot: Slot, flows: Flows) -> str
     """The electrolyzer's reason, followed by the generators' if they are held back."""
     if flows.curtailed_mw < VISIBLE_MW:
         return reason
-    if flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
+    sold_mw = slot.committed_export_mw
+    is_long = sold_mw is not None and flows.net_export_mw > sold_mw - VISIBLE_MW
+    spread_eur_mwh = plant.grid.imbalance_spread_eur_mwh if is_long else 0.0
+    would_pay = slot.price_eur_mwh > plant.grid.export_tariff_eur_mwh + spread_eur_mwh
+    if would_pay or flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
         cause = "at the export limit"
     elif slot.price_eur_mwh < 0:
         cause = "at a negative price"

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from model.days import MINUTE
 from model.physics.flows import Flows, operate
 from model.physics.operating_point import OperatingPoint
 from model.physics.tolerances import TOLERANCE_MW
@@ -14,6 +15,8 @@ from scheduler.control.generation import Generation
 
 HEADROOM_SHARE = 0.05
 """Of the generators' capacity."""
+LEAD_LASTS = 4 * MINUTE
+LEAD_EVERY = 15 * MINUTE
 
 
 def generation_limits(moment: Moment, point: OperatingPoint, *, wants_more_power: bool) -> Generation:
@@ -39,25 +42,25 @@ def _within_the_export_limit_mw(moment: Moment, point: OperatingPoint, asked: Fl
     export_mw = plant.grid.most_export_mw
     if plant.grid.connection == "ppa" or plant.grid.export_limit_mw is None:
         return export_mw
-    stack = moment.stack
-    will_not_come = stack.following.has_stalled(moment.now) or stack.sensors.state in (State.OFF, State.STARTING)
-    lead_mw = export_mw
-    if point.state is State.ON and not will_not_come and plant.supply_mw(0.0) < unit.min_load_mw:
-        lead_mw = max(export_mw, unit.min_load_mw + LOAD_ERROR_SHARE * unit.capacity_mw)
-    return min(asked.consumption_mw + export_mw, _certain_consumption_mw(moment, point, asked) + lead_mw)
-
-
-def _certain_consumption_mw(moment: Moment, point: OperatingPoint, asked: Flows) -> float:
-    """What is asked for or what is really there, whichever is less."""
-    unit = moment.plant.electrolyzer
     sensors = moment.stack.sensors
-    real = operate(moment.plant, moment.slot, sensors.carrying_out(unit, point))
+    real = operate(plant, moment.slot, sensors.carrying_out(unit, point))
     behind_mw = asked.electrolyzer_mw - real.electrolyzer_mw
     if behind_mw < TOLERANCE_MW:
-        return asked.consumption_mw
+        return asked.consumption_mw + export_mw
+    lead_mw = export_mw
+    if point.state is State.ON and plant.supply_mw(0.0) < unit.min_load_mw and _may_come_up(moment):
+        lead_mw = max(export_mw, unit.min_load_mw + 2 * LOAD_ERROR_SHARE * unit.capacity_mw)
     # A load that is behind and still falling will have fallen as far again by the next reading.
     margin_mw = min(LOAD_ERROR_SHARE * unit.capacity_mw + sensors.load_fall_mw, behind_mw)
-    return max(real.consumption_mw - margin_mw, 0.0)
+    return min(asked.consumption_mw + export_mw, real.consumption_mw + max(lead_mw - margin_mw, 0.0))
+
+
+def _may_come_up(moment: Moment) -> bool:
+    """A load that stays behind gets the farm's lead only now and then, since that is exported meanwhile."""
+    stack = moment.stack
+    if stack.sensors.state in (State.OFF, State.STARTING):
+        return False
+    return (moment.now - (stack.following.astray_since or moment.now)) % LEAD_EVERY < LEAD_LASTS
 
 
 def _within_the_import_limit_mw(moment: Moment, asked: Flows) -> float:
