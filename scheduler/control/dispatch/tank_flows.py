@@ -25,26 +25,30 @@ def with_tank_flows(moment: Moment, envelope: Envelope, point: OperatingPoint) -
 def wanted_flows_kg_h(moment: Moment, envelope: Envelope, point: OperatingPoint) -> tuple[float, float]:
     """Into the tank and out of it.
 
-    They follow what is really made. While the load is on its way, nobody knows how much that will be, so a steady
-    flow is drawn from the tank, and all that is made goes into it.
+    They follow what is really made. While the load is on its way, nobody knows how much that will be, so a customer
+    who could get too little or too much is served from the tank, and all that is made goes into it.
     """
     asked_kg_h = point.made_kg_h(moment.plant)
     real_kg_h = _really_made_kg_h(moment, point)
     expected_kg_h = real_kg_h if moment.stack.following.has_stalled(moment.now) else asked_kg_h
     least_kg_h = min(asked_kg_h, real_kg_h)
-    most_out_kg_h = -envelope.ranges[Quantity.STORED_KG_H].low
+    most_kg_h = max(expected_kg_h, real_kg_h)
+    tank_kg_h = envelope.ranges[Quantity.STORED_KG_H]
 
-    stored_kg_h = _stored_kg_h(moment, envelope, expected_kg_h)
+    stored_kg_h = _stored_kg_h(moment, envelope, expected_kg_h, is_stalled=expected_kg_h < asked_kg_h)
     delivered_kg_h = expected_kg_h - stored_kg_h
-    if max(least_kg_h - stored_kg_h, 0.0) < min(moment.steady_flow_kg_h, delivered_kg_h) - TOLERANCE_KG:
-        if delivered_kg_h <= most_out_kg_h:
-            return expected_kg_h, delivered_kg_h
-        stored_kg_h = _stored_kg_h(moment, envelope, least_kg_h)
+    may_be_cut = max(least_kg_h - stored_kg_h, 0.0) < min(moment.steady_flow_kg_h, delivered_kg_h) - TOLERANCE_KG
+    may_be_too_much = most_kg_h - stored_kg_h > envelope.ranges[Quantity.DELIVERED_KG_H].high + TOLERANCE_KG
+    has_room = most_kg_h - delivered_kg_h < tank_kg_h.high + TOLERANCE_KG
+    if (may_be_cut or (may_be_too_much and has_room)) and delivered_kg_h <= -tank_kg_h.low:
+        return most_kg_h if has_room else expected_kg_h, delivered_kg_h
+    if may_be_cut:
+        stored_kg_h = _stored_kg_h(moment, envelope, least_kg_h, is_stalled=True)
 
     in_kg_h, out_kg_h = max(stored_kg_h, 0.0), max(-stored_kg_h, 0.0)
     # A plan fills and draws at once where it is paid for the compressor's power.
     planned_kg_h = min(moment.planned.storage_in_kg_h, moment.planned.storage_out_kg_h)
-    through_kg_h = max(min(planned_kg_h, least_kg_h - in_kg_h, moment.plant.storage.max_outflow_kg_h - out_kg_h), 0.0)
+    through_kg_h = max(min(planned_kg_h, least_kg_h - in_kg_h, moment.plant.storage.most_drawn_kg_h - out_kg_h), 0.0)
     return in_kg_h + through_kg_h, out_kg_h + through_kg_h
 
 
@@ -55,13 +59,15 @@ def expected_point(moment: Moment, asked: OperatingPoint) -> OperatingPoint:
     return asked
 
 
-def _stored_kg_h(moment: Moment, envelope: Envelope, made_kg_h: float) -> float:
+def _stored_kg_h(moment: Moment, envelope: Envelope, made_kg_h: float, *, is_stalled: bool) -> float:
     """Whatever is made beyond the plan, or short of it, is the tank's or the customer's by the plan's value."""
     step = moment.step
     stored_kg_h = moment.planned.stored_kg_h
     is_short = moment.planned_shortfall_kg > TOLERANCE_KG
     if step is not None and goes_to_the_tank(moment.plant, moment.value_eur_kg) and not is_short:
         stored_kg_h = made_kg_h - step.delivered_kg / step.hours
+    if is_stalled:
+        stored_kg_h = max(stored_kg_h, 0.0)  # The plan's refill may never come, so only what is owed is drawn.
     return envelope.stored_kg_h(made_kg_h).clamp(stored_kg_h)
 
 

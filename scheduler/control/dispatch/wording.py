@@ -35,7 +35,10 @@ def reason_for(plant: Plant, cause: Cause | None, step: Step | None, slot: Slot,
 
 def _of_the_electrolyzer(plant: Plant, cause: Cause | None, step: Step | None, slot: Slot) -> str:
     if cause is None:
-        return reasons.own_reason(step.reason) if step else ""
+        planned = reasons.own_reason(step.reason) if step else ""
+        # An instruction that still stood would be the cause.
+        is_over = planned in (reasons.HELD, reasons.OUTAGE, reasons.DERATED) and slot.available_mw is None
+        return "as planned around an instruction, until the next step" if is_over else planned
     if cause is Cause.SUPPLY:
         is_too_little = plant.supply_mw(slot.generation_mw) < plant.electrolyzer.min_load_mw
         return reasons.too_little(plant) if is_too_little else reasons.limited_by(plant)

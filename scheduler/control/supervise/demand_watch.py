@@ -26,7 +26,7 @@ def demand_at_risk(plant: Plant, plan: Plan, estimate: Estimate) -> Condition | 
 
 def _best_rate_kg_h(plant: Plant, customer: Customer) -> float:
     """What the customer would take if all that the tank can give were offered."""
-    most_kg_h = min(plant.storage.max_outflow_kg_h, plant.max_delivery_kg_h)
+    most_kg_h = min(plant.storage.most_drawn_kg_h, plant.max_delivery_kg_h)
     if customer.offered_kg_h < 1e-6:
         return most_kg_h
     return customer.taken_kg_h * max(most_kg_h / customer.offered_kg_h, 1.0)

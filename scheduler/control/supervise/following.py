@@ -14,6 +14,7 @@ from scheduler.control.estimate.stack_sensors import StackSensors
 ASTRAY_SHARE = 0.075
 PROGRESS_SHARE = 0.05
 
+STALLED_AFTER = 2 * MINUTE
 PATIENCE = 5 * MINUTE
 STATE_PATIENCE = 15 * MINUTE
 """For a plant that reports only its state, in which no ramp can be seen."""
@@ -42,7 +43,7 @@ class Following:
 
     def has_stalled(self, now: datetime) -> bool:
         """Too early for an alarm, but no longer to be relied on."""
-        return self.astray_since is not None and now - self.astray_since >= MINUTE
+        return self.astray_since is not None and now - self.astray_since >= STALLED_AFTER
 
     def condition(self, asked: OperatingPoint, sensors: StackSensors, now: datetime) -> Condition | None:
         if self.astray_since is None:

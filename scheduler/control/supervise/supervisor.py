@@ -130,9 +130,9 @@ class Supervisor:
     def _open_when_off(self, config: Config, start: StartConditions, now: datetime) -> tuple[Cause, set[State]]:
         unit = config.plant.electrolyzer
         obstacles = {
+            Cause.MINIMUM_OFF_TIME: not self._has_lasted(unit.min_off_minutes * MINUTE, now),
             Cause.NO_START_PLANNED: not start.is_planned,
             Cause.TANK_FULL: not start.has_room,
-            Cause.MINIMUM_OFF_TIME: not self._has_lasted(unit.min_off_minutes * MINUTE, now),
             Cause.LULL: not start.has_power,
         }
         if unit.has_off and any(obstacles.values()):

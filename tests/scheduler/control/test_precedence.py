@@ -140,3 +140,37 @@ def test_a_gap_in_the_steady_flow_is_an_alarm_though_the_days_total_is_met(memor
         trial.restart()
         trial.run(10 * MINUTE)
         assert trial.kinds.count("demand_missed") == 1
+
+
+def test_the_customer_gets_no_more_than_its_limit_while_the_load_ramps_down(memory_path):
+    with round_trial(memory_path, *PIPE, *KEEPING, flaws=Imperfections(ramp_minutes=25)) as trial:
+        trial.run(25 * MINUTE)
+        trial.post("overrides", kind="hold", load_mw=10, end=iso(trial.now + HOUR))
+        trial.run(25 * MINUTE)
+        assert (trial.plant.load_mw, delivered_kg_h(trial)) == (10, [150] * 50)
+
+
+def test_a_stack_that_does_not_come_up_leaves_the_tank_to_what_is_owed(memory_path):
+    with round_trial(memory_path, FLOW, *tank(2000)) as trial:
+        trial.edit = reporting(state="standby", electrolyzer_mw=1, delivered_today_kg=None, storage_kg=None)
+        setpoints = trial.run(10 * MINUTE)
+        assert {(each.electrolyzer_mw, each.storage_out_kg_h) for each in setpoints[3:]} == {(50, 150)}
+
+
+def test_under_no_export_a_load_that_is_behind_keeps_its_power_and_gets_a_lead_now_and_then(memory_path):
+    with round_trial(memory_path, "grid.export_limit_mw=0") as trial:
+        trial.edit = reporting(state="on", electrolyzer_mw=20)
+        limits_mw = [each.wind_limit_mw for each in trial.run(22 * MINUTE)]
+        assert limits_mw == [30.5] * 4 + [20] * 11 + [30.5] * 4 + [20] * 3
+        assert trial.setpoint.reason.endswith("curtailed at the export limit")
+
+
+@pytest.mark.parametrize(("penalty_eur_kg", "state"), [(50, "on"), (0, "standby")])
+def test_the_steady_flow_is_made_as_soon_as_a_hold_ends_if_that_is_worth_it(memory_path, penalty_eur_kg, state):
+    settings = ("hydrogen.min_delivery_kg_h=300", f"hydrogen.shortfall_penalty_eur_kg={penalty_eur_kg}")
+    with round_trial(memory_path, *settings, "electrolyzer.states=on-standby", price=100) as trial:
+        trial.run(10 * MINUTE)
+        trial.post("overrides", kind="hold", state="standby", end=iso(trial.now + 7 * MINUTE))
+        setpoints = trial.run(10 * MINUTE)
+        assert (setpoints[6].reason, setpoints[7].state) == ("held by the operator", state)
+        assert "held" not in setpoints[7].reason

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from model.days import HOUR
+from model.physics.flows import operate, power_worth_eur_h
+from model.physics.operating_point import OperatingPoint
 from model.physics.tolerances import TOLERANCE_KG
 from model.plant.state import State
 from model.schedule.problem import can_wait_kg
@@ -48,17 +50,30 @@ def _drawing_hours(moment: Moment) -> float:
 
 
 def _most_drawn_kg_h(moment: Moment) -> float:
-    return min(moment.plant.storage.max_outflow_kg_h, moment.estimate.tank.level_kg / _drawing_hours(moment))
+    return min(moment.plant.storage.most_drawn_kg_h, moment.estimate.tank.level_kg / _drawing_hours(moment))
 
 
 def _must_make_the_steady_flow(moment: Moment) -> bool:
-    """The plan delivers it, and the tank cannot. That lasts to the step's end, so the stack does not chatter."""
+    """The tank cannot give it. Once begun, that lasts to the step's end, so that the stack does not chatter."""
     step = moment.step
-    flow_kg_h = moment.steady_flow_kg_h
-    if step is None or not flow_kg_h or step.delivered_kg < flow_kg_h * step.hours - TOLERANCE_KG:
+    if step is None or not moment.steady_flow_kg_h:
         return False
-    is_making_it = moment.last.cause is Cause.OWED and moment.last_at >= step.start
-    return is_making_it or (flow_kg_h - _most_drawn_kg_h(moment)) * _drawing_hours(moment) > TOLERANCE_KG
+    if moment.last.cause is Cause.OWED and moment.last_at >= step.start:
+        return True
+    missing_kg_h = moment.steady_flow_kg_h - _most_drawn_kg_h(moment)
+    return missing_kg_h * _drawing_hours(moment) > TOLERANCE_KG and _is_worth_making(moment)
+
+
+def _is_worth_making(moment: Moment) -> bool:
+    """As for a plan, the steady flow is worth its price and the penalty."""
+    plant = moment.plant
+    running = OperatingPoint(State.ON, plant.electrolyzer.curve.power_for(moment.steady_flow_kg_h))
+    idle_eur_h, running_eur_h = (
+        power_worth_eur_h(plant, moment.slot, operate(plant, moment.slot, point))
+        for point in (OperatingPoint.idle(plant, State.STANDBY), running)
+    )
+    worth_eur_kg = plant.hydrogen.price_eur_kg + plant.hydrogen.shortfall_penalty_eur_kg
+    return worth_eur_kg * moment.steady_flow_kg_h > idle_eur_h - running_eur_h
 
 
 def _due_in_this_step_kg(moment: Moment) -> float:
@@ -69,7 +84,7 @@ def _due_in_this_step_kg(moment: Moment) -> float:
         return 0.0
     open_kg = moment.open_demand_kg - moment.planned_shortfall_kg
     hours = moment.later_delivery_hours
-    rate_kg_h = min(plant.storage.max_outflow_kg_h, plant.max_delivery_kg_h)
+    rate_kg_h = min(plant.storage.most_drawn_kg_h, plant.max_delivery_kg_h)
     if _is_metered(moment) and moment.estimate.customer.has_taken_less(moment.now):
         careful_kg_h = plan.demand_kg / CAREFUL_PACE_HOURS * 24 / plant.hydrogen.hours_a_day
         return open_kg - can_wait_kg(min(rate_kg_h, careful_kg_h), hours)
