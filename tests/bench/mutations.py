@@ -1,4 +1,8 @@
-"""The small errors that can be made in the code, by cosmic-ray's operators, and a fair order in which to try them."""
+"""The small errors that can be made in the code, by cosmic-ray's operators, and a fair order in which to try them.
+
+Besides changes to types, two kinds are left out, since they cannot change what the code does: `==` for `is` (or `!=`
+for `is not`) against a member of an enum, which equals no other member, and the `slots=` of a dataclass.
+"""
 
 import ast
 import random
@@ -12,6 +16,8 @@ from cosmic_ray.plugins import get_operator, operator_names
 OPERATORS = {name: get_operator(name)() for name in operator_names() if not get_operator(name).arguments()}
 PUNCTUATION = {*",.:=()[]{}", "->"}
 BUILT_IN_TYPES = {"bool", "bytes", "dict", "float", "frozenset", "int", "list", "set", "str", "tuple"}
+ENUMS = {"AlarmKind", "Cause", "Mode", "Quantity", "State"}
+IDENTITY_TO_EQUALITY = {"core/ReplaceComparisonOperator_Is_Eq", "core/ReplaceComparisonOperator_IsNot_NotEq"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,8 @@ class Mutation:
 
 
 def mutations_of(path, source):
-    types = list(_spans_of_types(source))
+    never = list(_spans(source, _types_and_slots))
+    with_members = list(_spans(source, _comparisons_with_members))
     occurrences = Counter()
     for node in ast_nodes(get_ast(source)):
         if node.type in ("name", "string", "newline") or getattr(node, "value", None) in PUNCTUATION:
@@ -47,7 +54,8 @@ def mutations_of(path, source):
         is_signature = node.parent is not None and node.parent.type == "parameters"  # The bare * is no product.
         for name, operator in OPERATORS.items():
             for variant, (start, end) in enumerate(operator.mutation_positions(node)):
-                if not is_signature and not any(first <= start and end <= last for first, last in types):
+                left_out = never + with_members if name in IDENTITY_TO_EQUALITY else never
+                if not is_signature and not any(first <= start and end <= last for first, last in left_out):
                     yield Mutation(path, start, end, name, occurrences[name], variant)
                 occurrences[name] += 1
 
@@ -83,17 +91,32 @@ def statement_lines(source, line):
     return range(node.lineno, node.body[0].lineno if hasattr(node, "body") else node.end_lineno + 1)
 
 
-def _spans_of_types(source):
+def _spans(source, parts_of):
     lines = source.splitlines()
 
     def position(line, byte):
         return line, len(lines[line - 1].encode()[:byte].decode())
 
     for node in ast.walk(ast.parse(source)):
-        is_union = isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr) and _is_type(node.right)
-        for each in (getattr(node, "annotation", None), getattr(node, "returns", None), node if is_union else None):
+        for each in parts_of(node):
             if each is not None:
                 yield position(each.lineno, each.col_offset), position(each.end_lineno, each.end_col_offset)
+
+
+def _types_and_slots(node):
+    yield from (getattr(node, "annotation", None), getattr(node, "returns", None))
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr) and _is_type(node.right):
+        yield node
+    if isinstance(node, ast.Call) and ast.unparse(node.func) == "dataclass":
+        yield from (keyword for keyword in node.keywords if keyword.arg == "slots")
+
+
+def _comparisons_with_members(node):
+    """Only those with no other comparison inside them."""
+    if isinstance(node, ast.Compare) and sum(len(getattr(each, "ops", ())) for each in ast.walk(node)) == 1:
+        (right,) = node.comparators
+        if isinstance(right, ast.Attribute) and ast.unparse(right.value) in ENUMS:
+            yield node
 
 
 def _is_type(node):
