@@ -123,3 +123,9 @@ def test_under_hourly_matching_an_option_that_is_not_matched_is_offered_only_up_
 def test_where_no_option_is_matched_the_best_of_them_is_offered_at_any_price(points):
     sections = {"grid": {"import_limit_mw": 10}, "rfnbo": {"mode": "strict", "hourly_from": "2026-01-01"}}
     assert points(rising(-6, is_matched=False), sections) == [(-100, -6), (100, -6)]
+
+
+def test_later_rises_within_one_tick_become_one_too_and_a_fall_there_is_ignored(points):
+    expected = [(-100, 0), (9, 0), (10, 2), (19, 2), (20, 5), (29, 5), (30, 9), (100, 9)]
+    *options, last = rising(0, (9.5, 2), (19.5, 5), (29.2, 7), (29.5, 9), (29.8, 11))
+    assert points([*options, replace(last, export_mw=8)]) == expected
