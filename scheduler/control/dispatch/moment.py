@@ -116,8 +116,9 @@ class Moment:
     def lull(self) -> Lull:
         """With the present reading. One at our own limit is only the least that there is."""
         at_limit = {name: each for name, each in self.measured_generators.items() if each.is_at_limit}
-        says_nothing = bool(at_limit) and self.plant.grid.most_export_mw < self.config.steady_supply_mw
-        if says_nothing or not self.measured_generators:
+        if at_limit and self.plant.grid.most_export_mw < self.config.steady_supply_mw:
+            return self.earlier_lull  # Only asking for a load can show more, which is tried after each wait.
+        if not self.measured_generators:
             return self.earlier_lull.seen(self.config, None, self.now)
         unseen_mw = sum(max(Generation.of(self.slot).mw(name) - each.believed_mw, 0) for name, each in at_limit.items())
         certain_mw = min(self.plant.supply_mw(self.slot.generation_mw - unseen_mw), self.usable_mw)

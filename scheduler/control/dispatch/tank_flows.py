@@ -41,7 +41,7 @@ def wanted_flows_kg_h(moment: Moment, envelope: Envelope, point: OperatingPoint)
     may_be_too_much = most_kg_h - stored_kg_h > envelope.ranges[Quantity.DELIVERED_KG_H].high + TOLERANCE_KG
     has_room = most_kg_h - delivered_kg_h < tank_kg_h.high + TOLERANCE_KG
     if (may_be_cut or (may_be_too_much and has_room)) and delivered_kg_h <= -tank_kg_h.low:
-        return most_kg_h if has_room else expected_kg_h, delivered_kg_h
+        return most_kg_h, delivered_kg_h
     if may_be_cut:
         stored_kg_h = _stored_kg_h(moment, envelope, least_kg_h, is_stalled=True)
 
