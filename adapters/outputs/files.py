@@ -78,6 +78,9 @@ class PublishedFiles:
     def write_results(self, results: DayResults) -> None:
         write_atomically(self._results / f"{results.delivery_day}.json", to_json(results) + b"\n")
 
+    def has_results(self, day: date) -> bool:
+        return (self._results / f"{day}.json").exists()
+
     def read_results(self, except_days: Collection[date]) -> Iterator[DayResults]:
         known = {str(day) for day in except_days}
         paths = [path for path in self._results.glob(f"{_DAY_PATTERN}.json") if path.stem not in known]

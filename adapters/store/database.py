@@ -12,6 +12,8 @@ from adapters.store.rows import UnreadableRowError
 from model.errors import H2schedError, InputError
 
 FILE_NAME = "h2sched.db"
+BUSY_SECONDS = 10.0
+"""How long another writer is waited for."""
 MIGRATIONS = (
     """
     CREATE TABLE plans (
@@ -150,7 +152,9 @@ class Database:
     def _connect(self, mode: str) -> Iterator[sqlite3.Connection]:
         uri = f"{self.path.absolute().as_uri()}?mode={mode}"
         try:
-            with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None)) as connection:
+            with contextlib.closing(
+                sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS, isolation_level=None)
+            ) as connection:
                 # A commit ends by deleting the journal, and only EXTRA waits until that is on the disk.
                 connection.execute(f"PRAGMA synchronous = {'EXTRA' if self._is_durable else 'OFF'}")
                 yield connection

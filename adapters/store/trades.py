@@ -1,14 +1,18 @@
 """Bids with the problems that they came from, and accepted volumes. Each day's latest is in force."""
 
 import sqlite3
-from datetime import date
+from datetime import date, tzinfo
+from functools import partial
 
 from adapters.formats import to_json
 from adapters.store.database import Database
 from adapters.store.entries import Fingerprint, StoredBid, Trades
+from adapters.store.results import change_results
 from adapters.store.rows import from_row, pack
+from model.days import DAY
 from model.market.bid import Bid
 from model.market.position import Position
+from model.market.settlement import newly_settled
 from model.schedule.problem import Problem
 
 
@@ -33,11 +37,16 @@ class MarketRecords:
                 row,
             )
 
-    def add_position(self, position: Position) -> None:
+    def add_position(self, position: Position, zone: tzinfo) -> None:
+        """It goes into the results that there are of its day, however long ago. `zone` is that of the plant's days."""
+        day = position.delivery_day
         with self._database.transaction(write=True, needs_version=2) as db:
-            db.execute(
-                "INSERT INTO positions (day, body) VALUES (?, ?)", (str(position.delivery_day), to_json(position))
-            )
+            db.execute("INSERT INTO positions (day, body) VALUES (?, ?)", (str(day), to_json(position)))
+            change_results(db, day - DAY, day + DAY, partial(newly_settled, zone, sold_mw=position.series))
+
+    def has_bid(self, bid_id: str) -> bool:
+        with self._database.transaction(needs_version=2) as db:
+            return db.execute("SELECT 1 FROM bids WHERE bid_id = ?", (bid_id,)).fetchone() is not None
 
     def bid_by_id(self, bid_id: str) -> tuple[Bid, Problem | None] | None:
         with self._database.transaction(needs_version=2) as db:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date, tzinfo
 from typing import Any
 
+from model.days import day_of
 from model.operation.result import Result
 from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh
 from model.plant.grid import Grid
@@ -22,6 +24,19 @@ def cost_of_departures_eur(grid: Grid, steps: Sequence[Step], imbalance_prices: 
         imbalance_cost_eur(mwh, price_eur_mwh=step.price_eur_mwh, imbalance_price_eur_mwh=price)
         for step, mwh, price in zip(steps, departures_mwh, prices, strict=True)
     )
+
+
+def newly_settled(
+    zone: tzinfo,
+    results: Sequence[Result],
+    *,
+    prices: Series | None = None,
+    imbalance_prices: Series | None = None,
+    sold_mw: Series | None = None,
+) -> list[tuple[date, Result]]:
+    """Those that change, each with its day."""
+    now_known = settled(results, prices=prices, imbalance_prices=imbalance_prices, sold_mw=sold_mw)
+    return [(day_of(new.start, zone), new) for old, new in zip(results, now_known, strict=True) if new is not old]
 
 
 def settled(

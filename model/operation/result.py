@@ -54,6 +54,13 @@ class Result:
     """The rules of the time, if a ledger is kept, so that later ones do not change it."""
     basis: dict[str, Basis] = field(default_factory=dict)
 
+    def keeping_what_is_settled(self, stored: "Result | None") -> "Result":
+        """For a step that is recorded anew, after its prices have come."""
+        if stored is None:
+            return self
+        price_eur_mwh = stored.price_eur_mwh if self.price_eur_mwh is None else self.price_eur_mwh
+        return replace(self, price_eur_mwh=price_eur_mwh, imbalance_price_eur_mwh=stored.imbalance_price_eur_mwh)
+
     @property
     def net_export_mw(self) -> float:
         return self.export_mw - self.import_mw

@@ -72,7 +72,7 @@ def give_position(config: Config, day: date, path: Path | None, nothing_sold: bo
         position = Position.of(config.plant, day, volumes_mw, now=wall_clock(), by=user_name())
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
-    Store(config.service.state_dir).market.add_position(position)
+    Store(config.service.state_dir).market.add_position(position, config.plant.site.zone)
     hours = position.step_minutes / 60
     sold_mwh = sum(max(mw, 0.0) for mw in position.export_mw) * hours
     bought_mwh = sum(max(0.0, -mw) for mw in position.export_mw) * hours

@@ -23,15 +23,18 @@ log = logging.getLogger(__name__)
 
 
 def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) -> dict[date, str]:
-    """Make the store ready, and fill the cache from it. Returns the id of the plan in each day's file."""
+    """Make the store ready, and fill the cache from it. Returns the id of the plan in each day's file.
+
+    Only what the store lacks is written, so that one which is whole opens on a disk that is full or read-only.
+    """
     held = cache.snapshot
     store.database.prepare()
     published, restored = _restore_plans(store, files, held.plans)
     _restore_overrides(context.config.plant, store, [*files.read_overrides(), *held.overrides])
     _restore_alarms(store, files.read_alarms())
-    _restore_trades(store, files, first=context.today - HISTORY)
+    _restore_trades(context.config.plant, store, files, first=context.today - HISTORY)
     for results in files.read_results(except_days=store.results.days()):
-        store.results.save((results.delivery_day, step) for step in results.steps)
+        store.results.save([(results.delivery_day, step) for step in results.steps])
     store.current(context.today)  # Damage within a row shows only when it is read.
     for kind in INPUT_KINDS:
         stored = store.inputs.of(kind)
@@ -89,14 +92,15 @@ def _restore_alarms(store: Store, alarms: Iterable[Alarm]) -> None:
             store.alarms.save(alarm)
 
 
-def _restore_trades(store: Store, files: PublishedFiles, first: date) -> None:
+def _restore_trades(plant: Plant, store: Store, files: PublishedFiles, first: date) -> None:
     for bid in files.read_bids(first):
-        store.market.add_bid(bid, fingerprint=None, problem=None)
+        if not store.market.has_bid(bid.bid_id):
+            store.market.add_bid(bid, fingerprint=None, problem=None)
     stored = store.market.positions(date.min)
     for position in files.read_positions():
         known = stored.get(position.delivery_day)
         if known is None or known.given_at < position.given_at:
-            store.market.add_position(position)
+            store.market.add_position(position, plant.site.zone)
 
 
 def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:

@@ -1,8 +1,9 @@
 """The settle job: completing results with imbalance prices, corrections and accepted volumes, which come later."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from adapters.store.database import StoreError
 from adapters.store.entries import Ban
 from adapters.store.store import Store
 from adapters.tables.quantities import MOST_EUR_MWH
-from model.days import DAY, MINUTE, iso
-from model.market.position import Position
-from model.market.settlement import settled
+from model.days import DAY, MINUTE, day_of, iso
+from model.market.settlement import newly_settled
+from model.operation.result import Result
 from model.series import Series
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
@@ -46,50 +47,52 @@ class Settler:
             self._context.resolve(source_subject("imbalance", name))
         self._sources = sources
         self._timer = RetryTimer(5 * MINUTE)
-        self._positions: Mapping[date, Position] = {}
         self._settled_on: date | None = None
         for name in self.names:
             self._context.counters.add_source("imbalance", name)
 
     def run(self) -> None:
         now = self._context.now()
-        held = self._cache.snapshot
         is_due = self._timer.is_due(now, self._context.config.sources.refresh_minutes * MINUTE)
-        if not held.plans or not (is_due or held.market.positions != self._positions):
+        if not (is_due and self._cache.snapshot.plans):
             return
-        with contextlib.suppress(StoreError):  # The sync job reports it.
-            self._persistence.use(lambda store: self._settle(store, now, is_due))
-            self._positions = held.market.positions
+        has_failed = True
+        try:
+            with contextlib.suppress(StoreError):  # The sync job reports it.
+                has_failed = not self._persistence.use(lambda store: self._settle(store, now))
+        finally:
+            self._timer.note(now, has_failed)
 
-    def _settle(self, store: Store, now: datetime, is_due: bool) -> None:
+    def _settle(self, store: Store, now: datetime) -> bool:
+        """Whether a source has answered, if there is any."""
         today = self._context.today
+        zone = self._context.config.plant.site.zone
         # The older days are looked at once a day.
         first = today - (2 * DAY if self._settled_on == today else LATE_WITHIN)
-        results = [
-            (day, result)
-            for day, of_day in store.results.between(first, today).items()
-            for result in of_day
-            if result.end <= now and (day >= today - CORRECTED_WITHIN or result.imbalance_cost_eur is None)
-        ]
-        imbalance_prices = None
-        if is_due:
-            imbalance_prices = self._ask(results[0][1].start if results else now - DAY, now)
-            if not self._timer.failures:
-                self._settled_on = today
-        positions = [position.series for position in store.market.positions(first - DAY).values()]
-        now_known = settled(
-            [result for _, result in results],
-            prices=self._cache.snapshot.inputs.prices.series,
-            imbalance_prices=imbalance_prices,
-            sold_mw=Series.overlay(positions) if positions else None,
-        )
-        changed = [(day, new) for (day, old), new in zip(results, now_known, strict=True) if new != old]
-        if changed:
-            store.results.save(changed)
-            self._persistence.recorder.note_changed(day for day, _ in changed)
 
-    def _ask(self, start: datetime, now: datetime) -> Series | None:
-        """The first source that answers counts."""
+        def is_open(result: Result) -> bool:
+            is_recent = day_of(result.start, zone) >= today - CORRECTED_WITHIN
+            return result.end <= now and (is_recent or result.imbalance_cost_eur is None)
+
+        stored = (result for results in store.results.between(first, today).values() for result in results)
+        earliest = next(filter(is_open, stored), None)
+        has_answer, imbalance_prices = self._ask(earliest.start if earliest else now - DAY, now)
+        if earliest is not None:
+            positions = [position.series for position in store.market.positions(first - DAY).values()]
+            settle = partial(
+                newly_settled,
+                zone,
+                prices=self._cache.snapshot.inputs.prices.series,
+                imbalance_prices=imbalance_prices,
+                sold_mw=Series.overlay(positions) if positions else None,
+            )
+            store.results.change(first, today, lambda results: settle(list(filter(is_open, results))))
+        if has_answer:
+            self._settled_on = today
+        return has_answer
+
+    def _ask(self, start: datetime, now: datetime) -> tuple[bool, Series | None]:
+        """Whether a source has answered, if there is any, and with what. The first that answers counts."""
         context = self._context
         for source in self._sources:
             subject = source_subject("imbalance", source.name)
@@ -112,7 +115,5 @@ class Settler:
             context.counters.fetches.labels("imbalance", source.name, "success" if prices else "unpublished").inc()
             context.counters.last_fetch.labels("imbalance", source.name).set(now.timestamp())
             context.resolve(subject, f"{source.name} answers again for imbalance prices")
-            self._timer.note(now)
-            return prices
-        self._timer.note(now, has_failed=bool(self._sources))
-        return None
+            return True, prices
+        return not self._sources, None

@@ -108,8 +108,9 @@ def _add_position_route(routes: Blueprint, service: Service) -> None:
         delivery_day = day_in_path(day)
         volumes_mw = volumes_from_json(request.get_data(), delivery_day)
         by = _author(request.args.get("by", ""))
-        position = Position.of(service.context.config.plant, delivery_day, volumes_mw, now=service.context.now(), by=by)
-        service.persistence.change(lambda store: store.market.add_position(position))
+        plant = service.context.config.plant
+        position = Position.of(plant, delivery_day, volumes_mw, now=service.context.now(), by=by)
+        service.persistence.change(lambda store: store.market.add_position(position, plant.site.zone))
         return jsonify(describe_position(service, delivery_day))
 
 
