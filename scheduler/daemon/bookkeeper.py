@@ -44,7 +44,7 @@ class Bookkeeper:
         recorded_hours = self.this_month.totals.hours if self.this_month else 0.0
         if self._context.config.plant.rfnbo.mode == "off":
             self.this_month = None
-        elif self._timer.is_due(now, min(recorded_hours, 1.0) * HOUR):
+        elif self._persistence.is_open and self._timer.is_due(now, min(recorded_hours, 1.0) * HOUR):
             self._timer.note(now)
             with contextlib.suppress(StoreError):  # The sync job reports it.
                 self.this_month = self.ledger(self._context.today)

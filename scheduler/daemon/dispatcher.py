@@ -15,6 +15,7 @@ from scheduler.control.memory import Memory
 from scheduler.control.setpoint import setpoint_of
 from scheduler.control.state import ControlState
 from scheduler.daemon.alarm_log import AlarmLog
+from scheduler.daemon.bookkeeper import Bookkeeper
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.recorder import Recorder
@@ -33,8 +34,7 @@ class Dispatcher:
         *,
         alarms: AlarmLog,
         recorder: Recorder,
-        memory: Memory | None,
-        recorded_balance_mwh: float,
+        bookkeeper: Bookkeeper,
     ) -> None:
         self._context = context
         self._cache = cache
@@ -45,8 +45,8 @@ class Dispatcher:
         """Each gives causes for alarms that the controller cannot see."""
         self._lock = threading.Lock()
         self._heartbeat = 0
-        self._recorded_balance_mwh = recorded_balance_mwh
-        self._advance(memory)
+        self._bookkeeper = bookkeeper
+        self._advance(None)
 
     def run(self) -> ControlState:
         with self._lock:
@@ -67,24 +67,36 @@ class Dispatcher:
             return self.control
 
     def _advance(self, last: Memory | None) -> None:
+        last = self._recorder.take_recalled() or last
         config = self._context.config
         held = self._cache.snapshot
+        ledger = self._bookkeeper.this_month
         inputs = ControlInputs(
             stored_plans=held.plans,
             overrides=held.overrides,
             readings=self._cache.readings,
             prices_eur_mwh=held.inputs.prices.series,
             forecasts_mw={name: held.inputs.of(name).series for name in config.plant.generators},
-            recorded_balance_mwh=self._recorded_balance_mwh,
+            recorded_balance_mwh=ledger.balance_mwh if ledger else 0.0,
             is_locked_out=self._alarms.is_locked_out,
         )
         control = advance(config, last, inputs, self._context.now())
         self._heartbeat += 1
         self.control = control
         self.setpoint = setpoint_of(config, control, heartbeat=self._heartbeat, demo=self._context.demo)
-        conditions = [*control.conditions, *(condition for watcher in self.watchers for condition in watcher())]
+        conditions = [*control.conditions, *(each for watcher in self.watchers for each in self._watch(watcher))]
         self._alarms.update(control.events, conditions, is_running=control.supervisor.is_warm)
         self._recorder.note(control)
+
+    def _watch(self, watcher: Callable[[], Iterable[Condition]]) -> list[Condition]:
+        subject = f"job watching {watcher.__qualname__}"
+        try:
+            conditions = list(watcher())
+        except Exception as error:  # A watcher's defect must not cost the plant its setpoint, or a trip its alarm.
+            self._context.report(subject, f"some alarms cannot be raised: {error!r}", logging.ERROR)
+            return []
+        self._context.resolve(subject)
+        return conditions
 
     def _publish(self, output: Output, bulletin: Bulletin) -> None:
         try:

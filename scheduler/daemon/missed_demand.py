@@ -20,8 +20,9 @@ class MissedDemand:
 
     def run(self) -> None:
         """Once a day, as soon as the results of the day before are whole."""
-        today = day_of(self._persistence.recorder.recorded_until, self._context.config.plant.site.zone)
-        if today == self._judged_on:
+        recorded_until = self._persistence.recorder.recorded_until
+        today = recorded_until and day_of(recorded_until, self._context.config.plant.site.zone)
+        if today is None or today == self._judged_on:
             return
         with contextlib.suppress(StoreError):  # The sync job reports it.
             self._persistence.use(lambda store: self._judge_the_day_before(store, today))

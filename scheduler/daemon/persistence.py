@@ -40,7 +40,7 @@ class Persistence:
         self.recorder = Recorder(context)
         self._publisher = Publisher(self.store, self.files)
         self._lock = threading.RLock()
-        self._is_open = False
+        self.is_open = False
         self._damage: str | None = None
         self._counted: Counter[str] = Counter()
 
@@ -82,13 +82,14 @@ class Persistence:
         return self.use(lambda store: self.recorder.between(store, first, last))
 
     def _read(self) -> None:
-        if not self._is_open:
+        if not self.is_open:
             self._open()
         today = self._context.today
         before = self._cache.snapshot
         current = self.store.current(today, before.plans, before.market)
         self._cache.take_in(today, current)
         self.alarms.take_in(current.alarms)
+        self.recorder.recall(self.store)  # Last, since the memory counts on the plans and the alarms.
         for outcome, count in (Counter(current.counts) - self._counted).items():
             self._context.counters.measurements.labels("command", outcome).inc(count)
         self._counted = Counter(current.counts)
@@ -114,7 +115,7 @@ class Persistence:
             set_aside(self.store, self._damage, self._context.now())
             self._damage = None
             self._load()
-        self._is_open = True
+        self.is_open = True
 
     def _load(self) -> None:
         self._publisher.start_from(load(self._context, self.store, self.files, self._cache))
@@ -131,9 +132,9 @@ class Persistence:
 
     def _note_failure(self, error: Exception) -> None:
         self._context.counters.store_errors.inc()
-        if isinstance(error, DamagedStoreError) and self._is_open:
+        if isinstance(error, DamagedStoreError) and self.is_open:
             self._damage = str(error)
-            self._is_open = False
+            self.is_open = False
 
 
 def _log_overrides(before: tuple[Override, ...], after: tuple[Override, ...], plant: Plant) -> None:

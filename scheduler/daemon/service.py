@@ -30,6 +30,8 @@ from scheduler.daemon.settler import Settler
 log = logging.getLogger(__name__)
 
 SLACK_SECONDS = 60
+SIDE_JOBS = ("settle",)
+"""The plant loses nothing while these stand still, so they never make the watchdog restart the daemon."""
 
 
 class Service:
@@ -39,18 +41,10 @@ class Service:
         self.persistence = persistence
         self.alarms = persistence.alarms
         self.fetcher = Fetcher(context, cache, sources, save=persistence.sync)
-        recorder = persistence.recorder
-        memory = recorder.recall(persistence.store)
         self.bookkeeper = Bookkeeper(context, persistence)
         self.bookkeeper.run()
-        ledger = self.bookkeeper.this_month
         self.dispatcher = Dispatcher(
-            context,
-            cache,
-            alarms=self.alarms,
-            recorder=recorder,
-            memory=memory,
-            recorded_balance_mwh=ledger.balance_mwh if ledger else 0.0,
+            context, cache, alarms=self.alarms, recorder=persistence.recorder, bookkeeper=self.bookkeeper
         )
         self.dispatcher.watchers.append(self.bookkeeper.conditions)
         self.inbox = MeasurementInbox(context, cache, tank_kg=lambda: self.dispatcher.control.estimate.tank.ceiling_kg)
@@ -68,7 +62,7 @@ class Service:
             "setpoint": self.dispatcher.run,
             "settle": self._settle,
         }
-        self._finished = dict.fromkeys(self.jobs, time.monotonic())
+        self._finished = {name: time.monotonic() for name in self.jobs if name not in SIDE_JOBS}
         self.dispatcher.outputs = self._open_outputs()
 
     @classmethod
@@ -100,7 +94,8 @@ class Service:
                 log.exception("the %s job failed", name)
             self.context.report(f"job {name}", f"the {name} job is failing; see the log", logging.DEBUG)
         else:
-            self._finished[name] = time.monotonic()
+            if name in self._finished:
+                self._finished[name] = time.monotonic()
             self.context.resolve(f"job {name}", f"the {name} job works again")
 
     def run_all_jobs(self) -> None:
@@ -119,7 +114,6 @@ class Service:
             # A source may need two requests.
             "fetch": 2 * len(self.fetcher.names) * config.sources.timeout_seconds + SLACK_SECONDS,
             "sync": SLACK_SECONDS,
-            "settle": 2 * len(self.settler.names) * config.sources.timeout_seconds + SLACK_SECONDS,
             "plan": PLANS_PER_RUN * deadline_seconds(config.planning.time_limit_seconds) + SLACK_SECONDS,
             "setpoint": config.setpoint.validity_seconds / 4,
         }
@@ -162,8 +156,8 @@ class Service:
 
     def _settle(self) -> None:
         self._missed_demand.run()
-        self.settler.run()
         self.bookkeeper.run()
+        self.settler.run()
 
     def _sync(self) -> None:
         self.persistence.sync()
