@@ -54,6 +54,8 @@ class Trades:
 
     bids: Mapping[date, StoredBid] = field(default_factory=dict)
     positions: Mapping[date, Position] = field(default_factory=dict)
+    days_with_positions: frozenset[date] = frozenset()
+    """However long ago."""
 
     def bid_for(self, day: date) -> Bid | None:
         return self.bids[day].bid if day in self.bids else None

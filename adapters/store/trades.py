@@ -72,7 +72,8 @@ def trades_between(db: sqlite3.Connection, first: date, last: date, *, known: Tr
         date.fromisoformat(day): by_key.get((sequence, bid_id)) or _stored_bid(db, sequence)
         for day, sequence, bid_id in db.execute(query, (str(first), str(last))).fetchall()
     }
-    return Trades(bids, _positions(db, first, last))
+    days = frozenset(date.fromisoformat(day) for (day,) in db.execute("SELECT DISTINCT day FROM positions"))
+    return Trades(bids, _positions(db, first, last), days)
 
 
 def _positions(db: sqlite3.Connection, first: date, last: date) -> dict[date, Position]:

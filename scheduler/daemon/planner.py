@@ -20,7 +20,7 @@ from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
-from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bid, next_bid
+from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bids, next_bid
 from scheduler.planning.revision import problem_for, revised_plan
 from scheduler.planning.situation import Situation
 
@@ -61,8 +61,13 @@ class Planner:
         self.has_tried = has_fetched
 
     def conditions(self) -> list[Condition]:
-        missing = missing_bid(self.situation(self._dispatcher.control)) if self.has_tried else None
-        return [] if missing is None else [missing]
+        if not self._context.config.bidding.enabled:
+            return []
+        alarms = self._persistence.alarms.active
+        conditions = missing_bids(self.situation(self._dispatcher.control), alarms)
+        # Until it has had its turn, it only keeps up those that were raised before the start.
+        raised = {(alarm.kind, alarm.subject) for alarm in alarms}
+        return [each for each in conditions if self.has_tried or (each.kind, each.subject) in raised]
 
     def _work(self, has_fetched: bool) -> None:
         context = self._context

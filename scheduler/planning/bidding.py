@@ -1,5 +1,6 @@
 """When tomorrow's bid is made or remade, and on what. It is a plan on estimated prices, turned into curves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
@@ -10,7 +11,7 @@ from model.days import DAY, HOUR, MARKET_TIME, MINUTE, QUARTER_HOUR, QUARTER_HOU
 from model.errors import InputError
 from model.market.bid import Bid, Expectation, gate_of
 from model.market.curves import make_curves
-from model.operation.alarm import AlarmKind, Condition
+from model.operation.alarm import Alarm, AlarmKind, Condition
 from model.plant.state import PlantState, State
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
@@ -54,12 +55,23 @@ def next_bid(situation: Situation) -> BidRequest | None:
     return BidRequest(day, start, initial=initial, trigger=trigger, previous=stored.bid) if trigger else None
 
 
-def missing_bid(situation: Situation) -> Condition | None:
-    day = _day_to_bid_for(situation)
-    if day is None or situation.has_position(day) or situation.now < due_at(situation.config, day) + OVERDUE:
-        return None
-    text = f"there is no bid for {day}, whose gate is at 12:00 CET; if it is sold another way, give its position"
-    return Condition(AlarmKind.NO_BID, text, subject=str(day))
+def missing_bids(situation: Situation, alarms: Iterable[Alarm]) -> list[Condition]:
+    """A day that had no bid keeps its alarm until its position is given, or it is acknowledged and over."""
+    tomorrow = _day_to_bid_for(situation)
+    if tomorrow is None:
+        return []
+    today = tomorrow - DAY
+    days = {tomorrow} if situation.now >= due_at(situation.config, tomorrow) + OVERDUE else set()
+    if any(stored.plan.delivery_day < situation.today for stored in situation.plans):
+        days.add(today)  # It was running before, and so should have had one.
+    unacknowledged = (alarm for alarm in alarms if alarm.kind is AlarmKind.NO_BID and alarm.acknowledged_at is None)
+    days.update(date.fromisoformat(alarm.subject) for alarm in unacknowledged)
+    text = "there is no bid for {} (gate: 12:00 CET the day before); give its position, even if nothing is sold"
+    return [
+        Condition(AlarmKind.NO_BID, text.format(day), subject=str(day))
+        for day in sorted(days)
+        if not (situation.has_position(day) or day in situation.market.days_with_positions)
+    ]
 
 
 def due_at(config: Config, day: date) -> datetime:

@@ -5,11 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from model.days import DAY, HOUR, MINUTE, iso
+from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, iso
 from model.series import Series
 from tests.support.plants import write_series
 from tests.support.processes import h2sched, setting
 from tests.support.rig import MORNING, Rig
+from tests.support.round_trial import round_trial
 
 
 @pytest.fixture
@@ -90,3 +91,21 @@ def test_late_and_corrected_imbalance_prices_reach_the_results(rig):
         parts_eur = totals["day_ahead_eur"] - cost_eur + totals["hydrogen_eur"] - totals["costs_eur"]
         assert totals["profit_eur"] == pytest.approx(parts_eur, abs=1)
     assert json.loads((rig.folder / f"results/{first_day}.json").read_text()) == yesterday()
+
+
+@pytest.mark.parametrize("hours_down", [5, 20])
+def test_a_day_without_a_bid_keeps_its_alarm_until_its_position_is_given(memory_path, hours_down):
+    def is_alarmed():
+        return any(alarm["active"] for alarm in trial.alarms if alarm["subject"] == "2026-02-04")
+
+    with round_trial(memory_path, "bidding.enabled=true", at="08:00", tick=QUARTER_HOUR) as trial:
+        trial.run(HOUR)
+        trial.restart(after=hours_down * HOUR)
+        trial.run(HOUR)
+        assert is_alarmed()
+        trial.restart(after=4 * DAY)
+        trial.run(HOUR)
+        assert is_alarmed()
+        trial.post("positions/2026-02-04", nothing_sold=True)
+        trial.run(2 * QUARTER_HOUR)
+        assert not is_alarmed()
