@@ -63,4 +63,4 @@ def results_to_csv(steps: Sequence[Result]) -> str:
 def ledger_to_csv(ledgers: Iterable[Ledger]) -> str:
     first = ["start", "matching", "price_eur_mwh", "cheap"]
     rows = (to_plain(hour) for ledger in ledgers for hour in ledger.hours)
-    return to_csv(rows, [*first, *(column.name for column in fields(Amounts))])
+    return to_csv(rows, [*first, *(column.name for column in fields(Amounts)), "measured"])

@@ -56,7 +56,8 @@ def test_the_pandas_example_runs_on_samples_which_never_replace_real_files(tmp_p
 def test_an_example_passes_the_check_and_serves_its_customer_in_the_demo(memory_path, name):
     options = ["--config", DOCS / f"examples/{name}.toml"]
     options += setting(f"service.state_dir={memory_path}", "service.listen=127.0.0.1:0")
-    assert "warning" not in h2sched("check", "--offline", *options).stdout
+    this_years_share = ("--set", "rfnbo.grid_renewable_fraction=0.8")
+    assert "warning" not in h2sched("check", "--offline", *options, *this_years_share).stdout
     log = h2sched("demo", "--start", "2027-05-04", "--days", 1, "--speed", 1e9, *options).stderr
     totals = json.loads((memory_path / "results/2027-05-04.json").read_text())["totals"]
     assert totals["shortfall_kg"] == 0 < totals["hydrogen_kg"]

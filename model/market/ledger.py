@@ -5,61 +5,18 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 from statistics import fmean
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 
 from model.days import day_of, hour_of
-from model.operation.result import DayResults, Result
+from model.market.usage import Usage
+from model.operation.result import MEASURED_SHARE, DayResults
 from model.plant.plant import Plant
-from model.plant.rfnbo import Rfnbo
-from model.schedule.step import Step
 from model.series import Floats
 
 HYDROGEN_MJ_KG = 120.0
 MJ_MWH = 3600.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Usage:
-    """The energy of a step or of an hour, and the rules that held then."""
-
-    start: datetime
-    hours: float
-    price_eur_mwh: float | None
-    generated_mwh: float
-    """After curtailment."""
-    stack_mwh: float
-    auxiliary_mwh: float
-    """Compression and standby."""
-    hydrogen_kg: float
-    rules: Rfnbo
-
-    @classmethod
-    def of_step(cls, plant: Plant, step: Step) -> Self:
-        return cls(
-            start=step.start,
-            hours=step.hours,
-            price_eur_mwh=step.price_eur_mwh,
-            generated_mwh=(step.generation_mw - step.curtailed_mw) * step.hours,
-            stack_mwh=step.stack_mw * step.hours,
-            auxiliary_mwh=(step.electrolyzer_mw - step.stack_mw + step.compressor_mw) * step.hours,
-            hydrogen_kg=step.hydrogen_kg,
-            rules=plant.rfnbo,
-        )
-
-    @classmethod
-    def of_result(cls, plant: Plant, result: Result) -> Self:
-        return cls(
-            start=result.start,
-            hours=result.hours,
-            price_eur_mwh=result.price_eur_mwh,
-            generated_mwh=(result.wind_mw + result.solar_mw - result.curtailed_mw) * result.hours,
-            stack_mwh=result.stack_mw * result.hours,
-            auxiliary_mwh=(result.electrolyzer_mw - result.stack_mw + result.compressor_mw) * result.hours,
-            hydrogen_kg=result.hydrogen_kg,
-            rules=result.rfnbo or plant.rfnbo,
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +37,8 @@ class Amounts:
     other_hydrogen_kg: float
     rfnbo_share: float | None
     emissions_g_mj: float | None
+    measured_hours: float
+    """In which both the generation and the load rest on meters."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +47,8 @@ class LedgerHour(Amounts):
     matching: Literal["monthly", "hourly"]
     price_eur_mwh: float | None
     cheap: bool
+    measured: bool
+    """All of the hour is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +87,7 @@ def ledger_of(plant: Plant, usages: Sequence[Usage]) -> Ledger:
     coverable = np.where(may_be_later, auxiliary, np.minimum(auxiliary, generated - at_once))
     other_auxiliary = auxiliary - _shared(spare_mwh - float(later.sum()), coverable)
     other = stack - at_once - later
-    direct = at_once if plant.grid.connection == "direct" else np.zeros(len(hours))
+    direct = np.array([hour.at_once_mwh if plant.grid.connection == "direct" else 0.0 for hour in hours])
 
     emissions_kg = (other + other_auxiliary) * MJ_MWH * [hour.rules.grid_emissions_g_mj / 1000 for hour in hours]
     renewable = at_once + later + other * [hour.rules.grid_renewable_fraction for hour in hours]
@@ -142,6 +103,7 @@ def ledger_of(plant: Plant, usages: Sequence[Usage]) -> Ledger:
 
     columns = {
         "hours": np.array([hour.hours for hour in hours]),
+        "measured_hours": np.array([hour.measured_hours for hour in hours]),
         "generated_mwh": generated,
         "stack_mwh": stack,
         "direct_mwh": direct,
@@ -160,6 +122,7 @@ def ledger_of(plant: Plant, usages: Sequence[Usage]) -> Ledger:
             matching="hourly" if is_hourly[at] else "monthly",
             price_eur_mwh=hour.price_eur_mwh,
             cheap=bool(is_cheap[at]),
+            measured=hour.measured_hours >= MEASURED_SHARE,
             **_with_ratios({name: column[at] for name, column in columns.items()}),
         )
         for at, hour in enumerate(hours)
@@ -189,6 +152,8 @@ def _added_up(hour: datetime, steps: list[Usage]) -> Usage:
         auxiliary_mwh=sum(step.auxiliary_mwh for step in steps),
         hydrogen_kg=sum(step.hydrogen_kg for step in steps),
         rules=steps[-1].rules,
+        simultaneous_mwh=sum(step.at_once_mwh for step in steps),
+        measured_hours=sum(step.measured_hours for step in steps),
     )
 
 

@@ -1,6 +1,5 @@
 """What really happened in a step, and in a day. These fields are the published JSON."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
@@ -8,7 +7,7 @@ from typing import Literal
 
 from pydantic import computed_field
 
-from model.days import day_bounds
+from model.days import HOUR, day_bounds
 from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh
 from model.physics.shortfall import Served
 from model.plant.plant import Plant
@@ -16,6 +15,8 @@ from model.plant.rfnbo import Rfnbo
 from model.plant.state import State
 
 Basis = Literal["measured", "calculated"]
+MEASURED_SHARE = 0.99
+"""A step, an hour or a day counts as measured if so much of its time is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,10 @@ class Result:
     rfnbo: Rfnbo | None = None
     """The rules of the time, if a ledger is kept, so that later ones do not change it."""
     basis: dict[str, Basis] = field(default_factory=dict)
+    direct_mw: float | None = None
+    """What the stack took from the generators at the same moment; None if only the step's means are known."""
+    replaced: dict[str, float] | None = None
+    """What was recorded, where settlement meter readings have taken its place. Empty if nothing was."""
 
     def keeping_what_is_settled(self, stored: "Result | None") -> "Result":
         """For a step that is recorded anew, after its prices have come."""
@@ -60,6 +65,10 @@ class Result:
             return self
         price_eur_mwh = stored.price_eur_mwh if self.price_eur_mwh is None else self.price_eur_mwh
         return replace(self, price_eur_mwh=price_eur_mwh, imbalance_price_eur_mwh=stored.imbalance_price_eur_mwh)
+
+    @property
+    def generated_mw(self) -> float:
+        return self.wind_mw + self.solar_mw - self.curtailed_mw
 
     @property
     def net_export_mw(self) -> float:
@@ -184,15 +193,19 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         delivery_day=day,
         complete=now >= end,
         totals=totals,
-        basis=_usual_basis(steps),
+        basis=_whole_days_basis(steps),
         missing_prices=missing,
         steps=tuple(steps),
     )
 
 
-def _usual_basis(steps: Sequence[Result]) -> dict[str, Basis]:
-    """A day's quantity counts as measured if it was in most steps."""
-    return {
-        name: Counter(step.basis.get(name, "calculated") for step in steps).most_common(1)[0][0]
-        for name in steps[-1].basis
-    }
+def _whole_days_basis(steps: Sequence[Result]) -> dict[str, Basis]:
+    """Time without results, between the first step and the last, counts as not measured."""
+    inner_hours = (steps[-1].start - steps[0].end) / HOUR
+    span_hours = steps[0].hours + max(inner_hours, 0.0) + (steps[-1].hours if len(steps) > 1 else 0.0)
+
+    def basis_of(name: str) -> Basis:
+        hours = sum(step.hours for step in steps if step.basis.get(name) == "measured")
+        return "measured" if hours >= MEASURED_SHARE * span_hours else "calculated"
+
+    return {name: basis_of(name) for name in steps[-1].basis}

@@ -12,6 +12,7 @@ from model.plant.electrolyzer import Electrolyzer
 from model.plant.grid import Grid
 from model.plant.hours import is_within
 from model.plant.rfnbo import Rfnbo
+from model.plant.rfnbo_figures import country_of
 from model.plant.site import Site
 from model.plant.solar import Solar
 from model.plant.storage import Compressor, Storage
@@ -103,6 +104,9 @@ class Plant(Section):
     def is_matching(self) -> bool:
         """Whether the RFNBO rules bind it. A plant that makes no hydrogen on grid power keeps them anyway."""
         return self.rfnbo.mode == "strict" and self.grid.import_limit_mw is not None
+
+    def rfnbo_at(self, moment: datetime) -> Rfnbo:
+        return self.rfnbo.in_force(country_of(self.site.bidding_zone), day_of(moment, self.site.zone).year)
 
     def is_matched_hourly(self, moment: datetime) -> bool:
         return day_of(moment, self.site.zone) >= self.rfnbo.hourly_from

@@ -6,7 +6,8 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
-from model.market.ledger import Ledger, Usage, ledgers_by_month
+from model.market.ledger import Ledger, ledgers_by_month
+from model.market.usage import Usage
 from model.plant.plant import Plant
 from model.plant.state import PlantState
 from model.schedule.problem import Problem

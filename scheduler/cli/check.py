@@ -63,7 +63,7 @@ def _findings(
     yield _user()
     site = f"{plant.site.bidding_zone}, {plant.site.timezone}"
     yield Finding("ok", "configuration", f"{path or 'built in'}: {plant.describe()}; {site}")
-    for misfit in misfits(config):
+    for misfit in misfits(config, day_of(wall_clock(), config.plant.site.zone)):
         yield Finding("warning", "configuration", misfit)
     for name in NAMES:
         is_set = secrets.get(name) is not None

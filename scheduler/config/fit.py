@@ -1,18 +1,22 @@
 """Settings that are valid, but do not fit the plant. `check` warns of them."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from model.days import MINUTE
+from model.plant.plant import Plant
+from model.plant.rfnbo_figures import country_of
 from scheduler.config.schema import Config
 
 USUAL_START_EUR_MW = 50
 
 
-def misfits(config: Config) -> Iterator[str]:
+def misfits(config: Config, today: date) -> Iterator[str]:
     """Each begins with the key to look at."""
     plant = config.plant
     yield from _of_hydrogen(config)
     yield from _of_the_electrolyzer(config)
+    yield from _of_the_rfnbo_figures(config.plant, today)
     if plant.solar.capacity_mw and (abs(plant.solar.azimuth_deg) > 135) == (plant.site.latitude > 0):
         yield "solar.azimuth_deg: these panels face away from the sun; 0 is south, and 180 north"
     if config.replan.storage_kg is not None and config.replan.storage_kg > plant.storage.capacity_kg / 4 > 0:
@@ -60,3 +64,20 @@ def _of_the_electrolyzer(config: Config) -> Iterator[str]:
         )
     if config.start_timeout <= unit.cold_start_minutes * MINUTE:
         yield "supervision.start_timeout_minutes: it is no longer than a cold start, so every start would fail"
+
+
+def _of_the_rfnbo_figures(plant: Plant, today: date) -> Iterator[str]:
+    rules = plant.rfnbo
+    if rules.mode == "off":
+        return
+    country = country_of(plant.site.bidding_zone)
+    if rules.renewable_fraction_in(country, today.year) is None:
+        yield (
+            f"rfnbo.grid_renewable_fraction: the renewable share of {country} for {today.year} is not known, so no "
+            f"other power counts as renewable; set it, and rfnbo.grid_renewable_year = {today.year}"
+        )
+    if rules.emissions_g_mj_in(country) is None:
+        yield (
+            f"rfnbo.grid_emissions_g_mj: the factor of {country} is not known, so other power counts as the dirtiest; "
+            "set it from table A of Delegated Regulation (EU) 2023/1185"
+        )

@@ -109,7 +109,7 @@ class Recording:
             state=max(self.hours_in, key=lambda state: self.hours_in[state]),
             cold_starts=self.starts.cold,
             warm_starts=self.starts.warm,
-            rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo,
+            rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo_at(self.start),
             basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},
             **rounded,
         )

@@ -5,7 +5,8 @@ import pytest
 
 from model import Plant, State
 from model.days import HOUR
-from model.market.ledger import Usage, ledger_of, ledgers_by_month
+from model.market.ledger import ledger_of, ledgers_by_month
+from model.market.usage import Usage
 from model.plant.rfnbo import Rfnbo
 from tests.support.round_plant import result_with, round_plant, step_with
 
@@ -70,6 +71,7 @@ def test_spare_generation_is_shared_among_the_calm_hours_before_any_auxiliaries(
     month = ledger(Rfnbo(**ROUND), (50, 14, 8, 2, 200), (50, 0, 8, 0, 200), (50, 0, 4, 0, 100))
     assert (month.month, month.balance_mwh, month.emission_limit_g_mj) == ("2027-02", -6, 28.2)
     assert asdict(month.totals) == {
+        "measured_hours": 0,
         "hours": 3,
         "generated_mwh": 14,
         "stack_mwh": 20,

@@ -93,7 +93,11 @@ def test_a_hundredth_of_a_steady_flow_may_be_missing_and_a_surplus_makes_up_for_
     assert day_of(*steps, min_delivery_kg_h=100).totals.shortfall_kg == shortfall_kg
 
 
-def test_a_quantity_counts_as_measured_if_it_was_in_most_steps():
-    bases = [{"wind_mw": "measured"}, {"wind_mw": "measured"}, {"wind_mw": "calculated", "storage_kg": "measured"}]
-    day = day_of(*(result_with(hour, basis=basis) for hour, basis in enumerate(bases)))
-    assert day.basis == {"wind_mw": "measured", "storage_kg": "calculated"}
+@pytest.mark.parametrize(
+    ("second", "third_hour", "basis"),
+    [("measured", 2, "measured"), ("calculated", 2, "calculated"), ("measured", 3, "calculated")],
+)
+def test_a_day_counts_as_measured_only_if_every_step_is_and_none_is_missing(second, third_hour, basis):
+    given = ((0, "measured"), (1, second), (third_hour, "measured"))
+    steps = [result_with(hour, basis={"wind_mw": each}) for hour, each in given]
+    assert day_results(round_plant(), START.date(), steps, START).basis == {"wind_mw": basis}

@@ -1,3 +1,4 @@
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,8 @@ from tests.support.plants import paper_plant, sized
 from tests.support.reference import PAGE, with_current_keys
 
 SHIPPED = (ROOT / "config.toml").read_text()
+
+TODAY = date(2026, 12, 31)
 
 
 def load(text="", *assignments, encoding="utf-8"):
@@ -112,10 +115,27 @@ def test_a_typo_does_not_hide_where_the_daemon_is(typo):
 )
 def test_a_setting_that_does_not_fit_the_plant_is_named(misfit):
     small = [*sized(1), "electrolyzer.cold_start_cost_eur=50"]
-    assert list(misfits(load("", *small))) == list(misfits(load())) == []
-    assert [warning.split(":")[0] for warning in misfits(load("", *small, misfit))] == [misfit.split("=")[0]]
+    assert list(misfits(load("", *small), TODAY)) == list(misfits(load(), TODAY)) == []
+    assert [warning.split(":")[0] for warning in misfits(load("", *small, misfit), TODAY)] == [misfit.split("=")[0]]
 
 
 def test_plant_is_no_section_of_a_file():
     with pytest.raises(InputError, match="plant: unknown key"):
         ConfigSource(None, ["plant.wind.capacity_mw=90"]).load()
+
+
+@pytest.mark.parametrize(
+    ("year", "settings", "unknown"),
+    [
+        (2026, [], []),
+        (2027, [], ["grid_renewable_fraction"]),
+        (2027, ["rfnbo.grid_renewable_fraction=0.8"], []),
+        (2028, ["rfnbo.grid_renewable_fraction=0.8", "rfnbo.grid_renewable_year=2027"], ["grid_renewable_fraction"]),
+        (2026, ["site.bidding_zone=DE-LU"], ["grid_renewable_fraction"]),
+        (2026, ["site.bidding_zone=ES"], ["grid_renewable_fraction", "grid_emissions_g_mj"]),
+        (2026, ["site.bidding_zone=ES", "rfnbo.mode=off"], []),
+    ],
+)
+def test_rfnbo_figures_that_are_unknown_or_of_a_past_year_are_warned_of(year, settings, unknown):
+    warnings = misfits(load("", "rfnbo.mode=report", *settings), date(year, 6, 1))
+    assert [warning.split(":")[0] for warning in warnings] == [f"rfnbo.{key}" for key in unknown]
