@@ -35,7 +35,7 @@ def generation_quantity(
     column = header.named(options.column, "column", free) if options.column else _column(header, name, free)
     is_zonal = bool(header.matching("^forecast type$"))
     unit = _unit(header, name, column, options.unit or ("MW" if is_zonal else None))
-    farm_mw = plant.capacity_mw(name)
+    farm_mw = plant.wind.capacity_mw if name == "wind" else plant.solar.capacity_mw
     rated = re.search(r'capacity"+: *"*([0-9.]+)', header.notes)  # Renewables.ninja's, in kW.
     own_mw = options.capacity_mw or (float(rated[1]) / 1000 if rated else None)
     is_power = unit in ("MW", "MWh", "kW", "kWh")

@@ -87,7 +87,8 @@ def _read_generation(path: Path, plant: Plant, name: GeneratorName, options: Gen
     if plant.capacity_mw(name) == 0:
         raise place.error(None, f"the plant has no {name} farm (--set {name}.capacity_mw=SIZE)")
     table = _read(place, plant, options, partial(generation_quantity, plant, name))
-    table.series.values.clip(min=0, out=table.series.values)
+    most_mw = plant.solar.inverter_mw if name == "solar" else None
+    table.series.values.clip(0, most_mw, out=table.series.values)
     return table
 
 

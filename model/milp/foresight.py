@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from model.days import edges_between, iso
 from model.errors import InputError
 from model.physics.slot import Slot
@@ -56,6 +58,7 @@ def optimize(
             power_mw[name] = _in_steps(f"{name}_mw", values, edges)
         else:
             power_mw[name] = [0.0] * len(prices.values) if values is None else [float(value) for value in values]
+    power_mw["solar"] = plant.solar.through_the_inverter(np.array(power_mw["solar"])).tolist()
     slots = (
         Slot(edges[at], edges[at + 1], price, power_mw["wind"][at], solar_mw=power_mw["solar"][at])
         for at, price in enumerate(prices.values.tolist())

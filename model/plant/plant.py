@@ -74,7 +74,8 @@ class Plant(Section):
     # Power
 
     def capacity_mw(self, generator: GeneratorName) -> float:
-        return self.wind.capacity_mw if generator == "wind" else self.solar.capacity_mw
+        """The most that it can give."""
+        return self.wind.capacity_mw if generator == "wind" else self.solar.most_mw
 
     @property
     def generators(self) -> list[GeneratorName]:
@@ -83,7 +84,7 @@ class Plant(Section):
     @property
     def generation_mw(self) -> float:
         """The capacity of all the generators."""
-        return self.wind.capacity_mw + self.solar.capacity_mw
+        return self.wind.capacity_mw + self.solar.most_mw
 
     def supply_mw(self, generation_mw: float) -> float:
         """The most that can go into making hydrogen while the generators can give this much."""

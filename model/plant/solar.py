@@ -14,8 +14,19 @@ class Solar(Section):
     tilt_deg: Number = Field(35, ge=0, le=90, description="Of the panels, from the horizontal.")
     azimuth_deg: Number = Field(0, ge=-180, le=180, description="Which way they face: 0 is south, -90 east, 90 west.")
     losses_fraction: Number = Field(0.14, ge=0, lt=1, description="Heat, soiling, wiring and inverter losses.")
+    inverter_mw: Number | None = Field(
+        None, gt=0, description="The most that the panels can give, if less than their peak."
+    )
+
+    @property
+    def most_mw(self) -> float:
+        return self.capacity_mw if self.inverter_mw is None else min(self.capacity_mw, self.inverter_mw)
+
+    def through_the_inverter(self, power_mw: Floats) -> Floats:
+        return power_mw if self.inverter_mw is None else power_mw.clip(max=self.inverter_mw)
 
 
 def solar_power_mw(farm: Solar, irradiance_w_m2: Floats) -> Floats:
     """From the irradiance on the panels' plane. NaN stays NaN."""
-    return farm.capacity_mw * (irradiance_w_m2 / RATED_W_M2 * (1 - farm.losses_fraction)).clip(0, 1)
+    share = (irradiance_w_m2 / RATED_W_M2 * (1 - farm.losses_fraction)).clip(0, 1)
+    return farm.through_the_inverter(farm.capacity_mw * share)

@@ -15,7 +15,7 @@ class Generation:
 
     @classmethod
     def capacities(cls, plant: Plant) -> Self:
-        return cls(plant.wind.capacity_mw, plant.solar.capacity_mw)
+        return cls(plant.wind.capacity_mw, plant.solar.most_mw)
 
     @classmethod
     def of(cls, step: Step | Slot | None) -> Self:

@@ -115,7 +115,7 @@ def _slots(
 ) -> list[Slot]:
     prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(edges), estimate.means(edges)).tolist()
     wind_mw = expected_wind_mw(plant, settings, inputs, edges).tolist()
-    solar_mw = _filled(inputs.forecast_mw("solar", edges), 0.0).tolist()
+    solar_mw = plant.solar.through_the_inverter(_filled(inputs.forecast_mw("solar", edges), 0.0)).tolist()
     committed_mw = [math.nan] * len(wind_mw)
     if inputs.committed_export_mw is not None:
         committed_mw = inputs.committed_export_mw.means(edges).tolist()

@@ -74,7 +74,9 @@ class SimulatedPlant:
         return min(max(mean_mw + capacity_mw * self.imperfections.gusts * steepness * gust(now), 0.0), capacity_mw)
 
     def solar_mw(self, now: datetime, span: timedelta) -> float:
-        return self.scenario.mean_mw("solar", now, now + span) if self.plant.solar.capacity_mw else 0.0
+        farm = self.plant.solar
+        panels_mw = self.scenario.mean_mw("solar", now, now + span) if farm.capacity_mw else 0.0
+        return min(panels_mw, farm.inverter_mw or math.inf)
 
     def look_after_itself(self, now: datetime) -> None:
         """What happens whatever the setpoint is: a trip, or the end of a warm-up."""

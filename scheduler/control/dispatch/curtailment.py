@@ -97,6 +97,6 @@ def _shared(plant: Plant, limit_mw: float, available: Generation) -> Generation:
     if available.total_mw >= limit_mw:
         solar_mw = limit_mw * available.solar_mw / available.total_mw if limit_mw > 0 else 0.0
     else:
-        could_rise = max(plant.solar.capacity_mw - available.solar_mw, 0.0) / (plant.generation_mw - available.total_mw)
+        could_rise = max(plant.solar.most_mw - available.solar_mw, 0.0) / (plant.generation_mw - available.total_mw)
         solar_mw = available.solar_mw + (limit_mw - available.total_mw) * min(could_rise, 1.0)
-    return Generation(min(limit_mw - solar_mw, plant.wind.capacity_mw), min(solar_mw, plant.solar.capacity_mw))
+    return Generation(min(limit_mw - solar_mw, plant.wind.capacity_mw), min(solar_mw, plant.solar.most_mw))
