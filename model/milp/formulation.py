@@ -33,7 +33,13 @@ from model.milp.power_costs import PowerCost, power_costs
 from model.milp.production import follow_the_curve, useful_loads_mw
 from model.milp.program import Program
 from model.milp.states import add_states
-from model.milp.storage import balance_the_tank, highest_levels_kg, store_what_is_made, value_what_is_left
+from model.milp.storage import (
+    balance_the_tank,
+    highest_levels_kg,
+    lowest_level_kg,
+    store_what_is_made,
+    value_what_is_left,
+)
 from model.milp.variables import FlowVariables
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
@@ -153,7 +159,7 @@ class Formulation:
         program.earn(delivered_kg, customer.price_eur_kg)
         meet_the_demand(program, self.problem, index=last, day=day, delivered_kg=delivered_kg, missed_kg=missed_kg)
         keep_pace(program, self.problem, first=first, day=day, flows=flows)
-        value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg)
+        value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg - lowest_level_kg(self.problem))
         program.earn(self.states[last].warm, day.warm_value_eur)
 
     def off_curve_steps(self, values: list[float]) -> set[int]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from model.milp.expression import Expression, sum_of
 from model.milp.program import Program
 from model.physics.slot import Slot
+from model.physics.tolerances import TOLERANCE_KG
 from model.schedule.problem import Problem, Tranche
 
 
@@ -26,10 +27,21 @@ def balance_the_tank(
     highest_kg: float,
 ) -> tuple[Expression, Expression]:
     """What is drawn from the tank in the step, and its level at the end, in kg."""
-    drawn = program.variable(index, upper=problem.plant.storage.most_drawn_kg_h * slot.hours)  # eq. 21
-    level = program.variable(index, upper=highest_kg)  # eq. 25
+    tank = problem.plant.storage
+    most_drawn_kg = tank.most_drawn_kg_h * slot.hours
+    drawn = program.variable(index, upper=most_drawn_kg)  # eq. 21
+    level = program.variable(index, lower=lowest_level_kg(problem), upper=highest_kg)  # eq. 25
+    if problem.initial.storage_kg < tank.min_kg - TOLERANCE_KG:
+        # A tank that begins below its minimum gives nothing until it has been filled to that.
+        may_draw = program.binary(index, relaxed=slot.start >= problem.scheduled_days[-1].slots[-1].end)
+        program.require(drawn <= most_drawn_kg * may_draw)
+        program.require(level >= (tank.min_kg - problem.initial.storage_kg) * may_draw + problem.initial.storage_kg)
     program.require(level == level_before + stored - drawn)  # eq. 23 and 24
     return drawn, level
+
+
+def lowest_level_kg(problem: Problem) -> float:
+    return min(problem.plant.storage.min_kg, problem.initial.storage_kg)
 
 
 def highest_levels_kg(problem: Problem) -> list[float]:
@@ -48,11 +60,11 @@ def highest_levels_kg(problem: Problem) -> list[float]:
     return levels_kg
 
 
-def value_what_is_left(program: Program, index: int, tranches: Sequence[Tranche], level_kg: Expression) -> None:
+def value_what_is_left(program: Program, index: int, tranches: Sequence[Tranche], usable_kg: Expression) -> None:
     """Hydrogen in the tank at a day's end earns the value of the tranches that it fills (the paper's footnote 4)."""
     if not tranches:
         return
     filled_kg = [program.variable(index, upper=tranche.kg) for tranche in tranches]
-    program.require(sum_of(filled_kg) <= level_kg)
+    program.require(sum_of(filled_kg) <= usable_kg)
     for tranche, kg in zip(tranches, filled_kg, strict=True):
         program.earn(kg, tranche.value_eur_kg)

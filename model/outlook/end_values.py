@@ -66,7 +66,7 @@ def short_day_eur(plant: Plant) -> float:
 
 def _reserve(plant: Plant, reserve_days: float, horizon_days: int) -> tuple[Tranche, ...]:
     """It earns at each day's end, and in all less than a shortfall costs, so it is spent when it is needed."""
-    reserve_kg = min(reserve_days * plant.hydrogen.usual_demand_kg, plant.storage.capacity_kg)
+    reserve_kg = min(reserve_days * plant.hydrogen.usual_demand_kg, plant.storage.usable_capacity_kg)
     return (Tranche(reserve_kg, RESERVE_SHARE * plant.hydrogen.shortfall_penalty_eur_kg / horizon_days),)
 
 
@@ -76,4 +76,4 @@ def _caution(plant: Plant, days: list[Day]) -> tuple[Tranche, ...]:
     value_eur_kg = CAUTION * deviation_eur_mwh * unit.capacity_mw / unit.full_load_kg_h
     if plant.hydrogen.shortfall_penalty_eur_kg > 0:
         value_eur_kg = min(value_eur_kg, RESERVE_SHARE * plant.hydrogen.shortfall_penalty_eur_kg)
-    return (Tranche(plant.storage.capacity_kg, value_eur_kg),)
+    return (Tranche(plant.storage.usable_capacity_kg, value_eur_kg),)

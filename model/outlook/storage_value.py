@@ -24,7 +24,7 @@ CALM_DAY_CHANCE = 0.02
 def value_storage(plant: Plant, days: Sequence[HourlyCosts]) -> tuple[Tranche, ...]:
     """The tank's tranches, most valuable first. `days` run backwards from the end of the look-ahead."""
     customer = plant.hydrogen
-    capacity_kg = plant.storage.capacity_kg
+    capacity_kg = plant.storage.usable_capacity_kg
     if capacity_kg == 0:
         return ()
     levels_kg = np.linspace(0, capacity_kg, LAYERS + 1)
@@ -71,7 +71,7 @@ def _mean_value_eur(gains_eur: list[Floats], sold_at_once_eur: Floats) -> Floats
 def _gains_eur(plant: Plant, day: HourlyCosts) -> Floats:
     """A day's best hydrogen profit when the tank goes from each level (rows) to each level (columns)."""
     customer = plant.hydrogen
-    levels_kg = np.linspace(0, plant.storage.capacity_kg, LAYERS + 1)
+    levels_kg = np.linspace(0, plant.storage.usable_capacity_kg, LAYERS + 1)
     amounts_kg, costs_eur, unit_costs = _supply(day)
     stored_kg = levels_kg - levels_kg[:, np.newaxis]
     profitable_kg = amounts_kg[np.searchsorted(unit_costs, customer.price_eur_kg)]

@@ -11,6 +11,21 @@ from model.settings import Number, Section
 class Storage(Section):
     capacity_kg: Number = Field(22_000, ge=0, le=1e9, description="What the tank holds.")
     max_outflow_kg_h: Number = Field(912.13, ge=0, le=1e9, description="How fast the tank can be emptied.")
+    min_kg: Number = Field(0, ge=0, le=1e9, description="A level that is never drawn below.")
+
+    @model_validator(mode="after")
+    def _check_levels(self) -> Self:
+        if self.min_kg > self.capacity_kg:
+            raise ValueError(f"min_kg: it is more than the {self.capacity_kg:g} kg that the tank holds")
+        return self
+
+    def usable_kg(self, level_kg: float) -> float:
+        """What may be drawn from a level."""
+        return max(level_kg - self.min_kg, 0.0)
+
+    @property
+    def usable_capacity_kg(self) -> float:
+        return self.usable_kg(self.capacity_kg)
 
     @property
     def most_drawn_kg_h(self) -> float:

@@ -66,7 +66,7 @@ def _limits(problem: Problem, day: Day, points: list[OperatingPoint], level_kg: 
             can_wait_kg(day.pace_kg_h, plant.delivery_hours_between(slot.end, day.slots[-1].end)) for slot in day.slots
         ]
         least_so_far = np.maximum(least_so_far, problem.open_demand_kg(day) - np.array(waiting) - direct.cumsum())
-    most_so_far = np.maximum(undrawn_level, so_far)
+    most_so_far = np.maximum(undrawn_level - plant.storage.min_kg, so_far)
     most_so_far[-1] = so_far[-1]
     return _Draws(
         hours=hours,

@@ -102,7 +102,7 @@ class Demand(Section):
         return f"demand of {self.demand_kg:g} kg on {self.day}"
 
     def check(self, plant: Plant) -> None:
-        most_kg = 25 * plant.electrolyzer.full_load_kg_h + plant.storage.capacity_kg
+        most_kg = 25 * plant.electrolyzer.full_load_kg_h + plant.storage.usable_capacity_kg
         if self.demand_kg > most_kg:
             raise InputError(f"demand_kg: a full tank and a day at full load give only {most_kg:.0f} kg")
 

@@ -20,7 +20,7 @@ SPARE_HOURS = 1.0
 
 @dataclass(frozen=True, slots=True)
 class Tranche:
-    """A layer of the tank, and what each kilogram in it is worth."""
+    """A layer of the tank above its minimum, and what each kilogram in it is worth."""
 
     kg: float
     value_eur_kg: float

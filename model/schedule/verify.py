@@ -67,6 +67,7 @@ def _hydrogen_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, b
         "hydrogen does not balance": abs(step.hydrogen_kg - stored_kg - step.delivered_kg) < TOLERANCE_KG,
         "the tank does not balance": abs(level_kg + stored_kg - step.storage_kg) < TOLERANCE_KG,
         "the tank is overfilled": step.storage_kg < max(tank.capacity_kg, level_kg) + TOLERANCE_KG,
+        "the tank is drawn below its minimum": step.storage_kg > min(tank.min_kg, level_kg) - TOLERANCE_KG,
         "the tank is emptied too fast": step.storage_out_kg < tank.most_drawn_kg_h * hours + TOLERANCE_KG,
         "the delivery limit is exceeded": step.delivered_kg < most_kg_h * hours + TOLERANCE_KG,
     }

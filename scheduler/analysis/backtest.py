@@ -129,7 +129,7 @@ class Backtest:
             "curtailed_to_keep_the_position": sum(
                 step.hours * step.curtailed_mw * max(step.price_eur_mwh, 0.0) for step in held_back
             ),
-            "left_in_the_tank": steps[-1].storage_kg * self.plant.hydrogen.price_eur_kg,
+            "left_in_the_tank": self.plant.storage.usable_kg(steps[-1].storage_kg) * self.plant.hydrogen.price_eur_kg,
         }
         best = self.comparisons.get("perfect_foresight")
         if best is not None and best.bound_eur is not None:

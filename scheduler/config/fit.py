@@ -41,7 +41,7 @@ def _of_hydrogen(config: Config) -> Iterator[str]:
             f"storage.max_outflow_kg_h: the tank gives at most {daily_kg:,.0f} kg a day, so a day "
             f"without wind falls short of the demand of {demand_kg:,.0f} kg"
         )
-    if 0 < tank.capacity_kg < demand_kg:
+    if tank.capacity_kg > 0 and tank.usable_capacity_kg < demand_kg:
         yield f"storage.capacity_kg: the tank holds less than a day's demand of {demand_kg:,.0f} kg"
     if tank.capacity_kg > 24 * 30 * plant.electrolyzer.full_load_kg_h:
         yield "storage.capacity_kg: it takes over a month at full load to fill; is it this plant's tank?"

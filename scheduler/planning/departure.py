@@ -41,7 +41,7 @@ def departure(config: Config, control: ControlState, plan: Plan, edge: datetime,
         return "deliveries off plan"
 
     end = plan.state_at(plan.end)
-    spare_kg = max(0.0, end.storage_kg + end.delivered_today_kg - plan.demand_kg)
+    spare_kg = max(0.0, config.plant.storage.usable_kg(end.storage_kg) + end.delivered_today_kg - plan.demand_kg)
     least_kg = AT_RISK_HOURS * config.plant.electrolyzer.full_load_kg_h + tank.margin_kg
     is_open = ahead.delivered_today_kg < plan.demand_kg
     return "deliveries at risk" if is_open and tank_kg + served_kg < -spare_kg - least_kg and not is_revised else ""

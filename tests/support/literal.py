@@ -99,6 +99,8 @@ def solve_literally(
         p_e, p_c, h, h_d, s_in = (lp.variable() for _ in range(5))
         s_out = lp.variable(upper=tank.max_outflow_kg_h * hours if tank.capacity_kg else 0)  # eq. 21
         s = lp.variable(upper=tank.capacity_kg)  # eq. 25
+        if tank.min_kg:
+            lp.row([(s, 1)], ">", tank.min_kg)
         curtailed = lp.variable(upper=can_give if plant.wind.curtailment else 0)
         p_hat = [lp.variable(-unit.running_cost_eur_mwh * hours) for _ in segments]
         z_h = [lp.variable(0, 1, binary=True) for _ in segments]

@@ -127,6 +127,11 @@ class Moment:
     # Hydrogen
 
     @property
+    def usable_kg(self) -> float:
+        """In the tank."""
+        return self.plant.storage.usable_kg(self.estimate.tank.level_kg)
+
+    @property
     def delivered_kg(self) -> float:
         """So far today."""
         return self.estimate.meter.delivered_kg or 0.0

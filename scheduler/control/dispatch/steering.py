@@ -54,7 +54,7 @@ def _steered_step(moment: Moment) -> Step | None:
         return None
     more_mw = moment.slot.generation_mw - step.generation_mw
     is_warm = {step.state, _chosen_spell(moment).state} <= {State.ON, State.STANDBY}
-    may_give_back = moment.estimate.tank.level_kg >= moment.open_demand_kg
+    may_give_back = moment.usable_kg >= moment.open_demand_kg
     is_different = abs(more_mw) >= SAME_POWER_SHARE * moment.plant.electrolyzer.capacity_mw
     return step if is_warm and is_different and (more_mw > 0 or may_give_back) else None
 

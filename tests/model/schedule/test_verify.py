@@ -106,6 +106,18 @@ CASES = [
         before=PlantState(1050),
     ),
     Case(
+        "the tank is drawn below its minimum",
+        {"storage_out_kg": 50.1, "delivered_kg": 250.1, "storage_kg": 449.9},
+        {"storage_out_kg": 50, "delivered_kg": 250, "storage_kg": 450},
+        {"storage": {"min_kg": 450}},
+    ),
+    Case(
+        "the tank is drawn below its minimum",
+        {"storage_out_kg": 0.1, "delivered_kg": 200.1, "storage_kg": 499.9},
+        {},
+        {"storage": {"min_kg": 600}},
+    ),
+    Case(
         "the tank is emptied too fast",
         HALF_HOUR | {"storage_out_kg": 50.1, "delivered_kg": 150.1, "storage_kg": 449.9},
         HALF_HOUR | {"storage_out_kg": 50, "delivered_kg": 150, "storage_kg": 450},

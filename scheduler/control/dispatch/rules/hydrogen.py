@@ -50,7 +50,7 @@ def _drawing_hours(moment: Moment) -> float:
 
 
 def _most_drawn_kg_h(moment: Moment) -> float:
-    return min(moment.plant.storage.most_drawn_kg_h, moment.estimate.tank.level_kg / _drawing_hours(moment))
+    return min(moment.plant.storage.most_drawn_kg_h, moment.usable_kg / _drawing_hours(moment))
 
 
 def _must_make_the_steady_flow(moment: Moment) -> bool:
