@@ -21,16 +21,24 @@ MEASUREMENTS = {
     108: ("state", 1, 1),
     109: ("export_mw", 2, 1000),
     111: ("solar_mw", 2, 1000),
+    113: ("generation_mw", 2, 1000),
+    115: ("hydrogen_kg_h", 2, 1000),
+    117: ("remote", 1, 1),
+    118: ("export_cap_mw", 2, 1000),
+    # In grams, for a small plant. Where both are written, these count.
+    120: ("storage_kg", 2, 1000),
+    122: ("delivered_today_kg", 2, 1000),
 }
-MEASUREMENT_WORDS = 13
+MEASUREMENT_WORDS = 24
 NOT_MEASURED = 0xFFFF
 
 
 def readable_registers(bulletin: Bulletin, now: datetime) -> list[int]:
     unacknowledged = [alarm for alarm in bulletin.alarms if alarm.acknowledged_at is None]
     words = [*setpoint_registers(bulletin.setpoint, now), _alarm_bits(bulletin.alarms), _alarm_bits(unacknowledged)]
-    for mw in (bulletin.setpoint.solar_mw, bulletin.setpoint.solar_limit_mw):
-        words += divmod(round(1000 * mw), 2**16)
+    setpoint = bulletin.setpoint
+    for amount in (setpoint.solar_mw, setpoint.solar_limit_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h):
+        words += divmod(round(1000 * amount), 2**16)
     return words
 
 
@@ -70,6 +78,8 @@ def decode_measurements(address: int, words: list[int]) -> dict[str, object] | N
             continue
         if name == "state":
             message[name] = STATE_CODES[own[0]] if own[0] < len(STATE_CODES) else own[0]
+        elif name == "remote":
+            message[name] = own[0]
         else:
             (number,) = struct.unpack(">i", struct.pack(">HH", *own))
             message[name] = number / scale

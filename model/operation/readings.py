@@ -25,7 +25,11 @@ class ReportedState:
 @dataclass(frozen=True)
 class Readings:
     amounts: dict[str, Amount] = field(default_factory=dict)
+    """With `remote`, as 1 or 0."""
     state: ReportedState | None = None
+
+    def value(self, name: str) -> float | None:
+        return self.amounts[name].value if name in self.amounts else None
 
     @property
     def times(self) -> dict[str, datetime]:

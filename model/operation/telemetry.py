@@ -3,6 +3,7 @@
 A message that cannot be read or dated is refused whole. Otherwise each field stands or falls alone.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -19,8 +20,11 @@ from model.settings import Number
 
 Refusal = Literal["malformed", "stale", "future", "non_finite", "implausible", "forbidden"]
 REFUSALS: tuple[Refusal, ...] = get_args(Refusal)
-AMOUNTS = ("storage_kg", "wind_mw", "solar_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw")
-QUANTITIES = (*AMOUNTS, "state")
+AMOUNTS = (
+    *("storage_kg", "wind_mw", "solar_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw"),
+    *("generation_mw", "hydrogen_kg_h", "export_cap_mw"),
+)
+QUANTITIES = (*AMOUNTS, "state", "remote")
 MAX_MESSAGE_BYTES = 16_384
 OVER_RANGE = 1.1
 """Warm gas, a gust or a gauge's error can show a little more than the equipment's capacity, but not far more."""
@@ -55,10 +59,13 @@ class Range:
 
     capacity: float
     lowest: float = 0.0
+    is_an_order: bool = False
+    """It has no noise, so nothing below the lowest is taken for it."""
 
     def admit(self, name: str, value: float) -> float:
         highest = OVER_RANGE * self.capacity
-        if not self.lowest - UNDER_ZERO * self.capacity <= value <= highest:
+        noise = 0.0 if self.is_an_order else UNDER_ZERO * self.capacity
+        if not self.lowest - noise <= value <= highest:
             raise RefusedError("implausible", f"{name}: {value:g} is outside {self.lowest:g} to {highest:g}")
         return max(value, self.lowest)
 
@@ -73,6 +80,9 @@ def ranges(plant: Plant, tank_holds_kg: float = 0.0) -> dict[str, Range]:
         "electrolyzer_mw": Range(plant.electrolyzer.capacity_mw),
         "delivered_today_kg": Range(25 * plant.electrolyzer.full_load_kg_h + tank_kg),
         "export_mw": Range(plant.generation_mw, lowest=-OVER_RANGE * plant.max_consumption_mw),
+        "generation_mw": Range(plant.generation_mw),
+        "hydrogen_kg_h": Range(plant.electrolyzer.full_load_kg_h),
+        "export_cap_mw": Range(math.inf, is_an_order=True),
     }
 
 
@@ -92,6 +102,8 @@ def validate(
         try:
             if name == "state":
                 state = ReportedState(_parse(_STATE, name, value), time=measured_at, since=measured_at)
+            elif name == "remote":
+                amounts[name] = Amount(float(_parse(_FLAG, name, value)), measured_at)
             elif name in limits:
                 amounts[name] = Amount(limits[name].admit(name, _parse(_NUMBER, name, value)), measured_at)
             else:
@@ -132,6 +144,7 @@ def _checked_time(stated: datetime | None, now: datetime, max_age: timedelta, is
 T = TypeVar("T")
 _OBJECT = TypeAdapter(dict[str, Any])
 _NUMBER: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(allow_inf_nan=False)])
+_FLAG = TypeAdapter(bool)
 _STATE = TypeAdapter(State)
 _TIME: TypeAdapter[datetime] = TypeAdapter(AwareDatetime)
 

@@ -103,9 +103,17 @@ class Service:
             self.run_job(name)
 
     def recent_readings(self) -> Readings:
-        """A quantity that was last reported a day ago, perhaps once by hand, is no longer expected."""
+        """A quantity that was last reported a day ago, perhaps once by hand, is no longer expected.
+
+        Nor is a grid operator's cap, which ends when it is no longer sent.
+        """
         now = self.context.now()
-        return self.cache.readings.between(now - max(DAY, 2 * self.context.config.telemetry.max_age), now + DAY)
+        max_age = self.context.config.telemetry.max_age
+        recent = self.cache.readings.between(now - max(DAY, 2 * max_age), now + DAY)
+        expected = {
+            name: each for name, each in recent.amounts.items() if name != "export_cap_mw" or each.time >= now - max_age
+        }
+        return Readings(expected, recent.state)
 
     def stalled_jobs(self) -> list[str]:
         """Those that have not finished a run in the longest time that one can take."""

@@ -89,7 +89,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Measurement:
-    value: float | State
+    value: bool | float | State
     time: datetime
     fresh: bool
 
@@ -233,7 +233,10 @@ def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
         **readings.amounts,
         **({"state": readings.state} if readings.state else {}),
     }
-    return {name: Measurement(each.value, each.time, name in fresh) for name, each in sorted(latest.items())}
+    return {
+        name: Measurement(bool(each.value) if name == "remote" else each.value, each.time, name in fresh)
+        for name, each in sorted(latest.items())
+    }
 
 
 def _next_change(service: Service, steps: list[Step]) -> Change | None:
