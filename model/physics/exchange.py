@@ -23,9 +23,9 @@ def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: 
 
 def _highest_net_export_mw(plant: Plant, slot: Slot, load_mw: float) -> float:
     spare_mw = slot.generation_mw - load_mw
-    limit_mw = plant.grid.export_limit_mw
-    if limit_mw is None or not plant.wind.curtailment:
+    if not plant.wind.curtailment and slot.export_cap_mw is None:
         return spare_mw
+    limit_mw = slot.most_export_mw(plant)
     return min(spare_mw, limit_mw - load_mw if plant.grid.connection == "ppa" else limit_mw)
 
 
@@ -53,9 +53,10 @@ def bends_mw(plant: Plant, slot: Slot) -> list[float]:
     grid = plant.grid
     generation_mw = slot.generation_mw
     sold_mw = slot.committed_export_mw
-    loads_mw = {generation_mw - mw for mw in (grid.export_limit_mw, sold_mw) if mw is not None}
+    limit_mw = slot.most_export_mw(plant)
+    loads_mw = {generation_mw - mw for mw in (limit_mw, sold_mw) if mw is not None}
     if grid.import_limit_mw is not None:
         loads_mw |= {generation_mw, grid.import_limit_mw}
     if grid.import_limit_mw is not None and sold_mw is not None:
-        loads_mw |= {-sold_mw, (grid.export_limit_mw or 0.0) - sold_mw}
+        loads_mw |= {-sold_mw, limit_mw - sold_mw}
     return sorted(mw for mw in loads_mw if TOLERANCE_MW < mw < plant.supply_mw(generation_mw) - TOLERANCE_MW)

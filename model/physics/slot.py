@@ -23,6 +23,8 @@ class Slot:
     solar_mw: float = 0.0
     credit_eur_mwh: float = 0.0
     """What a MWh of the generators' is worth to the RFNBO balance, where a plan has already found that out."""
+    export_cap_mw: float | None = None
+    """A grid operator's order."""
 
     @property
     def generation_mw(self) -> float:
@@ -46,6 +48,10 @@ class Slot:
         return (
             all(number is None or math.isfinite(number) for number in numbers) and min(self.wind_mw, self.solar_mw) >= 0
         )
+
+    def most_export_mw(self, plant: Plant) -> float:
+        limit_mw = plant.grid.most_export_mw
+        return limit_mw if self.export_cap_mw is None else min(limit_mw, self.export_cap_mw)
 
     def top_load_mw(self, plant: Plant) -> float:
         """The highest load that the equipment and the power allow."""

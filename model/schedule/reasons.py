@@ -46,6 +46,8 @@ def with_curtailment(reason: str, plant: Plant, slot: Slot, flows: Flows) -> str
     would_pay = slot.price_eur_mwh > plant.grid.export_tariff_eur_mwh + spread_eur_mwh
     if would_pay or flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
         cause = "at the export limit"
+    elif slot.export_cap_mw is not None and flows.curtailed_mw + flows.export_mw > slot.export_cap_mw:
+        cause = "at the grid operator's cap"
     elif slot.price_eur_mwh < 0:
         cause = "at a negative price"
     elif slot.price_eur_mwh < plant.grid.export_tariff_eur_mwh:

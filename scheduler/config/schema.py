@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self
@@ -11,6 +12,7 @@ from pydantic import Field, model_validator
 
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
 from model.market.rules import Bidding
+from model.physics.operating_point import OperatingPoint
 from model.plant.plant import Plant
 from model.plant.state import State, nearest_state
 from model.settings import Flag, Number, Section, Whole
@@ -54,6 +56,9 @@ class ReplanSettings(Section):
 class SetpointSettings(Section):
     safe_state: Literal["standby", "off"] = Field(
         "standby", description="The state when no plan covers now. The very first plan starts from it."
+    )
+    safe_delivery_kg_h: Number | None = Field(
+        None, ge=0, description="What the tank gives in the safe state, in delivery hours; by default the steady flow."
     )
     validity_seconds: Number = Field(120, ge=10, le=3600, description="How long each setpoint holds.")
     wind_margin_mw: Number | None = Field(
@@ -142,6 +147,14 @@ class Config(Section):
     def safe_state(self) -> State:
         """`setpoint.safe_state`, or what stands in for it in this plant."""
         return nearest_state(self.plant.electrolyzer, State(self.setpoint.safe_state))
+
+    def safe_point(self, moment: datetime) -> OperatingPoint:
+        """What the plant does with no plan, and is taken to do once its setpoint has expired."""
+        plant = self.plant
+        steady_kg_h, most_kg_h = plant.delivery_range_kg_h(moment)
+        given_kg_h = self.setpoint.safe_delivery_kg_h
+        out_kg_h = min(steady_kg_h if given_kg_h is None else given_kg_h, most_kg_h, plant.storage.most_drawn_kg_h)
+        return replace(OperatingPoint.idle(plant, self.safe_state), storage_out_kg_h=out_kg_h)
 
     # The default shares are those that 300 kg, 5 MW and 1 MW are of the paper's plant.
 

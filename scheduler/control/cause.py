@@ -5,6 +5,7 @@ from enum import StrEnum, auto
 
 class Cause(StrEnum):
     # The electrolyzer
+    BY_HAND = auto()
     OUTAGE = auto()
     DERATED = auto()
     NO_STANDBY = auto()

@@ -75,7 +75,8 @@ def _supervised(
         is_locked_out=inputs.is_locked_out,
         is_excused=was_left_alone or (is_lull and not plant.electrolyzer.has_standby),
     )
-    return replace(memory, stack=stack), faults
+    at_the_plant = Starts.between(memory.stack.commanded.state, stack.commanded.state)
+    return replace(memory, stack=stack, books=memory.books.with_starts(at_the_plant)), faults
 
 
 def _moment(config: Config, memory: Memory, inputs: ControlInputs, plan: Plan | None, last_at: datetime) -> Moment:

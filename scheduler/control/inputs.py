@@ -10,6 +10,7 @@ from model.plant.plant import GeneratorName
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
 from model.series import Series
+from scheduler.config.schema import Config
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class ControlInputs:
     @property
     def plans(self) -> list[Plan]:
         return [stored.plan for stored in self.stored_plans]
+
+    def fresh(self, config: Config, now: datetime) -> Readings:
+        return self.readings.between(now - config.telemetry.max_age, now)
 
     def plan_at(self, moment: datetime) -> Plan | None:
         return next((plan for plan in reversed(self.plans) if plan.start <= moment < plan.end), None)

@@ -61,7 +61,7 @@ def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datet
 
 def _with_spot_readings(config: Config, memory: Memory, inputs: ControlInputs, now: datetime) -> Memory:
     """With the state, the load and the export as they are reported now."""
-    fresh = inputs.readings.between(now - config.telemetry.max_age, now)
+    fresh = inputs.fresh(config, now)
     sensors = memory.stack.sensors.read(config.plant.electrolyzer, fresh, memory.command.point.electrolyzer_mw)
     return replace(memory, estimate=memory.estimate.with_export(fresh), stack=replace(memory.stack, sensors=sensors))
 

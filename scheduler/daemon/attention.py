@@ -52,6 +52,10 @@ def _about_plans(plant: Plant, today: Plan | None, tomorrow: Plan | None) -> Ite
 
 def _about_the_plant(config: Config, control: ControlState) -> Iterator[str]:
     estimate = control.estimate
+    if control.memory.stack.sensors.is_by_hand:
+        yield "the plant is run by hand; h2sched follows and records it"
+    if control.slot.export_cap_mw is not None and control.slot.export_cap_mw < config.plant.generation_mw:
+        yield f"the grid operator caps the export at {control.slot.export_cap_mw:g} MW"
     if control.actual.is_measured:
         yield f"the plant reports {control.actual.state} but is asked for {control.point.state}"
     is_alarmed = estimate.meter.doubt(config, estimate.time) is not None

@@ -1,5 +1,6 @@
 """The most that the generators may give, once the load is decided: what earns most, within the grid's rules."""
 
+import math
 from dataclasses import replace
 
 from model.days import MINUTE
@@ -21,7 +22,7 @@ LEAD_EVERY = 15 * MINUTE
 
 def generation_limits(moment: Moment, point: OperatingPoint, *, wants_more_power: bool) -> Generation:
     plant = moment.plant
-    if not plant.wind.curtailment:
+    if not plant.wind.curtailment and moment.slot.export_cap_mw is None:
         return Generation.capacities(plant)
     flows = operate(plant, replace(moment.slot, wind_mw=plant.generation_mw, solar_mw=0.0), point)
     allowed_mw = (
@@ -39,8 +40,8 @@ def _within_the_export_limit_mw(moment: Moment, point: OperatingPoint, asked: Fl
     """Under an export limit below minimum load, a load could never come up unless the farm went ahead of it."""
     plant = moment.plant
     unit = plant.electrolyzer
-    export_mw = plant.grid.most_export_mw
-    if plant.grid.connection == "ppa" or plant.grid.export_limit_mw is None:
+    export_mw = moment.slot.most_export_mw(plant)
+    if plant.grid.connection == "ppa" or math.isinf(export_mw):
         return export_mw
     sensors = moment.stack.sensors
     real = operate(plant, moment.slot, sensors.carrying_out(unit, point))

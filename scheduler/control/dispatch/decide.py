@@ -23,6 +23,7 @@ from scheduler.control.supervise.stack import Stack
 
 RULES = (
     # Physics
+    electrolyzer.by_hand,
     electrolyzer.outage,
     electrolyzer.state_machine,
     electrolyzer.no_production_without_a_plan,
@@ -39,7 +40,7 @@ RULES = (
 )
 """In their order of precedence. After them come the position, in `steering`, and profit, in `best_point`."""
 
-_ORDERS = (Cause.OUTAGE, Cause.LOCKED_OUT, Cause.PAUSING, Cause.HELD)
+_ORDERS = (Cause.BY_HAND, Cause.OUTAGE, Cause.LOCKED_OUT, Cause.PAUSING, Cause.HELD)
 """These are named even when the plan has come to agree with them."""
 _LACK_OF_POWER = (Cause.SUPPLY, Cause.LULL, Cause.MATCHING)
 
@@ -76,7 +77,11 @@ def decide(moment: Moment) -> Decision:
 
 def _binding_cause(moment: Moment, envelope: Envelope, point: OperatingPoint) -> Cause | None:
     """Of a point in the state that was wanted."""
-    if point.state is State.ON and (limit := _limit_of_the_load(moment, envelope, point)):
+    if (
+        point.state is State.ON
+        and not moment.stack.sensors.is_by_hand
+        and (limit := _limit_of_the_load(moment, envelope, point))
+    ):
         return limit
     if order := next((each.cause for each in envelope.constraints if each.cause in _ORDERS), None):
         return order

@@ -60,7 +60,7 @@ class Moment:
     @cached_property
     def planned(self) -> OperatingPoint:
         """Without a plan, the safe state."""
-        return self.step.operating_point if self.step else OperatingPoint.idle(self.plant, self.config.safe_state)
+        return self.step.operating_point if self.step else self.config.safe_point(self.now)
 
     @property
     def value_eur_kg(self) -> float:
@@ -102,7 +102,7 @@ class Moment:
         is_cheap = prices is not None and plant.rfnbo.is_cheap(float(prices.means([hour, hour + HOUR])[0]))
         generation_mw = self.slot.generation_mw
         if plant.grid.connection == "ppa":
-            generation_mw = min(generation_mw, plant.grid.most_export_mw)
+            generation_mw = min(generation_mw, self.slot.most_export_mw(plant))
         most_mw = generation_mw + self.balance.spare_mwh(plant, self.now, is_cheap=is_cheap) / self.catch_up_hours
         # On the power that it expected, the plan has seen to the matching, and may have borrowed for that.
         return max(most_mw, self.step.stack_mw) if self.step and self.is_power_as_planned else most_mw
@@ -116,7 +116,7 @@ class Moment:
     def lull(self) -> Lull:
         """With the present reading. One at our own limit is only the least that there is."""
         at_limit = {name: each for name, each in self.measured_generators.items() if each.is_at_limit}
-        if at_limit and self.plant.grid.most_export_mw < self.config.steady_supply_mw:
+        if at_limit and self.slot.most_export_mw(self.plant) < self.config.steady_supply_mw:
             return self.earlier_lull  # Only asking for a load can show more, which is tried after each wait.
         if not self.measured_generators:
             return self.earlier_lull.seen(self.config, None, self.now)
@@ -150,7 +150,8 @@ class Moment:
 
     @cached_property
     def steady_flow_kg_h(self) -> float:
-        return self.plant.delivery_range_kg_h(self.now)[0]
+        """Without a plan, that of the safe state."""
+        return self.plant.delivery_range_kg_h(self.now)[0] if self.step else self.planned.storage_out_kg_h
 
     @cached_property
     def later_delivery_hours(self) -> float:
@@ -175,5 +176,6 @@ def slot_now(config: Config, inputs: ControlInputs, estimate: Estimate, plan: Pl
         solar_mw=available.solar_mw,
         committed_export_mw=plan.position_mw(step) if plan and step else None,
         credit_eur_mwh=step.credit_eur_mwh if step else 0.0,
+        export_cap_mw=inputs.fresh(config, now).value("export_cap_mw"),
     )
     return apply_overrides(config.plant, slot, inputs.overrides)

@@ -25,6 +25,8 @@ SHORTEST_SPELL = 10 * MINUTE
 def wanted_state(moment: Moment) -> State:
     """The operator's or the plan's, unless the mean power makes the other of on and standby clearly better."""
     unit = moment.plant.electrolyzer
+    if moment.stack.sensors.is_by_hand:
+        return moment.stack.sensors.carrying_out(unit, moment.last.point).state
     held = moment.slot.hold_state
     if held is not None and (moment.step is not None or held is not State.ON):
         return held
@@ -32,7 +34,7 @@ def wanted_state(moment: Moment) -> State:
     if step is None or not unit.has_standby or unit.min_on_minutes:
         return moment.planned.state
     slot = _without_gusts(moment)
-    absorbing_mw = _absorbing_mw(step, slot)
+    absorbing_mw = _absorbing_mw(moment, step, slot)
     if step.state is State.ON:
         may_switch = absorbing_mw < unit.min_load_mw
     else:
@@ -44,15 +46,16 @@ def steered_loads_mw(moment: Moment) -> Range:
     """From the planned load to the one that absorbs the whole difference, gusts included."""
     step = _steered_step(moment)
     planned_mw = moment.planned.electrolyzer_mw
-    return Range(planned_mw, planned_mw) if step is None else _loads_mw(step, moment.slot)
+    return Range(planned_mw, planned_mw) if step is None else _loads_mw(moment, step, moment.slot)
 
 
 def _steered_step(moment: Moment) -> Step | None:
     """The plan's step, if there is a difference that may be steered."""
     step = moment.step
-    if step is None or not moment.measured_generators or moment.slot.hold_state is not None:
+    is_informed = moment.measured_generators or moment.slot.export_cap_mw is not None
+    if step is None or not is_informed or moment.slot.hold_state is not None:
         return None
-    more_mw = moment.slot.generation_mw - step.generation_mw
+    more_mw = _more_mw(moment, step, moment.slot)
     is_warm = {step.state, _chosen_spell(moment).state} <= {State.ON, State.STANDBY}
     may_give_back = moment.usable_kg >= moment.open_demand_kg
     is_different = abs(more_mw) >= SAME_POWER_SHARE * moment.plant.electrolyzer.capacity_mw
@@ -70,16 +73,24 @@ def _without_gusts(moment: Moment) -> Slot:
     return replace(moment.slot, wind_mw=max(moment.slot.generation_mw - gusts_mw, 0.0), solar_mw=0.0)
 
 
-def _absorbing_mw(step: Step, slot: Slot) -> float:
+def _more_mw(moment: Moment, step: Step, slot: Slot) -> float:
+    """The power beyond the plan's, or else beyond what the planned load and a grid operator's cap can take."""
     more_mw = slot.generation_mw - step.generation_mw
+    if slot.export_cap_mw is None or moment.plant.grid.connection == "ppa":
+        return more_mw
+    return max(more_mw, slot.generation_mw - step.electrolyzer_mw - step.compressor_mw - slot.export_cap_mw)
+
+
+def _absorbing_mw(moment: Moment, step: Step, slot: Slot) -> float:
+    more_mw = _more_mw(moment, step, slot)
     if slot.committed_export_mw is None or more_mw <= 0:
         return step.electrolyzer_mw + more_mw
     # What the plan had to leave unsold, as a wind below minimum load, may be of use now too.
     return max(step.electrolyzer_mw + more_mw, slot.generation_mw - slot.committed_export_mw - step.compressor_mw)
 
 
-def _loads_mw(step: Step, slot: Slot) -> Range:
-    low_mw, high_mw = sorted((step.electrolyzer_mw, _absorbing_mw(step, slot)))
+def _loads_mw(moment: Moment, step: Step, slot: Slot) -> Range:
+    low_mw, high_mw = sorted((step.electrolyzer_mw, _absorbing_mw(moment, step, slot)))
     return Range(low_mw, high_mw)
 
 
@@ -102,7 +113,7 @@ def _better_state(moment: Moment, step: Step, slot: Slot) -> State:
 def _best_while_on(moment: Moment, step: Step, slot: Slot) -> OperatingPoint:
     """Compression is left out: the value of hydrogen is net of it."""
     unit = moment.plant.electrolyzer
-    steered_mw = _loads_mw(step, slot)
+    steered_mw = _loads_mw(moment, step, slot)
     loads_mw = Range(unit.min_load_mw, unit.capacity_mw).narrowed(high=slot.top_load_mw(moment.plant))
     return most_worth(
         moment,

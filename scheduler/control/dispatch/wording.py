@@ -8,6 +8,7 @@ from model.schedule.step import Step
 from scheduler.control.cause import Cause
 
 _WORDS = {
+    Cause.BY_HAND: "the plant is run by hand; the setpoint follows it",
     Cause.OUTAGE: reasons.OUTAGE,
     Cause.DERATED: reasons.DERATED,
     Cause.NO_STANDBY: "the electrolyzer has no standby",

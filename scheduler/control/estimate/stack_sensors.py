@@ -26,6 +26,7 @@ class StackSensors:
     """How far the load fell between its last two readings."""
     doubted_load: Amount | None = None
     """The last reading, if it was a leap that waits for its second."""
+    is_by_hand: bool = False
 
     @property
     def load_mw(self) -> float | None:
@@ -57,7 +58,8 @@ class StackSensors:
         fall_mw = self.load_fall_mw
         if load is not None and load != self.load:
             fall_mw = 0.0 if self.load is None else max(self.load.value - load.value, 0.0)
-        return StackSensors(load, report, load_fall_mw=fall_mw, doubted_load=doubted_load)
+        is_by_hand = fresh.value("remote") == 0
+        return StackSensors(load, report, load_fall_mw=fall_mw, doubted_load=doubted_load, is_by_hand=is_by_hand)
 
     def carrying_out(self, unit: Electrolyzer, asked: OperatingPoint) -> OperatingPoint:
         """The point that the plant is really at: the one asked for, unless it reports otherwise."""
@@ -65,8 +67,9 @@ class StackSensors:
         load_mw = self.load_mw
         if state is None:
             is_loaded = load_mw is not None and load_mw > (unit.standby_mw + unit.min_load_mw) / 2
-            state = State.ON if is_loaded else asked.state
-        if state is State.OFF and asked.state is State.STARTING:
+            is_idle = load_mw is not None and self.is_by_hand and asked.state is State.ON
+            state = State.ON if is_loaded else State.STANDBY if is_idle else asked.state
+        if state is State.OFF and asked.state is State.STARTING and not self.is_by_hand:
             state = State.STARTING
         if load_mw is None and state is asked.state:
             load_mw = asked.electrolyzer_mw

@@ -26,6 +26,10 @@ class Stack:
         """What has come of the last setpoint, and any trip or failed start. `is_excused` is as for the supervisor."""
         unit = config.plant.electrolyzer
         supervisor = self.supervisor.with_lock(is_locked_out, now)
+        if self.sensors.is_by_hand:
+            state = self.sensors.carrying_out(unit, asked).state
+            commanded = self.commanded.then(nearest_state(unit, state), now)
+            return Stack(self.sensors, supervisor.following(state, now), commanded), []
         supervisor, faults = supervisor.observe(config, self.sensors.report, now, is_excused=is_excused)
         commanded = self.commanded
         if supervisor.mode is not self.supervisor.mode and supervisor.since is not None:
@@ -37,6 +41,8 @@ class Stack:
 
     def asked_for(self, config: Config, state: State, *, since: datetime, now: datetime) -> "Stack":
         """`state` may be one that the plant lacks, such as off in an outage of a plant that can only stand by."""
+        if self.sensors.is_by_hand:
+            return self
         return replace(
             self,
             supervisor=self.supervisor.asked_for(config, state, self.sensors.report, since=since, now=now),

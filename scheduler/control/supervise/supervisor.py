@@ -71,6 +71,11 @@ class Supervisor:
             return replace(self, mode=Mode.OFF, faults=())
         return self
 
+    def following(self, state: State, now: datetime) -> "Supervisor":
+        """While the plant is run by hand, whatever it does is no fault. A lock-out waits for it to be handed back."""
+        mode = Mode(state.value)
+        return replace(self, warm_since=None) if self.mode in (mode, Mode.LOCKED_OUT) else self._entering(mode, now)
+
     def observe(
         self, config: Config, report: ReportedState | None, now: datetime, *, is_excused: bool
     ) -> tuple["Supervisor", list[Condition]]:

@@ -10,6 +10,16 @@ from scheduler.control.dispatch.moment import Moment
 from scheduler.control.supervise.supervisor import StartConditions
 
 
+def by_hand(moment: Moment) -> Iterator[Constraint]:
+    """The setpoint shows what the plant does, so that nothing jumps when it is handed back."""
+    sensors = moment.stack.sensors
+    if sensors.is_by_hand:
+        real = sensors.carrying_out(moment.plant.electrolyzer, moment.last.point)
+        yield Only(Cause.BY_HAND, {real.state})
+        if real.state is State.ON:
+            yield Bound(Cause.BY_HAND, Quantity.LOAD_MW, real.electrolyzer_mw, real.electrolyzer_mw)
+
+
 def outage(moment: Moment) -> Iterator[Constraint]:
     """It takes effect at once, without waiting for the next step's plan."""
     available_mw = moment.slot.available_mw
