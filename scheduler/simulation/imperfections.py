@@ -32,6 +32,16 @@ class Imperfections:
     spike_chance: float = 0.0
     """Of each reading of the tank, the meter and the load."""
     late_reset: timedelta = timedelta(0)
+    meters: tuple[str, ...] = ()
+    """Which of `export_mw`, `generation_mw` and `hydrogen_kg_h` it reports."""
+    meter_error: float = 0.0
+    """Of the reading. The grid's meter reads low by it, and the other two high."""
+    available_error: float = 0.0
+    """Of the reading: how much more the generators say that they could give."""
+    reports_own_meter: bool = False
+    """Under a PPA: `export_mw` leaves out the farm."""
+    trailer_kg: float = 0.0
+    """The customer's meter counts in lots of this size: 1 for whole kilograms, 1,000 for trailers."""
 
 
 IDEAL = Imperfections()
@@ -52,7 +62,29 @@ TYPICAL = Imperfections(
 ROUGH = replace(TYPICAL, tank_noise=0.01, tank_drift=0.008, customer_limit=0.6)
 """Every ordinary imperfection at once. None of them is a fault."""
 
-FaultKind = Literal["trip", "failed start", "stuck load", "stuck gauge", "stuck meter", "no reset", "no customer"]
+METERED = replace(ROUGH, meters=("export_mw", "generation_mw", "hydrogen_kg_h"), meter_error=0.01, available_error=0.04)
+"""With every meter that a plant can have."""
+
+FaultKind = Literal[
+    "trip",
+    "failed start",
+    "stuck load",
+    "no customer",
+    "farm stopped",
+    "leak",
+    "by hand",
+    "export cap",
+    "no reset",
+    "stuck gauge",
+    "noisy stuck gauge",
+    "stuck meter",
+    "stuck load sensor",
+    "stuck wind sensor",
+    "stuck sun sensor",
+    "stuck export meter",
+    "stuck generation meter",
+    "stuck production meter",
+]
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,12 @@ from model.plant.state import State
 from scheduler.simulation.imperfections import IDEAL, Fault, FaultKind, Imperfections
 from scheduler.simulation.scenario import Scenario, gust
 
+LEAK_SHARE = 0.1
+"""Of the tank, in an hour."""
+CAP_SHARE = 0.05
+"""Of the generators' capacity: what a grid operator's cap lets out."""
+HAND_LOAD_SHARE = 0.4
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -58,7 +64,15 @@ class SimulatedPlant:
     starts: int = 0
     wasted_starts: int = 0
     """Those that were called off, or that ended in off again without having made hydrogen, through no fault."""
+    safe_state: State = State.STANDBY
+    latest: Interval | None = None
     _has_produced: bool = True
+    _heard: tuple[Setpoint, datetime] | None = None
+    """The last setpoint, and when its validity runs out on the PLC's own timer."""
+
+    @property
+    def export_cap_mw(self) -> float:
+        return CAP_SHARE * self.plant.generation_mw
 
     def has(self, kind: FaultKind, now: datetime) -> bool:
         return any(fault.kind == kind and fault.is_active(now) for fault in self.faults)
@@ -93,7 +107,13 @@ class SimulatedPlant:
     def obey(self, setpoint: Setpoint, now: datetime, span: timedelta) -> Interval:
         """An imperfect plant is simulated minute by minute."""
         edges = edges_between(now, now + span, span if self.imperfections == IDEAL else MINUTE)
-        parts = [self._run(setpoint, start, end) for start, end in pairwise(edges)]
+        if self._heard is None or self._heard[0] != setpoint:
+            self._heard = setpoint, now + (setpoint.valid_until - setpoint.issued_at)
+        expiry = self._heard[1]
+        parts = []
+        for start, end in pairwise(sorted({*edges, expiry} if now < expiry < now + span else edges)):
+            self.latest = self._run(self._followed(setpoint, start, has_expired=start >= expiry), start, end)
+            parts.append(self.latest)
         if len(parts) == 1:
             return parts[0]
         hours = span / HOUR
@@ -106,6 +126,24 @@ class SimulatedPlant:
         }
         return replace(parts[-1], start=now, cold_start=any(part.cold_start for part in parts), **means, **sums)
 
+    def _followed(self, setpoint: Setpoint, now: datetime, *, has_expired: bool) -> Setpoint:
+        """What the PLC goes by. In its safe state it keeps up the steady flow, and the farm to the grid's limit."""
+        plant = self.plant
+        if self.has("by hand", now):
+            return replace(setpoint, state=State.ON, electrolyzer_mw=HAND_LOAD_SHARE * plant.electrolyzer.capacity_mw)
+        if not has_expired:
+            return setpoint
+        share = min(plant.grid.most_export_mw / plant.generation_mw, 1.0) if plant.generation_mw else 0.0
+        return replace(
+            setpoint,
+            state=State.OFF if self.state in (State.OFF, State.STARTING) else self.safe_state,
+            electrolyzer_mw=0.0,
+            wind_limit_mw=share * plant.wind.capacity_mw,
+            solar_limit_mw=share * plant.solar.capacity_mw,
+            storage_in_kg_h=0.0,
+            storage_out_kg_h=plant.hydrogen.min_delivery_kg_h if plant.delivers_at(now) else 0.0,
+        )
+
     def _run(self, setpoint: Setpoint, start: datetime, end: datetime) -> Interval:
         hours = (end - start) / HOUR
         self.look_after_itself(start)
@@ -113,6 +151,8 @@ class SimulatedPlant:
         wind_mw = self.wind_mw(start, end - start)
         solar_mw = self.solar_mw(start, end - start)
         generated_mw = min(wind_mw, setpoint.wind_limit_mw) + min(solar_mw, setpoint.solar_limit_mw)
+        if self.has("farm stopped", start):
+            generated_mw = 0.0
         supply_mw = self.plant.supply_mw(generated_mw)
         starts = self.starts
         self._switch(setpoint.state, supply_mw, start)
@@ -190,5 +230,6 @@ class SimulatedPlant:
         limit_kg = self.imperfections.customer_limit * self.plant.electrolyzer.full_load_kg_h * hours
         is_taking = self.plant.delivers_at(now) and not self.has("no customer", now)
         taken_kg = min(self.imperfections.customer_share * offered_kg, limit_kg) if is_taking else 0.0
-        self.storage_kg = max(self.storage_kg + made_kg - taken_kg, 0.0)
+        leaked_kg = LEAK_SHARE * self.plant.storage.capacity_kg * hours if self.has("leak", now) else 0.0
+        self.storage_kg = max(self.storage_kg + made_kg - taken_kg - leaked_kg, 0.0)
         return max(stored_kg, made_kg - taken_kg), taken_kg

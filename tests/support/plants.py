@@ -130,3 +130,22 @@ def other_plant(kind, curtailment=True, price_eur_kg=4.0):
     return paper_plant(
         **sections | {"wind": wind, "hydrogen": sections.get("hydrogen", {}) | {"price_eur_kg": price_eur_kg}}
     )
+
+
+_MEDIUM = ("electrolyzer.capacity_mw=20", "electrolyzer.cold_start_cost_eur=1000", "storage.max_outflow_kg_h=350")
+_DAILY = (*_MEDIUM, "storage.capacity_kg=8000", "hydrogen.min_daily_demand_kg=1500")
+_STEADY = (
+    *(*_MEDIUM, "storage.capacity_kg=4000", "grid.import_limit_mw=21", "grid.import_tariff_eur_mwh=9.65"),
+    *("hydrogen.min_delivery_kg_h=150", "hydrogen.max_delivery_kg_h=300", "hydrogen.min_daily_demand_kg=3600"),
+)
+KINDS_OF_PLANT = {
+    "wind": (*_DAILY, "wind.capacity_mw=40", "grid.export_limit_mw=16", "rfnbo.mode=report"),
+    "sun": (*_DAILY, "wind.capacity_mw=0", "solar.capacity_mw=40", "solar.inverter_mw=28", "rfnbo.mode=report"),
+    "strict": (
+        *(*_DAILY, "wind.capacity_mw=30", "solar.capacity_mw=25", "rfnbo.mode=strict"),
+        *("grid.import_limit_mw=15", "grid.export_limit_mw=35", "grid.import_loss_fraction=0.0142"),
+    ),
+    "ppa": (*_STEADY, "wind.capacity_mw=40", "grid.connection=ppa", "rfnbo.mode=report"),
+    "grid": (*_STEADY, "wind.capacity_mw=0"),
+}
+"""Settings for wind; sun alone; wind, sun and grid under strict rules; a PPA; and the grid with a steady customer."""

@@ -40,7 +40,8 @@ class Trial:
     """`edit` may change each telemetry message before it is sent."""
 
     def __init__(self, folder, *settings, scenario=None, flaws=IDEAL, first_day=date(2026, 2, 3), tick=MINUTE):
-        config = ConfigSource(None, [f"service.state_dir={folder}", *settings]).load()
+        lasting = f"setpoint.validity_seconds={max(tick.total_seconds(), 120)}"
+        config = ConfigSource(None, [f"service.state_dir={folder}", lasting, *settings]).load()
         if "initial_storage_kg" not in config.service.model_fields_set:
             half = config.service.model_copy(update={"initial_storage_kg": config.plant.storage.capacity_kg / 2})
             config = config.model_copy(update={"service": half})
@@ -48,6 +49,7 @@ class Trial:
         self.plant = SimulatedPlant(
             config.plant, scenario or steady(), config.service.initial_storage_kg, State.STANDBY, flaws
         )
+        self.plant.safe_state = config.safe_state
         self.instruments = Instruments(self.plant)
         self.clock = SteppedClock(day_bounds(first_day, config.plant.site.zone)[0])
         self.edit = lambda message: message
@@ -65,8 +67,13 @@ class Trial:
         self._running.close()
 
     def restart(self, after=timedelta(0)):
+        """Meanwhile the plant is left with its last setpoint."""
+        setpoint, until = self.setpoint, self.now + after
         self.__exit__()
-        self.clock.time += after
+        while self.now < until:
+            span = min(self.tick, until - self.now)
+            self._score(self.plant.obey(setpoint, self.now, span))
+            self.clock.time += span
         self.__enter__()
 
     @property
@@ -120,7 +127,11 @@ class Trial:
     def _score(self, interval):
         score, limit_mw = self.score, self.config.plant.grid.export_limit_mw
         self.intervals.append(interval)
-        is_over = limit_mw is not None and interval.net_export_mw > limit_mw * 1.001
+        if self.plant.has("export cap", interval.start):
+            limit_mw = self.plant.export_cap_mw
+        is_ppa = self.config.plant.grid.connection == "ppa"
+        export_mw = interval.generated_mw if is_ppa else interval.net_export_mw
+        is_over = limit_mw is not None and export_mw > limit_mw * 1.001
         score.over_export_limit += is_over and self._was_over
         self._was_over = is_over
         score.over_tank += interval.storage_kg > self.config.plant.storage.capacity_kg * 1.001
