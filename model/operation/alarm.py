@@ -22,6 +22,8 @@ class AlarmKind(StrEnum):
     DEMAND_MISSED = "demand_missed"
     NO_BID = "no_bid"
     RFNBO_AT_RISK = "rfnbo_at_risk"
+    HYDROGEN_UNACCOUNTED = "hydrogen_unaccounted"
+    METERS_DISAGREE = "meters_disagree"
 
     @property
     def is_event(self) -> bool:

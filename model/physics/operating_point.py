@@ -15,6 +15,8 @@ class OperatingPoint:
     storage_out_kg_h: float = 0.0
     generated_mw: float | None = None
     """None: the generators give whatever earns most."""
+    metered_kg_h: float | None = None
+    """What is made, where a meter shows it. None: what the curve gives."""
 
     @classmethod
     def idle(cls, plant: Plant, state: State) -> Self:
@@ -23,7 +25,11 @@ class OperatingPoint:
         return cls(state, idle_load_mw(plant.electrolyzer, state))
 
     def made_kg_h(self, plant: Plant) -> float:
-        return plant.electrolyzer.production_kg_h(self.electrolyzer_mw) if self.state is State.ON else 0.0
+        if self.state is not State.ON:
+            return 0.0
+        return (
+            plant.electrolyzer.production_kg_h(self.electrolyzer_mw) if self.metered_kg_h is None else self.metered_kg_h
+        )
 
     @property
     def stored_kg_h(self) -> float:

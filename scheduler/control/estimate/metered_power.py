@@ -1,0 +1,32 @@
+"""What the credible meters show of the plant's power and production."""
+
+from dataclasses import dataclass
+
+from model.plant.plant import Plant
+from scheduler.control.generation import Generation
+
+AT_LIMIT_SHARE = 0.95
+"""Generators that give so much of our limit may be held by it."""
+
+
+@dataclass(frozen=True)
+class MeteredPower:
+    generated_mw: float | None = None
+    export_mw: float | None = None
+    is_own_meter: bool = False
+    """Under a PPA: `export_mw` leaves out the generators."""
+    made_kg_h: float | None = None
+
+    def net_export_mw(self, generated_mw: float) -> float | None:
+        if self.export_mw is None:
+            return None
+        return self.export_mw + generated_mw if self.is_own_meter else self.export_mw
+
+    def available(self, plant: Plant, expected: Generation, limits: Generation, *, is_reported: bool) -> Generation:
+        """At least what was generated. If no sensor reports more and no limit of ours held it, just that."""
+        if self.generated_mw is None:
+            return expected
+        is_held = self.generated_mw >= AT_LIMIT_SHARE * limits.total_mw
+        if self.generated_mw <= expected.total_mw and (is_reported or is_held):
+            return expected
+        return expected.scaled_to(plant, self.generated_mw)

@@ -1,0 +1,120 @@
+"""What the sensors say of the plant's power at one moment, and whether that adds up.
+
+What is generated is exported or used, and a load makes what the curve gives. Each sensor says so within its own error.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from model.plant.plant import Plant
+from model.plant.state import State
+
+METER_ERROR_SHARE = 0.02
+AVAILABLE_ERROR_SHARE = 0.1
+"""What a farm could give is itself an estimate, from its anemometers."""
+NOISE_SHARE = 0.01
+"""Of the generators' and the electrolyzer's capacity together. It also covers the plant's small consumers."""
+PRODUCTION_SHARES = (0.75, 1.15)
+"""Of what the curve gives. A worn stack makes less, and none makes much more."""
+
+
+class Band(NamedTuple):
+    low: float
+    high: float
+
+    def widened(self, share: float, amount: float = 0.0) -> "Band":
+        return Band(self.low - share * abs(self.low) - amount, self.high + share * abs(self.high) + amount)
+
+    def meets(self, other: "Band") -> bool:
+        return self.low <= other.high and other.low <= self.high
+
+
+@dataclass(frozen=True, kw_only=True)
+class Witnesses:
+    """None stands for a sensor that the plant does not have, or that is silent."""
+
+    plant: Plant
+    available_mw: Band | None
+    """From what the generators' sensors show within our limits, to what they show without."""
+    generation_mw: float | None
+    export_mw: float | None
+    made_kg_h: float | None
+    state: State
+    load_mw: float
+    """As measured, or else as asked for."""
+    compressor_mw: float
+    is_own_meter: bool = False
+    """Under a PPA: `export_mw` is the plant's meter alone, which sees nothing of the generators."""
+
+    @property
+    def noise_mw(self) -> float:
+        return NOISE_SHARE * (self.plant.generation_mw + self.plant.electrolyzer.capacity_mw)
+
+    @property
+    def behind_the_meter_mw(self) -> float | None:
+        """What the grid meter and the load leave for the generators."""
+        return None if self.export_mw is None else self.export_mw + self.load_mw + self.compressor_mw
+
+    @property
+    def closes(self) -> bool:
+        return self.power_closes and self.production_fits
+
+    @property
+    def power_closes(self) -> bool:
+        generation = [band for band in (self._by_availability, self._by_their_meter) if band is not None]
+        grid = self._by_the_grid
+        if grid is not None and self.is_own_meter and not grid.meets(Band(0.0, 0.0)):
+            return False
+        if grid is not None and not self.is_own_meter:
+            generation.append(grid)
+        return all(one.meets(other) for one in generation for other in generation)
+
+    @property
+    def production_fits(self) -> bool:
+        if self.made_kg_h is None:
+            return True
+        unit = self.plant.electrolyzer
+        loads_mw = Band(self.load_mw, self.load_mw).widened(METER_ERROR_SHARE, NOISE_SHARE * unit.capacity_mw)
+        is_on = self.state is State.ON
+        low, high = (
+            is_on * share * unit.production_kg_h(mw) for share, mw in zip(PRODUCTION_SHARES, loads_mw, strict=True)
+        )
+        return (
+            Band(low, high)
+            .widened(0.0, 2 * NOISE_SHARE * unit.full_load_kg_h)
+            .meets(Band(self.made_kg_h, self.made_kg_h))
+        )
+
+    @property
+    def count(self) -> int:
+        """How many of them speak of the generation. It takes two to disagree."""
+        return sum(each is not None for each in (self.available_mw, self.generation_mw, self.export_mw))
+
+    def without(self, name: str) -> "Witnesses":
+        if name == "export_mw":
+            return replace(self, export_mw=None)
+        if name == "generation_mw":
+            return replace(self, generation_mw=None)
+        if name == "hydrogen_kg_h":
+            return replace(self, made_kg_h=None)
+        return replace(self, available_mw=None)
+
+    @property
+    def _by_availability(self) -> Band | None:
+        return self.available_mw and self.available_mw.widened(AVAILABLE_ERROR_SHARE, self.noise_mw / 2)
+
+    @property
+    def _by_their_meter(self) -> Band | None:
+        mw = self.generation_mw
+        return None if mw is None else Band(mw, mw).widened(METER_ERROR_SHARE, self.noise_mw / 2)
+
+    @property
+    def _by_the_grid(self) -> Band | None:
+        """The compressor has no meter, and may be running for what the customer leaves."""
+        mw = self.behind_the_meter_mw
+        if self.export_mw is None or mw is None:
+            return None
+        unit = self.plant.electrolyzer
+        most_compressor_mw = self.plant.compressor.power_mw(unit.production_kg_h(self.load_mw))
+        error_mw = METER_ERROR_SHARE * (abs(self.export_mw) + self.load_mw) + self.noise_mw / 2
+        return Band(mw - self.compressor_mw, mw - self.compressor_mw + most_compressor_mw).widened(0.0, error_mw)
