@@ -13,7 +13,7 @@ RESUME_BELOW_SHARE = 0.02
 def highest_kg(plant: Plant, tank: Tank, *, is_brimful: bool = False) -> float:
     """How far the estimate may rise without the true level passing the capacity. A brimful tank is let down."""
     below_kg = 2 * RESUME_BELOW_SHARE * plant.tank_scale_kg if is_brimful else 0.0
-    return max(plant.storage.capacity_kg - max(tank.margin_kg, below_kg), 0.0)
+    return max(plant.storage.capacity_kg - max(tank.margin_kg + tank.doubt_kg, below_kg), 0.0)
 
 
 def is_brimful(config: Config, estimate: Estimate, was_brimful: bool) -> bool:

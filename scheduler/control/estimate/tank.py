@@ -9,6 +9,8 @@ from model.operation.readings import Amount
 from model.physics.flows import level_after_kg
 from model.plant.plant import Plant
 from scheduler.config.schema import Config
+from scheduler.control.estimate.hydrogen_balance import CURVE_ERROR_SHARE
+from scheduler.control.estimate.standstill import Standstill
 from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
 
 FLOW_ERROR_SHARE = 0.08
@@ -16,8 +18,6 @@ FLOW_ERROR_SHARE = 0.08
 # These are shares of the tank.
 USUAL_NOISE_SHARE = 0.01
 """Assumed of a gauge until it has shown its own."""
-SAME_READING_SHARE = 0.0005
-"""Readings this close are the same reading."""
 STUCK_SHARE = 0.025
 """A gauge that has not changed while so much went in or out is stuck."""
 
@@ -40,12 +40,9 @@ class Tank:
     """The last reading that was believed."""
     residual_kg: float = 0.0
     """How far that was from the level that came of it."""
-    unchanged_kg: float | None = None
-    """The reading since which the gauge has not changed..."""
-    moved_kg: float = 0.0
-    """...how far the flows have moved the level since..."""
+    standstill: Standstill | None = None
     jump_kg: float = 0.0
-    """...and how far it jumped to get there."""
+    """How far the gauge jumped to get to that."""
     suspect: Amount | None = None
     """By how much, and since when, the readings have been too far from the level to believe."""
     is_stuck: bool = False
@@ -58,6 +55,15 @@ class Tank:
     def margin_kg(self) -> float:
         """How far the true level may be from this one. A gauge that is noisy is taken to drift by as much."""
         return self.noise_kg + 3 * min(self.uncertainty_kg, self.noise_kg)
+
+    @property
+    def doubt_kg(self) -> float:
+        """How much higher the level is if the gauge has stuck, or if the calculation that stands in for it errs."""
+        if self.standstill is None:
+            return 0.0
+        if self.is_stuck:
+            return self.standstill.band_kg + CURVE_ERROR_SHARE * max(self.standstill.moved_kg, 0.0)
+        return min(max(-self.standstill.pulled_kg, 0.0), max(self.standstill.moved_kg, 0.0))
 
     def doubt(self, config: Config, now: datetime) -> str | None:
         if self.stream.last is None or not self.stream.is_live(now, max(config.telemetry.max_age, 2 * self.stream.gap)):
@@ -77,7 +83,9 @@ class Tank:
             return "not credible"
         return "measured" if self.stream.is_live(now, config.telemetry.max_age) else "calculated"
 
-    def filled(self, plant: Plant, stored_kg: float, hours: float, *, may_overfill: bool = False) -> "Tank":
+    def filled(
+        self, plant: Plant, stored_kg: float, hours: float, *, made_kg: float = 0.0, may_overfill: bool = False
+    ) -> "Tank":
         """The tank by calculation, once this much has gone in."""
         level_kg = level_after_kg(plant, self.level_kg, stored_kg)
         if may_overfill:
@@ -86,32 +94,52 @@ class Tank:
             self,
             level_kg=level_kg,
             variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR_SHARE * plant.electrolyzer.full_load_kg_h) ** 2,
-            moved_kg=self.moved_kg + level_kg - self.level_kg,
+            standstill=self.standstill and self.standstill.flowed(level_kg - self.level_kg, made_kg),
             ceiling_kg=max(plant.storage.capacity_kg, min(self.ceiling_kg, level_kg)),
         )
 
-    def read(self, config: Config, reading: Amount, stored_since_kg: float) -> "Tank":
-        """The tank with a new reading, since which `stored_since_kg` has gone in."""
+    def read(
+        self,
+        config: Config,
+        reading: Amount,
+        stored_since_kg: float,
+        *,
+        is_alone: bool,
+        is_after_a_break: bool,
+        unmetered_kg: float,
+    ) -> "Tank":
+        """The tank with a new reading, since which `stored_since_kg` has gone in.
+
+        `is_alone`: nothing else came with it, as when it is typed. `is_after_a_break`: it is the setpoints that had
+        stopped, and not the gauge. `unmetered_kg` may have left the tank unseen by the meter.
+        """
         plant = config.plant
         scale_kg = plant.tank_scale_kg
         tank = replace(self, stream=self.stream.then(reading, config.telemetry.max_age))
+        count = tank.stream.count
         off_kg = max(reading.value + stored_since_kg, 0.0) - self.level_kg
-        is_repeat = (
-            self.unchanged_kg is not None and abs(reading.value - self.unchanged_kg) <= SAME_READING_SHARE * scale_kg
-        )
-        if not is_repeat or (tank.stream.count == 1 and not self.is_stuck):
-            tank = replace(tank, unchanged_kg=reading.value, moved_kg=0.0, jump_kg=0.0, is_stuck=False)
-        elif self.suspect is None and (self.is_stuck or abs(self.moved_kg) > 2 * SAME_READING_SHARE * scale_kg):
-            return tank._not_following(plant)
-
-        noise_kg = max(self.noise_kg, USUAL_NOISE_SHARE * scale_kg * 0.7 ** min(tank.stream.count - 1, 100))
-        if tank.stream.count == 1:
-            return tank._jumped(plant, reading, off_kg, noise_kg)
-        unseen_flow_kg = plant.electrolyzer.full_load_kg_h * (tank.stream.gap / HOUR)
+        noise_kg = max(self.noise_kg, USUAL_NOISE_SHARE * scale_kg * 0.7 ** min(count - 1, 100))
+        unseen_flow_kg = plant.electrolyzer.full_load_kg_h * abs(tank.stream.gap / HOUR)
         gate_kg = 4 * math.sqrt(self.variance_kg2 + noise_kg**2) + USUAL_NOISE_SHARE * scale_kg + unseen_flow_kg
-        if abs(off_kg) <= gate_kg:
+
+        if self.standstill is not None and (count > 1 or self.is_stuck):
+            is_spike = min(abs(off_kg), abs(reading.value - self.standstill.mean_kg)) > gate_kg
+            standstill = self.standstill.read(reading.value, noise_kg=self.noise_kg, scale_kg=scale_kg)
+            is_unfollowed = self.is_stuck or standstill.unfollowed_kg > 2 * standstill.band_kg
+            if not is_spike and standstill.has_moved(2 if is_unfollowed else 1):
+                tank = replace(tank, standstill=standstill.anew(), jump_kg=0.0, is_stuck=False)
+            elif not is_spike and is_unfollowed:
+                return replace(tank, believed=reading, suspect=None)._not_following(plant, standstill, unmetered_kg)
+            elif not is_spike:
+                tank = replace(tank, standstill=standstill)
+
+        if abs(off_kg) <= gate_kg and count > 1:
             return tank._filtered(reading, off_kg, noise_kg)
-        if tank.stream.count <= UNPROVEN_READINGS:
+        was_followed = is_after_a_break and self.stream.count > UNPROVEN_READINGS
+        if count == 1 and (abs(off_kg) <= gate_kg or not was_followed):
+            # There is nothing else to go by. Should the next reading show the level as it was, that counts at once.
+            return replace(tank._jumped(plant, reading, off_kg, noise_kg), suspect=Amount(-off_kg, reading.time))
+        if is_alone and count <= UNPROVEN_READINGS:
             return tank._jumped(plant, reading, off_kg, noise_kg)
         if self.suspect is None or abs(off_kg - self.suspect.value) > gate_kg:
             # The noise may have grown, and then the gate must widen with it.
@@ -119,15 +147,20 @@ class Tank:
             return replace(
                 tank, suspect=Amount(off_kg, reading.time), noise_kg=min(grown_kg, 5 * USUAL_NOISE_SHARE * scale_kg)
             )
-        if reading.time - self.suspect.time < CONFIRMATION:
+        if count > UNPROVEN_READINGS and reading.time - self.suspect.time < CONFIRMATION:
             return tank
-        return replace(tank._jumped(plant, reading, off_kg, noise_kg), jump_kg=off_kg, moved_kg=0.0)
+        return replace(
+            tank._jumped(plant, reading, off_kg, noise_kg), jump_kg=off_kg if count > UNPROVEN_READINGS else 0.0
+        )
 
-    def _not_following(self, plant: Plant) -> "Tank":
+    def _not_following(self, plant: Plant, standstill: Standstill, unmetered_kg: float) -> "Tank":
         """The same reading again is no news, so the calculation stands. A jump to where a gauge stuck is undone."""
-        if abs(self.moved_kg) < STUCK_SHARE * plant.tank_scale_kg:
-            return self
-        return replace(self, is_stuck=True, level_kg=max(self.level_kg - self.jump_kg, 0.0), jump_kg=0.0)
+        level_kg = self.level_kg - standstill.pulled_kg
+        tank = replace(self, level_kg=max(level_kg, 0.0), standstill=replace(standstill, pulled_kg=0.0))
+        explained_kg = CURVE_ERROR_SHARE * standstill.made_kg + unmetered_kg
+        if standstill.unfollowed_kg < max(STUCK_SHARE * plant.tank_scale_kg, 4 * standstill.band_kg) + explained_kg:
+            return tank
+        return replace(tank, is_stuck=True, level_kg=max(level_kg - self.jump_kg, 0.0), jump_kg=0.0)
 
     def _jumped(self, plant: Plant, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
         level_kg = self.level_kg + off_kg
@@ -138,15 +171,21 @@ class Tank:
             ceiling_kg=max(plant.storage.capacity_kg, level_kg),
             believed=reading,
             residual_kg=0.0,
+            standstill=Standstill.at(reading.value),
+            jump_kg=0.0,
             suspect=None,
+            is_stuck=False,
         )
 
     def _filtered(self, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
         gain = self.variance_kg2 / (self.variance_kg2 + noise_kg**2 + 1e-12)
         # Two readings of a normal noise differ by 1.13 times its standard deviation, on average.
         shown_kg = abs(off_kg - self.residual_kg) / 1.13
+        standstill = self.standstill or Standstill.at(reading.value)
+        is_new = standstill.mean_kg == standstill.at_kg and not standstill.unfollowed_kg
         return replace(
             self,
+            standstill=standstill if is_new else replace(standstill, pulled_kg=standstill.pulled_kg + gain * off_kg),
             level_kg=self.level_kg + gain * off_kg,
             variance_kg2=(1 - gain) * self.variance_kg2,
             noise_kg=self.noise_kg + (shown_kg - self.noise_kg) / min(self.stream.count - 1, NOISE_MEMORY),

@@ -62,6 +62,7 @@ def test_a_warm_stack_makes_the_steady_flow_at_once_when_the_tank_is_found_empty
     with round_trial(memory_path, *settings, price=500) as trial:
         trial.run(2 * MINUTE)
         trial.plant.storage_kg = 0
+        trial.edit = lambda message: {"storage_kg": message["storage_kg"]}  # As typed, so that it counts at once.
         setpoints = trial.run(10 * MINUTE)
         assert (letters(trial.setpoints), delivered_kg_h(trial)) == ("ss" + "N" * 10, [300] * 12)
         assert loads_mw(setpoints)[0] == 15

@@ -10,12 +10,36 @@ STILL = (*tank(5000), "storage.max_outflow_kg_h=0")
 """Nothing can come out of this tank, so no plan fills it."""
 
 
-@pytest.mark.parametrize(("earlier", "levels_kg"), [(3, [8000]), (4, [5000, 5000, 5000, 8000])])
+@pytest.mark.parametrize(
+    ("earlier", "levels_kg"), [(1, [5000, 8000]), (2, [5000, 8000]), (4, [5000, 5000, 5000, 8000])]
+)
 def test_after_its_first_four_readings_a_gauges_jump_must_last_three_minutes(memory_path, earlier, levels_kg):
     with round_trial(memory_path, *STILL, price=100) as trial:
         trial.run(earlier * MINUTE)
         trial.plant.storage_kg = 8000
         assert estimates(trial, "storage_kg", len(levels_kg)) == pytest.approx(levels_kg)
+
+
+@pytest.mark.parametrize("down_minutes", [10, 180])
+@pytest.mark.parametrize("place", range(4))
+def test_a_spike_among_the_first_readings_after_a_restart_is_not_believed(memory_path, down_minutes, place):
+    with round_trial(memory_path, *STILL, price=100) as trial:
+        trial.run(6 * MINUTE)
+        trial.restart(after=down_minutes * MINUTE)
+        trial.edit = lambda message: message | {"storage_kg": 100 if len(trial.setpoints) == 6 + place else 5000}
+        assert estimates(trial, "storage_kg", 5) == pytest.approx([5000] * 5)
+
+
+def test_a_spike_that_is_the_very_first_reading_lasts_until_the_second(memory_path):
+    with round_trial(memory_path, *STILL, price=100) as trial:
+        trial.edit = lambda message: message | {"storage_kg": 5000 if trial.setpoints else 100}
+        assert estimates(trial, "storage_kg", 2) == pytest.approx([100, 5000])
+
+
+def test_a_level_that_is_typed_twice_is_believed_both_times(memory_path):
+    with round_trial(memory_path, *STILL, price=100) as trial:
+        trial.edit = lambda _: {"storage_kg": 8000 if trial.setpoints else 800}
+        assert estimates(trial, "storage_kg", 2) == [800, 8000]
 
 
 def test_a_lone_reading_of_the_tank_is_believed_at_once(memory_path):

@@ -1,0 +1,72 @@
+"""The hydrogen balance: what is made is delivered or stays in the tank, within what the meters err by."""
+
+import math
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+from model.days import HOUR, MINUTE
+from model.operation.alarm import AlarmKind, Condition
+
+METER_ERROR_SHARE = 0.025
+CURVE_ERROR_SHARE = 0.08
+"""Of a production that is only calculated from the load."""
+GAUGE_ERROR_SHARE = 0.025
+"""Of the tank: a gauge swings with the gas's temperature."""
+RECENT = HOUR
+EARLIER = 12 * HOUR
+"""A sudden loss shows in the recent past, where little else has flowed, and a slow one over the longer time."""
+PERSISTENCE = 15 * MINUTE
+
+
+@dataclass(frozen=True)
+class Account:
+    """Sums that fade."""
+
+    missing_kg: float = 0.0
+    error_kg: float = 0.0
+    """How much of that the flows' errors can explain."""
+
+    def plus(self, missing_kg: float, error_kg: float = 0.0, *, kept: float = 1.0) -> "Account":
+        return Account(kept * self.missing_kg + missing_kg, kept * self.error_kg + error_kg)
+
+
+@dataclass(frozen=True)
+class HydrogenBalance:
+    recent: Account = field(default_factory=Account)
+    earlier: Account = field(default_factory=Account)
+    open_since: datetime | None = None
+    unaccounted_kg: float = 0.0
+    """While it is open; negative for more than there can be."""
+    is_interrupted: bool = False
+    """There has been a time whose flows are not known."""
+
+    def after(
+        self, elapsed: timedelta, *, made_kg: float, delivered_kg: float, stored_kg: float, is_metered: bool
+    ) -> "HydrogenBalance":
+        """`is_metered` is of the production."""
+        missing_kg = made_kg - delivered_kg - stored_kg
+        error_kg = (METER_ERROR_SHARE if is_metered else CURVE_ERROR_SHARE) * made_kg + METER_ERROR_SHARE * delivered_kg
+        return replace(
+            self,
+            recent=self.recent.plus(missing_kg, error_kg, kept=math.exp(-elapsed / RECENT)),
+            earlier=self.earlier.plus(missing_kg, error_kg, kept=math.exp(-elapsed / EARLIER)),
+        )
+
+    def found(self, kg: float) -> "HydrogenBalance":
+        """The gauge and the customer's meter together show so much more than was calculated."""
+        return replace(self, recent=self.recent.plus(-kg), earlier=self.earlier.plus(-kg))
+
+    def judged(self, now: datetime, *, gauge_error_kg: float, unbooked_kg: float) -> "HydrogenBalance":
+        """`unbooked_kg` may have gone into a trailer that the meter has yet to book."""
+        for account in (self.earlier, self.recent):
+            error_kg = account.error_kg + gauge_error_kg
+            if not -error_kg <= account.missing_kg <= error_kg + unbooked_kg:
+                return replace(self, open_since=self.open_since or now, unaccounted_kg=account.missing_kg)
+        return replace(self, open_since=None, unaccounted_kg=0.0)
+
+    def condition(self, now: datetime) -> Condition | None:
+        if self.open_since is None or now - self.open_since < PERSISTENCE:
+            return None
+        kg = self.unaccounted_kg
+        what = "have left the tank, and no meter shows them" if kg > 0 else "more are there than can have been made"
+        return Condition(AlarmKind.HYDROGEN_UNACCOUNTED, f"hydrogen is unaccounted for: {abs(kg):,.0f} kg {what}")
