@@ -55,6 +55,7 @@ class Customer:
         news = elapsed if is_offering else timedelta(0)
         is_taking_less = left_kg > (0.0 if self.is_taking_less else proof_kg)
         has_moved = taken_kg > 1e-6
+        untouched_kg = self.untouched_level_kg if self.unmetered_kg else level_kg + self.offered_kg
         return Customer(
             left_kg=left_kg,
             is_taking_less=is_taking_less,
@@ -62,12 +63,18 @@ class Customer:
             offered_kg_h=smoothed(self.offered_kg_h, self.offered_kg / hours, news, QUARTER_HOUR),
             taken_kg_h=smoothed(self.taken_kg_h, max(taken_kg, 0.0) / hours, news, QUARTER_HOUR),
             unmetered_kg=0.0 if has_moved else self.unmetered_kg + self.offered_kg,
-            untouched_level_kg=level_kg if has_moved or self.unmetered_kg == 0 else self.untouched_level_kg,
+            untouched_level_kg=level_kg if has_moved else untouched_kg,
         )
 
     def is_meter_stuck(self, plant: Plant, tank: Tank) -> bool:
         """Whether the tank's gauge shows the deliveries that the meter does not."""
-        enough_kg = max(0.25 * plant.electrolyzer.full_load_kg_h, 8 * tank.noise_kg, 0.015 * plant.tank_scale_kg)
-        if self.unmetered_kg < enough_kg or tank.believed is None:
+        if tank.standstill is None or self.is_too_early_to_tell(plant, tank):
             return False
-        return self.untouched_level_kg - tank.believed.value > self.unmetered_kg / 2
+        return self.untouched_level_kg - tank.standstill.mean_kg > self.unmetered_kg / 2
+
+    def is_too_early_to_tell(self, plant: Plant, tank: Tank) -> bool:
+        """Too little has been offered since the meter last moved for the gauge to show where that went."""
+        band_kg = tank.standstill.band_kg if tank.standstill else 0.0
+        return self.unmetered_kg < max(
+            0.25 * plant.electrolyzer.full_load_kg_h, 3 * band_kg, 0.015 * plant.tank_scale_kg
+        )
