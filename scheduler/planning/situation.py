@@ -58,6 +58,13 @@ class Situation:
             return None
         return self.control.estimate.wind_errors.corrected(self.inputs.wind.series, self.plant.wind.capacity_mw)
 
+    @cached_property
+    def solar_mw(self) -> Series | None:
+        """Likewise."""
+        if self.plant.solar.capacity_mw == 0:
+            return None
+        return self.control.estimate.sun_errors.corrected(self.inputs.solar.series, self.plant.solar.capacity_mw)
+
     def stored_plan(self, day: date) -> StoredPlan | None:
         return next((stored for stored in self.plans if stored.plan.delivery_day == day), None)
 
@@ -117,7 +124,7 @@ class Situation:
         return PlanInputs(
             prices_eur_mwh=self.inputs.prices.series,
             wind_mw=self.wind_mw,
-            solar_mw=self.inputs.solar.series if plant.solar.capacity_mw else None,
+            solar_mw=self.solar_mw,
             balance_mwh=self.balance_at(start) if plant.is_matching else 0.0,
             overrides=overrides,
             committed_export_mw=Series.overlay(positions) if positions else None,
@@ -130,7 +137,7 @@ class Situation:
     def forecast_moved_mw(self, edges: list[datetime], expected_mw: Sequence[float]) -> float:
         """How far the forecast is from what was expected between these edges, over the worst three hours."""
         wind_mw = np.zeros(len(edges) - 1) if self.wind_mw is None else self.wind_mw.means(edges)
-        solar_mw = self.inputs.solar.series.means(edges) if self.plant.solar.capacity_mw else np.zeros(len(edges) - 1)
+        solar_mw = np.zeros(len(edges) - 1) if self.solar_mw is None else self.solar_mw.means(edges)
         forecast_mw = wind_mw + solar_mw
         if self.overrides:
             slots = (Slot(*span, 0.0, wind_mw[at], solar_mw=solar_mw[at]) for at, span in enumerate(pairwise(edges)))

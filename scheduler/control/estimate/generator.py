@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 
 from model.days import MINUTE
 from model.operation.readings import Amount
+from model.plant.plant import GeneratorName
+from scheduler.config.schema import Config
 from scheduler.control.estimate.stream import UNPROVEN_READINGS, Stream, Trust, smoothed
 
 # These are shares of the generator's capacity.
@@ -15,6 +17,10 @@ LEAP_SHARE = 0.25
 
 LIVELY_READINGS = 20
 STUCK_AFTER = 30 * MINUTE
+"""For a sensor that has been lively. One that never was may be reporting hourly means, and gets three times that."""
+PLATEAU_SHARES = {"wind": 0.8, "solar": 0.5}
+"""From here on a steady reading is the turbines' or the inverters' limit, unless the forecast is under half of it."""
+FAR_FROM_CALM_SHARE = 0.5
 MEAN_MEMORY = 10 * MINUTE
 
 
@@ -45,7 +51,8 @@ class Generator:
     def available_mw(self, expected_mw: float, now: datetime, max_age: timedelta) -> float:
         measured_mw = self.measured_mw(now, max_age)
         if measured_mw is None:
-            return expected_mw
+            is_doubted = self.is_stuck and self.stream.is_live(now, max_age)
+            return min(expected_mw, self.believed_mw) if is_doubted else expected_mw
         return max(measured_mw, expected_mw) if self.is_at_limit else measured_mw
 
     def doubt(self, now: datetime, max_age: timedelta) -> str | None:
@@ -59,9 +66,10 @@ class Generator:
         return "measured" if self.stream.is_live(now, max_age) and not self.is_at_limit else "calculated"
 
     def read(
-        self, reading: Amount, *, capacity_mw: float, limit_mw: float, forecast_mw: float, max_age: timedelta
+        self, config: Config, name: GeneratorName, reading: Amount, *, limit_mw: float, forecast_mw: float | None
     ) -> "Generator":
-        stream = self.stream.then(reading, max_age)
+        capacity_mw = config.plant.capacity_mw(name)
+        stream = self.stream.then(reading, config.telemetry.max_age)
         believed_mw = reading.value
         if stream.count > UNPROVEN_READINGS and self.stream.last is not None and stream.gap < MEAN_MEMORY:
             is_leap = reading.value > self.stream.last.value + LEAP_SHARE * capacity_mw
@@ -69,7 +77,7 @@ class Generator:
         mean_mw = smoothed(self.mean_mw, believed_mw, stream.gap, MEAN_MEMORY) if stream.count > 1 else believed_mw
         generator = replace(self, stream=stream, believed_mw=believed_mw, mean_mw=mean_mw)
         generator = generator._against_the_limit(reading, capacity_mw, limit_mw)
-        return generator._against_the_weather(self.stream.last, reading, capacity_mw, forecast_mw)
+        return generator._against_the_weather(name, self.stream.last, capacity_mw, forecast_mw)
 
     def _against_the_limit(self, reading: Amount, capacity_mw: float, limit_mw: float) -> "Generator":
         is_near = (
@@ -82,19 +90,30 @@ class Generator:
             count = max(count - 1, 0)
         return replace(self, seen_above_limit=count, is_at_limit=is_near and not self.sees_past_limit)
 
+    def confirmed(self) -> "Generator":
+        """A meter shows the same, so it is right however steady it is."""
+        changed = self.changed and self.stream.last and replace(self.changed, time=self.stream.last.time)
+        return replace(self, changed=changed, is_stuck=False)
+
     def _against_the_weather(
-        self, last: Amount | None, reading: Amount, capacity_mw: float, forecast_mw: float
+        self, name: GeneratorName, last: Amount | None, capacity_mw: float, forecast_mw: float | None
     ) -> "Generator":
-        """A calm and full power are both steady. Between them, a sensor that has been lively must stay so."""
+        """A calm and full power are both steady. Between them, a reading must move when the weather does."""
+        reading = self.stream.last
+        assert reading
         if last is None or self.changed is None or reading.value != last.value:
             was_lively = last is not None and self.changed is not None and self.changed.time == last.time
             changes = self.changes + 1 if was_lively else 0
-            return replace(self, changes=changes, changed=Amount(forecast_mw, reading.time), is_stuck=False)
+            changed = None if forecast_mw is None else Amount(forecast_mw, reading.time)
+            return replace(self, changes=changes, changed=changed, is_stuck=False)
+        if forecast_mw is None or self.is_at_limit:
+            return self
+        patience = 1 if self.changes >= LIVELY_READINGS else 3
+        is_calm = reading.value == 0 and forecast_mw < FAR_FROM_CALM_SHARE * capacity_mw
+        is_plateau = PLATEAU_SHARES[name] * capacity_mw <= reading.value <= 2 * forecast_mw
         is_stuck = (
-            self.changes >= LIVELY_READINGS
-            and 0 < reading.value < 0.8 * capacity_mw
-            and not self.is_at_limit
-            and reading.time - self.changed.time >= STUCK_AFTER
+            not (is_calm or is_plateau)
+            and reading.time - self.changed.time >= (3 if reading.value == 0 else patience) * STUCK_AFTER
             and abs(forecast_mw - self.changed.value) > CLEAR_DIFFERENCE_SHARE * capacity_mw
         )
         return replace(self, is_stuck=self.is_stuck or is_stuck)

@@ -23,11 +23,26 @@ def test_a_lively_wind_sensor_that_stays_put_for_30_minutes_while_the_forecast_m
         assert not trial.alarms[0]["active"]
 
 
+@pytest.mark.parametrize(("frozen_mw", "forecast"), [(5, {0: 30, 30: 60}), (60, {0: 60, 30: 20}), (0, {0: 30, 30: 60})])
+def test_a_wind_that_is_frozen_from_its_first_reading_is_stuck_and_raises_no_load(memory_path, frozen_mw, forecast):
+    with round_trial(memory_path, wind=60, forecast=forecast, at="20:00", tick=5 * MINUTE) as trial:
+        trial.edit = reporting(wind_mw=frozen_mw)
+        trial.run(100 * MINUTE)
+        assert raised(trial) == [("sensor_not_credible", 90)]
+        assert trial.status["estimate"]["wind_mw"]["value"] <= frozen_mw
+
+
+def test_a_steady_wind_that_a_meter_confirms_is_not_stuck(memory_path):
+    flaws = Imperfections(meters=("export_mw",))
+    with round_trial(memory_path, wind=60, forecast={0: 60, 30: 20}, at="20:00", tick=5 * MINUTE, flaws=flaws) as trial:
+        trial.run(150 * MINUTE)
+        assert trial.alarms == []
+
+
 @pytest.mark.parametrize(
     ("readings", "wind_mw", "later_mw"),
     [
         pytest.param(22, 60, 64, id="the forecast hardly moves"),
-        pytest.param(10, 60, 70, id="it was never lively"),
         pytest.param(22, 90, 80, id="full power"),
         pytest.param(22, 0, 10, id="a calm"),
     ],
