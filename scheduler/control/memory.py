@@ -7,6 +7,7 @@ from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.dispatch.lull import Lull
 from scheduler.control.estimate.estimate import Estimate
+from scheduler.control.estimate.power_balance import NO_ONE
 from scheduler.control.estimate.stream import Trust
 from scheduler.control.record.books import Books
 from scheduler.control.supervise.stack import Stack
@@ -40,4 +41,19 @@ class Memory:
 
     def trust(self, config: Config) -> dict[str, Trust]:
         """By the name of each quantity's measurement."""
-        return self.estimate.trust(config) | self.stack.sensors.trust
+        doubted: dict[str, Trust] = dict.fromkeys(self.estimate.power.suspects, "not credible")
+        return self.estimate.trust(config) | self.stack.sensors.trust | doubted
+
+    def measured(self, config: Config) -> dict[str, bool]:
+        """Whether each quantity of a result rests on a credible measurement."""
+        is_measured = {name: trust == "measured" for name, trust in self.trust(config).items()}
+        power = self.estimate.power
+        adds_up = NO_ONE not in power.suspects
+        is_generation_metered = power.metered.generated_mw is not None or not config.plant.generators
+        return {
+            **{name: is_measured[name] for name in ("state", "wind_mw", "solar_mw", "electrolyzer_mw", "storage_kg")},
+            "delivered_kg": is_measured["delivered_today_kg"],
+            "export_mw": adds_up and power.metered.export_mw is not None,
+            "generated_mw": adds_up and is_generation_metered,
+            "hydrogen_kg": adds_up and power.metered.made_kg_h is not None,
+        }

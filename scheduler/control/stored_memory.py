@@ -37,18 +37,26 @@ def load_memory(saved: bytes) -> Memory:
 
 def _with_a_stack_and_books(old: Json) -> Json:
     estimate = old["estimate"]
+    meter = estimate["meter"] | {"stuck_at_kg": (estimate["meter"]["stream"]["last"] or {}).get("value", 0.0)}
     start = old["unrecorded_start"]
     return old | {
         "stack": {
             "sensors": {name: estimate[name] for name in ("load", "report", "load_fall_mw", "doubted_load")},
             **{name: old[name] for name in ("supervisor", "commanded", "following")},
         },
+        "estimate": estimate | {"tank": _with_a_standstill(estimate["tank"]), "meter": meter},
         "books": {
             "recording": old["recording"] and _as_sums(old["recording"]),
             "balance": old["balance"],
             "unrecorded_starts": {start: 1} if start else {},
         },
     }
+
+
+def _with_a_standstill(tank: Json) -> Json:
+    at_kg = tank["unchanged_kg"]
+    standstill = None if at_kg is None else {"at_kg": at_kg, "mean_kg": at_kg, "moved_kg": tank["moved_kg"]}
+    return tank | {"standstill": standstill}
 
 
 def _as_sums(recording: Json) -> Json:

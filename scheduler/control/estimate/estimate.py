@@ -1,23 +1,23 @@
 """The state estimate: what is known of the plant at one moment, and how it follows from the moment before."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Self
 
 from model.days import HOUR, day_of
 from model.operation.alarm import Condition, sensor_not_credible
-from model.operation.readings import Amount, Readings
+from model.outlook.sun_correction import SunErrors
 from model.outlook.wind_correction import WindErrors
 from model.physics.flows import Flows
 from model.plant.plant import GeneratorName, Plant
-from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.estimate.customer import Customer
 from scheduler.control.estimate.generator import Generator
-from scheduler.control.estimate.inventory import Inventory, planned_flows_kg
+from scheduler.control.estimate.hydrogen_balance import HydrogenBalance
+from scheduler.control.estimate.inventory import Inventory
 from scheduler.control.estimate.meter import Meter
-from scheduler.control.estimate.stream import Stream, Trust
+from scheduler.control.estimate.power_balance import PowerBalance
+from scheduler.control.estimate.stream import Trust
 from scheduler.control.estimate.tank import Tank
 from scheduler.control.generation import Generation
 
@@ -31,8 +31,9 @@ class Estimate:
     wind: Generator = field(default_factory=Generator)
     solar: Generator = field(default_factory=Generator)
     wind_errors: WindErrors = field(default_factory=WindErrors)
-    export_mw: float | None = None
-    """As measured, while that is fresh."""
+    sun_errors: SunErrors = field(default_factory=SunErrors)
+    power: PowerBalance = field(default_factory=PowerBalance)
+    hydrogen: HydrogenBalance = field(default_factory=HydrogenBalance)
 
     @classmethod
     def unmeasured(cls, plant: Plant, inventory: Inventory) -> Self:
@@ -55,7 +56,12 @@ class Estimate:
         }
 
     def available(self, config: Config, expected: Generation, at: datetime) -> Generation:
-        """What the generators can give: as measured, else as expected."""
+        """What the generators can give: as their sensors say, unless the meters belie that."""
+        reported = self.as_reported(config, expected, at)
+        return reported if self.power.most_mw is None else reported.scaled_to(config.plant, self.power.most_mw)
+
+    def as_reported(self, config: Config, expected: Generation, at: datetime) -> Generation:
+        """As measured, else as expected."""
         max_age = config.telemetry.max_age
         return Generation(
             self.wind.available_mw(expected.wind_mw, at, max_age),
@@ -69,7 +75,7 @@ class Estimate:
             "delivered_today_kg": self.meter.trust(config, self.time),
             "wind_mw": self.wind.trust(self.time, config.telemetry.max_age),
             "solar_mw": self.solar.trust(self.time, config.telemetry.max_age),
-            "export_mw": "calculated" if self.export_mw is None else "measured",
+            "export_mw": "calculated" if self.power.metered.export_mw is None else "measured",
         }
 
     def doubts(self, config: Config) -> list[Condition]:
@@ -79,23 +85,41 @@ class Estimate:
             "wind_mw": self.wind.doubt(self.time, config.telemetry.max_age),
             "solar_mw": self.solar.doubt(self.time, config.telemetry.max_age),
         }
-        return [sensor_not_credible(name, f"{why}; it is calculated instead") for name, why in doubts.items() if why]
-
-    def with_export(self, fresh: Readings) -> "Estimate":
-        export = fresh.amounts.get("export_mw")
-        return replace(self, export_mw=None if export is None else export.value)
+        alone = [sensor_not_credible(name, f"{why}; it is calculated instead") for name, why in doubts.items() if why]
+        unaccounted = self.hydrogen.condition(self.time)
+        return [*alone, *self.power.conditions, *([unaccounted] if unaccounted else [])]
 
     def after(self, plant: Plant, flows: Flows, until: datetime) -> "Estimate":
         """By calculation alone, within one day."""
         hours = (until - self.time) / HOUR
+        made_kg = flows.made_kg_h * hours
         offered_kg = flows.delivered_kg_h * hours
+        tank = self.tank.filled(plant, flows.stored_kg_h * hours, hours, made_kg=made_kg)
         return replace(
             self,
             time=until,
-            tank=self.tank.filled(plant, flows.stored_kg_h * hours, hours),
+            tank=tank,
             meter=self.meter.plus(offered_kg),
-            customer=self.customer.offered(offered_kg, flows.made_kg_h * hours),
+            customer=self.customer.offered(offered_kg, made_kg),
+            hydrogen=self.hydrogen.after(
+                until - self.time,
+                made_kg=made_kg,
+                delivered_kg=offered_kg,
+                stored_kg=tank.level_kg - self.tank.level_kg,
+                is_metered=self.power.metered.made_kg_h is not None,
+            ),
         )
+
+    def left_alone(self) -> "Estimate":
+        """Nothing is known of what follows, so the meters are not held to the calculation of it."""
+        return replace(self, power=self.power.unmetered(), hydrogen=replace(self.hydrogen, is_interrupted=True))
+
+    def after_a_break(self, plant: Plant, until: datetime, *, drawn_kg: float, today_kg: float) -> "Estimate":
+        """`drawn_kg` has gone to the customer meanwhile, `today_kg` of it on the day of `until`."""
+        is_new_day = day_of(until, plant.site.zone) != day_of(self.time, plant.site.zone)
+        meter = self.meter.on_a_new_day() if is_new_day else self.meter
+        tank = self.tank.filled(plant, -drawn_kg, (until - self.time) / HOUR)
+        return replace(self, time=until, tank=tank, meter=meter.plus(today_kg))
 
     def on_a_new_day(self) -> "Estimate":
         return replace(self, meter=self.meter.on_a_new_day())
@@ -108,64 +132,3 @@ class Estimate:
         left_kg = customer.offered_kg * max(1 - customer.taken_kg_h / customer.offered_kg_h, 0.0)
         tank = self.tank.filled(plant, left_kg, 0.0, may_overfill=True)
         return replace(self, meter=self.meter.plus(-left_kg), tank=tank)
-
-    def corrected(self, config: Config, readings: Readings, plans: Sequence[Plan]) -> "Estimate":
-        """With the meter's and the gauge's new readings, each carried on from its time by the plans."""
-        estimate = self
-        zone = config.plant.site.zone
-        meter = self._news(readings, "delivered_today_kg", self.meter.stream)
-        if meter is not None and day_of(meter.time, zone) == day_of(self.time, zone):
-            estimate = estimate._with_meter(config, meter, planned_flows_kg(plans, meter.time, self.time)[1])
-        gauge = self._news(readings, "storage_kg", self.tank.stream)
-        if gauge is not None:
-            stored_since_kg = planned_flows_kg(plans, gauge.time, self.time)[0]
-            estimate = replace(estimate, tank=estimate.tank.read(config, gauge, stored_since_kg))
-            estimate = estimate._with_meter_checked_by_gauge(config.plant)
-        return estimate
-
-    def with_generation(
-        self, config: Config, name: GeneratorName, reading: Amount, *, limit_mw: float, forecast_mw: float | None
-    ) -> "Estimate":
-        capacity_mw = config.plant.capacity_mw(name)
-        max_age = config.telemetry.max_age
-        generator = self.generator(name).read(
-            reading, capacity_mw=capacity_mw, limit_mw=limit_mw, forecast_mw=forecast_mw or 0.0, max_age=max_age
-        )
-        if name == "solar":
-            return replace(self, solar=generator)
-        errors = self.wind_errors
-        if forecast_mw is not None and generator.measured_mw(self.time, max_age) is not None:
-            wind_mw = generator.available_mw(forecast_mw, self.time, max_age)
-            errors = errors.seen(reading.time, measured=wind_mw / capacity_mw, forecast=forecast_mw / capacity_mw)
-        return replace(self, wind=generator, wind_errors=errors)
-
-    def _news(self, readings: Readings, name: str, stream: Stream) -> Amount | None:
-        reading = readings.amounts.get(name)
-        is_news = reading is not None and reading != stream.last and reading.time <= self.time
-        return reading if is_news else None
-
-    def _with_meter(self, config: Config, reading: Amount, offered_since_kg: float) -> "Estimate":
-        meter = self.meter.read(config, reading, offered_since_kg)
-        is_usable = meter.trust(config, self.time) == "measured" and meter.suspect_since is None
-        follows_on = meter.stream.count > 1 and self.meter.believed is not None
-        if not (is_usable and follows_on) or meter.delivered_kg is None or self.meter.delivered_kg is None:
-            return replace(self, meter=meter, customer=replace(self.customer, offered_kg=0.0))
-        left_kg = self.meter.delivered_kg - meter.delivered_kg
-        # From a tank that may be empty, less comes than was asked for, through no fault of the customer's.
-        may_be_empty = self.tank.level_kg <= self.tank.margin_kg
-        taken_kg = self.customer.offered_kg - (0.0 if may_be_empty else left_kg)
-        customer = self.customer.took(
-            config.plant, taken_kg, meter.stream.gap, level_kg=self.tank.level_kg, now=self.time
-        )
-        tank = self.tank
-        if customer.is_taking_less and not may_be_empty:
-            tank = tank.filled(config.plant, left_kg, 0.0, may_overfill=True)
-        return replace(self, meter=meter, customer=customer, tank=tank)
-
-    def _with_meter_checked_by_gauge(self, plant: Plant) -> "Estimate":
-        if self.tank.is_stuck or not self.customer.is_meter_stuck(plant, self.tank):
-            return self
-        meter = replace(self.meter.plus(self.customer.unmetered_kg), is_stuck=True)
-        assert self.tank.believed
-        tank = replace(self.tank, level_kg=self.tank.believed.value, moved_kg=0.0, suspect=None)
-        return replace(self, meter=meter, tank=tank, customer=Customer())

@@ -1,10 +1,9 @@
-"""What the plant has done since the last setpoint: what it was asked for, unless it reports otherwise."""
+"""What the plant has done since the last setpoint: what it was asked for, unless its sensors show otherwise."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from model.days import QUARTER_HOUR, hour_of
+from model.days import HOUR, QUARTER_HOUR, hour_of
 from model.physics.flows import Flows, operate
 from model.physics.slot import Slot
 from scheduler.config.schema import Config
@@ -30,36 +29,47 @@ class Stretch:
     """With the exchange that the grid meter shows, if there is one."""
 
 
-def stretches_until(
-    config: Config, inputs: ControlInputs, now: datetime, *, estimate: Estimate, sensors: StackSensors, command: Command
-) -> Iterator[Stretch]:
+def next_stretch(
+    config: Config,
+    inputs: ControlInputs,
+    until: datetime,
+    *,
+    estimate: Estimate,
+    sensors: StackSensors,
+    command: Command,
+) -> Stretch:
     """From the estimate's time on. Without a plan, the steps are quarter-hours."""
     plant = config.plant
     start = estimate.time
-    while start < now:
-        plan = inputs.plan_at(start)
-        planned = plan.step_at(start) if plan else None
-        step_start = planned.start if planned else start - (start - hour_of(start)) % QUARTER_HOUR
-        step_end = planned.end if planned else step_start + QUARTER_HOUR
-        available = estimate.available(config, Generation.of(planned), start)
+    plan = inputs.plan_at(start)
+    planned = plan.step_at(start) if plan else None
+    step_start = planned.start if planned else start - (start - hour_of(start)) % QUARTER_HOUR
+    step_end = planned.end if planned else step_start + QUARTER_HOUR
+    end = min(until, step_end)
 
-        end = min(now, step_end)
-        asked = replace(command.point, generated_mw=available.within(command.limits).total_mw)
-        if start < command.holds_until:
-            end = min(end, command.holds_until)
-        elif planned is not None:
-            asked = replace(planned.operating_point, generated_mw=max(available.total_mw - planned.curtailed_mw, 0.0))
-        slot = Slot(
-            start=start,
-            end=end,
-            price_eur_mwh=inputs.price_at(start) or 0.0,
-            wind_mw=available.wind_mw,
-            solar_mw=available.solar_mw,
-            committed_export_mw=plan.position_mw(planned) if plan and planned else None,
-        )
-        real = sensors.carrying_out(plant.electrolyzer, asked)
-        flows = at_the_meter = operate(plant, slot, real)
-        if estimate.export_mw is not None:
-            at_the_meter = operate(plant, slot, replace(real, generated_mw=estimate.export_mw + flows.consumption_mw))
-        yield Stretch(slot, step_start, step_end, flows, asked=operate(plant, slot, asked), at_the_meter=at_the_meter)
-        start = end
+    metered = estimate.power.metered
+    expected = estimate.as_reported(config, Generation.of(planned), start)
+    available = metered.available(
+        plant, expected, command.limits, is_reported=bool(estimate.measured_generators(config))
+    )
+    slot = Slot(
+        start=start,
+        end=end,
+        price_eur_mwh=inputs.price_at(start) or 0.0,
+        wind_mw=available.wind_mw,
+        solar_mw=available.solar_mw,
+        committed_export_mw=plan.position_mw(planned) if plan and planned else None,
+    )
+    asked = replace(command.point, generated_mw=available.within(command.limits).total_mw)
+    real = replace(sensors.carrying_out(plant.electrolyzer, asked), metered_kg_h=metered.made_kg_h)
+    if metered.generated_mw is not None:
+        real = replace(real, generated_mw=metered.generated_mw)
+    if not estimate.tank.margin_kg:
+        # A tank that is known to run dry gives no more than it holds.
+        most_kg_h = plant.storage.usable_kg(estimate.tank.level_kg) / ((end - start) / HOUR)
+        stored_kg_h = min(real.storage_in_kg_h, real.made_kg_h(plant))
+        real = replace(real, storage_out_kg_h=min(real.storage_out_kg_h, most_kg_h + stored_kg_h))
+    flows = at_the_meter = operate(plant, slot, real)
+    if (net_export_mw := metered.net_export_mw(flows.generated_mw)) is not None:
+        at_the_meter = operate(plant, slot, replace(real, generated_mw=net_export_mw + flows.consumption_mw))
+    return Stretch(slot, step_start, step_end, flows, asked=operate(plant, slot, asked), at_the_meter=at_the_meter)

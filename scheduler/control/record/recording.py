@@ -10,19 +10,10 @@ from model.physics.cash import hydrogen_eur, starts_eur
 from model.plant.plant import Plant
 from model.plant.state import Starts, State
 from scheduler.control.estimate.inventory import Inventory
-from scheduler.control.estimate.stream import Trust
 from scheduler.control.estimate.stretch import Stretch
 
-_SENSORS = {
-    "state": "state",
-    "wind_mw": "wind_mw",
-    "solar_mw": "solar_mw",
-    "electrolyzer_mw": "electrolyzer_mw",
-    "export_mw": "export_mw",
-    "delivered_kg": "delivered_today_kg",
-    "storage_kg": "storage_kg",
-}
-"""The measurement behind each quantity of a result that can have one."""
+MEASURED_SHARE = 0.9
+"""A quantity counts as measured in a step if it is for so much of the step's time."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +33,12 @@ class Recording:
     hydrogen_eur: float = 0.0
     costs_eur: float = 0.0
     starts: Starts = field(default_factory=Starts)
+    unmetered_kg: float = 0.0
+    """The part of the deliveries that the customer's meter has yet to confirm."""
+    storage_kg: float = 0.0
+    delivered_today_kg: float | None = None
 
-    def plus(self, stretch: Stretch, trust: Mapping[str, Trust], price_eur_mwh: float | None) -> "Recording":
+    def plus(self, stretch: Stretch, measured: Mapping[str, bool], price_eur_mwh: float | None) -> "Recording":
         slot = stretch.slot
         hours = slot.hours
         flows = stretch.flows
@@ -57,17 +52,18 @@ class Recording:
             "compressor_mw": flows.compressor_mw,
             "export_mw": metered.export_mw,
             "import_mw": metered.import_mw,
+            "direct_mw": max(min(flows.stack_mw, flows.generated_mw), 0.0),
         }
-        is_measured = {name: trust[sensor] == "measured" for name, sensor in _SENSORS.items()}
         return replace(
             self,
             price_eur_mwh=price_eur_mwh,
             sold_mw=slot.committed_export_mw,
             hours_in=self.hours_in | {flows.state: self.hours_in.get(flows.state, 0.0) + hours},
-            hours_measured=_added(self.hours_measured, is_measured, hours),
+            hours_measured=_added(self.hours_measured, measured, hours),
             energy_mwh=_added(self.energy_mwh, powers_mw, hours),
             made_kg=self.made_kg + flows.made_kg_h * hours,
             delivered_kg=self.delivered_kg + flows.delivered_kg_h * hours,
+            unmetered_kg=self.unmetered_kg + flows.delivered_kg_h * hours,
             hydrogen_eur=self.hydrogen_eur + metered.cash_eur_h.hydrogen * hours,
             costs_eur=self.costs_eur + metered.cash_eur_h.costs * hours,
         )
@@ -83,7 +79,14 @@ class Recording:
             hydrogen_eur=self.hydrogen_eur + hydrogen_eur(plant, delivered_kg),
         )
 
-    def result(self, plant: Plant, inventory: Inventory, demand_kg: float) -> Result:
+    def with_inventory(self, inventory: Inventory) -> "Recording":
+        return replace(self, storage_kg=inventory.storage_kg, delivered_today_kg=inventory.delivered_today_kg)
+
+    def with_more_delivered_today(self, kg: float) -> "Recording":
+        so_far_kg = self.delivered_today_kg
+        return self if so_far_kg is None else replace(self, delivered_today_kg=max(so_far_kg + kg, 0.0))
+
+    def result(self, plant: Plant, demand_kg: float) -> Result:
         """The published form."""
         hours = sum(self.hours_in.values())
         amounts = {
@@ -93,16 +96,16 @@ class Recording:
             "sold_mw": self.sold_mw,
             "hydrogen_kg": self.made_kg,
             "delivered_kg": self.delivered_kg,
-            "storage_kg": inventory.storage_kg,
-            "delivered_today_kg": inventory.delivered_today_kg,
+            "storage_kg": self.storage_kg,
+            "delivered_today_kg": self.delivered_today_kg,
             "demand_kg": demand_kg,
             "hydrogen_eur": self.hydrogen_eur,
             "costs_eur": self.costs_eur,
         }
         rounded: dict[str, Any] = {name: value and round(value, 6) + 0.0 for name, value in amounts.items()}
-        basis: dict[str, Basis] = {
-            name: "measured" if measured > hours / 2 else "calculated" for name, measured in self.hours_measured.items()
-        }
+        basis: dict[str, Basis] = {"hydrogen_kg": "calculated", "profit_eur": "calculated"}
+        for name, measured in self.hours_measured.items():
+            basis[name] = "measured" if measured >= MEASURED_SHARE * hours else "calculated"
         return Result(
             start=self.start,
             end=self.end,
@@ -110,7 +113,7 @@ class Recording:
             cold_starts=self.starts.cold,
             warm_starts=self.starts.warm,
             rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo_at(self.start),
-            basis=basis | {"hydrogen_kg": "calculated", "profit_eur": "calculated"},
+            basis=basis,
             **rounded,
         )
 

@@ -33,6 +33,9 @@ def test_a_released_memory_is_taken_over_whole(path):
     }
     # What a point was chosen for is no longer a part of it.
     dropped = {f".command.point.{name}" for name in ("reason", "hydrogen_value_eur_kg", "credit_eur_mwh")}
+    dropped |= {".command.holds_until", ".estimate.export_mw"}  # The validity says the one, the next reading the other.
+    standstill = new["estimate"]["tank"]["standstill"]
+    moved["estimate"]["tank"] |= {"unchanged_kg": standstill["at_kg"], "moved_kg": standstill["moved_kg"]}
     kept = {name: leaf for name, leaf in leaves({name: old[name] for name in moved}).items() if name not in dropped}
     assert {name: leaves(moved)[name] for name in kept} == kept
 
@@ -40,7 +43,7 @@ def test_a_released_memory_is_taken_over_whole(path):
 @each_memory
 def test_the_step_under_way_gives_the_result_that_the_release_had(path):
     old, memory = json.loads(path.read_text())["recording"]["result"], load_memory(path.read_bytes())
-    result = memory.books.recording.result(Plant(), memory.estimate.inventory, old["demand_kg"])
+    result = memory.books.recording.result(Plant(), old["demand_kg"])
     amounts = {name: value for name, value in old.items() if isinstance(value, int | float)}
     assert {name: getattr(result, name) for name in amounts} == pytest.approx(amounts, abs=0.011)
     assert (result.state, result.basis) == (old["state"], old["basis"])
