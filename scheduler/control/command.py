@@ -1,7 +1,6 @@
 """What a setpoint asks of the plant."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from model.physics.operating_point import OperatingPoint
 from scheduler.control.cause import Cause
@@ -12,7 +11,5 @@ from scheduler.control.generation import Generation
 class Command:
     point: OperatingPoint
     limits: Generation
-    holds_until: datetime
-    """After this, the plant is taken to have followed its plans."""
     cause: Cause | None = None
     """None: the state and the load are the plan's."""

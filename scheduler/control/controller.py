@@ -1,9 +1,10 @@
 """One tick of control: estimate and record, supervise, dispatch. A pure function of the last tick and the inputs."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from model.operation.alarm import Condition
+from model.operation.readings import CLOCK_SKEW
 from model.plant.state import Starts
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
@@ -11,25 +12,27 @@ from scheduler.control.dispatch.brim import is_brimful
 from scheduler.control.dispatch.decide import Decision, decide
 from scheduler.control.dispatch.moment import Moment, slot_now
 from scheduler.control.estimate.inventory import Inventory
+from scheduler.control.generation import Generation
 from scheduler.control.inputs import ControlInputs
 from scheduler.control.memory import Memory, Surprise
 from scheduler.control.state import ControlState
 from scheduler.control.supervise.demand_watch import demand_at_risk
-from scheduler.control.supervise.supervisor import LATEST_TRIP
 from scheduler.control.tracking import track
 
 
 def advance(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> ControlState:
+    if last is not None and timedelta(0) < last.time - now <= CLOCK_SKEW:
+        now = last.time  # Time stands still until the clock has caught up.
     plan = inputs.plan_at(now)
     memory, results = track(config, last, inputs, now)
-    memory, faults = _supervised(config, _under_plan(memory, plan), inputs, last)
+    memory, faults = _supervised(config, _under_plan(memory, plan), inputs)
     not_followed = memory.stack.following.condition(memory.command.point, memory.stack.sensors, now)
     conditions = [
         not_followed,
         demand_at_risk(config.plant, plan, memory.estimate) if plan else None,
         *memory.estimate.doubts(config),
     ]
-    moment = _moment(config, memory, inputs, plan, last_at=last.time if last else now)
+    moment = _moment(config, memory, inputs, plan, last_at=min(last.time, now) if last else now)
     decision = decide(moment)
     memory = _with_decision(memory, moment, decision)
     return ControlState(
@@ -59,21 +62,18 @@ def _under_plan(memory: Memory, plan: Plan | None) -> Memory:
     return memory
 
 
-def _supervised(
-    config: Config, memory: Memory, inputs: ControlInputs, last: Memory | None
-) -> tuple[Memory, list[Condition]]:
+def _supervised(config: Config, memory: Memory, inputs: ControlInputs) -> tuple[Memory, list[Condition]]:
     plant = config.plant
     now = memory.time
-    was_left_alone = last is None or abs(now - last.time) > max(LATEST_TRIP, config.setpoint.validity)
-    measured = memory.estimate.measured_generators(config).values()
-    supply_mw = plant.supply_mw(sum(generator.believed_mw for generator in measured))
+    measured = memory.estimate.measured_generators(config)
+    supply_mw = plant.supply_mw(memory.estimate.available(config, Generation(), now).total_mw)
     is_lull = bool(measured) and supply_mw < config.steady_supply_mw
     stack, faults = memory.stack.observed(
         config,
         memory.command.point,
         now,
         is_locked_out=inputs.is_locked_out,
-        is_excused=was_left_alone or (is_lull and not plant.electrolyzer.has_standby),
+        is_excused=is_lull and not plant.electrolyzer.has_standby,
     )
     at_the_plant = Starts.between(memory.stack.commanded.state, stack.commanded.state)
     return replace(memory, stack=stack, books=memory.books.with_starts(at_the_plant)), faults

@@ -1,146 +1,152 @@
 """From the last tick to now: what the plant has done goes into the estimate and into the books."""
 
-import math
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 from model.days import HOUR, day_of
 from model.operation.result import Result
-from model.physics.operating_point import OperatingPoint
-from model.physics.slot import Slot
-from model.plant.plant import Plant
 from model.plant.state import State
-from model.schedule.overrides import apply_overrides, demand_kg
+from model.schedule.overrides import demand_kg
 from scheduler.config.schema import Config
-from scheduler.control.command import Command
+from scheduler.control.breaks import after_a_long_break, first_memory, left_alone, safe_command
+from scheduler.control.clock_step import set_back
 from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.inventory import Inventory
-from scheduler.control.estimate.stack_sensors import StackSensors
-from scheduler.control.estimate.stream import Stream
-from scheduler.control.estimate.stretch import Stretch, stretches_until
-from scheduler.control.generation import Generation
+from scheduler.control.estimate.generator_readings import with_generator_readings
+from scheduler.control.estimate.hydrogen_readings import with_hydrogen_readings
+from scheduler.control.estimate.power_readings import balanced
+from scheduler.control.estimate.stretch import Stretch, next_stretch
 from scheduler.control.inputs import ControlInputs
-from scheduler.control.memory import Memory, Surprise
-from scheduler.control.record.balance import Balance
-from scheduler.control.record.books import Books
-from scheduler.control.supervise.spell import Spell
-from scheduler.control.supervise.stack import Stack
-from scheduler.control.supervise.supervisor import Supervisor
+from scheduler.control.memory import Memory
+from scheduler.control.record.recording import Recording
 
 LONGEST_BREAK = HOUR
-"""After so long without a setpoint, what was last commanded says nothing of the plant."""
+"""A longer time between two setpoints has no results, since too much can have happened in it."""
 
 
 def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> tuple[Memory, list[Result]]:
     """The memory as of now, and the results of the steps that have changed."""
-    if last is None or not timedelta(0) <= now - last.time <= LONGEST_BREAK:
-        return _with_generation(config, _after_a_break(config, last, inputs, now), inputs), []
-    plant = config.plant
-    zone = plant.site.zone
-    memory = _with_spot_readings(config, last, inputs, now)
-    results = {}
-    for stretch in stretches_until(
-        config, inputs, now, estimate=memory.estimate, sensors=memory.stack.sensors, command=memory.command
-    ):
-        memory = _after(config, memory, stretch, inputs)
-        is_midnight = day_of(stretch.slot.end, zone) != day_of(stretch.slot.start, zone)
-        if is_midnight:
-            memory = _corrected(plant, memory, memory.estimate.at_midnight(plant))
-        results[stretch.step_start] = _result(plant, memory, inputs)
-        if is_midnight:
-            memory = replace(memory, estimate=memory.estimate.on_a_new_day())
-
-    measured = memory.estimate.corrected(config, inputs.readings, inputs.plans)
-    if measured is not memory.estimate:
-        memory = _corrected(plant, memory, measured)
-        recording = memory.books.recording
-        if recording is not None and day_of(recording.start, zone) == day_of(now, zone):
-            results[recording.start] = _result(plant, memory, inputs)
-    return _with_generation(config, memory, inputs), list(results.values())
+    if last is None:
+        tracker = _Tracker(config, inputs, first_memory(config, inputs, now))
+        tracker.read_the_stack(now)
+    else:
+        tracker = _Tracker(config, inputs, set_back(config.plant, last, now) if now < last.time else last)
+        tracker.follow_until(now)
+        tracker.read_the_hydrogen()
+    memory = tracker.memory
+    if inputs.balance_corrections_mwh is not None:
+        balance = memory.books.balance.with_corrections(inputs.balance_corrections_mwh)
+        memory = replace(memory, books=replace(memory.books, balance=balance))
+    estimate = with_generator_readings(config, memory.estimate, inputs, memory.command.limits)
+    return replace(memory, estimate=estimate), tracker.results()
 
 
-def _with_spot_readings(config: Config, memory: Memory, inputs: ControlInputs, now: datetime) -> Memory:
-    """With the state, the load and the export as they are reported now."""
-    fresh = inputs.fresh(config, now)
-    sensors = memory.stack.sensors.read(config.plant.electrolyzer, fresh, memory.command.point.electrolyzer_mw)
-    return replace(memory, estimate=memory.estimate.with_export(fresh), stack=replace(memory.stack, sensors=sensors))
+class _Tracker:
+    def __init__(self, config: Config, inputs: ControlInputs, memory: Memory) -> None:
+        self.config = config
+        self.inputs = inputs
+        self.memory = memory
+        self._changed: dict[datetime, Recording] = {}
+
+    def results(self) -> list[Result]:
+        plant = self.config.plant
+        return [
+            each.result(plant, demand_kg(plant, day_of(start, plant.site.zone), self.inputs.overrides))
+            for start, each in self._changed.items()
+        ]
+
+    def follow_until(self, now: datetime) -> None:
+        """Once its setpoint has expired, the plant is in its safe state, unless it reports that it has run on."""
+        config = self.config
+        since = self.memory.time
+        expiry = since + config.setpoint.validity
+        is_long = now > expiry and now - since > LONGEST_BREAK
+        if now <= expiry or (not is_long and self._has_run_on(expiry, now)):
+            self.read_the_stack(now)
+            self._record_until(now, is_seen=now <= expiry)
+            return
+        self._record_until(expiry, is_seen=False)
+        self.memory = left_alone(config, self.memory)
+        if is_long:
+            self.memory = after_a_long_break(config, self.memory, now)
+        while self.memory.time < now:
+            self.memory = replace(self.memory, command=safe_command(config, self.memory))
+            self._record_a_stretch(now, is_seen=False)
+        self.read_the_stack(now)
+
+    def read_the_stack(self, now: datetime) -> None:
+        """Its state and load, and the meters of power that these must add up with."""
+        config = self.config
+        memory = self.memory
+        fresh = self.inputs.fresh(config, now)
+        sensors = memory.stack.sensors.read(config.plant.electrolyzer, fresh, memory.command.point.electrolyzer_mw)
+        power = balanced(config, memory.estimate, fresh, now, sensors=sensors, command=memory.command)
+        if "electrolyzer_mw" in power.suspects:
+            sensors = replace(sensors, load=None)
+        self.memory = replace(
+            memory, estimate=replace(memory.estimate, power=power), stack=replace(memory.stack, sensors=sensors)
+        )
+
+    def read_the_hydrogen(self) -> None:
+        before = self.memory.estimate
+        estimate = with_hydrogen_readings(self.config, before, self.inputs.readings, self.inputs.plans)
+        if estimate is before:
+            return
+        self._correct(estimate)
+        if estimate.meter.stream != before.meter.stream and estimate.meter.suspect_since is None:
+            self.memory = replace(self.memory, books=self.memory.books.metered())
+
+    def _has_run_on(self, expiry: datetime, now: datetime) -> bool:
+        unit = self.config.plant.electrolyzer
+        news = self.inputs.fresh(self.config, now).between(expiry, now)
+        safe = safe_command(self.config, self.memory).point
+        is_on = self.memory.stack.sensors.read(unit, news, unit.capacity_mw).carrying_out(unit, safe).state is State.ON
+        return is_on and self.memory.command.point.state is State.ON
+
+    def _record_until(self, until: datetime, *, is_seen: bool) -> None:
+        while self.memory.time < until:
+            self._record_a_stretch(until, is_seen=is_seen)
+
+    def _record_a_stretch(self, until: datetime, *, is_seen: bool) -> None:
+        """By calculation alone. `is_seen`: the present readings stand for that time."""
+        config = self.config
+        plant = config.plant
+        memory = self.memory
+        stretch = next_stretch(
+            config, self.inputs, until, estimate=memory.estimate, sensors=memory.stack.sensors, command=memory.command
+        )
+        slot = stretch.slot
+        measured = {name: is_seen and is_measured for name, is_measured in memory.measured(config).items()}
+        estimate = memory.estimate.after(plant, stretch.flows, slot.end)
+        books = memory.books.plus(plant, stretch, measured, self.inputs.price_at(slot.start))
+        surprise = memory.surprise.plus(*_beyond_what_was_asked(stretch))
+        self.memory = replace(
+            memory, estimate=estimate, books=books.with_inventory(estimate.inventory), surprise=surprise
+        )
+        assert self.memory.books.recording
+        self._changed[self.memory.books.recording.start] = self.memory.books.recording
+        if day_of(slot.end, plant.site.zone) != day_of(slot.start, plant.site.zone):
+            self._correct(estimate.at_midnight(plant), is_the_same_day=True)
+            self.memory = replace(
+                self.memory, estimate=self.memory.estimate.on_a_new_day(), books=self.memory.books.metered()
+            )
+
+    def _correct(self, estimate: Estimate, *, is_the_same_day: bool = False) -> None:
+        """With a better estimate of the same moment. A step of yesterday's is closed."""
+        plant = self.config.plant
+        memory = self.memory
+        books = memory.books
+        stored_kg, delivered_kg = estimate.inventory.beyond(memory.estimate.inventory)
+        zone = plant.site.zone
+        if books.recording and (is_the_same_day or day_of(books.recording.start, zone) == day_of(memory.time, zone)):
+            books = books.corrected_by(plant, delivered_kg).with_inventory(estimate.inventory)
+            self._changed |= {each.start: each for each in books.open_recordings[0 if delivered_kg else -1 :]}
+        else:
+            books = books.with_unrecorded(delivered_kg)
+        surprise = memory.surprise.plus(stored_kg, delivered_kg)
+        self.memory = replace(memory, estimate=estimate, books=books, surprise=surprise)
 
 
-def _after(config: Config, memory: Memory, stretch: Stretch, inputs: ControlInputs) -> Memory:
-    """By calculation alone."""
-    hours = stretch.slot.hours
-    return replace(
-        memory,
-        estimate=memory.estimate.after(config.plant, stretch.flows, stretch.slot.end),
-        books=memory.books.plus(config.plant, stretch, memory.trust(config), inputs.price_at(stretch.slot.start)),
-        surprise=memory.surprise.plus(
-            (stretch.flows.stored_kg_h - stretch.asked.stored_kg_h) * hours,
-            (stretch.flows.delivered_kg_h - stretch.asked.delivered_kg_h) * hours,
-        ),
-    )
-
-
-def _corrected(plant: Plant, memory: Memory, estimate: Estimate) -> Memory:
-    """With a better estimate of the same moment."""
-    stored_kg, delivered_kg = estimate.inventory.beyond(memory.estimate.inventory)
-    return replace(
-        memory,
-        estimate=estimate,
-        books=memory.books.corrected_by(plant, delivered_kg),
-        surprise=memory.surprise.plus(stored_kg, delivered_kg),
-    )
-
-
-def _result(plant: Plant, memory: Memory, inputs: ControlInputs) -> Result:
-    recording = memory.books.recording
-    assert recording
-    due_kg = demand_kg(plant, day_of(recording.start, plant.site.zone), inputs.overrides)
-    return recording.result(plant, memory.estimate.inventory, due_kg)
-
-
-def _after_a_break(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> Memory:
-    """The plant is taken to have followed its plans, and is corrected by what they have not heard of."""
-    plant = config.plant
-    begun = [plan for plan in inputs.plans if plan.start <= now]
-    inventory = Inventory.by_the_plans(config, inputs.stored_plans, now)
-    spell = Spell.planned(plant, begun[-1], now) if begun else Spell(config.safe_state)
-    planned_at = max((plan.created_at for plan in begun), default=datetime.min.replace(tzinfo=UTC))
-    unheard = inputs.readings.between(min(planned_at, now - config.telemetry.max_age), now)
-
-    estimate = Estimate.unmeasured(plant, inventory).corrected(config, unheard, inputs.plans)
-    older = {name: Stream(amount) for name, amount in inputs.readings.amounts.items() if name not in unheard.amounts}
-    estimate = replace(
-        estimate,
-        tank=replace(estimate.tank, stream=older.get("storage_kg", estimate.tank.stream)),
-        meter=replace(estimate.meter, stream=older.get("delivered_today_kg", estimate.meter.stream)),
-    )
-    supervisor = Supervisor.assuming(spell)
-    balance = Balance(inputs.recorded_balance_mwh)
-    if last is not None:
-        balance = last.books.balance.carried(plant, last.time, now)
-        supervisor = replace(supervisor, faults=last.stack.supervisor.faults)
-        estimate = replace(estimate, wind_errors=last.estimate.wind_errors)
-    memory = Memory(
-        estimate,
-        Stack(StackSensors(), supervisor, spell),
-        Command(OperatingPoint(State.OFF, 0.0), Generation.capacities(plant), holds_until=now),
-        books=Books(balance=balance),
-        surprise=Surprise(begun[-1].plan_id if begun else None, *estimate.inventory.beyond(inventory)),
-    )
-    return _with_spot_readings(config, memory, inputs, now)
-
-
-def _with_generation(config: Config, memory: Memory, inputs: ControlInputs) -> Memory:
-    estimate = memory.estimate
-    for name in config.plant.generators:
-        reading = inputs.readings.amounts.get(f"{name}_mw")
-        if reading is None or reading == estimate.generator(name).stream.last or reading.time > memory.time:
-            continue
-        # What an outage takes away is no error of the forecast.
-        forecast_mw = inputs.forecast_at(name, memory.time)
-        unlimited = Slot(memory.time, memory.time + timedelta.resolution, 0.0, math.inf, solar_mw=math.inf)
-        if Generation.of(apply_overrides(config.plant, unlimited, inputs.overrides)).mw(name) < (forecast_mw or 0.0):
-            forecast_mw = None
-        limit_mw = memory.command.limits.mw(name)
-        estimate = estimate.with_generation(config, name, reading, limit_mw=limit_mw, forecast_mw=forecast_mw)
-    return memory if estimate is memory.estimate else replace(memory, estimate=estimate)
+def _beyond_what_was_asked(stretch: Stretch) -> tuple[float, float]:
+    """Into the tank, and to the customer."""
+    flows, asked, hours = stretch.flows, stretch.asked, stretch.slot.hours
+    return (flows.stored_kg_h - asked.stored_kg_h) * hours, (flows.delivered_kg_h - asked.delivered_kg_h) * hours

@@ -96,7 +96,7 @@ def sparing(mwh):
 
 
 def command_with(point, cause=None):
-    return Command(point=point, limits=Generation(wind_mw=20), holds_until=START + DAY, cause=cause)
+    return Command(point=point, limits=Generation(wind_mw=20), cause=cause)
 
 
 def estimate_with(

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from model.days import HOUR
 from model.physics.flows import Flows, operate
 from model.physics.operating_point import OperatingPoint
-from model.physics.tolerances import TOLERANCE_KG, TOLERANCE_MW
+from model.physics.tolerances import TOLERANCE_MW
 from model.plant.state import State, nearest_state
 from scheduler.control.cause import Cause
 from scheduler.control.command import Command
@@ -68,7 +67,7 @@ def decide(moment: Moment) -> Decision:
     is_stopped = wanted is State.ON and state is not State.ON and cause in _LACK_OF_POWER
     counts_as_a_lull = bool(moment.measured_generators) and moment.stack.supervisor.is_warm
     return Decision(
-        Command(point, limits, _holds_until(moment, point), cause),
+        Command(point, limits, cause),
         flows=operate(plant, moment.slot, replace(expected_point(moment, point), generated_mw=generated_mw)),
         stack=moment.stack.asked_for(moment.config, state, since=_change_counts_from(moment, state), now=moment.now),
         lull=moment.lull.stopped(moment.now) if is_stopped and counts_as_a_lull else moment.lull.resumed(),
@@ -109,17 +108,3 @@ def _change_counts_from(moment: Moment, state: State) -> datetime:
     step = moment.step
     is_planned = step is not None and nearest_state(moment.plant.electrolyzer, state) is step.state
     return step.start if step and is_planned and moment.last_at <= step.start else moment.now
-
-
-def _holds_until(moment: Moment, point: OperatingPoint) -> datetime:
-    """A plant that reports nothing, and is on its plan, is taken to go on with the plan's next step."""
-    if moment.step is None:
-        return moment.now + HOUR
-    sensors = moment.stack.sensors
-    is_on_plan = (
-        abs(point.electrolyzer_mw - moment.planned.electrolyzer_mw) < TOLERANCE_MW
-        and abs(point.stored_kg_h - moment.planned.stored_kg_h) < TOLERANCE_KG
-    )
-    if is_on_plan and sensors.report is None and sensors.load is None:
-        return moment.step.end
-    return max(moment.now + moment.config.setpoint.validity, moment.step.end)

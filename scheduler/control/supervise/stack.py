@@ -39,6 +39,14 @@ class Stack:
         following = Following() if is_starting else self.following.seen(unit, asked, self.sensors, now)
         return Stack(self.sensors, supervisor, commanded, following), faults
 
+    def left_alone(self, config: Config, at: datetime) -> "Stack":
+        """Its setpoint has expired. Only its own report says that it has gone off, lest a running plant be stopped."""
+        supervisor = self.supervisor.left_alone(at)
+        stack = Stack(StackSensors(), supervisor, self.commanded)
+        if supervisor.is_warm and config.plant.electrolyzer.has_standby:
+            return stack.asked_for(config, State.STANDBY, since=at, now=at)
+        return stack if supervisor.is_warm else stack.asked_for(config, State.OFF, since=at, now=at)
+
     def asked_for(self, config: Config, state: State, *, since: datetime, now: datetime) -> "Stack":
         """`state` may be one that the plant lacks, such as off in an outage of a plant that can only stand by."""
         if self.sensors.is_by_hand:

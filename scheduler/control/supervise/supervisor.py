@@ -19,8 +19,6 @@ from scheduler.control.supervise.spell import Spell
 
 LAST_CHANCE = 5 * MINUTE
 """Some PLCs report off until they are asked for a load. So that is tried for this long before a start has failed."""
-LATEST_TRIP = 20 * MINUTE
-"""After a longer break in the setpoints, a plant that is off has only gone to its safe state."""
 
 
 class Mode(StrEnum):
@@ -54,6 +52,8 @@ class Supervisor:
     load_asked_at: datetime | None = None
     """When the start under way was first asked for a load."""
     needs_load_to_start: bool = False
+    expired_at: datetime | None = None
+    """When its setpoint expired, until it has shown that it did not go off for that."""
 
     @classmethod
     def assuming(cls, spell: Spell) -> Self:
@@ -71,6 +71,10 @@ class Supervisor:
             return replace(self, mode=Mode.OFF, faults=())
         return self
 
+    def left_alone(self, at: datetime) -> "Supervisor":
+        """A start under way is called off, and has not failed."""
+        return replace(self._entering(Mode.OFF, at) if self.mode is Mode.STARTING else self, expired_at=at)
+
     def following(self, state: State, now: datetime) -> "Supervisor":
         """While the plant is run by hand, whatever it does is no fault. A lock-out waits for it to be handed back."""
         mode = Mode(state.value)
@@ -79,12 +83,20 @@ class Supervisor:
     def observe(
         self, config: Config, report: ReportedState | None, now: datetime, *, is_excused: bool
     ) -> tuple["Supervisor", list[Condition]]:
-        """`is_excused`: the plant has a reason of its own to be off, such as a lull or expired setpoints."""
+        """`is_excused`: the plant has a reason of its own to be off, such as a lull."""
         if self.mode is Mode.TRIPPED and self._has_lasted(config.supervision.restart_delay_minutes * MINUTE, now):
             return replace(self, mode=Mode.OFF), []
         if report is None:
             return self, []
         is_ready = _is_ready(report)
+        grace = timedelta(seconds=config.replan.state_seconds)
+        if self.expired_at is not None:
+            if report.time < self.expired_at:
+                return self, []
+            if report.value is State.OFF and self.mode in (Mode.ON, Mode.STANDBY):
+                return self._entering(Mode.OFF, report.since), []
+            if report.time >= self.expired_at + grace:
+                return replace(self, expired_at=None).observe(config, report, now, is_excused=is_excused)
         if self.mode is Mode.STARTING and not is_ready and self._has_timed_out(config, now):
             minutes = config.start_timeout / MINUTE
             text = f"the electrolyzer has not started within {minutes:g} minutes: it reports {report.value}"
@@ -96,7 +108,6 @@ class Supervisor:
                 return self._entering(Mode.OFF, report.since), []
             text = f"the electrolyzer has tripped: it reports off while it is asked for {self.mode}"
             return self._after_a_fault(config, Condition(AlarmKind.TRIP, text), report.since)
-        grace = timedelta(seconds=config.replan.state_seconds)
         if self.mode is Mode.OFF and is_ready and (self.since is None or report.time >= self.since + grace):
             return self._entering(Mode(report.value.value), report.since), []  # It was started at the plant.
         return self, []

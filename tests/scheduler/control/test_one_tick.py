@@ -73,11 +73,9 @@ def test_a_revision_has_taken_in_all_surprises_but_a_new_days_plan_has_not_heard
 
 @pytest.mark.parametrize(
     ("validity_seconds", "seconds", "is_a_trip"),
-    [(120, 60, True), (120, 1200, True), (120, 1201, False), (1500, 1500, True), (1500, 1501, False)],
+    [(120, 60, True), (120, 120, True), (120, 121, False), (1500, 1500, True), (1500, 1501, False)],
 )
-def test_off_is_no_trip_after_a_break_in_the_setpoints_of_over_20_minutes_and_their_validity(
-    validity_seconds, seconds, is_a_trip
-):
+def test_off_is_no_trip_once_the_setpoint_has_expired(validity_seconds, seconds, is_a_trip):
     config = config_with(setpoint={"validity_seconds": validity_seconds})
     last = tick(plan_with(), config=config, reports="on").memory
     control = tick(plan_with(), config=config, last=last, now=NOW + seconds * SECOND, reports="off")
@@ -102,10 +100,11 @@ def test_off_is_no_trip_in_a_measured_lull_of_a_plant_without_standby(states, wi
 
 
 def test_a_load_that_does_not_follow_is_a_condition_and_its_report_is_then_the_actual_state():
+    config = config_with(setpoint={"validity_seconds": 180})
     control, found = tick(plan_with()), []
     for minute in (1, 4, 7):
         now = NOW + minute * MINUTE
-        control = tick(plan_with(), last=control.memory, now=now, reports="standby", electrolyzer_mw=0.5)
+        control = tick(plan_with(), config=config, last=control.memory, now=now, reports="standby", electrolyzer_mw=0.5)
         found.append((control.actual.state, kinds(control.conditions)))
     assert found == [("on", []), ("on", []), ("standby", [AlarmKind.LOAD_NOT_FOLLOWED])]
 

@@ -127,10 +127,10 @@ def test_when_measurements_stop_the_daemon_goes_on_and_says_so(rig):
 
 def test_a_moved_forecast_replans_and_a_steady_one_does_not(rig):
     rig.market.steady(wind_mw=77)
-    later(rig, HOUR)
+    rig.run(HOUR)
     assert rig.plan().revision.number == 1
     rig.market.steady(wind_mw=40)
-    later(rig, HOUR)
+    rig.run(HOUR)
     assert (rig.plan().revision.trigger, next_step(rig).wind_mw) == ("wind forecast moved", pytest.approx(40, abs=0.2))
 
 

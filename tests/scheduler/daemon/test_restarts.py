@@ -59,7 +59,7 @@ def test_a_crash_across_midnight_still_leaves_the_days_file(memory_path):
         trial.restart(after=3 * HOUR)
         trial.run(5 * MINUTE)
         written = json.loads((memory_path / f"results/{TUESDAY}.json").read_text())
-        assert (written["complete"], written["totals"]["hours"]) == (True, pytest.approx(40 / 60, abs=1e-3))
+        assert (written["complete"], written["totals"]["hours"]) == (True, pytest.approx(45 / 60, abs=1e-3))
 
 
 def test_a_watcher_that_fails_in_the_tick_of_a_lock_out_does_not_lose_it(memory_path):
@@ -79,7 +79,7 @@ def test_accepted_volumes_reach_the_results_of_a_day_long_past(memory_path):
         trial.run(QUARTER_HOUR)
         trial.post(f"positions/{TUESDAY}", nothing_sold=True)
         totals = trial.results(days_back=12)["totals"]
-        assert (totals["sold_mwh"], totals["imbalance_cost_eur"]) == (0, 2 * 30 * (10 - 4))
+        assert (totals["sold_mwh"], totals["imbalance_cost_eur"]) == (0, 2.25 * 30 * (10 - 4))
         assert json.loads((memory_path / f"results/{TUESDAY}.json").read_text())["totals"] == totals
 
 
