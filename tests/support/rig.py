@@ -6,7 +6,6 @@ Every tick checks the invariants. The faults themselves are in `faults`.
 import contextlib
 import json
 import logging
-from collections import deque
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain, pairwise
@@ -18,7 +17,6 @@ from model import State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_of
 from model.schedule.verify import violations
 from scheduler.config.load import ConfigSource
-from scheduler.control.estimate.stream import UNPROVEN_READINGS
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
 from scheduler.simulation.instruments import Instruments
@@ -51,7 +49,8 @@ class Rig:
         self.around_jobs = contextlib.nullcontext
         self.log, self.service = [], None
         self._seen, self._last_setpoint = {}, None
-        self._gauge_errors_kg = deque([0.0], maxlen=2)
+        self._obeyed, self._obeyed_until = None, start
+        self._expired_at = start - DAY
         self._running, self._stack = contextlib.ExitStack(), contextlib.ExitStack()
 
     def __enter__(self):
@@ -115,20 +114,29 @@ class Rig:
 
     def step(self):
         """Run every job once, now."""
+        self._let_the_plant_catch_up()
         if self.is_measured:
-            message = self.instruments.read(self.true_time, self.tick_length)
-            self._gauge_errors_kg.append(abs(message["storage_kg"] - self.plant.storage_kg))
-            self.service.inbox.submit("http", message)
+            self.service.inbox.submit("http", self.instruments.read(self.true_time, self.tick_length))
         with self.around_jobs():
             self.service.run_all_jobs()
+        if self._obeyed and self.now() > self._obeyed.valid_until:
+            self._expired_at = max(self._expired_at, self.now())
+        self._obeyed = self.setpoint
         self._check_setpoint()
         self._check_plans()
         assert not [subject for subject in self.service.context.troubles if subject.startswith("job")], self.log[-5:]
 
+    def _let_the_plant_catch_up(self):
+        """It goes on under its last setpoint, whether or not the daemon does."""
+        while self._obeyed and self._obeyed_until < self.true_time:
+            span = min(self.tick_length, self.true_time - self._obeyed_until)
+            self.plant.obey(self._obeyed, self._obeyed_until, span)
+            self._obeyed_until += span
+        self._obeyed_until = self.true_time
+
     def run(self, span):
         for _ in range(span // self.tick_length):
             self.step()
-            self.plant.obey(self.setpoint, self.true_time, self.tick_length)
             self.true_time += self.tick_length
         self.step()
 
@@ -194,13 +202,11 @@ class Rig:
         if self.is_measured:
             tank = self.service.dispatcher.control.estimate.tank
             off_kg, most_kg = abs(tank.level_kg - self.plant.storage_kg), 0.03 * self.config.plant.storage.capacity_kg
-            # The first readings after a restart or a step of the clock are believed at once, even a spike.
-            is_misled = tank.stream.count <= UNPROVEN_READINGS + 1 and max(self._gauge_errors_kg) > most_kg
-            assert off_kg < most_kg or is_misled, (self.true_time, tank, self._gauge_errors_kg)
+            assert off_kg < most_kg, (self.true_time, tank)
 
     def check_chain(self):
-        """The carried state never jumps."""
-        plans = [self._seen[day] for day in sorted(self._seen)]
+        """The carried state never jumps, but for the plant's own safe state when a setpoint has expired."""
+        plans = [self._seen[day] for day in sorted(self._seen) if self._seen[day].start > self._expired_at]
         assert all(step.storage_correction_kg == 0 for plan in plans for step in plan.steps)
         for earlier, later in pairwise(plans):
             assert abs(later.initial.storage_kg - earlier.steps[-1].storage_kg) < 0.1, later.plan_id
