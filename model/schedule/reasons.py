@@ -44,10 +44,15 @@ def with_curtailment(reason: str, plant: Plant, slot: Slot, flows: Flows) -> str
     is_long = sold_mw is not None and flows.net_export_mw > sold_mw - VISIBLE_MW
     spread_eur_mwh = plant.grid.imbalance_spread_eur_mwh if is_long else 0.0
     would_pay = slot.price_eur_mwh > plant.grid.export_tariff_eur_mwh + spread_eur_mwh
-    if would_pay or flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
-        cause = "at the export limit"
-    elif slot.export_cap_mw is not None and flows.curtailed_mw + flows.export_mw > slot.export_cap_mw:
+    cap_mw = slot.export_cap_mw
+    if (
+        cap_mw is not None
+        and cap_mw < plant.grid.most_export_mw
+        and (would_pay or flows.export_mw > cap_mw - VISIBLE_MW)
+    ):
         cause = "at the grid operator's cap"
+    elif would_pay or flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
+        cause = "at the export limit"
     elif slot.price_eur_mwh < 0:
         cause = "at a negative price"
     elif slot.price_eur_mwh < plant.grid.export_tariff_eur_mwh:

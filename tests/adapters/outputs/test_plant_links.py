@@ -125,6 +125,29 @@ def test_measurements_sent_each_way_move_the_plan(daemon, modbus_port, tmp_path)
     assert daemon.metric("measurements_total", outcome="accepted") == 4
 
 
+def test_meters_a_cap_and_hand_mode_come_by_every_link(daemon, modbus_port, tmp_path):
+    names = ("generation_mw", "hydrogen_kg_h", "export_cap_mw", "remote")
+
+    def shown(*names):
+        measured = daemon.get("/api/v1/status").json()["measurements"]
+        return [measured.get(name, {}).get("value") for name in names]
+
+    broker = Broker(tmp_path)
+    with broker.up():
+        daemon.start(*broker.settings, "modbus.write_from=127.0.0.1")
+        wait_for(lambda: daemon.metric("output_up", output="mqtt") == 1)
+        broker.send(dict(zip(names, (40.5, 300, 12, False), strict=True)))
+        wait_for(lambda: shown(*names) == [40.5, 300, 12, False] and "by hand" in daemon.get("/api/v1/setpoint").text)
+    message = dict(zip(names, (41, 301, 13, True), strict=True))
+    assert daemon.request("POST", "/api/v1/telemetry", json=message, headers=TOKEN).ok
+    assert shown(*names) == [41, 301, 13, True]
+    for address, value in ((113, 42_500), (115, 302_250), (118, 0), (120, 1_234_567), (122, 1500)):
+        assert mbpoll(modbus_port, address, value, kind="4:int") == []
+    assert mbpoll(modbus_port, 117, 0) == []
+    assert shown(*names, "storage_kg", "delivered_today_kg") == [42.5, 302.25, 0, False, 1234.567, 1.5]
+    assert "Illegal data value" in mbpoll(modbus_port, 117, 2)
+
+
 def test_setpoint_registers_are_read_only_and_measurements_need_a_listed_address(daemon, modbus_port):
     daemon.start("modbus.write_from=127.0.0.2")
     assert "Illegal data address" in mbpoll(modbus_port, 5, 0)
