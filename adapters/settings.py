@@ -132,6 +132,7 @@ class FileSettings(Section):
     solar: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
     imbalance: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
     position: TableSettings = Field(default_factory=TableSettings.model_construct)
+    meter: TableSettings = Field(default_factory=TableSettings.model_construct)
 
 
 class MqttSettings(Section):

@@ -110,16 +110,21 @@ def volume_quantity(options: TableSettings, header: Header, free: list[int]) -> 
     if not options.column and not re.search(r"export|sold|sale|sell|position", name):
         cause = f"{header.names[column]!r} does not say whether a sale is positive; call it export_mw if it is"
         raise header.doubt(cause, [column])
-    factor = 1e-3 if re.search(r"\bkwh?\b", name) else 1.0
-    is_energy = re.search(r"\b[mk]wh\b(?! (per )?h\b)", name) is not None
     return Quantity(
         column,
-        unit=("kW" if factor < 1 else "MW") + ("h" if is_energy else ""),
-        convert=lambda values, hours: factor * values / (hours if is_energy else 1.0),
+        *power_unit(name),
         low=-1e5,
         high=1e5,
         beyond="MW is no volume; check the value",
     )
+
+
+def power_unit(name: str) -> tuple[str, Callable[[Floats, Floats], Floats]]:
+    """The unit that the words of a header name, by default MW, and the conversion from it to MW."""
+    factor = 1e-3 if re.search(r"\bkwh?\b", name) else 1.0
+    is_energy = re.search(r"\b[mk]wh\b(?! (per )?h\b)", name) is not None
+    unit = ("kW" if factor < 1 else "MW") + ("h" if is_energy else "")
+    return unit, lambda values, hours: factor * values / (hours if is_energy else 1.0)
 
 
 def only_column(header: Header, candidates: list[int], what: str) -> int:

@@ -60,18 +60,18 @@ class Table:
 
 def read_prices(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
     given = options or PriceTableSettings()
-    return _read(Place(path, "files.prices"), plant, given, price_quantity)
+    return read_table(Place(path, "files.prices"), plant, given, price_quantity)
 
 
 def read_imbalance_prices(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
     given = options or PriceTableSettings()
-    return _read(Place(path, "files.imbalance"), plant, given, partial(price_quantity, is_imbalance=True))
+    return read_table(Place(path, "files.imbalance"), plant, given, partial(price_quantity, is_imbalance=True))
 
 
 def read_volumes(path: Path, plant: Plant, options: TableSettings | None = None) -> Table:
     """The net sale of each step, in MW."""
     given = options or TableSettings()
-    return _read(Place(path, "files.position"), plant, given, volume_quantity)
+    return read_table(Place(path, "files.position"), plant, given, volume_quantity)
 
 
 def read_wind(path: Path, plant: Plant, options: GenerationTableSettings | None = None) -> Table:
@@ -86,7 +86,7 @@ def _read_generation(path: Path, plant: Plant, name: GeneratorName, options: Gen
     place = Place(path, f"files.{name}")
     if plant.capacity_mw(name) == 0:
         raise place.error(None, f"the plant has no {name} farm (--set {name}.capacity_mw=SIZE)")
-    table = _read(place, plant, options, partial(generation_quantity, plant, name))
+    table = read_table(place, plant, options, partial(generation_quantity, plant, name))
     most_mw = plant.solar.inverter_mw if name == "solar" else None
     table.series.values.clip(0, most_mw, out=table.series.values)
     return table
@@ -99,7 +99,7 @@ class _Rows:
     cells: list[str] = field(default_factory=list)
 
 
-def _read(place: Place, plant: Plant, options: Options, choose: Choose[Options]) -> Table:
+def read_table(place: Place, plant: Plant, options: Options, choose: Choose[Options]) -> Table:
     def read_with(**changes: object) -> Table | TableError:
         try:
             return _read_a_sheet(place, plant, options.model_copy(update=changes), choose)
