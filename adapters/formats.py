@@ -50,13 +50,14 @@ def steps_to_csv(steps: Iterable[Step]) -> str:
 
 
 def results_to_csv(steps: Sequence[Result]) -> str:
-    """The last column names the quantities that were measured. The others were calculated."""
+    """`measured` names the quantities that were, and `metered` says whether settlement readings have been taken in."""
     rows = []
     for step in steps:
         row = to_plain(step)
         del row["rfnbo"]
+        later = {"direct_mw": row.pop("direct_mw"), "metered": row.pop("replaced") is not None}
         row["measured"] = " ".join(name for name, basis in row.pop("basis").items() if basis == "measured")
-        rows.append(row)
+        rows.append(row | later)
     return to_csv(rows, list(rows[0]))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import computed_field
 
@@ -60,11 +60,24 @@ class Result:
     """What was recorded, where settlement meter readings have taken its place. Empty if nothing was."""
 
     def keeping_what_is_settled(self, stored: "Result | None") -> "Result":
-        """For a step that is recorded anew, after its prices have come."""
+        """For a step that is recorded anew, after its prices or its meter readings have come."""
         if stored is None:
             return self
+        if stored.replaced is not None:
+            unmetered = ("delivered_kg", "delivered_today_kg", "demand_kg", "storage_kg", "hydrogen_eur")
+            return replace(stored, **{name: getattr(self, name) for name in unmetered})
         price_eur_mwh = stored.price_eur_mwh if self.price_eur_mwh is None else self.price_eur_mwh
         return replace(self, price_eur_mwh=price_eur_mwh, imbalance_price_eur_mwh=stored.imbalance_price_eur_mwh)
+
+    def as_recorded(self) -> "Result":
+        """Before any settlement meter readings. A step that they have filled had no hours."""
+        amounts: dict[str, Any] = self.replaced or {"hours": 0.0}
+        return self if self.replaced is None else replace(self, **amounts)
+
+    @property
+    def surplus_mwh(self) -> float:
+        """What it adds to the RFNBO balance."""
+        return (self.generated_mw - self.stack_mw) * self.hours
 
     @property
     def generated_mw(self) -> float:
@@ -145,14 +158,15 @@ class DayResults:
 def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime) -> DayResults:
     """`steps` are those of the day that were recorded: at least one."""
     end = day_bounds(day, plant.site.zone)[1]
-    last = steps[-1]
+    recorded = [step for step in map(Result.as_recorded, steps) if step.hours]  # Only these know of deliveries.
+    last = recorded[-1] if recorded else steps[-1]
     is_metered = last.basis.get("delivered_kg") == "measured"
     delivered_kg = sum(step.delivered_kg for step in steps)
     if is_metered and last.delivered_today_kg is not None:
         delivered_kg = last.delivered_today_kg  # The meter also knows of any time that was not recorded.
     still_possible_kg = plant.delivery_hours_between(now, end) * min(plant.most_delivered_kg_h, plant.max_delivery_kg_h)
     served = replace(
-        Served.of(plant, last.demand_kg, steps),
+        Served.of(plant, last.demand_kg, recorded),
         delivered_kg=(last.delivered_today_kg or delivered_kg) + still_possible_kg,
     )
 
@@ -208,4 +222,4 @@ def _whole_days_basis(steps: Sequence[Result]) -> dict[str, Basis]:
         hours = sum(step.hours for step in steps if step.basis.get(name) == "measured")
         return "measured" if hours >= MEASURED_SHARE * span_hours else "calculated"
 
-    return {name: basis_of(name) for name in steps[-1].basis}
+    return {name: basis_of(name) for name in dict.fromkeys(name for step in steps for name in step.basis)}

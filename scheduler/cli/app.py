@@ -170,6 +170,23 @@ def position(
 
 
 @app.command()
+def meter_data(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="A table of time and export_mw, and any of import_mw, electrolyzer_mw and hydrogen_kg.", readable=False
+        ),
+    ],
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Fill and correct the results and the ledger from the settlement meters."""
+    from scheduler.cli.meter_data import take_meter_data
+
+    take_meter_data(opt.configure_despite_typos(config, assignments), file)
+
+
+@app.command()
 def backtest(
     prices: opt.Prices,
     wind: opt.OptionalWind = None,

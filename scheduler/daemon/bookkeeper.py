@@ -25,6 +25,7 @@ class Bookkeeper:
         self._timer = RetryTimer()
         self.this_month: Ledger | None = None
         """As of the last hour or so."""
+        self._corrections_mwh: dict[date, float] = {}
         self._remembered_month = lru_cache(maxsize=2)(self._add_up_month)
 
     def month(self, day: date) -> Month:
@@ -47,7 +48,17 @@ class Bookkeeper:
         elif self._persistence.is_open and self._timer.is_due(now, min(recorded_hours, 1.0) * HOUR):
             self._timer.note(now)
             with contextlib.suppress(StoreError):  # The sync job reports it.
-                self.this_month = self.ledger(self._context.today)
+                self._add_up_the_ledger(self._context.today)
+
+    def _add_up_the_ledger(self, today: date) -> None:
+        days = self._persistence.results(*days_of_month(today))
+        self.this_month = ledger_of_results(self._context.config.plant, days)
+        mwh = sum(step.surplus_mwh - step.as_recorded().surplus_mwh for day in days for step in day.steps)
+        self._corrections_mwh = {today.replace(day=1): mwh}
+
+    def corrections_mwh(self, today: date) -> float | None:
+        """What settlement meter readings have added to the month's RFNBO balance; None until that is known."""
+        return self._corrections_mwh.get(today.replace(day=1))
 
     def conditions(self) -> list[Condition]:
         """Under hourly matching an hour can be lost, but not a month."""

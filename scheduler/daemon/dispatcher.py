@@ -69,6 +69,7 @@ class Dispatcher:
     def _advance(self, last: Memory | None) -> None:
         last = self._recorder.take_recalled() or last
         config = self._context.config
+        now = self._context.now()
         held = self._cache.snapshot
         ledger = self._bookkeeper.this_month
         inputs = ControlInputs(
@@ -78,9 +79,10 @@ class Dispatcher:
             prices_eur_mwh=held.inputs.prices.series,
             forecasts_mw={name: held.inputs.of(name).series for name in config.plant.generators},
             recorded_balance_mwh=ledger.balance_mwh if ledger else 0.0,
+            balance_corrections_mwh=self._bookkeeper.corrections_mwh(day_of(now, config.plant.site.zone)),
             is_locked_out=self._alarms.is_locked_out,
         )
-        control = advance(config, last, inputs, self._context.now())
+        control = advance(config, last, inputs, now)
         self._heartbeat += 1
         self.control = control
         self.setpoint = setpoint_of(config, control, heartbeat=self._heartbeat, demo=self._context.demo)
