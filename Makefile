@@ -38,6 +38,7 @@ bench: .venv/installed-dev
 
 bench-plant: .venv/installed-dev
 	$(BIN)/python -m tests.bench.plant $(ARGS)
+	$(BIN)/python -m tests.bench.records
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.bench.soak $(ARGS)
