@@ -295,3 +295,29 @@ tests:
             exp_annotations:
               summary: The month is near its RFNBO limit on emissions
               runbook: docs/runbook.md#h2schedrfnboatrisk
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="hydrogen_unaccounted"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedHydrogenUnaccounted, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedHydrogenUnaccounted
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: hydrogen_unaccounted}
+            exp_annotations:
+              summary: The hydrogen balance does not close, which may be a leak.
+              runbook: docs/runbook.md#h2schedhydrogenunaccounted
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="meters_disagree"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedMetersDisagree, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedMetersDisagree
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: meters_disagree}
+            exp_annotations:
+              summary: The power balance does not close.
+              runbook: docs/runbook.md#h2schedmetersdisagree

@@ -168,3 +168,17 @@ groups:
         annotations:
           summary: The month is near its RFNBO limit on emissions
           runbook: docs/runbook.md#h2schedrfnboatrisk
+
+      - alert: H2schedHydrogenUnaccounted
+        expr: h2sched_alarm_active{kind="hydrogen_unaccounted"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The hydrogen balance does not close, which may be a leak.
+          runbook: docs/runbook.md#h2schedhydrogenunaccounted
+
+      - alert: H2schedMetersDisagree
+        expr: h2sched_alarm_active{kind="meters_disagree"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The power balance does not close.
+          runbook: docs/runbook.md#h2schedmetersdisagree
