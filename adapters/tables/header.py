@@ -24,6 +24,7 @@ _USUAL_COLUMNS = {
     "files.wind": "wind_mw",
     "files.solar": "solar_mw",
     "files.position": "export_mw",
+    "files.meter": "export_mw",
 }
 _KEYS = r"zone|area|country|unit|currency|offset"
 """What a block above the table may give values for."""

@@ -120,6 +120,7 @@ def test_a_step_under_way_keeps_its_readings_when_the_daemon_records_it_again(me
     ("header", "rows", "cause"),
     [
         ("power_mw", ["1", "2"], "no column is called export_mw"),
+        ("export_mw", [], "readings.csv"),
         ("export", ["1", "2"], "names no unit"),
         ("export_mw", ["30000", "2"], "line 2: .* outside this plant's -55 to 110"),
         ("export_mw,import_mw", ["1,0", "-2,0"], "line 3: .* check its unit and its sign"),
