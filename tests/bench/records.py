@@ -25,6 +25,7 @@ from tests.support.trial import QuickTrial
 FIRST_DAY = date(2026, 6, 2)
 HEALTHY_DAYS = 2
 SHARE = 0.015
+TICK = 2 * MINUTE
 CONSEQUENCES = ("demand_at_risk", "demand_missed", "rfnbo_at_risk")
 """They tell of a shortage, whatever its cause, and are false only if there is none."""
 
@@ -55,7 +56,7 @@ CASES = (
         )
         for fault, sensor in STICKING.items()
     ),
-    Case("trip", MINUTE, ("trip",)),
+    Case("trip", TICK, ("trip",)),
     Case("stuck load", HOUR, ("load_not_followed",)),
 )
 
@@ -111,7 +112,9 @@ def run(trial, most_days):
     def watch(message):
         if injected and trial.now < injected[-1].end:
             name = STICKING.get(injected[-1].case.fault.removeprefix("noisy "))
-            injected[-1].minutes_shown += bool(name) and is_far_from_the_truth(trial, name, message[name])
+            injected[-1].minutes_shown += (
+                TICK // MINUTE * bool(name and is_far_from_the_truth(trial, name, message[name]))
+            )
         return message
 
     trial.edit = watch
@@ -134,8 +137,8 @@ def run(trial, most_days):
         trial.setpoints.clear()
     today = trial.service.context.today
     while trial.service.context.today == today:
-        trial.run(MINUTE)
-    trial.run(2 * MINUTE)
+        trial.run(TICK)
+    trial.run(2 * TICK)
     return injected, waiting
 
 
@@ -222,7 +225,10 @@ def judge(kind, seed, most_days):
     scenario = Scenario.synthetic(ConfigSource(None, settings).load().plant, seed, forecast_error=0.1)
     scratch = tempfile.TemporaryDirectory(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None)
     flaws = replace(METERED, customer_limit=1.0)
-    with scratch as state, QuickTrial(state, *settings, scenario=scenario, flaws=flaws, first_day=FIRST_DAY) as trial:
+    with (
+        scratch as state,
+        QuickTrial(state, *settings, scenario=scenario, flaws=flaws, first_day=FIRST_DAY, tick=TICK) as trial,
+    ):
         injected, untried = run(trial, most_days)
         plant = trial.config.plant
         days = [FIRST_DAY + count * DAY for count in range((trial.service.context.today - FIRST_DAY).days)]

@@ -4,6 +4,7 @@ What is generated is exported or used, and a load makes what the curve gives. Ea
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from model.plant.plant import Plant
@@ -55,11 +56,11 @@ class Witnesses:
         """What the grid meter and the load leave for the generators."""
         return None if self.export_mw is None else self.export_mw + self.load_mw + self.compressor_mw
 
-    @property
+    @cached_property
     def closes(self) -> bool:
         return self.power_closes and self.production_fits
 
-    @property
+    @cached_property
     def power_closes(self) -> bool:
         generation = [band for band in (self._by_availability, self._by_their_meter) if band is not None]
         grid = self._by_the_grid
