@@ -4,17 +4,19 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from model.days import HOUR
 from model.operation.result import Basis, Result
+from model.operation.telemetry import OVER_RANGE
 from model.physics.cash import cash_of
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.series import Series
+from model.series import Floats, Series
 
 REPLACEABLE = (
     *("hours", "wind_mw", "solar_mw", "curtailed_mw", "electrolyzer_mw", "stack_mw", "compressor_mw"),
@@ -44,16 +46,20 @@ class _Readings(NamedTuple):
 
 def metered(plant: Plant, steps: Sequence[Result], data: MeterData) -> list[Result]:
     """The steps that have a reading, as the meters show them. One that was not recorded comes with no `hours`."""
+    most_mw = OVER_RANGE * plant.max_consumption_mw
     if _is_the_plants_own_meter(plant, steps, data):
         data = replace(data, import_mw=replace(data.export_mw, values=-data.export_mw.values))
         exports_mw: list[float | None] = [None] * len(steps)
     elif data.import_mw is None:
-        exports_mw = _by_step(data.export_mw, steps, "export_mw", lambda step: step.net_export_mw, least=-math.inf)
+        exports_mw = _by_step(data.export_mw, steps, attrgetter("net_export_mw"), (-most_mw, plant.generation_mw))
     else:
-        exports_mw = _by_step(data.export_mw, steps, "export_mw", lambda step: step.export_mw)
-    imports_mw = _by_step(data.import_mw, steps, "export_mw", lambda step: step.import_mw)
-    loads_mw = _by_step(data.electrolyzer_mw, steps, "electrolyzer_mw", lambda step: step.electrolyzer_mw)
-    made_kg_h = _by_step(data.hydrogen_kg_h, steps, "hydrogen_kg", lambda step: step.hydrogen_kg / (step.hours or 1))
+        exports_mw = _by_step(data.export_mw, steps, attrgetter("export_mw"), (0.0, plant.generation_mw))
+    imports_mw = _by_step(data.import_mw, steps, attrgetter("import_mw"), (0.0, most_mw))
+    unit = plant.electrolyzer
+    loads_mw = _by_step(
+        data.electrolyzer_mw, steps, attrgetter("electrolyzer_mw"), (0.0, unit.capacity_mw), "electrolyzer_mw"
+    )
+    made_kg_h = _by_step(data.hydrogen_kg_h, steps, _made_kg_h, (0.0, unit.full_load_kg_h), "hydrogen_kg")
     return [
         _corrected(plant, step, readings)
         for step, readings in zip(steps, map(_Readings, exports_mw, imports_mw, loads_mw, made_kg_h), strict=True)
@@ -69,25 +75,47 @@ def _is_the_plants_own_meter(plant: Plant, steps: Sequence[Result], data: MeterD
     return sum(abs(mw + step.import_mw) - abs(mw - step.net_export_mw) for step, mw in shown) <= 0
 
 
+def _made_kg_h(step: Result) -> float:
+    return step.hydrogen_kg / step.hours if step.hours else 0.0
+
+
 def _by_step(
-    series: Series | None, steps: Sequence[Result], name: str, recorded: Callable[[Result], float], least: float = 0.0
+    series: Series | None,
+    steps: Sequence[Result],
+    recorded: Callable[[Result], float],
+    bounds: tuple[float, float],
+    name: str = "export_mw",
 ) -> list[float | None]:
-    """A reading over several steps keeps the shape that was recorded. The difference goes to the least certain ones."""
+    """A reading over several steps keeps the shape that was recorded, as far as the plant's bounds allow.
+
+    The difference goes to the time that was not recorded, else to the steps that were not measured, else to all.
+    """
     if series is None:
         return [None] * len(steps)
     values: list[float | None] = []
     for _, grouped in groupby(steps, key=lambda step: (step.start - series.start) // series.step):
         group = list(grouped)
         mean = float(series.means([group[0].start, group[-1].end])[0])
-        own = np.array([recorded(step) for step in group])
         hours = np.array([(step.end - step.start) / HOUR for step in group])
-        is_open = np.array([step.basis.get(name) != "measured" or not _is_whole(step) for step in group])
-        weights = is_open if is_open.any() else np.ones(len(group))
-        shaped = own + weights * (mean * hours.sum() - own @ hours) / (weights @ hours)
-        if shaped.min() < least:
-            shaped = shaped.clip(min=least) * mean * hours.sum() / max(shaped.clip(min=least) @ hours, 1e-12)
+        shares = np.array([step.hours for step in group]) / hours
+        shaped = shares * [recorded(step) for step in group]
+        unmeasured = np.array([step.basis.get(name) != "measured" for step in group])
+        for weights in ((1 - shares).round(5), unmeasured, np.ones(len(group))):
+            if weights.any():
+                shaped += weights * (mean * hours.sum() - shaped @ hours) / (weights @ hours)
+                shaped = shaped.clip(min(bounds[0], mean), max(bounds[1], mean))
+        if abs(shaped @ hours - mean * hours.sum()) > 1e-9:
+            shaped = _towards(shaped, mean, hours, bounds)
         values += [None if math.isnan(mean) else float(each) for each in shaped]
     return values
+
+
+def _towards(shaped: Floats, mean: float, hours: Floats, bounds: tuple[float, float]) -> Floats:
+    """What clipping has cut off goes to each step by the room that it has left."""
+    missing = mean * hours.sum() - shaped @ hours
+    room = (max(bounds[1], mean) if missing > 0 else min(bounds[0], mean)) - shaped
+    moved: Floats = shaped + room * missing / (room @ hours)
+    return moved
 
 
 def _is_whole(step: Result) -> bool:
@@ -95,20 +123,23 @@ def _is_whole(step: Result) -> bool:
 
 
 def _corrected(plant: Plant, step: Result, readings: _Readings) -> Result:
+    if step.replaced is not None and _shows(step, readings):
+        return step
     hours = (step.end - step.start) / HOUR
     result = _with_the_load(plant, step, _load_mw(plant, step, readings), readings.made_kg_h, hours)
-    result = _with_the_exchange(plant, result, readings)
+    result = _with_the_exchange(plant, result, step.as_recorded(), readings)
     is_load_known = readings.load_mw is not None or (
         step.basis.get("electrolyzer_mw") == "measured" and _is_whole(step)
     )
     is_measured = {
         **{name: basis == "measured" and _is_whole(step) for name, basis in step.basis.items()},
-        "export_mw": True,
+        "generated_mw": step.basis.get("generated_mw") == "measured" and _is_whole(step),
         "electrolyzer_mw": is_load_known,
     }
     if readings.export_mw is not None:
         is_farm_metered = plant.grid.connection == "ppa" and readings.import_mw is not None
         is_measured["generated_mw"] = is_load_known or is_farm_metered or not plant.generators
+    is_measured["export_mw"] = readings.export_mw is not None or is_measured["generated_mw"]
     if readings.made_kg_h is not None:
         is_measured["hydrogen_kg"] = True
     basis: dict[str, Basis] = {name: "measured" if each else "calculated" for name, each in is_measured.items()}
@@ -119,6 +150,15 @@ def _corrected(plant: Plant, step: Result, readings: _Readings) -> Result:
     first = (amounts if step.hours else {}) if step.replaced is None else step.replaced
     rounded = {name: value and round(value, 6) + 0.0 for name in REPLACEABLE for value in [getattr(result, name)]}
     return replace(result, replaced=first, **rounded)
+
+
+def _shows(step: Result, readings: _Readings) -> bool:
+    """These readings have been taken in before."""
+    export_mw = step.net_export_mw if readings.import_mw is None else step.export_mw
+    own = (export_mw, step.import_mw, step.electrolyzer_mw, _made_kg_h(step))
+    is_alike = all(given is None or abs(given - value) < 1e-4 for given, value in zip(readings, own, strict=True))
+    named = {"electrolyzer_mw": readings.load_mw, "hydrogen_kg": readings.made_kg_h}
+    return is_alike and all(given is None or step.basis.get(name) == "measured" for name, given in named.items())
 
 
 def _load_mw(plant: Plant, step: Result, readings: _Readings) -> float:
@@ -164,7 +204,7 @@ def _with_the_load(plant: Plant, step: Result, load_mw: float, made_kg_h: float 
     return replace(result, hours=hours, electrolyzer_mw=load_mw, hydrogen_kg=hydrogen_kg)
 
 
-def _with_the_exchange(plant: Plant, step: Result, readings: _Readings) -> Result:
+def _with_the_exchange(plant: Plant, step: Result, recorded: Result, readings: _Readings) -> Result:
     """The generators gave what the meter and the plant's own use leave, and could give at least that."""
     consumption_mw = step.electrolyzer_mw + step.compressor_mw
     export_mw = step.export_mw if readings.export_mw is None else readings.export_mw
@@ -177,19 +217,19 @@ def _with_the_exchange(plant: Plant, step: Result, readings: _Readings) -> Resul
             import_mw = export_mw - (readings.export_mw or 0.0)
     generated_mw = min(max(export_mw if is_ppa else export_mw - import_mw + consumption_mw, 0.0), plant.generation_mw)
 
-    available_mw = step.wind_mw + step.solar_mw
+    wind_mw, solar_mw = (recorded.wind_mw, recorded.solar_mw) if recorded.hours else (0.0, 0.0)
+    available_mw = wind_mw + solar_mw
     more_mw = max(generated_mw - available_mw, 0.0)
-    is_the_sun = step.solar_mw > step.wind_mw or not plant.wind.capacity_mw
-    direct_mw = step.direct_mw
+    is_the_sun = solar_mw > wind_mw or not plant.wind.capacity_mw
+    direct_mw = recorded.direct_mw if step.direct_mw is not None else None
     if direct_mw is not None:
-        lost_mw = max(step.generated_mw - generated_mw - max(step.generated_mw - direct_mw, 0.0), 0.0)
-        direct_mw = min(max(direct_mw - lost_mw, 0.0), step.stack_mw)
+        direct_mw = min(direct_mw, generated_mw, step.stack_mw)
     return replace(
         step,
         export_mw=export_mw,
         import_mw=import_mw,
-        wind_mw=step.wind_mw + (0.0 if is_the_sun else more_mw),
-        solar_mw=step.solar_mw + (more_mw if is_the_sun else 0.0),
+        wind_mw=wind_mw + (0.0 if is_the_sun else more_mw),
+        solar_mw=solar_mw + (more_mw if is_the_sun else 0.0),
         curtailed_mw=available_mw + more_mw - generated_mw,
         direct_mw=direct_mw,
     )

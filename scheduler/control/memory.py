@@ -53,7 +53,9 @@ class Memory:
         return {
             **{name: is_measured[name] for name in ("state", "wind_mw", "solar_mw", "electrolyzer_mw", "storage_kg")},
             "delivered_kg": is_measured["delivered_today_kg"],
-            "export_mw": adds_up and power.metered.export_mw is not None,
+            "export_mw": adds_up
+            and power.metered.export_mw is not None
+            and (is_generation_metered or not power.is_own_meter),
             "generated_mw": adds_up and is_generation_metered,
             "hydrogen_kg": adds_up and power.metered.made_kg_h is not None,
         }

@@ -20,7 +20,7 @@ from scheduler.control.memory import Memory
 from scheduler.control.record.recording import Recording
 
 LONGEST_BREAK = HOUR
-"""A longer time between two setpoints has no results, since too much can have happened in it."""
+"""A longer time without a valid setpoint has no results, since too much can have happened in it."""
 
 
 def track(config: Config, last: Memory | None, inputs: ControlInputs, now: datetime) -> tuple[Memory, list[Result]]:
@@ -57,9 +57,8 @@ class _Tracker:
     def follow_until(self, now: datetime) -> None:
         """Once its setpoint has expired, the plant is in its safe state, unless it reports that it has run on."""
         config = self.config
-        since = self.memory.time
-        expiry = since + config.setpoint.validity
-        is_long = now > expiry and now - since > LONGEST_BREAK
+        expiry = self.memory.time + config.setpoint.validity
+        is_long = now - expiry > LONGEST_BREAK
         if now <= expiry or (not is_long and self._has_run_on(expiry, now)):
             self.read_the_stack(now)
             self._record_until(now, is_seen=now <= expiry)
@@ -91,8 +90,11 @@ class _Tracker:
         estimate = with_hydrogen_readings(self.config, before, self.inputs.readings, self.inputs.plans)
         if estimate is before:
             return
-        self._correct(estimate)
-        if estimate.meter.stream != before.meter.stream and estimate.meter.suspect_since is None:
+        meter = estimate.meter
+        is_in_question = meter.counts_as_it_flows and estimate.is_meter_in_question(self.config.plant)
+        self._correct(estimate, is_in_question=is_in_question)
+        has_confirmed = meter.stream != before.meter.stream and meter.believed == meter.stream.last
+        if has_confirmed and not (is_in_question or meter.is_stuck):
             self.memory = replace(self.memory, books=self.memory.books.metered())
 
     def _has_run_on(self, expiry: datetime, now: datetime) -> bool:
@@ -130,16 +132,19 @@ class _Tracker:
                 self.memory, estimate=self.memory.estimate.on_a_new_day(), books=self.memory.books.metered()
             )
 
-    def _correct(self, estimate: Estimate, *, is_the_same_day: bool = False) -> None:
+    def _correct(self, estimate: Estimate, *, is_the_same_day: bool = False, is_in_question: bool = False) -> None:
         """With a better estimate of the same moment. A step of yesterday's is closed."""
         plant = self.config.plant
         memory = self.memory
         books = memory.books
         stored_kg, delivered_kg = estimate.inventory.beyond(memory.estimate.inventory)
         zone = plant.site.zone
-        if books.recording and (is_the_same_day or day_of(books.recording.start, zone) == day_of(memory.time, zone)):
+        if is_in_question:
+            books = books.with_a_question(delivered_kg)
+        elif books.recording and (is_the_same_day or day_of(books.recording.start, zone) == day_of(memory.time, zone)):
+            first = 0 if delivered_kg or books.in_question_kg else -1
             books = books.corrected_by(plant, delivered_kg).with_inventory(estimate.inventory)
-            self._changed |= {each.start: each for each in books.open_recordings[0 if delivered_kg else -1 :]}
+            self._changed |= {each.start: each for each in books.open_recordings[first:]}
         else:
             books = books.with_unrecorded(delivered_kg)
         surprise = memory.surprise.plus(stored_kg, delivered_kg)

@@ -1,11 +1,11 @@
 """The alarm for a day that has ended short. It follows that day's results, so the two cannot disagree."""
 
 import contextlib
-from datetime import date
+from datetime import date, tzinfo
 
 from adapters.store.database import StoreError
 from adapters.store.store import Store
-from model.days import day_of
+from model.days import HOUR, day_bounds, day_of
 from model.operation.alarm import AlarmKind, Condition
 from model.operation.result import DayResults
 from scheduler.daemon.context import Context
@@ -37,14 +37,21 @@ class MissedDemand:
         (results,) = self._persistence.recorder.between(store, day, day)
         raised = {(alarm.kind, alarm.subject) for alarm in (*store.alarms.latest(), *alarms.recent)}
         if results.totals.shortfall_kg and (AlarmKind.DEMAND_MISSED, str(day)) not in raised:
-            alarms.add(Condition(AlarmKind.DEMAND_MISSED, _text(results), subject=str(day)))
+            alarms.add(
+                Condition(
+                    AlarmKind.DEMAND_MISSED, _text(results, self._context.config.plant.site.zone), subject=str(day)
+                )
+            )
 
 
-def _text(results: DayResults) -> str:
+def _text(results: DayResults, zone: tzinfo) -> str:
     totals = results.totals
     delivered_kg = results.steps[-1].delivered_today_kg or totals.delivered_kg
     if totals.shortfall_kg > totals.demand_kg - delivered_kg + 1:
         what = f"{totals.shortfall_kg:,.0f} kg of the steady flow were not delivered"
     else:
         what = f"{delivered_kg:,.0f} of {totals.demand_kg:,.0f} kg were delivered"
+    unrecorded_hours = (day_bounds(results.delivery_day, zone)[1] - results.steps[-1].end) / HOUR
+    if unrecorded_hours:
+        what += f", as far as is known: the day's last {unrecorded_hours:g} h have no results"
     return f"the demand was missed on {results.delivery_day}: {what}"

@@ -46,11 +46,11 @@ CASES = (
     Case("by hand", 2 * HOUR),
     Case("export cap", 3 * HOUR, needs="generators"),
     Case("downtime", 3 * HOUR),
-    Case("noisy stuck gauge", 10 * HOUR, ("storage_kg",)),
+    Case("noisy stuck gauge", DAY, ("storage_kg",)),
     *(
         Case(
             fault,
-            10 * HOUR,
+            DAY,
             (sensor,),
             {"wind_mw": "wind", "solar_mw": "solar", "generation_mw": "generators"}.get(sensor),
         )
@@ -65,12 +65,9 @@ CASES = (
 class Injected:
     case: Case
     start: datetime
+    end: datetime
     minutes_shown: int = 0
     """In which a stuck sensor was far from the truth."""
-
-    @property
-    def end(self):
-        return self.start + self.case.lasts
 
     @property
     def has_shown(self):
@@ -103,10 +100,11 @@ def is_ripe(trial, case):
     return last.electrolyzer_mw > 0.5 * plant.electrolyzer.capacity_mw and is_generating and has_hydrogen
 
 
-def run(trial, most_days):
+def run(trial, most_days, faults):
     """Each fault in turn. A stuck sensor that stays near the truth is tried again."""
     plant = trial.config.plant
     waiting = [case for case in CASES if case.needs in (None, *plant.generators, plant.generators and "generators")]
+    waiting = [case for case in waiting if not faults or case.fault in faults]
     injected, end = [], trial.now + most_days * DAY
 
     def watch(message):
@@ -118,19 +116,22 @@ def run(trial, most_days):
         return message
 
     trial.edit = watch
-    trial.run(HEALTHY_DAYS * DAY)
+    trial.run(HOUR if faults else HEALTHY_DAYS * DAY)
     while waiting and trial.now < end:
         case = next((each for each in waiting if is_ripe(trial, each)), None)
         if case is None:
             trial.run(10 * MINUTE)
             continue
         waiting.remove(case)
-        injected.append(Injected(case, trial.now))
+        injected.append(Injected(case, trial.now, trial.now + case.lasts))
         if case.fault == "downtime":
             trial.restart(after=case.lasts)
         else:
             trial.break_it(case.fault, case.lasts)
-            trial.run(case.lasts)
+            while trial.now < injected[-1].end and injected[-1].minutes_shown < 90:
+                trial.run(TICK)
+            trial.plant.faults.clear()
+            injected[-1].end = trial.now
         trial.run(2 * HOUR)
         if not injected[-1].has_shown:
             waiting.append(case)
@@ -219,7 +220,7 @@ def none_of(found, what):
     return not found, f"{len(found)} {what} {found[:9] or ''}"
 
 
-def judge(kind, seed, most_days):
+def judge(kind, seed, most_days, faults):
     logging.disable(logging.ERROR)
     settings = [*KINDS_OF_PLANT[kind], "hydrogen.price_eur_kg=5"]
     scenario = Scenario.synthetic(ConfigSource(None, settings).load().plant, seed, forecast_error=0.1)
@@ -229,7 +230,7 @@ def judge(kind, seed, most_days):
         scratch as state,
         QuickTrial(state, *settings, scenario=scenario, flaws=flaws, first_day=FIRST_DAY, tick=TICK) as trial,
     ):
-        injected, untried = run(trial, most_days)
+        injected, untried = run(trial, most_days, faults)
         plant = trial.config.plant
         days = [FIRST_DAY + count * DAY for count in range((trial.service.context.today - FIRST_DAY).days)]
         books = [wrong_books(trial, day) for day in days]
@@ -242,8 +243,11 @@ def judge(kind, seed, most_days):
         }
         misnamed, false = judge_alarms(trial, injected, short_days)
 
+    for fault in injected if faults else ():
+        print(f"{fault.case.fault}: {fault.start:%d %H:%M} to {fault.end:%d %H:%M}")
     wrong = [figure for each in books for figure in each[0]]
     cut = [f"{each.start:%d %H:%M}" for each in starved if each.storage_kg > 0.03 * plant.storage.capacity_kg]
+    over = [f"{moment:%d %H:%M}" for moment in trial.score.over_export_limit_at]
     shown = sum(fault.has_shown for fault in injected)
     score = trial.score
     claimed, marked = (sum(each[place] for each in books) for place in (1, 2))
@@ -252,9 +256,9 @@ def judge(kind, seed, most_days):
         none_of(wrong, f"of {claimed} measured figures off; {marked} more are marked as not measured"),
         none_of(failed, f"of {shown + len(untried)} faults not met rightly"),
         none_of(false, "false alarms"),
-        none_of(cut, "minutes of a steady customer cut off beside a tank that could serve"),
-        (not score.over_export_limit, f"{score.over_export_limit} minutes over the export limit, beyond a first"),
-        (not score.over_tank, f"{score.over_tank} minutes over the tank's capacity"),
+        none_of(cut, "readings with a steady customer cut off beside a tank that could serve"),
+        none_of(over, "readings over the export limit or a cap, beyond a first"),
+        (not score.over_tank, f"{score.over_tank} readings over the tank's capacity"),
     ]
     if ledger_hours is not None:
         verdicts.append(none_of(ledger, f"daily sums off in the ledger's {ledger_hours} measured hours"))
@@ -266,8 +270,9 @@ def main():
     parser.add_argument("--seed", type=int, default=1, help="of the weather and the prices")
     parser.add_argument("--kind", action="append", choices=KINDS_OF_PLANT)
     parser.add_argument("--most-days", type=int, default=20)
+    parser.add_argument("--fault", action="append", help="only these, and no healthy days")
     options = parser.parse_args()
-    runs = [(kind, options.seed, options.most_days) for kind in options.kind or KINDS_OF_PLANT]
+    runs = [(kind, options.seed, options.most_days, options.fault) for kind in options.kind or KINDS_OF_PLANT]
     results = []
     with multiprocessing.get_context("spawn").Pool() as pool:
         for title, verdicts in (each.get() for each in [pool.apply_async(judge, run) for run in runs]):

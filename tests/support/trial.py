@@ -27,13 +27,17 @@ from tests.support.processes import TOKEN
 
 @dataclass
 class Score:
-    over_export_limit: int = 0
-    """Minutes, beyond the first of each run."""
+    over_export_limit_at: list = field(default_factory=list)
+    """The ticks, beyond the first of each run."""
     over_tank: int = 0
     highest_kg: float = 0.0
     plans: Counter = field(default_factory=Counter)
     """By day and trigger."""
     lowest_kg: dict = field(default_factory=dict)
+
+    @property
+    def over_export_limit(self):
+        return len(self.over_export_limit_at)
 
 
 class Trial:
@@ -132,7 +136,7 @@ class Trial:
         is_ppa = self.config.plant.grid.connection == "ppa"
         export_mw = interval.generated_mw if is_ppa else interval.net_export_mw
         is_over = limit_mw is not None and export_mw > limit_mw * 1.001
-        score.over_export_limit += is_over and self._was_over
+        score.over_export_limit_at += [interval.start] * (is_over and self._was_over)
         self._was_over = is_over
         score.over_tank += interval.storage_kg > self.config.plant.storage.capacity_kg * 1.001
         score.highest_kg = max(score.highest_kg, interval.storage_kg)

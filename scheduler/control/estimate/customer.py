@@ -22,6 +22,8 @@ CAREFUL_PACE_HOURS = 22.0
 class Customer:
     offered_kg: float = 0.0
     """Since the meter's last reading."""
+    made_kg: float = 0.0
+    """Likewise."""
     left_kg: float = 0.0
     """What has lately been left, beyond the error of the calculation."""
     is_taking_less: bool = False
@@ -41,12 +43,28 @@ class Customer:
 
     def offered(self, offered_kg: float, made_kg: float) -> "Customer":
         return replace(
-            self, offered_kg=self.offered_kg + offered_kg, untouched_level_kg=self.untouched_level_kg + made_kg
+            self,
+            offered_kg=self.offered_kg + offered_kg,
+            made_kg=self.made_kg + made_kg,
+            untouched_level_kg=self.untouched_level_kg + made_kg,
         )
 
-    def took(self, plant: Plant, taken_kg: float, elapsed: timedelta, *, level_kg: float, now: datetime) -> "Customer":
-        """The customer once the meter has shown what became of the last offers."""
-        proof_kg = max(PROOF_HOURS * plant.electrolyzer.full_load_kg_h, 2.0)
+    def unseen(self) -> "Customer":
+        """Nothing has shown what became of the last offers."""
+        return replace(self, offered_kg=0.0, made_kg=0.0)
+
+    def took(
+        self,
+        plant: Plant,
+        taken_kg: float,
+        elapsed: timedelta,
+        *,
+        level_kg: float,
+        now: datetime,
+        noise_kg: float = 0.0,
+    ) -> "Customer":
+        """The customer once a reading, with that noise, has shown what became of the last offers."""
+        proof_kg = max(PROOF_HOURS * plant.electrolyzer.full_load_kg_h, 2.0) + 2 * noise_kg
         hours = max(elapsed / HOUR, 1e-6)
         is_offering = self.offered_kg > 0.02 * plant.electrolyzer.full_load_kg_h * hours
         # Without offers there is nothing to learn, and what was left is forgotten within the hour.

@@ -44,6 +44,15 @@ class Estimate:
     def inventory(self) -> Inventory:
         return Inventory(self.time, self.tank.level_kg, self.meter.delivered_kg)
 
+    def is_meter_in_question(self, plant: Plant) -> bool:
+        """It stands still, and the gauge cannot yet tell whether the customer does too."""
+        customer = self.customer
+        return (
+            customer.unmetered_kg > 0
+            and self.tank.standstill is not None
+            and customer.is_too_early_to_tell(plant, self.tank)
+        )
+
     def generator(self, name: GeneratorName) -> Generator:
         return self.wind if name == "wind" else self.solar
 

@@ -52,9 +52,9 @@ class HydrogenBalance:
             earlier=self.earlier.plus(missing_kg, error_kg, kept=math.exp(-elapsed / EARLIER)),
         )
 
-    def found(self, kg: float) -> "HydrogenBalance":
+    def found(self, kg: float, error_kg: float) -> "HydrogenBalance":
         """The gauge and the customer's meter together show so much more than was calculated."""
-        return replace(self, recent=self.recent.plus(-kg), earlier=self.earlier.plus(-kg))
+        return replace(self, recent=self.recent.plus(-kg, error_kg), earlier=self.earlier.plus(-kg, error_kg))
 
     def judged(self, now: datetime, *, gauge_error_kg: float, unbooked_kg: float) -> "HydrogenBalance":
         """`unbooked_kg` may have gone into a trailer that the meter has yet to book."""
@@ -68,5 +68,5 @@ class HydrogenBalance:
         if self.open_since is None or now - self.open_since < PERSISTENCE:
             return None
         kg = self.unaccounted_kg
-        what = "have left the tank, and no meter shows them" if kg > 0 else "more are there than can have been made"
+        what = "have left by the gauge, and no meter shows them" if kg > 0 else "more are there than can have been made"
         return Condition(AlarmKind.HYDROGEN_UNACCOUNTED, f"hydrogen is unaccounted for: {abs(kg):,.0f} kg {what}")

@@ -16,17 +16,18 @@ class MeteredPower:
     is_own_meter: bool = False
     """Under a PPA: `export_mw` leaves out the generators."""
     made_kg_h: float | None = None
+    adds_up: bool = True
 
     def net_export_mw(self, generated_mw: float) -> float | None:
         if self.export_mw is None:
             return None
         return self.export_mw + generated_mw if self.is_own_meter else self.export_mw
 
-    def available(self, plant: Plant, expected: Generation, limits: Generation, *, is_reported: bool) -> Generation:
-        """At least what was generated. If no sensor reports more and no limit of ours held it, just that."""
+    def available(self, plant: Plant, expected: Generation, limits: Generation) -> Generation:
+        """At least what was generated. Just that, unless a limit of ours held it or far more is reported."""
         if self.generated_mw is None:
             return expected
         is_held = self.generated_mw >= AT_LIMIT_SHARE * limits.total_mw
-        if self.generated_mw <= expected.total_mw and (is_reported or is_held):
+        if self.generated_mw <= expected.total_mw and (is_held or not self.adds_up):
             return expected
         return expected.scaled_to(plant, self.generated_mw)

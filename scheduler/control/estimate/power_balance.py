@@ -9,17 +9,20 @@ from model.days import MINUTE
 from model.operation.alarm import AlarmKind, Condition, sensor_not_credible
 from model.physics.operating_point import OperatingPoint
 from scheduler.control.estimate.metered_power import MeteredPower
+from scheduler.control.estimate.stream import smoothed
 from scheduler.control.estimate.witnesses import AVAILABLE_ERROR_SHARE, Witnesses
 
 NO_ONE = "meters"
 """In place of a sensor's name, where no one sensor explains the difference."""
 GENERATORS = ("wind_mw", "solar_mw")
+METERS = ("generation_mw", "export_mw", "hydrogen_kg_h")
 
 # Each reading counts for the time since the last, against the sensor that it points to and in favour of the others.
 SUSPECTED_AFTER = 2 * MINUTE
 BLAMED_AFTER = 10 * MINUTE
 LONGEST_READING = 5 * MINUTE
 """No reading counts for more, so one alone never raises an alarm."""
+METER_LAG = MINUTE
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class PowerBalance:
     held: dict[str, Held] = field(default_factory=dict)
     is_own_meter: bool | None = None
     """Under a PPA: whether `export_mw` has shown itself to be the plant's meter alone, or the net of both sites."""
+    swing_mw: float = 0.0
+    """How far the load and the available power have just moved, which a meter that lags has yet to show."""
     most_mw: float | None = None
     """What the generators give, while the meters show that their own sensors are not to be gone by."""
 
@@ -69,6 +74,10 @@ class PowerBalance:
         self, said: Witnesses, values: Mapping[str, float], asked: OperatingPoint | None, elapsed: timedelta
     ) -> "PowerBalance":
         """`values` are the readings by name, and `asked` is None unless a measured load can be held against it."""
+        moving = [name for name in (*GENERATORS, "electrolyzer_mw") if name in values and name in self.held]
+        moved_mw = sum(abs(values[name] - self.held[name].value) for name in moving)
+        swing_mw = moved_mw + smoothed(self.swing_mw, 0.0, elapsed, METER_LAG)
+        said = replace(said, swing_mw=swing_mw)
         is_own_meter = self._is_own_meter(said)
         said = replace(said, is_own_meter=bool(is_own_meter))
         held = {name: _held(self.held.get(name), value, said.closes) for name, value in values.items()}
@@ -87,14 +96,16 @@ class PowerBalance:
         blamed = {name: why for name, why in self.blamed.items() if name in against}
         if verdict is not None and against[verdict] >= BLAMED_AFTER:
             blamed[verdict] = _why(verdict, said, values)
-        balance = PowerBalance(against=against, blamed=blamed, held=held, is_own_meter=is_own_meter)
+        balance = PowerBalance(against=against, blamed=blamed, held=held, is_own_meter=is_own_meter, swing_mw=swing_mw)
         return balance._with_what_is_credible(said, verdict)
 
     def _is_own_meter(self, said: Witnesses) -> bool | None:
         """A net meter beside a farm that has stopped looks like the plant's own, so that takes the farm's meter."""
         if said.plant.grid.connection != "ppa":
             return False
-        as_own, as_net = (replace(said, is_own_meter=is_own).power_closes for is_own in (True, False))
+        if self.against and self.is_own_meter is not None:
+            return self.is_own_meter
+        as_own, as_net = (replace(said, is_own_meter=is_own).closes for is_own in (True, False))
         if said.count < 2 and as_own:
             return self.is_own_meter is not False
         if as_own == as_net:
@@ -106,9 +117,9 @@ class PowerBalance:
         for name in suspects - {NO_ONE, "electrolyzer_mw"}:
             said = said.without(name)
         generated_mw = _generated_mw(said, is_load_known="electrolyzer_mw" not in suspects or said.closes)
-        metered = MeteredPower(generated_mw, said.export_mw, said.is_own_meter, said.made_kg_h)
         is_belied = verdict in suspects and verdict in (NO_ONE, *GENERATORS) and generated_mw is not None
         is_short = said.available_mw is None or (generated_mw or 0.0) < said.available_mw.low
+        metered = MeteredPower(generated_mw, said.export_mw, said.is_own_meter, said.made_kg_h, adds_up=verdict is None)
         return replace(self, metered=metered, most_mw=generated_mw if is_belied and is_short else None)
 
 
@@ -123,12 +134,17 @@ def _suspect(
 ) -> str:
     """The one sensor without which the others agree."""
     is_load_as_asked = asked is not None and abs(asked.electrolyzer_mw - said.load_mw) <= said.noise_mw
-    if asked is not None and replace(said, load_mw=asked.electrolyzer_mw).closes:
+    is_the_load = asked is not None and not is_load_as_asked and replace(said, load_mw=asked.electrolyzer_mw).closes
+    for name in sorted(suspects & set(METERS)):
+        if said.without(name).closes and not (is_the_load and "electrolyzer_mw" in suspects):
+            return name
+    if is_the_load:
         return "electrolyzer_mw"
     if said.power_closes:
         is_load_confirmed = is_load_as_asked or (said.export_mw is not None and said.count > 1)
         return "hydrogen_kg_h" if is_load_confirmed or "hydrogen_kg_h" in frozen else NO_ONE
-    if said.export_mw is not None and replace(said, export_mw=-said.export_mw).power_closes and said.count > 1:
+    export_mw = said.export_mw or 0.0
+    if abs(export_mw) > 2 * said.noise_mw and replace(said, export_mw=-export_mw).power_closes and said.count > 1:
         return "export_mw"
 
     names = [name for name in (*GENERATORS, "generation_mw", "export_mw") if name in values]

@@ -8,11 +8,9 @@ from model.physics.operating_point import OperatingPoint
 from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.power_balance import PowerBalance
+from scheduler.control.estimate.power_balance import METERS, PowerBalance
 from scheduler.control.estimate.stack_sensors import StackSensors
 from scheduler.control.estimate.witnesses import Band, Witnesses
-
-METERS = ("generation_mw", "export_mw", "hydrogen_kg_h")
 
 
 def balanced(

@@ -71,6 +71,8 @@ class StackSensors:
             state = State.ON if is_loaded else State.STANDBY if is_idle else asked.state
         if state is State.OFF and asked.state is State.STARTING and not self.is_by_hand:
             state = State.STARTING
+        if state is State.OFF and load_mw is not None and load_mw < LOAD_ERROR_SHARE * unit.capacity_mw:
+            load_mw = 0.0  # The noise of a sensor that cannot read below zero would add up.
         if load_mw is None and state is asked.state:
             load_mw = asked.electrolyzer_mw
         if load_mw is None:

@@ -49,9 +49,7 @@ def next_stretch(
 
     metered = estimate.power.metered
     expected = estimate.as_reported(config, Generation.of(planned), start)
-    available = metered.available(
-        plant, expected, command.limits, is_reported=bool(estimate.measured_generators(config))
-    )
+    available = metered.available(plant, expected, command.limits)
     slot = Slot(
         start=start,
         end=end,

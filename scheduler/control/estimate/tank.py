@@ -65,6 +65,11 @@ class Tank:
             return self.standstill.band_kg + CURVE_ERROR_SHARE * max(self.standstill.moved_kg, 0.0)
         return min(max(-self.standstill.pulled_kg, 0.0), max(self.standstill.moved_kg, 0.0))
 
+    @property
+    def hoped_kg(self) -> float:
+        """The level, if a fall of the gauge since which it has not moved was its own fault."""
+        return self.level_kg - min(self.jump_kg, 0.0)
+
     def doubt(self, config: Config, now: datetime) -> str | None:
         if self.stream.last is None or not self.stream.is_live(now, max(config.telemetry.max_age, 2 * self.stream.gap)):
             return None
@@ -106,12 +111,12 @@ class Tank:
         *,
         is_alone: bool,
         is_after_a_break: bool,
-        unmetered_kg: float,
+        unmetered_kg: float | None,
     ) -> "Tank":
         """The tank with a new reading, since which `stored_since_kg` has gone in.
 
         `is_alone`: nothing else came with it, as when it is typed. `is_after_a_break`: it is the setpoints that had
-        stopped, and not the gauge. `unmetered_kg` may have left the tank unseen by the meter.
+        stopped, and not the gauge. `unmetered_kg` may have left the tank unseen by the meter; None if any amount may.
         """
         plant = config.plant
         scale_kg = plant.tank_scale_kg
@@ -125,11 +130,14 @@ class Tank:
         if self.standstill is not None and (count > 1 or self.is_stuck):
             is_spike = min(abs(off_kg), abs(reading.value - self.standstill.mean_kg)) > gate_kg
             standstill = self.standstill.read(reading.value, noise_kg=self.noise_kg, scale_kg=scale_kg)
-            is_unfollowed = self.is_stuck or standstill.unfollowed_kg > 2 * standstill.band_kg
+            is_flow_known = unmetered_kg is not None or self.jump_kg != 0
+            is_unfollowed = self.is_stuck or (is_flow_known and standstill.unfollowed_kg > 2 * standstill.band_kg)
             if not is_spike and standstill.has_moved(2 if is_unfollowed else 1):
                 tank = replace(tank, standstill=standstill.anew(), jump_kg=0.0, is_stuck=False)
             elif not is_spike and is_unfollowed:
-                return replace(tank, believed=reading, suspect=None)._not_following(plant, standstill, unmetered_kg)
+                return replace(tank, believed=reading, suspect=None)._not_following(
+                    plant, standstill, unmetered_kg or 0.0
+                )
             elif not is_spike:
                 tank = replace(tank, standstill=standstill)
 

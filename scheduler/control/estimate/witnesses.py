@@ -44,6 +44,7 @@ class Witnesses:
     load_mw: float
     """As measured, or else as asked for."""
     compressor_mw: float
+    swing_mw: float = 0.0
     is_own_meter: bool = False
     """Under a PPA: `export_mw` is the plant's meter alone, which sees nothing of the generators."""
 
@@ -107,7 +108,7 @@ class Witnesses:
     @property
     def _by_their_meter(self) -> Band | None:
         mw = self.generation_mw
-        return None if mw is None else Band(mw, mw).widened(METER_ERROR_SHARE, self.noise_mw / 2)
+        return None if mw is None else Band(mw, mw).widened(METER_ERROR_SHARE, self.noise_mw / 2 + self.swing_mw)
 
     @property
     def _by_the_grid(self) -> Band | None:
@@ -117,5 +118,5 @@ class Witnesses:
             return None
         unit = self.plant.electrolyzer
         most_compressor_mw = self.plant.compressor.power_mw(unit.production_kg_h(self.load_mw))
-        error_mw = METER_ERROR_SHARE * (abs(self.export_mw) + self.load_mw) + self.noise_mw / 2
+        error_mw = METER_ERROR_SHARE * (abs(self.export_mw) + self.load_mw) + self.noise_mw / 2 + self.swing_mw
         return Band(mw - self.compressor_mw, mw - self.compressor_mw + most_compressor_mw).widened(0.0, error_mw)

@@ -26,6 +26,8 @@ class Books:
     """They have just been asked for, and go into the step that the next stretch is in."""
     unrecorded_kg: float = 0.0
     """Likewise, what was delivered today in a time that has no results."""
+    in_question_kg: float = 0.0
+    """A correction of the deliveries that waits until it is known whether the meter has stuck."""
     awaiting_the_meter: tuple[Recording, ...] = ()
     """Today's earlier steps whose deliveries have only been calculated."""
 
@@ -46,6 +48,7 @@ class Books:
         return Books(
             recording.corrected_by(plant, self.unrecorded_kg),
             self.balance.plus(stretch.flows.surplus_mw * slot.hours).carried(plant, slot.start, slot.end),
+            in_question_kg=self.in_question_kg,
             awaiting_the_meter=awaiting,
         )
 
@@ -59,10 +62,14 @@ class Books:
         """As the step under way leaves it."""
         return replace(self, recording=self.recording and self.recording.with_inventory(inventory))
 
+    def with_a_question(self, delivered_kg: float) -> "Books":
+        return replace(self, in_question_kg=self.in_question_kg + delivered_kg)
+
     def corrected_by(self, plant: Plant, delivered_kg: float) -> "Books":
         """With what was delivered beyond the calculation. A lack is shared by all that was calculated."""
         if self.recording is None:
             return self
+        delivered_kg += self.in_question_kg
         unmetered_kg = sum(each.unmetered_kg for each in self.open_recordings)
         lacking_share = min(max(-delivered_kg / unmetered_kg, 0.0), 1.0) if unmetered_kg else 0.0
         earlier = []
@@ -72,7 +79,7 @@ class Books:
             so_far_kg += own_kg
             earlier.append(each.corrected_by(plant, own_kg).with_more_delivered_today(so_far_kg))
         recording = self.recording.corrected_by(plant, delivered_kg - so_far_kg)
-        return replace(self, recording=recording, awaiting_the_meter=tuple(earlier))
+        return replace(self, recording=recording, in_question_kg=0.0, awaiting_the_meter=tuple(earlier))
 
     def metered(self) -> "Books":
         """No later reading of the meter bears on what has been recorded so far."""

@@ -14,8 +14,7 @@ def demand_at_risk(plant: Plant, plan: Plan, estimate: Estimate) -> Condition | 
     customer = estimate.customer
     is_owed = open_kg > 0 or plant.hydrogen.min_delivery_kg_h > 0
     short_kg = plan.served(plant).measurable_shortfall_kg if is_owed and plan.totals.shortfall_kg else 0.0
-    may_be_the_meter = customer.is_taking_less and customer.unmetered_kg > 0 and estimate.tank.standstill is not None
-    if may_be_the_meter and customer.is_too_early_to_tell(plant, estimate.tank):
+    if customer.is_taking_less and estimate.is_meter_in_question(plant):
         return None
     if short_kg > estimate.meter.unbooked_kg:  # The plan may be from before a meter was found to be stuck.
         cause = f"the power and the tank fall {short_kg:,.0f} kg short of it"

@@ -38,7 +38,7 @@ def test_a_restart_within_a_step_loses_nothing_of_its_result(memory_path):
         assert (step["hours"], step["hydrogen_kg"], step["warm_starts"]) == pytest.approx((0.25, 900 / 4, 1))
 
 
-@pytest.mark.parametrize(("minutes", "hours"), [(60, 0.5 + 1 + 0.5), (75, 0.5 + 0.25 + 0.5)])
+@pytest.mark.parametrize(("minutes", "hours"), [(75, 0.5 + 1.25 + 0.5), (90, 0.5 + 0.25 + 0.5)])
 def test_downtime_of_over_an_hour_has_no_results_beyond_its_last_setpoint(memory_path, minutes, hours):
     with round_trial(memory_path, tick=QUARTER_HOUR) as trial:
         trial.run(45 * MINUTE)

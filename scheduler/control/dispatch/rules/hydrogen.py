@@ -31,7 +31,7 @@ def tank(moment: Moment) -> Iterator[Constraint]:
     gauge = moment.estimate.tank
     room_kg = highest_kg(moment.plant, gauge, is_brimful=moment.is_brimful) - gauge.level_kg
     hours = moment.hours_left if room_kg > 0 else moment.catch_up_hours
-    yield Bound(Cause.NO_OUTLET, Quantity.STORED_KG_H, low=-_most_drawn_kg_h(moment))
+    yield Bound(Cause.NO_OUTLET, Quantity.STORED_KG_H, low=-_most_drawn_kg_h(moment, _offered_from_kg(moment)))
     yield Bound(Cause.NO_OUTLET, Quantity.STORED_KG_H, high=room_kg / hours)
 
 
@@ -49,8 +49,15 @@ def _drawing_hours(moment: Moment) -> float:
     return min(moment.hours_left, moment.config.setpoint.validity / HOUR)
 
 
-def _most_drawn_kg_h(moment: Moment) -> float:
-    return min(moment.plant.storage.most_drawn_kg_h, moment.usable_kg / _drawing_hours(moment))
+def _offered_from_kg(moment: Moment) -> float:
+    """A tank whose gauge has suddenly fallen is not relied on, but is still asked when nothing is being made."""
+    if moment.stack.sensors.carrying_out(moment.plant.electrolyzer, moment.last.point).state is State.ON:
+        return moment.usable_kg
+    return moment.plant.storage.usable_kg(moment.estimate.tank.hoped_kg)
+
+
+def _most_drawn_kg_h(moment: Moment, usable_kg: float) -> float:
+    return min(moment.plant.storage.most_drawn_kg_h, usable_kg / _drawing_hours(moment))
 
 
 def _must_make_the_steady_flow(moment: Moment) -> bool:
@@ -60,7 +67,7 @@ def _must_make_the_steady_flow(moment: Moment) -> bool:
         return False
     if moment.last.cause is Cause.OWED and moment.last_at >= step.start:
         return True
-    missing_kg_h = moment.steady_flow_kg_h - _most_drawn_kg_h(moment)
+    missing_kg_h = moment.steady_flow_kg_h - _most_drawn_kg_h(moment, moment.usable_kg)
     return missing_kg_h * _drawing_hours(moment) > TOLERANCE_KG and _is_worth_making(moment)
 
 
