@@ -45,6 +45,8 @@ def _within_the_export_limit_mw(moment: Moment, point: OperatingPoint, asked: Fl
         return export_mw
     sensors = moment.stack.sensors
     real = operate(plant, moment.slot, sensors.carrying_out(unit, point))
+    if sensors.is_by_hand:
+        return real.consumption_mw + max(export_mw - LOAD_ERROR_SHARE * unit.capacity_mw - sensors.load_fall_mw, 0.0)
     behind_mw = asked.electrolyzer_mw - real.electrolyzer_mw
     if behind_mw < TOLERANCE_MW:
         return asked.consumption_mw + export_mw

@@ -47,6 +47,8 @@ class PowerBalance:
     held: dict[str, Held] = field(default_factory=dict)
     is_own_meter: bool | None = None
     """Under a PPA: whether `export_mw` has shown itself to be the plant's meter alone, or the net of both sites."""
+    others_load_mw: float | None = None
+    """The load by the other sensors, when its own last changed."""
     swing_mw: float = 0.0
     """How far the load and the available power have just moved, which a meter that lags has yet to show."""
     most_mw: float | None = None
@@ -80,13 +82,20 @@ class PowerBalance:
         said = replace(said, swing_mw=swing_mw)
         is_own_meter = self._is_own_meter(said)
         said = replace(said, is_own_meter=bool(is_own_meter))
-        held = {name: _held(self.held.get(name), value, said.closes) for name, value in values.items()}
+        load = self.held.get("electrolyzer_mw")
+        is_load_still = load is not None and load.value == values.get("electrolyzer_mw")
+        others_load_mw = self.others_load_mw if is_load_still else said.load_by_the_others_mw
+        is_load_stuck = is_load_still and _has_moved_to(asked, said, others_load_mw)
+        closes = said.closes and not is_load_stuck
+        held = {name: _held(self.held.get(name), value, closes) for name, value in values.items()}
         frozen = [name for name, each in held.items() if each.is_repeat and each.did_close]
         # A stuck sensor is right now and then, by chance.
         still_stuck = [
             name for name in self.blamed if name in held and held[name].has_failed and name not in GENERATORS
         ]
-        verdict = None if said.closes else _suspect(said, values, asked, frozen, self.suspects)
+        verdict = None
+        if not closes:
+            verdict = "electrolyzer_mw" if is_load_stuck else _suspect(said, values, asked, frozen, self.suspects)
 
         weight = min(elapsed, LONGEST_READING)
         against = {name: time - weight for name, time in self.against.items() if time > weight and name != verdict}
@@ -96,7 +105,14 @@ class PowerBalance:
         blamed = {name: why for name, why in self.blamed.items() if name in against}
         if verdict is not None and against[verdict] >= BLAMED_AFTER:
             blamed[verdict] = _why(verdict, said, values)
-        balance = PowerBalance(against=against, blamed=blamed, held=held, is_own_meter=is_own_meter, swing_mw=swing_mw)
+        balance = PowerBalance(
+            against=against,
+            blamed=blamed,
+            held=held,
+            is_own_meter=is_own_meter,
+            others_load_mw=others_load_mw,
+            swing_mw=swing_mw,
+        )
         return balance._with_what_is_credible(said, verdict)
 
     def _is_own_meter(self, said: Witnesses) -> bool | None:
@@ -127,6 +143,15 @@ def _held(last: Held | None, value: float, closes: bool) -> Held:
     if last is None or last.value != value:
         return Held(value, did_close=closes, has_failed=not closes)
     return replace(last, is_repeat=True, has_failed=last.has_failed or not closes)
+
+
+def _has_moved_to(asked: OperatingPoint | None, said: Witnesses, since_mw: float | None) -> bool:
+    """Whether the other sensors have seen the load go to what is asked for, where its own sensor has not."""
+    now_mw = said.load_by_the_others_mw
+    if asked is None or since_mw is None or now_mw is None:
+        return False
+    missing_mw = asked.electrolyzer_mw - said.load_mw
+    return abs(missing_mw) > said.noise_mw and 0.5 < (now_mw - since_mw) / missing_mw < 2
 
 
 def _suspect(

@@ -57,6 +57,15 @@ class Witnesses:
         """What the grid meter and the load leave for the generators."""
         return None if self.export_mw is None else self.export_mw + self.load_mw + self.compressor_mw
 
+    @property
+    def load_by_the_others_mw(self) -> float | None:
+        """With their errors, so only its changes are to be gone by."""
+        if self.made_kg_h:
+            return self.made_kg_h / self.plant.electrolyzer.full_load_kg_h * self.plant.electrolyzer.capacity_mw
+        if self.export_mw is None or (self.generation_mw is None and self.plant.generators and not self.is_own_meter):
+            return None
+        return (0.0 if self.is_own_meter else self.generation_mw or 0.0) - self.export_mw - self.compressor_mw
+
     @cached_property
     def closes(self) -> bool:
         return self.power_closes and self.production_fits

@@ -138,3 +138,38 @@ def test_power_that_is_used_later_than_it_is_generated_is_not_direct(memory_path
         trial.run(16 * MINUTE)
         step = trial.results()["steps"][0]
         assert (step["wind_mw"], step["stack_mw"], step["direct_mw"]) == pytest.approx((30, 50, 50 / 3))
+
+
+def test_a_load_sensor_that_sticks_near_the_truth_is_named_and_the_stack_is_not_blamed(memory_path):
+    with round_trial(memory_path, wind={0: 45, 6: 50}, flaws=ALL_METERS) as trial:
+        trial.run(5 * MINUTE)
+        trial.break_it("stuck load sensor", HOUR)
+        trial.run(26 * MINUTE)
+        assert (subjects(trial), trial.results()["steps"][1]["electrolyzer_mw"]) == (["electrolyzer_mw"], 50)
+
+
+def test_a_grid_meter_that_lags_by_a_reading_raises_nothing_under_clouds(memory_path):
+    with round_trial(
+        memory_path, wind={minute: 55 + 40 * (minute // 2 % 2) for minute in range(40)}, flaws=GRID_METER
+    ) as trial:
+        earlier = [None]
+        trial.edit = lambda message: earlier.append(message.get("export_mw")) or message | {"export_mw": earlier[-2]}
+        trial.run(40 * MINUTE)
+        assert trial.alarms == []
+
+
+def test_a_wrong_load_does_not_turn_a_net_meter_into_the_plants_own(memory_path):
+    with round_trial(memory_path, *PPA, wind={0: 80, 20: 25, 30: 80}, flaws=ALL_METERS) as trial:
+        trial.run(5 * MINUTE)
+        trial.edit = lambda message: message | {"electrolyzer_mw": message["electrolyzer_mw"] / 2}
+        trial.run(45 * MINUTE)
+        assert subjects(trial) == ["electrolyzer_mw"]
+
+
+def test_a_wind_sensor_that_reads_a_little_high_is_no_curtailment(memory_path):
+    with round_trial(
+        memory_path, flaws=Imperfections(meters=("export_mw",), available_error=0.06), tick=5 * MINUTE
+    ) as trial:
+        trial.run(35 * MINUTE)
+        step = trial.results()["steps"][1]
+        assert (step["wind_mw"], step["curtailed_mw"]) == (80, 0)
