@@ -63,13 +63,16 @@ def _export_column(options: TableSettings, header: Header, free: list[int]) -> i
 
 def _optional_columns(header: Header, free: list[int]) -> dict[str, int]:
     """One without any value counts as absent."""
-    filled = [column for column in free if any(column < len(cells) and cells[column] for _, cells in header.rows)]
+    counts = {column: sum(column < len(cells) and bool(cells[column]) for _, cells in header.rows) for column in free}
+    filled = [column for column in free if counts[column]]
     found = {}
     for name, pattern in _OPTIONAL.items():
         columns = _amounts(header, pattern, filled)
         if len(columns) > 1:
             names = " and ".join(repr(header.names[each]) for each in columns)
             raise header.place.error(header.line, f"{names} could each be {name}; keep one of them")
+        if columns and counts[columns[0]] == 1 < len(header.rows):
+            raise header.place.error(header.line, f"{header.names[columns[0]]!r} has only one value; give two or none")
         if columns:
             found[name] = columns[0]
     return found

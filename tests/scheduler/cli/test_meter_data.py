@@ -63,7 +63,7 @@ def test_downtime_is_filled_at_its_prices_and_is_no_missed_flow(memory_path):
         trial.restart(after=2 * HOUR)
         trial.run(20 * MINUTE)
         short_kg = trial.results()["totals"]["shortfall_kg"]
-        steps = give(trial, "export_mw,electrolyzer_mw,hydrogen_kg", "79,1,0", "79,,", minutes=60, first=9 * 60)[1:]
+        steps = give(trial, "export_mw,electrolyzer_mw,hydrogen_kg", "79,1,0", "79,1,0", minutes=60, first=9 * 60)[1:]
         assert [(step["state"], step["hydrogen_kg"]) for step in steps[1:5]] == [("standby", 0)] * 4
         assert (steps[2]["replaced"], steps[2]["day_ahead_eur"], steps[2]["sold_mw"]) == ({}, 790 / 4, 30)
         assert (steps[2]["basis"]["export_mw"], steps[2]["basis"]["hydrogen_kg"]) == ("measured", "measured")
@@ -121,6 +121,7 @@ def test_a_step_under_way_keeps_its_readings_when_the_daemon_records_it_again(me
     [
         ("power_mw", ["1", "2"], "no column is called export_mw"),
         ("export_mw", [], "readings.csv"),
+        ("export_mw,hydrogen_kg", ["1,", "2,5"], "'hydrogen_kg' has only one value"),
         ("export", ["1", "2"], "names no unit"),
         ("export_mw", ["30000", "2"], "line 2: .* outside this plant's -55 to 110"),
         ("export_mw,import_mw", ["1,0", "-2,0"], "line 3: .* check its unit and its sign"),
@@ -153,3 +154,31 @@ def test_the_command_says_what_it_changed_and_refuses_another_year(memory_path):
     )
     path.write_text(path.read_text().replace("2026", "2025"))
     assert "no past step since 2026-02" in h2sched("meter-data", path, *where, status=2).stderr
+
+
+def test_an_hour_that_was_partly_recorded_is_filled_within_what_the_plant_can_do(memory_path):
+    """Half an hour at 50 MW was recorded, and the hour's mean is only 20."""
+    with round_trial(memory_path, *GRID, "wind.capacity_mw=0", tick=5 * MINUTE) as trial:
+        trial.run(35 * MINUTE)
+        steps = give(trial, "export_mw", -20, -20, minutes=60)
+        assert [(step["export_mw"], step["import_mw"]) for step in steps[:4]] == [(0, 40)] * 2 + [(0, 0)] * 2
+        assert give(trial, "export_mw", -20, -20, minutes=60) == steps
+
+
+def test_a_wrong_file_leaves_nothing_behind_the_right_one(memory_path):
+    with round_trial(memory_path, tick=5 * MINUTE) as trial:
+        trial.run(35 * MINUTE)
+        give(trial, "export_mw", 50, 50)
+        step = give(trial, "export_mw", 30, 30)[0]
+        assert (step["wind_mw"], step["curtailed_mw"], step["direct_mw"]) == (80, 0, 50)
+
+
+def test_the_plants_own_meter_says_nothing_of_a_farm_under_a_ppa(memory_path):
+    with round_trial(memory_path, *PPA, tick=5 * MINUTE) as trial:
+        trial.run(35 * MINUTE)
+        filled = give(trial, "export_mw", -50, -50, -50)[2]
+        assert (filled["import_mw"], filled["basis"]["export_mw"], filled["basis"]["generated_mw"]) == (
+            50,
+            "calculated",
+            "calculated",
+        )

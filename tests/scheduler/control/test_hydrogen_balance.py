@@ -122,3 +122,42 @@ def test_a_meter_in_whole_kilograms_shows_a_shortfall_only_where_there_is_one(me
     ) as trial:
         trial.run(125 * MINUTE)
         assert trial.results(days_back=1)["totals"]["shortfall_kg"] == pytest.approx(short_kg, abs=short_kg / 3)
+
+
+def test_a_leak_that_keeps_the_level_flat_stays_a_leak(memory_path):
+    with round_trial(memory_path, *tank(5000), *FILLING, price={0: -50, 360: 80}, at="14:00", tick=5 * MINUTE) as trial:
+        trial.run(30 * MINUTE)
+        level_kg = trial.plant.storage_kg
+        for tick in range(36):
+            trial.plant.storage_kg = level_kg - 100 * min(tick, 6)
+            trial.run(5 * MINUTE)
+        assert [(alarm["kind"], alarm["active"]) for alarm in trial.alarms] == [("hydrogen_unaccounted", True)]
+
+
+def test_a_gauge_that_drops_to_zero_cuts_off_no_customer_when_the_stack_trips(memory_path):
+    with round_trial(memory_path, *DRAWING, "supervision.max_restarts=0", tick=5 * MINUTE) as trial:
+        trial.run(30 * MINUTE)
+        trial.edit = reporting(storage_kg=0)
+        trial.run(30 * MINUTE)
+        trial.break_it("trip", MINUTE)
+        trial.run(2 * HOUR)
+        assert [each.delivered_kg for each in trial.intervals] == pytest.approx([25] * 36)
+        assert "storage_kg" in [alarm["subject"] for alarm in trial.alarms]
+
+
+def test_a_meter_that_sticks_beside_a_noisy_gauge_is_no_missed_flow(memory_path):
+    flaws = Imperfections(tank_noise=0.002)
+    with round_trial(memory_path, *DRAWING, price=500, at="18:00", flaws=flaws, tick=5 * MINUTE) as trial:
+        trial.run(30 * MINUTE)
+        trial.break_it("stuck meter", 3 * HOUR)
+        trial.run(4 * HOUR)
+        assert [step["delivered_kg"] for step in trial.results()["steps"][:17]] == pytest.approx([75] * 17, abs=1)
+
+
+def test_a_trailer_that_takes_less_than_is_offered_does_not_overfill_the_tank(memory_path):
+    flaws = Imperfections(trailer_kg=1000, customer_limit=0.3, tank_noise=0.002)
+    with round_trial(
+        memory_path, *tank(9000), *FILLING[2:], price={0: -50, 360: 80}, at="14:00", flaws=flaws, tick=2 * MINUTE
+    ) as trial:
+        trial.run(5 * HOUR)
+        assert (trial.alarms, 9500 < trial.score.highest_kg <= 10_000) == ([], True)
