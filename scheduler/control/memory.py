@@ -7,8 +7,8 @@ from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.dispatch.lull import Lull
 from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.power_balance import NO_ONE
 from scheduler.control.estimate.stream import Trust
+from scheduler.control.estimate.suspect import NO_ONE
 from scheduler.control.record.books import Books
 from scheduler.control.supervise.stack import Stack
 

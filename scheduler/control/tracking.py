@@ -78,7 +78,7 @@ class _Tracker:
         memory = self.memory
         fresh = self.inputs.fresh(config, now)
         sensors = memory.stack.sensors.read(config.plant.electrolyzer, fresh, memory.command.point.electrolyzer_mw)
-        power = balanced(config, memory.estimate, fresh, now, sensors=sensors, command=memory.command)
+        power = balanced(config, memory.estimate, fresh, sensors=sensors, command=memory.command)
         if "electrolyzer_mw" in power.suspects:
             sensors = replace(sensors, load=None)
         self.memory = replace(

@@ -46,13 +46,8 @@ def _with_meter(config: Config, estimate: Estimate, reading: Amount, offered_sin
     if meter.is_stuck:
         return replace(estimate, meter=meter)
     is_usable = meter.trust(config, estimate.time) == "measured" and meter.suspect_since is None
-    follows_on = meter.stream.count > 1 and not before.is_stuck
-    if (
-        not (is_usable and follows_on)
-        or before.believed is None
-        or meter.delivered_kg is None
-        or before.delivered_kg is None
-    ):
+    is_usable &= meter.stream.count > 1 and not before.is_stuck
+    if not is_usable or before.believed is None or meter.delivered_kg is None or before.delivered_kg is None:
         return replace(estimate, meter=meter, customer=estimate.customer.unseen())
     left_kg = before.delivered_kg - meter.delivered_kg
     # From a tank that may be empty, less comes than was asked for, through no fault of the customer's.
@@ -102,9 +97,8 @@ def _with_the_gauge_for_a_meter(plant: Plant, estimate: Estimate, tank: Tank) ->
     )
     meter = estimate.meter
     if customer.is_taking_less:
-        meter = meter.plus(
-            -min(left_kg if before.is_taking_less else max(customer.left_kg, left_kg), meter.unbooked_kg)
-        )
+        shown_kg = left_kg if before.is_taking_less else max(customer.left_kg, left_kg)
+        meter = meter.plus(-min(shown_kg, meter.unbooked_kg))
     # Deliveries are now as uncertain as they are large, so the next reading counts for more.
     tank = replace(tank, variance_kg2=tank.variance_kg2 + (before.offered_kg / 2) ** 2)
     return replace(estimate, tank=tank, meter=meter, customer=replace(customer, unmetered_kg=0.0))

@@ -1,21 +1,14 @@
 """The power balance over time. What does not close is put down to one sensor where the others agree."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from model.days import MINUTE
 from model.operation.alarm import AlarmKind, Condition, sensor_not_credible
-from model.physics.operating_point import OperatingPoint
 from scheduler.control.estimate.metered_power import MeteredPower
 from scheduler.control.estimate.stream import smoothed
-from scheduler.control.estimate.witnesses import AVAILABLE_ERROR_SHARE, Witnesses
-
-NO_ONE = "meters"
-"""In place of a sensor's name, where no one sensor explains the difference."""
-GENERATORS = ("wind_mw", "solar_mw")
-METERS = ("generation_mw", "export_mw", "hydrogen_kg_h")
+from scheduler.control.estimate.suspect import NO_ONE, grounds, has_load_moved_unseen, suspect
+from scheduler.control.estimate.witnesses import GENERATORS, LOAD, Witnesses
 
 # Each reading counts for the time since the last, against the sensor that it points to and in favour of the others.
 SUSPECTED_AFTER = 2 * MINUTE
@@ -50,7 +43,7 @@ class PowerBalance:
     others_load_mw: float | None = None
     """The load by the other sensors, when its own last changed."""
     swing_mw: float = 0.0
-    """How far the load and the available power have just moved, which a meter that lags has yet to show."""
+    read_at: datetime | None = None
     most_mw: float | None = None
     """What the generators give, while the meters show that their own sensors are not to be gone by."""
 
@@ -72,48 +65,46 @@ class PowerBalance:
     def unmetered(self) -> "PowerBalance":
         return replace(self, metered=MeteredPower(), most_mw=None)
 
-    def read(
-        self, said: Witnesses, values: Mapping[str, float], asked: OperatingPoint | None, elapsed: timedelta
-    ) -> "PowerBalance":
-        """`values` are the readings by name, and `asked` is None unless a measured load can be held against it."""
-        moving = [name for name in (*GENERATORS, "electrolyzer_mw") if name in values and name in self.held]
-        moved_mw = sum(abs(values[name] - self.held[name].value) for name in moving)
-        swing_mw = moved_mw + smoothed(self.swing_mw, 0.0, elapsed, METER_LAG)
-        said = replace(said, swing_mw=swing_mw)
+    def read(self, said: Witnesses, at: datetime) -> "PowerBalance":
+        elapsed = max(at - (self.read_at or at), timedelta(0))
+        said = replace(said, swing_mw=self._moved_mw(said) + smoothed(self.swing_mw, 0.0, elapsed, METER_LAG))
         is_own_meter = self._is_own_meter(said)
         said = replace(said, is_own_meter=bool(is_own_meter))
-        load = self.held.get("electrolyzer_mw")
-        is_load_still = load is not None and load.value == values.get("electrolyzer_mw")
-        others_load_mw = self.others_load_mw if is_load_still else said.load_by_the_others_mw
-        is_load_stuck = is_load_still and _has_moved_to(asked, said, others_load_mw)
-        closes = said.closes and not is_load_stuck
-        held = {name: _held(self.held.get(name), value, closes) for name, value in values.items()}
-        frozen = [name for name, each in held.items() if each.is_repeat and each.did_close]
-        # A stuck sensor is right now and then, by chance.
-        still_stuck = [
-            name for name in self.blamed if name in held and held[name].has_failed and name not in GENERATORS
-        ]
-        verdict = None
-        if not closes:
-            verdict = "electrolyzer_mw" if is_load_stuck else _suspect(said, values, asked, frozen, self.suspects)
 
-        weight = min(elapsed, LONGEST_READING)
-        against = {name: time - weight for name, time in self.against.items() if time > weight and name != verdict}
-        against |= {name: self.against[name] for name in still_stuck}
-        if verdict is not None:
-            against[verdict] = min(self.against.get(verdict, timedelta(0)) + weight, BLAMED_AFTER)
-        blamed = {name: why for name, why in self.blamed.items() if name in against}
-        if verdict is not None and against[verdict] >= BLAMED_AFTER:
-            blamed[verdict] = _why(verdict, said, values)
-        balance = PowerBalance(
-            against=against,
-            blamed=blamed,
+        is_load_still = LOAD in self.held and self.held[LOAD].value == said.readings.get(LOAD)
+        others_load_mw = self.others_load_mw if is_load_still else said.load_by_the_others_mw
+        verdict = LOAD if has_load_moved_unseen(said, others_load_mw) else None
+        closes = said.closes and verdict is None
+        held = {name: _held(self.held.get(name), value, closes) for name, value in said.readings.items()}
+        if verdict is None and not closes:
+            frozen = {name for name, each in held.items() if each.is_repeat and each.did_close}
+            verdict = suspect(said, frozen=frozen, suspects=self.suspects)
+
+        balance = replace(
+            self,
             held=held,
             is_own_meter=is_own_meter,
             others_load_mw=others_load_mw,
-            swing_mw=swing_mw,
+            swing_mw=said.swing_mw,
+            read_at=at,
         )
-        return balance._with_what_is_credible(said, verdict)
+        return balance._counting(verdict, said, min(elapsed, LONGEST_READING))._with_what_is_credible(said, verdict)
+
+    def _moved_mw(self, said: Witnesses) -> float:
+        names = [name for name in (*GENERATORS, LOAD) if name in said.readings and name in self.held]
+        return sum(abs(said.readings[name] - self.held[name].value) for name in names)
+
+    def _counting(self, verdict: str | None, said: Witnesses, weight: timedelta) -> "PowerBalance":
+        against = {name: time - weight for name, time in self.against.items() if time > weight}
+        for name in self.blamed.keys() & self.held.keys() - set(GENERATORS):
+            if self.held[name].has_failed:  # A meter that is still stuck is right now and then, by chance.
+                against[name] = self.against[name]
+        blamed = {name: why for name, why in self.blamed.items() if name in against or name == verdict}
+        if verdict is not None:
+            against[verdict] = min(self.against.get(verdict, timedelta(0)) + weight, BLAMED_AFTER)
+            if against[verdict] == BLAMED_AFTER:
+                blamed[verdict] = grounds(verdict, said)
+        return replace(self, against=against, blamed=blamed)
 
     def _is_own_meter(self, said: Witnesses) -> bool | None:
         """A net meter beside a farm that has stopped looks like the plant's own, so that takes the farm's meter."""
@@ -130,9 +121,11 @@ class PowerBalance:
 
     def _with_what_is_credible(self, said: Witnesses, verdict: str | None) -> "PowerBalance":
         suspects = self.suspects
-        for name in suspects - {NO_ONE, "electrolyzer_mw"}:
+        for name in suspects - {NO_ONE, LOAD}:
             said = said.without(name)
-        generated_mw = _generated_mw(said, is_load_known="electrolyzer_mw" not in suspects or said.closes)
+        if LOAD in suspects and said.asked_mw is not None:
+            said = replace(said, load_mw=said.asked_mw)
+        generated_mw = said.generated_mw
         is_belied = verdict in suspects and verdict in (NO_ONE, *GENERATORS) and generated_mw is not None
         is_short = said.available_mw is None or (generated_mw or 0.0) < said.available_mw.low
         metered = MeteredPower(generated_mw, said.export_mw, said.is_own_meter, said.made_kg_h, adds_up=verdict is None)
@@ -143,69 +136,3 @@ def _held(last: Held | None, value: float, closes: bool) -> Held:
     if last is None or last.value != value:
         return Held(value, did_close=closes, has_failed=not closes)
     return replace(last, is_repeat=True, has_failed=last.has_failed or not closes)
-
-
-def _has_moved_to(asked: OperatingPoint | None, said: Witnesses, since_mw: float | None) -> bool:
-    """Whether the other sensors have seen the load go to what is asked for, where its own sensor has not."""
-    now_mw = said.load_by_the_others_mw
-    if asked is None or since_mw is None or now_mw is None:
-        return False
-    missing_mw = asked.electrolyzer_mw - said.load_mw
-    return abs(missing_mw) > said.noise_mw and 0.5 < (now_mw - since_mw) / missing_mw < 2
-
-
-def _suspect(
-    said: Witnesses, values: Mapping[str, float], asked: OperatingPoint | None, frozen: list[str], suspects: set[str]
-) -> str:
-    """The one sensor without which the others agree."""
-    is_load_as_asked = asked is not None and abs(asked.electrolyzer_mw - said.load_mw) <= said.noise_mw
-    is_the_load = asked is not None and not is_load_as_asked and replace(said, load_mw=asked.electrolyzer_mw).closes
-    for name in sorted(suspects & set(METERS)):
-        if said.without(name).closes and not (is_the_load and "electrolyzer_mw" in suspects):
-            return name
-    if is_the_load:
-        return "electrolyzer_mw"
-    if said.power_closes:
-        is_load_confirmed = is_load_as_asked or (said.export_mw is not None and said.count > 1)
-        return "hydrogen_kg_h" if is_load_confirmed or "hydrogen_kg_h" in frozen else NO_ONE
-    export_mw = said.export_mw or 0.0
-    if abs(export_mw) > 2 * said.noise_mw and replace(said, export_mw=-export_mw).power_closes and said.count > 1:
-        return "export_mw"
-
-    names = [name for name in (*GENERATORS, "generation_mw", "export_mw") if name in values]
-    able = [name for name in names if said.without(name).power_closes and _could_explain(name, said, values)]
-    for shortlist in (able, [name for name in able if name in suspects], [name for name in able if name in frozen]):
-        if len(shortlist) == 1:
-            return shortlist[0]
-    return NO_ONE
-
-
-def _could_explain(name: str, said: Witnesses, values: Mapping[str, float]) -> bool:
-    """Of two generators, one that shows less than is missing is not the one."""
-    generated_mw = _generated_mw(said.without(name), is_load_known=True)
-    if name not in GENERATORS or said.available_mw is None or generated_mw is None:
-        return True
-    return (1 + AVAILABLE_ERROR_SHARE) * values[name] + said.noise_mw >= said.available_mw.low - generated_mw
-
-
-def _generated_mw(said: Witnesses, *, is_load_known: bool) -> float | None:
-    """By the meters. Where they disagree, no more is claimed than each of them allows."""
-    by_the_grid_mw = said.behind_the_meter_mw if is_load_known and not said.is_own_meter else None
-    shown_mw = [mw for mw in (said.generation_mw, by_the_grid_mw) if mw is not None]
-    if not shown_mw:
-        return None
-    available = said.available_mw
-    if said.power_closes:
-        return max(shown_mw[0], 0.0) if available is None or available.high > 0 else 0.0
-    return max(min(*shown_mw, math.inf if available is None else available.high), 0.0)
-
-
-def _why(name: str, said: Witnesses, values: Mapping[str, float]) -> str:
-    shown = ", ".join(f"{each} is {value:,.1f}" for each, value in values.items())
-    if name == NO_ONE and said.power_closes:
-        return f"the production does not fit the load: {shown}"
-    if name == NO_ONE:
-        return f"the power does not add up: {shown}; check these meters, and whether the generators are held back"
-    if name in GENERATORS:
-        return f"the meters show another generation, or the farm is held back ({shown}); they are used instead"
-    return f"the other sensors agree without it ({shown}); it is calculated instead"

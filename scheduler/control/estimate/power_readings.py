@@ -1,39 +1,43 @@
 """From fresh readings to the witnesses of the power balance."""
 
 from dataclasses import replace
-from datetime import datetime
 
 from model.operation.readings import Readings
-from model.physics.operating_point import OperatingPoint
 from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.power_balance import METERS, PowerBalance
+from scheduler.control.estimate.power_balance import PowerBalance
 from scheduler.control.estimate.stack_sensors import StackSensors
-from scheduler.control.estimate.witnesses import Band, Witnesses
+from scheduler.control.estimate.witnesses import EXPORT, GENERATION, LOAD, METERS, PRODUCTION, Band, Witnesses
 
 
 def balanced(
-    config: Config, estimate: Estimate, fresh: Readings, now: datetime, *, sensors: StackSensors, command: Command
+    config: Config, estimate: Estimate, fresh: Readings, *, sensors: StackSensors, command: Command
 ) -> PowerBalance:
-    """`estimate` is the last tick's, and `sensors` are with every new reading, doubted or not."""
+    """Judged whenever a meter has news. `estimate` is the last tick's, and `sensors` have the load, doubted or not."""
     plant = config.plant
-    if not any(name in fresh.amounts for name in METERS):
-        return PowerBalance(is_own_meter=estimate.power.is_own_meter)
+    balance = estimate.power
+    read_at = max((fresh.amounts[name].time for name in METERS if name in fresh.amounts), default=None)
+    if read_at is None:
+        return PowerBalance(is_own_meter=balance.is_own_meter)
+    names = (*(f"{name}_mw" for name in plant.generators), *METERS, LOAD)
+    readings = {name: fresh.amounts[name].value for name in names if name in fresh.amounts}
+    if read_at == balance.read_at and readings.keys() == balance.held.keys():
+        return balance
     real = sensors.carrying_out(plant.electrolyzer, command.point)
     said = Witnesses(
         plant=plant,
+        readings=readings,
         available_mw=_available_mw(config, estimate, fresh, command),
-        generation_mw=fresh.value("generation_mw"),
-        export_mw=fresh.value("export_mw"),
-        made_kg_h=fresh.value("hydrogen_kg_h"),
+        generation_mw=readings.get(GENERATION),
+        export_mw=readings.get(EXPORT),
+        made_kg_h=readings.get(PRODUCTION),
         state=real.state,
         load_mw=real.electrolyzer_mw,
+        asked_mw=_asked_mw(config, sensors, command),
         compressor_mw=plant.compressor.power_mw(min(real.storage_in_kg_h, real.made_kg_h(plant))),
     )
-    names = (*(f"{name}_mw" for name in plant.generators), *METERS, "electrolyzer_mw")
-    values = {name: fresh.amounts[name].value for name in names if name in fresh.amounts}
-    return estimate.power.read(said, values, _asked(config, sensors, command), now - estimate.time)
+    return balance.read(said, read_at)
 
 
 def _available_mw(config: Config, estimate: Estimate, fresh: Readings, command: Command) -> Band | None:
@@ -50,7 +54,7 @@ def _available_mw(config: Config, estimate: Estimate, fresh: Readings, command: 
     return Band(low_mw, high_mw)
 
 
-def _asked(config: Config, sensors: StackSensors, command: Command) -> OperatingPoint | None:
+def _asked_mw(config: Config, sensors: StackSensors, command: Command) -> float | None:
     if sensors.load is None or sensors.is_by_hand:
         return None
-    return replace(sensors, load=None).carrying_out(config.plant.electrolyzer, command.point)
+    return replace(sensors, load=None).carrying_out(config.plant.electrolyzer, command.point).electrolyzer_mw

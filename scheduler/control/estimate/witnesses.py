@@ -3,12 +3,22 @@
 What is generated is exported or used, and a load makes what the curve gives. Each sensor says so within its own error.
 """
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from model.plant.plant import Plant
 from model.plant.state import State
+
+# The sensors, by the names of their measurements.
+GENERATORS = ("wind_mw", "solar_mw")
+GENERATION = "generation_mw"
+EXPORT = "export_mw"
+PRODUCTION = "hydrogen_kg_h"
+LOAD = "electrolyzer_mw"
+METERS = (GENERATION, EXPORT, PRODUCTION)
 
 METER_ERROR_SHARE = 0.02
 AVAILABLE_ERROR_SHARE = 0.1
@@ -35,6 +45,7 @@ class Witnesses:
     """None stands for a sensor that the plant does not have, or that is silent."""
 
     plant: Plant
+    readings: Mapping[str, float]
     available_mw: Band | None
     """From what the generators' sensors show within our limits, to what they show without."""
     generation_mw: float | None
@@ -43,8 +54,11 @@ class Witnesses:
     state: State
     load_mw: float
     """As measured, or else as asked for."""
+    asked_mw: float | None
+    """None unless a measured load can be held against it."""
     compressor_mw: float
     swing_mw: float = 0.0
+    """How far the load and the available power have just moved, which a meter that lags has yet to show."""
     is_own_meter: bool = False
     """Under a PPA: `export_mw` is the plant's meter alone, which sees nothing of the generators."""
 
@@ -56,6 +70,16 @@ class Witnesses:
     def behind_the_meter_mw(self) -> float | None:
         """What the grid meter and the load leave for the generators."""
         return None if self.export_mw is None else self.export_mw + self.load_mw + self.compressor_mw
+
+    @property
+    def generated_mw(self) -> float | None:
+        """By the meters. Where they disagree, no more is claimed than each of them allows."""
+        by_the_grid_mw = None if self.is_own_meter else self.behind_the_meter_mw
+        shown_mw = [mw for mw in (self.generation_mw, by_the_grid_mw) if mw is not None]
+        most_mw = math.inf if self.available_mw is None else self.available_mw.high
+        if not shown_mw:
+            return None
+        return max(shown_mw[0] if self.power_closes and most_mw > 0 else min(*shown_mw, most_mw), 0.0)
 
     @property
     def load_by_the_others_mw(self) -> float | None:
@@ -102,11 +126,11 @@ class Witnesses:
         return sum(each is not None for each in (self.available_mw, self.generation_mw, self.export_mw))
 
     def without(self, name: str) -> "Witnesses":
-        if name == "export_mw":
+        if name == EXPORT:
             return replace(self, export_mw=None)
-        if name == "generation_mw":
+        if name == GENERATION:
             return replace(self, generation_mw=None)
-        if name == "hydrogen_kg_h":
+        if name == PRODUCTION:
             return replace(self, made_kg_h=None)
         return replace(self, available_mw=None)
 

@@ -88,7 +88,7 @@ def test_a_grid_meter_with_its_sign_reversed_is_named_and_stops_nothing(memory_p
     with round_trial(memory_path, flaws=GRID_METER) as trial:
         trial.edit = lambda message: message | {"export_mw": -message.get("export_mw", 0) or None}
         assert loads_mw(trial.run(20 * MINUTE)) == [50] * 20
-        assert subjects(trial) == ["export_mw"]
+        assert (subjects(trial), "sign seems reversed" in trial.alarms[0]["text"]) == (["export_mw"], True)
 
 
 def test_a_meter_that_shows_more_than_the_wind_raises_neither_the_load_nor_the_claim(memory_path):
@@ -173,3 +173,12 @@ def test_a_wind_sensor_that_reads_a_little_high_is_no_curtailment(memory_path):
         trial.run(35 * MINUTE)
         step = trial.results()["steps"][1]
         assert (step["wind_mw"], step["curtailed_mw"]) == (80, 0)
+
+
+def test_ticks_between_two_messages_count_against_no_meter(memory_path):
+    """The limit is lifted just after a message, which stays fresh for eight minutes."""
+    with round_trial(memory_path, "telemetry.max_age_seconds=600", price={0: -20, 15: 20}, flaws=GRID_METER) as trial:
+        trial.run(15 * MINUTE)
+        trial.edit = lambda message: {"state": "on"}
+        trial.run(8 * MINUTE)
+        assert (trial.setpoint.wind_mw, trial.status["estimate"]["wind_mw"]["value"], trial.alarms) == (80, 80, [])
