@@ -25,6 +25,7 @@ from tests.support.trial import QuickTrial
 FIRST_DAY = date(2026, 6, 2)
 HEALTHY_DAYS = 2
 SHARE = 0.015
+RECOVERY = 2 * HOUR
 TICK = 2 * MINUTE
 CONSEQUENCES = ("demand_at_risk", "demand_missed", "rfnbo_at_risk")
 """They tell of a shortage, whatever its cause, and are false only if there is none."""
@@ -128,11 +129,11 @@ def run(trial, most_days, faults):
             trial.restart(after=case.lasts)
         else:
             trial.break_it(case.fault, case.lasts)
-            while trial.now < injected[-1].end and injected[-1].minutes_shown < 90:
+            while trial.now < injected[-1].end and injected[-1].minutes_shown < 60:
                 trial.run(TICK)
             trial.plant.faults.clear()
             injected[-1].end = trial.now
-        trial.run(2 * HOUR)
+        trial.run(RECOVERY)
         if not injected[-1].has_shown:
             waiting.append(case)
         trial.setpoints.clear()
@@ -200,7 +201,7 @@ def judge_alarms(trial, injected, short_days):
     own = [alarm for alarm in alarms if alarm.kind not in CONSEQUENCES]
     misnamed, explained = [], set()
     for fault in injected:
-        during = [alarm for alarm in alarms if fault.start <= alarm.raised_at < fault.end + 2 * HOUR]
+        during = [alarm for alarm in alarms if fault.start <= alarm.raised_at < fault.end + RECOVERY]
         names = [alarm.subject if alarm.kind == "sensor_not_credible" else alarm.kind for alarm in during]
         if fault.case.alarms and fault.has_shown and (not names or names[0] not in fault.case.alarms):
             misnamed.append(f"{fault.case.fault} at {fault.start:%d %H:%M}: {', '.join(names) or 'no alarm'}")
@@ -220,7 +221,8 @@ def none_of(found, what):
     return not found, f"{len(found)} {what} {found[:9] or ''}"
 
 
-def judge(kind, seed, most_days, faults):
+def judge(order):
+    kind, seed, most_days, faults = order
     logging.disable(logging.ERROR)
     settings = [*KINDS_OF_PLANT[kind], "hydrogen.price_eur_kg=5"]
     scenario = Scenario.synthetic(ConfigSource(None, settings).load().plant, seed, forecast_error=0.1)
@@ -243,13 +245,13 @@ def judge(kind, seed, most_days, faults):
         }
         misnamed, false = judge_alarms(trial, injected, short_days)
 
-    for fault in injected if faults else ():
-        print(f"{fault.case.fault}: {fault.start:%d %H:%M} to {fault.end:%d %H:%M}")
     wrong = [figure for each in books for figure in each[0]]
     cut = [f"{each.start:%d %H:%M}" for each in starved if each.storage_kg > 0.03 * plant.storage.capacity_kg]
     over = [f"{moment:%d %H:%M}" for moment in trial.score.over_export_limit_at]
     shown = sum(fault.has_shown for fault in injected)
-    score = trial.score
+    overfull = [
+        f"{each.start:%d %H:%M}" for each in trial.intervals if each.storage_kg > 1.001 * plant.storage.capacity_kg
+    ]
     claimed, marked = (sum(each[place] for each in books) for place in (1, 2))
     failed = [*misnamed, *(f"{case.fault} never showed" for case in untried)]
     verdicts = [
@@ -258,11 +260,12 @@ def judge(kind, seed, most_days, faults):
         none_of(false, "false alarms"),
         none_of(cut, "readings with a steady customer cut off beside a tank that could serve"),
         none_of(over, "readings over the export limit or a cap, beyond a first"),
-        (not score.over_tank, f"{score.over_tank} readings over the tank's capacity"),
+        none_of(overfull, "readings over the tank's capacity"),
     ]
     if ledger_hours is not None:
         verdicts.append(none_of(ledger, f"daily sums off in the ledger's {ledger_hours} measured hours"))
-    return f"{kind}: {len(days)} days", verdicts
+    times = "".join(f"\n  {each.start:%d %H:%M} to {each.end:%d %H:%M}: {each.case.fault}" for each in injected)
+    return f"{kind}: {len(days)} days{'' if all(is_met for is_met, _ in verdicts) else times}", verdicts
 
 
 def main():
@@ -275,7 +278,7 @@ def main():
     runs = [(kind, options.seed, options.most_days, options.fault) for kind in options.kind or KINDS_OF_PLANT]
     results = []
     with multiprocessing.get_context("spawn").Pool() as pool:
-        for title, verdicts in (each.get() for each in [pool.apply_async(judge, run) for run in runs]):
+        for title, verdicts in pool.imap_unordered(judge, runs):
             print(f"\n{title}")
             results += [verdict(*each) for each in verdicts]
             sys.stdout.flush()

@@ -11,6 +11,7 @@ from model.plant.plant import Plant
 from model.plant.state import State
 from scheduler.control.dispatch.envelope import Range
 from scheduler.control.dispatch.moment import Moment
+from scheduler.control.estimate.hydrogen_balance import CURVE_ERROR_SHARE
 from scheduler.control.estimate.stack_sensors import LOAD_ERROR_SHARE
 from scheduler.control.generation import Generation
 
@@ -45,6 +46,8 @@ def _within_the_export_limit_mw(moment: Moment, point: OperatingPoint, asked: Fl
         return export_mw
     sensors = moment.stack.sensors
     real = operate(plant, moment.slot, sensors.carrying_out(unit, point))
+    if sensors.load is not None:
+        export_mw -= CURVE_ERROR_SHARE * asked.compressor_mw  # It takes less if less is made than the curve says.
     if sensors.is_by_hand:
         return real.consumption_mw + max(export_mw - LOAD_ERROR_SHARE * unit.capacity_mw - sensors.load_fall_mw, 0.0)
     behind_mw = asked.electrolyzer_mw - real.electrolyzer_mw

@@ -121,15 +121,20 @@ class PowerBalance:
 
     def _with_what_is_credible(self, said: Witnesses, verdict: str | None) -> "PowerBalance":
         suspects = self.suspects
+        reported = said.by_availability
         for name in suspects - {NO_ONE, LOAD}:
             said = said.without(name)
         if LOAD in suspects and said.asked_mw is not None:
             said = replace(said, load_mw=said.asked_mw)
         generated_mw = said.generated_mw
-        is_belied = verdict in suspects and verdict in (NO_ONE, *GENERATORS) and generated_mw is not None
-        is_short = said.available_mw is None or (generated_mw or 0.0) < said.available_mw.low
+        is_belied = False
+        if reported is not None and generated_mw is not None:
+            is_short = generated_mw < reported.low and NO_ONE in suspects
+            is_belied = is_short or (
+                bool(suspects & set(GENERATORS)) and not reported.low <= generated_mw <= reported.high
+            )
         metered = MeteredPower(generated_mw, said.export_mw, said.is_own_meter, said.made_kg_h, adds_up=verdict is None)
-        return replace(self, metered=metered, most_mw=generated_mw if is_belied and is_short else None)
+        return replace(self, metered=metered, most_mw=generated_mw if is_belied else None)
 
 
 def _held(last: Held | None, value: float, closes: bool) -> Held:

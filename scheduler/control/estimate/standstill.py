@@ -24,7 +24,7 @@ class Standstill:
     unseen_kg: float = 0.0
     """...the part of that which is too new to show in the mean..."""
     made_kg: float = 0.0
-    """...what has been made..."""
+    """...what has been made since the two last agreed..."""
     pulled_kg: float = 0.0
     """...and how far the readings have pulled the level."""
 
@@ -49,6 +49,7 @@ class Standstill:
         weight = min(max(2 * (SMOOTH_SHARE * scale_kg / (noise_kg + 1e-9)) ** 2, LEAST_WEIGHT), 1.0)
         return replace(
             self,
+            made_kg=self.made_kg if self.unfollowed_kg > self.band_kg else 0.0,
             mean_kg=self.mean_kg + weight * (reading_kg - self.mean_kg),
             band_kg=max(5 * noise_kg * math.sqrt(weight / (2 - weight)), SAME_READING_SHARE * scale_kg),
             unseen_kg=(1 - weight) * self.unseen_kg,

@@ -10,7 +10,7 @@ from model.physics.flows import level_after_kg
 from model.plant.plant import Plant
 from scheduler.config.schema import Config
 from scheduler.control.estimate.hydrogen_balance import CURVE_ERROR_SHARE
-from scheduler.control.estimate.standstill import Standstill
+from scheduler.control.estimate.standstill import SMOOTH_SHARE, Standstill
 from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
 
 FLOW_ERROR_SHARE = 0.08
@@ -141,6 +141,9 @@ class Tank:
             elif not is_spike:
                 tank = replace(tank, standstill=standstill)
 
+        is_repeat = count > UNPROVEN_READINGS and self.believed is not None and reading.value == self.believed.value > 0
+        if is_repeat and self.noise_kg > SMOOTH_SHARE * scale_kg:
+            return replace(tank, believed=reading, suspect=None)  # A noisy gauge gives no value twice.
         if abs(off_kg) <= gate_kg and count > 1:
             return tank._filtered(reading, off_kg, noise_kg)
         was_followed = is_after_a_break and self.stream.count > UNPROVEN_READINGS

@@ -96,7 +96,7 @@ class Witnesses:
 
     @cached_property
     def power_closes(self) -> bool:
-        generation = [band for band in (self._by_availability, self._by_their_meter) if band is not None]
+        generation = [band for band in (self.by_availability, self._by_their_meter) if band is not None]
         grid = self._by_the_grid
         if grid is not None and self.is_own_meter and not grid.meets(Band(0.0, 0.0)):
             return False
@@ -135,7 +135,7 @@ class Witnesses:
         return replace(self, available_mw=None)
 
     @property
-    def _by_availability(self) -> Band | None:
+    def by_availability(self) -> Band | None:
         return self.available_mw and self.available_mw.widened(AVAILABLE_ERROR_SHARE, self.noise_mw / 2)
 
     @property
