@@ -91,6 +91,8 @@ def test_the_verifier_and_the_simulated_plant_agree_with_any_point_within_the_li
     weather = Scenario("steady", steady(slot.price_eur_mwh), steady(slot.wind_mw), solar_mw=steady(slot.solar_mw))
     wind_limit_mw = min(slot.wind_mw, flows.generated_mw)
     setpoint = SimpleNamespace(
+        issued_at=slot.start,
+        valid_until=slot.end,
         state=point.state,
         electrolyzer_mw=point.electrolyzer_mw,
         storage_in_kg_h=point.storage_in_kg_h,
