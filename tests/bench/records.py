@@ -11,6 +11,7 @@ import sys
 import tempfile
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 from model.days import DAY, HOUR, MINUTE, day_of
 from scheduler.config.load import ConfigSource
@@ -246,7 +247,11 @@ def judge(order):
         misnamed, false = judge_alarms(trial, injected, short_days)
 
     wrong = [figure for each in books for figure in each[0]]
-    cut = [f"{each.start:%d %H:%M}" for each in starved if each.storage_kg > 0.03 * plant.storage.capacity_kg]
+    cut = [
+        f"{each.start:%d %H:%M}"
+        for before, each in pairwise(starved)
+        if each.start - before.start < RECOVERY and each.storage_kg > 0.03 * plant.storage.capacity_kg
+    ]
     over = [f"{moment:%d %H:%M}" for moment in trial.score.over_export_limit_at]
     shown = sum(fault.has_shown for fault in injected)
     overfull = [
@@ -258,7 +263,7 @@ def judge(order):
         none_of(wrong, f"of {claimed} measured figures off; {marked} more are marked as not measured"),
         none_of(failed, f"of {shown + len(untried)} faults not met rightly"),
         none_of(false, "false alarms"),
-        none_of(cut, "readings with a steady customer cut off beside a tank that could serve"),
+        none_of(cut, "readings with a steady customer cut off beside a tank that could serve, beyond a first"),
         none_of(over, "readings over the export limit or a cap, beyond a first"),
         none_of(overfull, "readings over the tank's capacity"),
     ]

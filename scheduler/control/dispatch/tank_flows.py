@@ -31,7 +31,7 @@ def wanted_flows_kg_h(moment: Moment, envelope: Envelope, point: OperatingPoint)
     asked_kg_h = point.made_kg_h(moment.plant)
     real_kg_h = _really_made_kg_h(moment, point)
     expected_kg_h = real_kg_h if moment.stack.following.has_stalled(moment.now) else asked_kg_h
-    least_kg_h = min(asked_kg_h, real_kg_h)
+    least_kg_h = min(asked_kg_h, real_kg_h * _share_left_by_a_fall(moment, point))
     most_kg_h = max(expected_kg_h, real_kg_h)
     tank_kg_h = envelope.ranges[Quantity.STORED_KG_H]
 
@@ -69,6 +69,16 @@ def _stored_kg_h(moment: Moment, envelope: Envelope, made_kg_h: float, *, is_sta
     if is_stalled:
         stored_kg_h = max(stored_kg_h, 0.0)  # The plan's refill may never come, so only what is owed is drawn.
     return envelope.stored_kg_h(made_kg_h).clamp(stored_kg_h)
+
+
+def _share_left_by_a_fall(moment: Moment, asked: OperatingPoint) -> float:
+    """A load that is falling unasked will have fallen as far again by the next reading."""
+    sensors = moment.stack.sensors
+    error_mw = LOAD_ERROR_SHARE * moment.plant.electrolyzer.capacity_mw
+    if not sensors.load_mw or sensors.load_fall_mw <= error_mw:
+        return 1.0
+    is_unasked = sensors.is_by_hand or sensors.load_mw < asked.electrolyzer_mw - error_mw
+    return max(1 - sensors.load_fall_mw / sensors.load_mw, 0.0) if is_unasked else 1.0
 
 
 def _really_made_kg_h(moment: Moment, asked: OperatingPoint) -> float:

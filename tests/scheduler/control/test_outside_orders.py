@@ -5,8 +5,9 @@ import pytest
 from model.days import HOUR, MINUTE
 from model.plant.state import State
 from scheduler.control.controller import advance
+from scheduler.simulation.imperfections import Imperfections
 from tests.support.moments import NOW, config_with, inputs_with
-from tests.support.round_trial import letters, loads_mw, reporting, round_trial
+from tests.support.round_trial import letters, loads_mw, reporting, round_trial, tank
 
 
 def attention(trial):
@@ -77,3 +78,13 @@ def test_the_tank_serves_the_customer_on_fallback(steady_kg_h, given, out_kg_h):
     )
     point = advance(config, None, inputs_with(), NOW).point
     assert (point.state, point.storage_out_kg_h) == (State.STANDBY, out_kg_h)
+
+
+def test_a_load_that_is_ramped_down_by_hand_cuts_off_no_customer_beyond_the_first_reading(memory_path):
+    settings = ("hydrogen.min_delivery_kg_h=300", "hydrogen.max_delivery_kg_h=300", *tank(1000))
+    with round_trial(memory_path, *settings, price=-20, at="22:00", flaws=Imperfections(ramp_minutes=8)) as trial:
+        trial.run(12 * MINUTE)
+        trial.break_it("by hand", HOUR)
+        trial.run(10 * MINUTE)
+        assert (trial.intervals[11].electrolyzer_mw, trial.intervals[-1].electrolyzer_mw) == (50, 20)
+        assert [each.delivered_kg for each in trial.intervals[13:]] == pytest.approx([5] * 9)
