@@ -45,7 +45,7 @@ def first_memory(config: Config, inputs: ControlInputs, now: datetime) -> Memory
     )
     return Memory(
         estimate,
-        Stack(StackSensors(), replace(Supervisor.assuming(spell), expired_at=now - DAY), spell),
+        Stack(StackSensors(), Supervisor.assuming(spell), spell),
         Command(OperatingPoint(State.OFF, 0.0), Generation.capacities(plant)),
         books=Books(
             balance=Balance(inputs.recorded_balance_mwh, corrections_mwh=inputs.balance_corrections_mwh or 0.0)

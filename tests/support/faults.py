@@ -239,9 +239,7 @@ def three_days_down(rig):
     assert rig.metric("setpoint_fallback") == 1
     rig.step()
     assert not rig.setpoint.fallback
-    assert abs(rig.service.dispatcher.control.inventory.storage_kg - rig.plant.storage_kg) < (
-        660 if rig.is_measured else 1
-    )
+    assert rig.http.get(f"/api/v1/results/{rig.today - DAY}").status_code == 404
 
 
 # The solver

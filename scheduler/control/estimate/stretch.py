@@ -5,7 +5,11 @@ from datetime import datetime
 
 from model.days import HOUR, QUARTER_HOUR, hour_of
 from model.physics.flows import Flows, operate
+from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
+from model.physics.tolerances import TOLERANCE_MW
+from model.plant.plant import Plant
+from model.plant.state import State
 from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
@@ -60,6 +64,8 @@ def next_stretch(
     )
     asked = replace(command.point, generated_mw=available.within(command.limits).total_mw)
     real = replace(sensors.carrying_out(plant.electrolyzer, asked), metered_kg_h=metered.made_kg_h)
+    if sensors.load is None and sensors.report is None:
+        real = _within_the_supply(plant, real, slot)
     if metered.generated_mw is not None:
         real = replace(real, generated_mw=metered.generated_mw)
     if not estimate.tank.margin_kg:
@@ -71,3 +77,14 @@ def next_stretch(
     if (net_export_mw := metered.net_export_mw(flows.generated_mw)) is not None:
         at_the_meter = operate(plant, slot, replace(real, generated_mw=net_export_mw + flows.consumption_mw))
     return Stretch(slot, step_start, step_end, flows, asked=operate(plant, slot, asked), at_the_meter=at_the_meter)
+
+
+def _within_the_supply(plant: Plant, point: OperatingPoint, slot: Slot) -> OperatingPoint:
+    """The PLC never loads the stack beyond the power, even under a setpoint that has outlasted its step."""
+    supply_mw = plant.supply_mw(slot.generation_mw)
+    if point.state is not State.ON or point.electrolyzer_mw < supply_mw + TOLERANCE_MW:
+        return point
+    if supply_mw >= plant.electrolyzer.min_load_mw:
+        return replace(point, electrolyzer_mw=supply_mw)
+    idle = OperatingPoint.idle(plant, State.STANDBY)
+    return replace(point, state=idle.state, electrolyzer_mw=idle.electrolyzer_mw)

@@ -82,7 +82,9 @@ def test_the_tank_serves_the_customer_on_fallback(steady_kg_h, given, out_kg_h):
 
 def test_a_load_that_is_ramped_down_by_hand_cuts_off_no_customer_beyond_the_first_reading(memory_path):
     settings = ("hydrogen.min_delivery_kg_h=300", "hydrogen.max_delivery_kg_h=300", *tank(1000))
-    with round_trial(memory_path, *settings, price=-20, at="22:00", flaws=Imperfections(ramp_minutes=8)) as trial:
+    with round_trial(
+        memory_path, *settings, price={0: 10, 60: 500}, at="14:00", flaws=Imperfections(ramp_minutes=8)
+    ) as trial:
         trial.run(12 * MINUTE)
         trial.break_it("by hand", HOUR)
         trial.run(10 * MINUTE)
