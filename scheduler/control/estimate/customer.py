@@ -85,10 +85,11 @@ class Customer:
         )
 
     def is_meter_stuck(self, plant: Plant, tank: Tank) -> bool:
+        return not self.is_too_early_to_tell(plant, tank) and self.seems_served(tank)
+
+    def seems_served(self, tank: Tank) -> bool:
         """Whether the tank's gauge shows the deliveries that the meter does not."""
-        if tank.standstill is None or self.is_too_early_to_tell(plant, tank):
-            return False
-        return self.untouched_level_kg - tank.standstill.mean_kg > self.unmetered_kg / 2
+        return tank.standstill is not None and self.untouched_level_kg - tank.standstill.mean_kg > self.unmetered_kg / 2
 
     def is_too_early_to_tell(self, plant: Plant, tank: Tank) -> bool:
         """Too little has been offered since the meter last moved for the gauge to show where that went."""

@@ -136,6 +136,9 @@ class Estimate:
     def at_midnight(self, plant: Plant) -> "Estimate":
         """The day's last offers are never metered. A customer who has been taking less is taken to have gone on so."""
         customer = self.customer
+        if self.meter.counts_as_it_flows and self.is_meter_in_question(plant) and customer.seems_served(self.tank):
+            # The day cannot wait for the gauge to be certain.
+            return replace(self, meter=self.meter.plus(customer.unmetered_kg), customer=Customer())
         if not customer.is_taking_less or customer.offered_kg_h == 0:
             return self
         left_kg = customer.offered_kg * max(1 - customer.taken_kg_h / customer.offered_kg_h, 0.0)

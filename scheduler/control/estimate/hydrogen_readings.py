@@ -135,6 +135,8 @@ def _balance(config: Config, before: Estimate, after: Estimate) -> HydrogenBalan
     standstill = before.tank.standstill
     is_back = before.tank.is_stuck and not after.tank.is_stuck
     error_kg = CURVE_ERROR_SHARE * standstill.made_kg if standstill and is_back else 0.0
+    if after.meter.booked_at != before.meter.booked_at:
+        error_kg += abs(after.inventory.beyond(before.inventory)[1])  # The load's leaving may have faded by now.
     return before.hydrogen.found(sum(after.inventory.beyond(before.inventory)), error_kg).judged(
         after.time,
         gauge_error_kg=GAUGE_ERROR_SHARE * scale_kg + 2 * after.tank.margin_kg,

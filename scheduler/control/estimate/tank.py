@@ -40,6 +40,8 @@ class Tank:
     """The last reading that was believed."""
     residual_kg: float = 0.0
     """How far that was from the level that came of it."""
+    step_kg: float = 0.0
+    """How far that reading had moved from the one before, beyond the flows."""
     standstill: Standstill | None = None
     jump_kg: float = 0.0
     """How far the gauge jumped to get to that."""
@@ -190,8 +192,9 @@ class Tank:
 
     def _filtered(self, reading: Amount, off_kg: float, noise_kg: float) -> "Tank":
         gain = self.variance_kg2 / (self.variance_kg2 + noise_kg**2 + 1e-12)
-        # Two readings of a normal noise differ by 1.13 times its standard deviation, on average.
-        shown_kg = abs(off_kg - self.residual_kg) / 1.13
+        # A steady loss is no noise, so it is the change of the step that counts: 1.95 standard deviations on average.
+        step_kg = off_kg - self.residual_kg
+        shown_kg = abs(step_kg - self.step_kg) / 1.95
         standstill = self.standstill or Standstill.at(reading.value)
         is_new = standstill.mean_kg == standstill.at_kg and not standstill.unfollowed_kg
         return replace(
@@ -202,5 +205,6 @@ class Tank:
             noise_kg=self.noise_kg + (shown_kg - self.noise_kg) / min(self.stream.count - 1, NOISE_MEMORY),
             believed=reading,
             residual_kg=(1 - gain) * off_kg,
+            step_kg=step_kg,
             suspect=None,
         )

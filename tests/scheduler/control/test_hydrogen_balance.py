@@ -55,7 +55,7 @@ def test_a_gauge_that_sticks_with_its_noise_is_named_and_the_tank_does_not_overf
         trial.edit = lambda message: message | {"storage_kg": stuck_kg + chance.gauss(0, noise_kg)}
         trial.run(3 * HOUR)
         assert [(alarm["kind"], alarm["subject"]) for alarm in trial.alarms] == [("sensor_not_credible", "storage_kg")]
-        assert 9500 < trial.score.highest_kg <= 10_000
+        assert 10_000 - 6 * noise_kg - 300 < trial.score.highest_kg <= 10_000
         assert trial.status["storage_kg"] == pytest.approx(trial.plant.storage_kg, abs=2 * noise_kg + 20)
 
 
@@ -161,3 +161,11 @@ def test_a_trailer_that_takes_less_than_is_offered_does_not_overfill_the_tank(me
     ) as trial:
         trial.run(5 * HOUR)
         assert (trial.alarms, 9500 < trial.score.highest_kg <= 10_000) == ([], True)
+
+
+def test_a_meter_that_sticks_just_before_midnight_is_no_missed_flow(memory_path):
+    with round_trial(memory_path, *DRAWING, price=500, at="23:00", tick=5 * MINUTE) as trial:
+        trial.run(35 * MINUTE)
+        trial.break_it("stuck meter", 3 * HOUR)
+        trial.run(35 * MINUTE)
+        assert (trial.kinds, trial.results(days_back=1)["totals"]["shortfall_kg"]) == ([], 0)
