@@ -9,7 +9,7 @@ from adapters.tables.header import Header
 from adapters.tables.place import Place
 from adapters.tables.quantities import Quantity, only_column, power_unit
 from adapters.tables.reader import Table, read_table
-from model.market.metering import MeterData
+from model.market.meter_data import MeterData
 from model.operation.telemetry import OVER_RANGE
 from model.plant.plant import Plant
 

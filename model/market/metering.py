@@ -1,22 +1,15 @@
 """Filling and correcting results by the readings of the settlement meters."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby
-from operator import attrgetter
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import replace
 
 from model.days import HOUR
+from model.market.meter_data import MeterData, StepReadings, production_kg_h, readings_by_step
 from model.operation.result import Basis, Result
-from model.operation.telemetry import OVER_RANGE
 from model.physics.cash import cash_of
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.series import Floats, Series
 
 REPLACEABLE = (
     *("hours", "wind_mw", "solar_mw", "curtailed_mw", "electrolyzer_mw", "stack_mw", "compressor_mw"),
@@ -26,103 +19,20 @@ ALIKE_SHARE = 0.1
 """A load so near to the recorded one ran as that did."""
 
 
-@dataclass(frozen=True)
-class MeterData:
-    export_mw: Series
-    """The net export, unless the import has a series of its own."""
-    import_mw: Series | None = None
-    electrolyzer_mw: Series | None = None
-    hydrogen_kg_h: Series | None = None
-
-
-class _Readings(NamedTuple):
-    """Those of one step."""
-
-    export_mw: float | None
-    import_mw: float | None
-    load_mw: float | None
-    made_kg_h: float | None
-
-
 def metered(plant: Plant, steps: Sequence[Result], data: MeterData) -> list[Result]:
     """The steps that have a reading, as the meters show them. One that was not recorded comes with no `hours`."""
-    most_mw = OVER_RANGE * plant.max_consumption_mw
-    if _is_the_plants_own_meter(plant, steps, data):
-        data = replace(data, import_mw=replace(data.export_mw, values=-data.export_mw.values))
-        exports_mw: list[float | None] = [None] * len(steps)
-    elif data.import_mw is None:
-        exports_mw = _by_step(data.export_mw, steps, attrgetter("net_export_mw"), (-most_mw, plant.generation_mw))
-    else:
-        exports_mw = _by_step(data.export_mw, steps, attrgetter("export_mw"), (0.0, plant.generation_mw))
-    imports_mw = _by_step(data.import_mw, steps, attrgetter("import_mw"), (0.0, most_mw))
-    unit = plant.electrolyzer
-    loads_mw = _by_step(
-        data.electrolyzer_mw, steps, attrgetter("electrolyzer_mw"), (0.0, unit.capacity_mw), "electrolyzer_mw"
-    )
-    made_kg_h = _by_step(data.hydrogen_kg_h, steps, _made_kg_h, (0.0, unit.full_load_kg_h), "hydrogen_kg")
     return [
         _corrected(plant, step, readings)
-        for step, readings in zip(steps, map(_Readings, exports_mw, imports_mw, loads_mw, made_kg_h), strict=True)
-        if (readings.export_mw if data.import_mw is None else readings.import_mw) is not None
+        for step, readings in zip(steps, readings_by_step(plant, steps, data), strict=True)
+        if readings is not None
     ]
-
-
-def _is_the_plants_own_meter(plant: Plant, steps: Sequence[Result], data: MeterData) -> bool:
-    """Under a PPA that only ever imports. So does the net of both sites in a calm, which the results tell apart."""
-    if plant.grid.connection != "ppa" or data.import_mw is not None or np.nanmax(data.export_mw.values) > 0:
-        return False
-    shown = [(step, mw) for step in steps if step.hours and (mw := data.export_mw.at(step.start)) is not None]
-    return sum(abs(mw + step.import_mw) - abs(mw - step.net_export_mw) for step, mw in shown) <= 0
-
-
-def _made_kg_h(step: Result) -> float:
-    return step.hydrogen_kg / step.hours if step.hours else 0.0
-
-
-def _by_step(
-    series: Series | None,
-    steps: Sequence[Result],
-    recorded: Callable[[Result], float],
-    bounds: tuple[float, float],
-    name: str = "export_mw",
-) -> list[float | None]:
-    """A reading over several steps keeps the shape that was recorded, as far as the plant's bounds allow.
-
-    The difference goes to the time that was not recorded, else to the steps that were not measured, else to all.
-    """
-    if series is None:
-        return [None] * len(steps)
-    values: list[float | None] = []
-    for _, grouped in groupby(steps, key=lambda step: (step.start - series.start) // series.step):
-        group = list(grouped)
-        mean = float(series.means([group[0].start, group[-1].end])[0])
-        hours = np.array([(step.end - step.start) / HOUR for step in group])
-        shares = np.array([step.hours for step in group]) / hours
-        shaped = shares * [recorded(step) for step in group]
-        unmeasured = np.array([step.basis.get(name) != "measured" for step in group])
-        for weights in ((1 - shares).round(5), unmeasured, np.ones(len(group))):
-            if weights.any():
-                shaped += weights * (mean * hours.sum() - shaped @ hours) / (weights @ hours)
-                shaped = shaped.clip(min(bounds[0], mean), max(bounds[1], mean))
-        if abs(shaped @ hours - mean * hours.sum()) > 1e-9:
-            shaped = _towards(shaped, mean, hours, bounds)
-        values += [None if math.isnan(mean) else float(each) for each in shaped]
-    return values
-
-
-def _towards(shaped: Floats, mean: float, hours: Floats, bounds: tuple[float, float]) -> Floats:
-    """What clipping has cut off goes to each step by the room that it has left."""
-    missing = mean * hours.sum() - shaped @ hours
-    room = (max(bounds[1], mean) if missing > 0 else min(bounds[0], mean)) - shaped
-    moved: Floats = shaped + room * missing / (room @ hours)
-    return moved
 
 
 def _is_whole(step: Result) -> bool:
     return step.hours > (step.end - step.start) / HOUR - 1e-5
 
 
-def _corrected(plant: Plant, step: Result, readings: _Readings) -> Result:
+def _corrected(plant: Plant, step: Result, readings: StepReadings) -> Result:
     if step.replaced is not None and _shows(step, readings):
         return step
     hours = (step.end - step.start) / HOUR
@@ -152,16 +62,16 @@ def _corrected(plant: Plant, step: Result, readings: _Readings) -> Result:
     return replace(result, replaced=first, **rounded)
 
 
-def _shows(step: Result, readings: _Readings) -> bool:
+def _shows(step: Result, readings: StepReadings) -> bool:
     """These readings have been taken in before."""
     export_mw = step.net_export_mw if readings.import_mw is None else step.export_mw
-    own = (export_mw, step.import_mw, step.electrolyzer_mw, _made_kg_h(step))
+    own = (export_mw, step.import_mw, step.electrolyzer_mw, production_kg_h(step))
     is_alike = all(given is None or abs(given - value) < 1e-4 for given, value in zip(readings, own, strict=True))
     named = {"electrolyzer_mw": readings.load_mw, "hydrogen_kg": readings.made_kg_h}
     return is_alike and all(given is None or step.basis.get(name) == "measured" for name, given in named.items())
 
 
-def _load_mw(plant: Plant, step: Result, readings: _Readings) -> float:
+def _load_mw(plant: Plant, step: Result, readings: StepReadings) -> float:
     """Where it has no meter of its own, by what the others leave for it. Else as recorded, and idle if not."""
     unit = plant.electrolyzer
     if readings.load_mw is not None:
@@ -204,7 +114,7 @@ def _with_the_load(plant: Plant, step: Result, load_mw: float, made_kg_h: float 
     return replace(result, hours=hours, electrolyzer_mw=load_mw, hydrogen_kg=hydrogen_kg)
 
 
-def _with_the_exchange(plant: Plant, step: Result, recorded: Result, readings: _Readings) -> Result:
+def _with_the_exchange(plant: Plant, step: Result, recorded: Result, readings: StepReadings) -> Result:
     """The generators gave what the meter and the plant's own use leave, and could give at least that."""
     consumption_mw = step.electrolyzer_mw + step.compressor_mw
     export_mw = step.export_mw if readings.export_mw is None else readings.export_mw

@@ -131,17 +131,10 @@ class Tank:
 
         if self.standstill is not None and (count > 1 or self.is_stuck):
             is_spike = min(abs(off_kg), abs(reading.value - self.standstill.mean_kg)) > gate_kg
-            standstill = self.standstill.read(reading.value, noise_kg=self.noise_kg, scale_kg=scale_kg)
-            is_flow_known = unmetered_kg is not None or self.jump_kg != 0
-            is_unfollowed = self.is_stuck or (is_flow_known and standstill.unfollowed_kg > 2 * standstill.band_kg)
-            if not is_spike and standstill.has_moved(2 if is_unfollowed else 1):
-                tank = replace(tank, standstill=standstill.anew(), jump_kg=0.0, is_stuck=False)
-            elif not is_spike and is_unfollowed:
-                return replace(tank, believed=reading, suspect=None)._not_following(
-                    plant, standstill, unmetered_kg or 0.0
-                )
-            elif not is_spike:
-                tank = replace(tank, standstill=standstill)
+            if not is_spike:
+                tank, is_unfollowed = tank._against_the_flows(plant, self.standstill, reading, unmetered_kg)
+                if is_unfollowed:
+                    return tank
 
         is_repeat = count > UNPROVEN_READINGS and self.believed is not None and reading.value == self.believed.value > 0
         if is_repeat and self.noise_kg > SMOOTH_SHARE * scale_kg:
@@ -154,17 +147,32 @@ class Tank:
             return replace(tank._jumped(plant, reading, off_kg, noise_kg), suspect=Amount(-off_kg, reading.time))
         if is_alone and count <= UNPROVEN_READINGS:
             return tank._jumped(plant, reading, off_kg, noise_kg)
-        if self.suspect is None or abs(off_kg - self.suspect.value) > gate_kg:
+        return tank._doubting(plant, Amount(off_kg, reading.time), reading, noise_kg=noise_kg, gate_kg=gate_kg)
+
+    def _doubting(self, plant: Plant, off: Amount, reading: Amount, *, noise_kg: float, gate_kg: float) -> "Tank":
+        """A reading that is far off is believed once others have agreed with it for long enough."""
+        if self.suspect is None or abs(off.value - self.suspect.value) > gate_kg:
             # The noise may have grown, and then the gate must widen with it.
             grown_kg = self.noise_kg + gate_kg / NOISE_MEMORY if self.suspect else self.noise_kg
-            return replace(
-                tank, suspect=Amount(off_kg, reading.time), noise_kg=min(grown_kg, 5 * USUAL_NOISE_SHARE * scale_kg)
-            )
-        if count > UNPROVEN_READINGS and reading.time - self.suspect.time < CONFIRMATION:
-            return tank
-        return replace(
-            tank._jumped(plant, reading, off_kg, noise_kg), jump_kg=off_kg if count > UNPROVEN_READINGS else 0.0
-        )
+            return replace(self, suspect=off, noise_kg=min(grown_kg, 5 * USUAL_NOISE_SHARE * plant.tank_scale_kg))
+        is_proven = self.stream.count > UNPROVEN_READINGS
+        if is_proven and off.time - self.suspect.time < CONFIRMATION:
+            return self
+        return replace(self._jumped(plant, reading, off.value, noise_kg), jump_kg=off.value if is_proven else 0.0)
+
+    def _against_the_flows(
+        self, plant: Plant, before: Standstill, reading: Amount, unmetered_kg: float | None
+    ) -> tuple["Tank", bool]:
+        """With whether the gauge has stayed put where it should have moved."""
+        standstill = before.read(reading.value, noise_kg=self.noise_kg, scale_kg=plant.tank_scale_kg)
+        is_flow_known = unmetered_kg is not None or self.jump_kg != 0
+        is_unfollowed = self.is_stuck or (is_flow_known and standstill.unfollowed_kg > 2 * standstill.band_kg)
+        if standstill.has_moved(2 if is_unfollowed else 1):
+            return replace(self, standstill=standstill.anew(), jump_kg=0.0, is_stuck=False), False
+        if not is_unfollowed:
+            return replace(self, standstill=standstill), False
+        tank = replace(self, believed=reading, suspect=None)
+        return tank._not_following(plant, standstill, unmetered_kg or 0.0), True
 
     def _not_following(self, plant: Plant, standstill: Standstill, unmetered_kg: float) -> "Tank":
         """The same reading again is no news, so the calculation stands. A jump to where a gauge stuck is undone."""
