@@ -7,8 +7,14 @@ from model.days import MINUTE
 from model.operation.alarm import AlarmKind, Condition, sensor_not_credible
 from scheduler.control.estimate.metered_power import MeteredPower
 from scheduler.control.estimate.stream import smoothed
-from scheduler.control.estimate.suspect import NO_ONE, grounds, has_load_moved_unseen, suspect
-from scheduler.control.estimate.witnesses import GENERATORS, LOAD, Witnesses
+from scheduler.control.estimate.suspect import (
+    NO_ONE,
+    grounds,
+    has_load_moved_unseen,
+    has_production_moved_unseen,
+    suspect,
+)
+from scheduler.control.estimate.witnesses import GENERATORS, LOAD, PRODUCTION, Witnesses
 
 # Each reading counts for the time since the last, against the sensor that it points to and in favour of the others.
 SUSPECTED_AFTER = 2 * MINUTE
@@ -25,6 +31,8 @@ class Held:
     value: float
     did_close: bool
     """The balance closed when that was first shown. A sensor sticks at a value that was once right."""
+    load_mw: float
+    """At that time."""
     is_repeat: bool = False
     has_failed: bool = False
     """It has not always closed since."""
@@ -74,8 +82,11 @@ class PowerBalance:
         is_load_still = LOAD in self.held and self.held[LOAD].value == said.readings.get(LOAD)
         others_load_mw = self.others_load_mw if is_load_still else said.load_by_the_others_mw
         verdict = LOAD if has_load_moved_unseen(said, others_load_mw) else None
+        made = self.held.get(PRODUCTION)
+        if made is not None and made.value == said.made_kg_h and has_production_moved_unseen(said, made.load_mw):
+            verdict = PRODUCTION
         closes = said.closes and verdict is None
-        held = {name: _held(self.held.get(name), value, closes) for name, value in said.readings.items()}
+        held = {name: _held(self.held.get(name), value, closes, said.load_mw) for name, value in said.readings.items()}
         if verdict is None and not closes:
             frozen = {name for name, each in held.items() if each.is_repeat and each.did_close}
             verdict = suspect(said, frozen=frozen, suspects=self.suspects)
@@ -137,7 +148,7 @@ class PowerBalance:
         return replace(self, metered=metered, most_mw=generated_mw if is_belied else None)
 
 
-def _held(last: Held | None, value: float, closes: bool) -> Held:
+def _held(last: Held | None, value: float, closes: bool, load_mw: float) -> Held:
     if last is None or last.value != value:
-        return Held(value, did_close=closes, has_failed=not closes)
+        return Held(value, did_close=closes, load_mw=load_mw, has_failed=not closes)
     return replace(last, is_repeat=True, has_failed=last.has_failed or not closes)

@@ -16,6 +16,8 @@ from scheduler.control.estimate.witnesses import (
 
 NO_ONE = "meters"
 """In place of a sensor's name, where no one sensor explains the difference."""
+FAR_SHARE = 0.05
+"""Of the electrolyzer's capacity."""
 
 
 def suspect(said: Witnesses, *, frozen: Set[str], suspects: Set[str]) -> str:
@@ -34,7 +36,8 @@ def suspect(said: Witnesses, *, frozen: Set[str], suspects: Set[str]) -> str:
         return EXPORT
 
     able = {name for name in (*GENERATORS, GENERATION, EXPORT) if name in said.readings and _could_explain(name, said)}
-    return next((names.pop() for names in (able, able & suspects, able & frozen) if len(names) == 1), NO_ONE)
+    shortlists = (able, able & suspects, able & frozen, {name for name in able & frozen if said.readings[name]})
+    return next((names.pop() for names in shortlists if len(names) == 1), NO_ONE)
 
 
 def has_load_moved_unseen(said: Witnesses, others_then_mw: float | None) -> bool:
@@ -44,6 +47,13 @@ def has_load_moved_unseen(said: Witnesses, others_then_mw: float | None) -> bool
         return False
     missing_mw = said.asked_mw - said.load_mw
     return abs(missing_mw) > said.noise_mw and 0.5 < (others_now_mw - others_then_mw) / missing_mw < 2
+
+
+def has_production_moved_unseen(said: Witnesses, load_then_mw: float) -> bool:
+    """Whether the load has gone far, as it was asked to, since the production's meter last changed."""
+    is_as_asked = said.asked_mw is not None and abs(said.asked_mw - said.load_mw) <= said.noise_mw
+    has_moved = abs(said.load_mw - load_then_mw) > FAR_SHARE * said.plant.electrolyzer.capacity_mw
+    return bool(said.made_kg_h) and is_as_asked and has_moved and abs(said.load_mw - load_then_mw) > said.swing_mw
 
 
 def grounds(name: str, said: Witnesses) -> str:

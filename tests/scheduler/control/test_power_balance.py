@@ -182,3 +182,19 @@ def test_ticks_between_two_messages_count_against_no_meter(memory_path):
         trial.edit = lambda message: {"state": "on"}
         trial.run(8 * MINUTE)
         assert (trial.setpoint.wind_mw, trial.status["estimate"]["wind_mw"]["value"], trial.alarms) == (80, 80, [])
+
+
+def test_a_production_meter_that_sticks_near_the_truth_is_named(memory_path):
+    with round_trial(memory_path, wind={0: 44, 6: 50}, flaws=ALL_METERS) as trial:
+        trial.run(5 * MINUTE)
+        trial.break_it("stuck production meter", HOUR)
+        trial.run(26 * MINUTE)
+        assert (subjects(trial), trial.results()["steps"][1]["hydrogen_kg"]) == (["hydrogen_kg_h"], 225)
+
+
+def test_a_wind_sensor_that_sticks_at_night_is_not_confused_with_the_suns(memory_path):
+    with round_trial(memory_path, "solar.capacity_mw=40", wind={0: 55, 6: 90}, sun=0, flaws=ALL_METERS) as trial:
+        trial.run(5 * MINUTE)
+        trial.break_it("stuck wind sensor", HOUR)
+        trial.run(20 * MINUTE)
+        assert subjects(trial) == ["wind_mw"]
