@@ -16,9 +16,10 @@ def with_tank_flows(moment: Moment, envelope: Envelope, point: OperatingPoint) -
     in_kg_h, out_kg_h = wanted_flows_kg_h(moment, envelope, point)
     spare_mw = max(envelope.ranges[Quantity.CONSUMPTION_MW].high - point.electrolyzer_mw, 0.0)
     if compressor.power_mw(in_kg_h) > spare_mw:
-        unpowered_kg_h = in_kg_h - spare_mw / compressor.mwh_per_kg
-        in_kg_h -= unpowered_kg_h
-        out_kg_h = max(out_kg_h - unpowered_kg_h, 0.0)
+        # What cannot be compressed goes to the customer, as far as it will still be made.
+        powered_kg_h = spare_mw / compressor.mwh_per_kg
+        direct_kg_h = max(min(in_kg_h, point.made_kg_h(moment.plant)) - powered_kg_h, 0.0)
+        in_kg_h, out_kg_h = powered_kg_h, max(out_kg_h - direct_kg_h, 0.0)
     return replace(point, storage_in_kg_h=in_kg_h, storage_out_kg_h=out_kg_h)
 
 

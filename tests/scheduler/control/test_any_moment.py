@@ -5,7 +5,7 @@ from datetime import date
 from functools import cache
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from adapters.store.entries import StoredPlan
@@ -61,6 +61,7 @@ def planned(kind):
     load_mw=st.none() | st.floats(7.84, 52.25),
     instruction=st.none() | st.sampled_from(INSTRUCTIONS),
 )
+@example(minute=0, wind=0.0, sun=0.0, level_kg=101.0, load_mw=20.0, instruction=None)
 def test_any_decision_is_within_physics_and_keeps_a_steady_flow(
     kind, minute, wind, sun, level_kg, load_mw, instruction
 ):
