@@ -75,7 +75,8 @@ class PowerBalance:
 
     def read(self, said: Witnesses, at: datetime) -> "PowerBalance":
         elapsed = max(at - (self.read_at or at), timedelta(0))
-        said = replace(said, swing_mw=self._moved_mw(said) + smoothed(self.swing_mw, 0.0, elapsed, METER_LAG))
+        just_moved_mw = self._moved_mw(said) if elapsed <= 2 * METER_LAG else 0.0  # No meter lags by more.
+        said = replace(said, swing_mw=just_moved_mw + smoothed(self.swing_mw, 0.0, elapsed, METER_LAG))
         is_own_meter = self._is_own_meter(said)
         said = replace(said, is_own_meter=bool(is_own_meter))
 

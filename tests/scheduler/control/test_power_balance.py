@@ -198,3 +198,13 @@ def test_a_wind_sensor_that_sticks_at_night_is_not_confused_with_the_suns(memory
         trial.break_it("stuck wind sensor", HOUR)
         trial.run(20 * MINUTE)
         assert subjects(trial) == ["wind_mw"]
+
+
+@pytest.mark.parametrize("minutes", [5, 15])
+def test_a_stopped_farm_does_not_make_the_grid_meter_a_suspect_when_the_load_follows(memory_path, minutes):
+    with round_trial(memory_path, *STRICT, wind=52, flaws=GRID_METER, tick=minutes * MINUTE) as trial:
+        trial.edit = lambda message: message | {"wind_mw": 52 + len(trial.setpoints) % 2}
+        trial.run(HOUR)
+        trial.break_it("farm stopped", 3 * HOUR)
+        assert set(loads_mw(trial.run(2 * HOUR))[1:]) == {1}
+        assert subjects(trial) == ["meters_disagree"]
