@@ -5,16 +5,11 @@ from datetime import datetime, timedelta
 
 from model.days import MINUTE
 from model.operation.alarm import AlarmKind, Condition, sensor_not_credible
+from scheduler.control.estimate.held import Held
 from scheduler.control.estimate.metered_power import MeteredPower
 from scheduler.control.estimate.stream import smoothed
-from scheduler.control.estimate.suspect import (
-    NO_ONE,
-    grounds,
-    has_load_moved_unseen,
-    has_production_moved_unseen,
-    suspect,
-)
-from scheduler.control.estimate.witnesses import GENERATORS, LOAD, PRODUCTION, Witnesses
+from scheduler.control.estimate.suspect import NO_ONE, grounds, suspect
+from scheduler.control.estimate.witnesses import EXPORT, GENERATORS, LOAD, PRODUCTION, Witnesses
 
 # Each reading counts for the time since the last, against the sensor that it points to and in favour of the others.
 SUSPECTED_AFTER = 2 * MINUTE
@@ -22,20 +17,6 @@ BLAMED_AFTER = 10 * MINUTE
 LONGEST_READING = 5 * MINUTE
 """No reading counts for more, so one alone never raises an alarm."""
 METER_LAG = MINUTE
-
-
-@dataclass(frozen=True)
-class Held:
-    """A sensor's last value."""
-
-    value: float
-    did_close: bool
-    """The balance closed when that was first shown. A sensor sticks at a value that was once right."""
-    load_mw: float
-    """At that time."""
-    is_repeat: bool = False
-    has_failed: bool = False
-    """It has not always closed since."""
 
 
 @dataclass(frozen=True)
@@ -48,8 +29,7 @@ class PowerBalance:
     held: dict[str, Held] = field(default_factory=dict)
     is_own_meter: bool | None = None
     """Under a PPA: whether `export_mw` has shown itself to be the plant's meter alone, or the net of both sites."""
-    others_load_mw: float | None = None
-    """The load by the other sensors, when its own last changed."""
+    is_sign_proven: bool = False
     swing_mw: float = 0.0
     read_at: datetime | None = None
     most_mw: float | None = None
@@ -70,6 +50,10 @@ class PowerBalance:
             for name, why in self.blamed.items()
         ]
 
+    def afresh(self) -> "PowerBalance":
+        """With only what has been learned of how the grid's meter is wired."""
+        return PowerBalance(is_own_meter=self.is_own_meter, is_sign_proven=self.is_sign_proven)
+
     def unmetered(self) -> "PowerBalance":
         return replace(self, metered=MeteredPower(), most_mw=None)
 
@@ -78,29 +62,25 @@ class PowerBalance:
         just_moved_mw = self._moved_mw(said) if elapsed <= 2 * METER_LAG else 0.0  # No meter lags by more.
         said = replace(said, swing_mw=just_moved_mw + smoothed(self.swing_mw, 0.0, elapsed, METER_LAG))
         is_own_meter = self._is_own_meter(said)
-        said = replace(said, is_own_meter=bool(is_own_meter))
+        said = replace(said, is_own_meter=bool(is_own_meter), is_sign_proven=self.is_sign_proven)
 
-        is_load_still = LOAD in self.held and self.held[LOAD].value == said.readings.get(LOAD)
-        others_load_mw = self.others_load_mw if is_load_still else said.load_by_the_others_mw
-        verdict = LOAD if has_load_moved_unseen(said, others_load_mw) else None
-        made = self.held.get(PRODUCTION)
-        if made is not None and made.value == said.made_kg_h and has_production_moved_unseen(said, made.load_mw):
-            verdict = PRODUCTION
-        closes = said.closes and verdict is None
-        held = {name: _held(self.held.get(name), value, closes, said.load_mw) for name, value in said.readings.items()}
-        if verdict is None and not closes:
-            frozen = {name for name, each in held.items() if each.is_repeat and each.did_close}
-            verdict = suspect(said, frozen=frozen, suspects=self.suspects)
-
-        balance = replace(
-            self,
-            held=held,
-            is_own_meter=is_own_meter,
-            others_load_mw=others_load_mw,
-            swing_mw=said.swing_mw,
-            read_at=at,
-        )
+        held = {name: Held.of(name, said, self.held.get(name)) for name in said.readings}
+        verdict = self._verdict(said, held)
+        is_certain = verdict is not None or replace(said, swing_mw=0.0).closes
+        held = {name: each.judged(verdict is None if is_certain else None) for name, each in held.items()}
+        balance = replace(self, held=held, is_own_meter=is_own_meter, swing_mw=said.swing_mw, read_at=at)
+        if is_certain and verdict is None and not self.is_sign_proven and EXPORT in held:
+            balance = replace(balance, is_sign_proven=not said.closes_with_the_sign_reversed)
         return balance._counting(verdict, said, min(elapsed, LONGEST_READING))._with_what_is_credible(said, verdict)
+
+    def _verdict(self, said: Witnesses, held: dict[str, Held]) -> str | None:
+        """The sensor that this reading points to, if any."""
+        for name in (PRODUCTION, LOAD):
+            if name in held and held[name].is_left_behind(name, said):
+                return name
+        if said.closes:
+            return None
+        return suspect(said, frozen={name for name, each in held.items() if each.is_frozen}, suspects=self.suspects)
 
     def _moved_mw(self, said: Witnesses) -> float:
         names = [name for name in (*GENERATORS, LOAD) if name in said.readings and name in self.held]
@@ -147,9 +127,3 @@ class PowerBalance:
             )
         metered = MeteredPower(generated_mw, said.export_mw, said.is_own_meter, said.made_kg_h, adds_up=verdict is None)
         return replace(self, metered=metered, most_mw=generated_mw if is_belied else None)
-
-
-def _held(last: Held | None, value: float, closes: bool, load_mw: float) -> Held:
-    if last is None or last.value != value:
-        return Held(value, did_close=closes, load_mw=load_mw, has_failed=not closes)
-    return replace(last, is_repeat=True, has_failed=last.has_failed or not closes)

@@ -8,7 +8,7 @@ from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.power_balance import PowerBalance
 from scheduler.control.estimate.stack_sensors import StackSensors
-from scheduler.control.estimate.witnesses import EXPORT, GENERATION, LOAD, METERS, PRODUCTION, Band, Witnesses
+from scheduler.control.estimate.witnesses import LOAD, METERS, Band, Witnesses
 
 
 def balanced(
@@ -19,7 +19,7 @@ def balanced(
     balance = estimate.power
     read_at = max((fresh.amounts[name].time for name in METERS if name in fresh.amounts), default=None)
     if read_at is None:
-        return PowerBalance(is_own_meter=balance.is_own_meter)
+        return balance.afresh()
     names = (*(f"{name}_mw" for name in plant.generators), *METERS, LOAD)
     readings = {name: fresh.amounts[name].value for name in names if name in fresh.amounts}
     if read_at == balance.read_at and readings.keys() == balance.held.keys():
@@ -29,9 +29,6 @@ def balanced(
         plant=plant,
         readings=readings,
         available_mw=_available_mw(config, estimate, fresh, command),
-        generation_mw=readings.get(GENERATION),
-        export_mw=readings.get(EXPORT),
-        made_kg_h=readings.get(PRODUCTION),
         state=real.state,
         load_mw=real.electrolyzer_mw,
         asked_mw=_asked_mw(config, sensors, command),

@@ -16,8 +16,6 @@ from scheduler.control.estimate.witnesses import (
 
 NO_ONE = "meters"
 """In place of a sensor's name, where no one sensor explains the difference."""
-FAR_SHARE = 0.05
-"""Of the electrolyzer's capacity."""
 
 
 def suspect(said: Witnesses, *, frozen: Set[str], suspects: Set[str]) -> str:
@@ -40,22 +38,6 @@ def suspect(said: Witnesses, *, frozen: Set[str], suspects: Set[str]) -> str:
     return next((names.pop() for names in shortlists if len(names) == 1), NO_ONE)
 
 
-def has_load_moved_unseen(said: Witnesses, others_then_mw: float | None) -> bool:
-    """Whether the others have seen the load go to what is asked for, since its own sensor last changed."""
-    others_now_mw = said.load_by_the_others_mw
-    if said.asked_mw is None or others_then_mw is None or others_now_mw is None:
-        return False
-    missing_mw = said.asked_mw - said.load_mw
-    return abs(missing_mw) > said.noise_mw and 0.5 < (others_now_mw - others_then_mw) / missing_mw < 2
-
-
-def has_production_moved_unseen(said: Witnesses, load_then_mw: float) -> bool:
-    """Whether the load has gone far, as it was asked to, since the production's meter last changed."""
-    is_as_asked = said.asked_mw is not None and abs(said.asked_mw - said.load_mw) <= said.noise_mw
-    has_moved = abs(said.load_mw - load_then_mw) > FAR_SHARE * said.plant.electrolyzer.capacity_mw
-    return bool(said.made_kg_h) and is_as_asked and has_moved and abs(said.load_mw - load_then_mw) > said.swing_mw
-
-
 def grounds(name: str, said: Witnesses) -> str:
     shown = ", ".join(f"{each} is {value:,.1f}" for each, value in said.readings.items())
     if name == NO_ONE and said.power_closes:
@@ -70,8 +52,9 @@ def grounds(name: str, said: Witnesses) -> str:
 
 
 def _is_export_reversed(said: Witnesses) -> bool:
-    export_mw = said.export_mw or 0.0
-    return abs(export_mw) > 2 * said.noise_mw and said.count > 1 and replace(said, export_mw=-export_mw).power_closes
+    """A farm that is stopped in a wind of twice the load looks the same, so a sign that has been right counts."""
+    is_clear = abs(said.export_mw or 0.0) > 2 * said.noise_mw and said.count > 1
+    return is_clear and not said.is_sign_proven and said.closes_with_the_sign_reversed
 
 
 def _could_explain(name: str, said: Witnesses) -> bool:

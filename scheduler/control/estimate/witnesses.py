@@ -20,7 +20,8 @@ PRODUCTION = "hydrogen_kg_h"
 LOAD = "electrolyzer_mw"
 METERS = (GENERATION, EXPORT, PRODUCTION)
 
-METER_ERROR_SHARE = 0.02
+POWER_ERROR_SHARE = 0.02
+"""Of a power meter's reading."""
 AVAILABLE_ERROR_SHARE = 0.1
 """What a farm could give is itself an estimate, from its anemometers."""
 NOISE_SHARE = 0.01
@@ -48,9 +49,6 @@ class Witnesses:
     readings: Mapping[str, float]
     available_mw: Band | None
     """From what the generators' sensors show within our limits, to what they show without."""
-    generation_mw: float | None
-    export_mw: float | None
-    made_kg_h: float | None
     state: State
     load_mw: float
     """As measured, or else as asked for."""
@@ -61,6 +59,20 @@ class Witnesses:
     """How far the load and the available power have just moved, which a meter that lags has yet to show."""
     is_own_meter: bool = False
     """Under a PPA: `export_mw` is the plant's meter alone, which sees nothing of the generators."""
+    is_sign_proven: bool = False
+    """`export_mw` has been seen to fit the others, where its opposite would not have."""
+
+    @property
+    def generation_mw(self) -> float | None:
+        return self.readings.get(GENERATION)
+
+    @property
+    def export_mw(self) -> float | None:
+        return self.readings.get(EXPORT)
+
+    @property
+    def made_kg_h(self) -> float | None:
+        return self.readings.get(PRODUCTION)
 
     @property
     def noise_mw(self) -> float:
@@ -81,9 +93,10 @@ class Witnesses:
             return None
         return max(shown_mw[0] if self.power_closes and most_mw > 0 else min(*shown_mw, most_mw), 0.0)
 
-    @property
-    def load_by_the_others_mw(self) -> float | None:
-        """With their errors, so only its changes are to be gone by."""
+    def load_mw_without(self, name: str) -> float | None:
+        """The load as the other sensors show it. That has their errors, so only its changes are to be gone by."""
+        if name != LOAD:
+            return self.load_mw
         if self.made_kg_h:
             return self.made_kg_h / self.plant.electrolyzer.full_load_kg_h * self.plant.electrolyzer.capacity_mw
         if self.export_mw is None or (self.generation_mw is None and self.plant.generators and not self.is_own_meter):
@@ -109,7 +122,7 @@ class Witnesses:
         if self.made_kg_h is None:
             return True
         unit = self.plant.electrolyzer
-        loads_mw = Band(self.load_mw, self.load_mw).widened(METER_ERROR_SHARE, NOISE_SHARE * unit.capacity_mw)
+        loads_mw = Band(self.load_mw, self.load_mw).widened(POWER_ERROR_SHARE, NOISE_SHARE * unit.capacity_mw)
         is_on = self.state is State.ON
         low, high = (
             is_on * share * unit.production_kg_h(mw) for share, mw in zip(PRODUCTION_SHARES, loads_mw, strict=True)
@@ -121,18 +134,18 @@ class Witnesses:
         )
 
     @property
+    def closes_with_the_sign_reversed(self) -> bool:
+        return replace(self, readings={**self.readings, EXPORT: -(self.export_mw or 0.0)}).power_closes
+
+    @property
     def count(self) -> int:
         """How many of them speak of the generation. It takes two to disagree."""
         return sum(each is not None for each in (self.available_mw, self.generation_mw, self.export_mw))
 
     def without(self, name: str) -> "Witnesses":
-        if name == EXPORT:
-            return replace(self, export_mw=None)
-        if name == GENERATION:
-            return replace(self, generation_mw=None)
-        if name == PRODUCTION:
-            return replace(self, made_kg_h=None)
-        return replace(self, available_mw=None)
+        if name in GENERATORS:
+            return replace(self, available_mw=None)
+        return replace(self, readings={each: value for each, value in self.readings.items() if each != name})
 
     @property
     def by_availability(self) -> Band | None:
@@ -141,7 +154,7 @@ class Witnesses:
     @property
     def _by_their_meter(self) -> Band | None:
         mw = self.generation_mw
-        return None if mw is None else Band(mw, mw).widened(METER_ERROR_SHARE, self.noise_mw / 2 + self.swing_mw)
+        return None if mw is None else Band(mw, mw).widened(POWER_ERROR_SHARE, self.noise_mw / 2 + self.swing_mw)
 
     @property
     def _by_the_grid(self) -> Band | None:
@@ -151,5 +164,5 @@ class Witnesses:
             return None
         unit = self.plant.electrolyzer
         most_compressor_mw = self.plant.compressor.power_mw(unit.production_kg_h(self.load_mw))
-        error_mw = METER_ERROR_SHARE * (abs(self.export_mw) + self.load_mw) + self.noise_mw / 2 + self.swing_mw
+        error_mw = POWER_ERROR_SHARE * (abs(self.export_mw) + self.load_mw) + self.noise_mw / 2 + self.swing_mw
         return Band(mw - self.compressor_mw, mw - self.compressor_mw + most_compressor_mw).widened(0.0, error_mw)

@@ -7,8 +7,9 @@ import pytest
 
 from model import State
 from model.days import MINUTE
+from scheduler.control.estimate.held import Held
 from scheduler.control.estimate.power_balance import PowerBalance
-from scheduler.control.estimate.suspect import has_load_moved_unseen, has_production_moved_unseen, suspect
+from scheduler.control.estimate.suspect import suspect
 from scheduler.control.estimate.witnesses import Band, Witnesses
 from tests.support.round_plant import START, round_plant
 
@@ -25,9 +26,6 @@ def said(plant=PLANT, asked_mw=10, state=State.ON, **changes):
         plant=plant,
         readings=readings,
         available_mw=None if wind_mw is None else Band(wind_mw, wind_mw),
-        generation_mw=readings.get("generation_mw"),
-        export_mw=readings.get("export_mw"),
-        made_kg_h=readings.get("hydrogen_kg_h"),
         state=state,
         load_mw=readings["electrolyzer_mw"],
         asked_mw=asked_mw,
@@ -108,15 +106,15 @@ def test_the_suspect_is_the_one_without_which_the_others_agree(changes, frozen, 
     ("then_mw", "is_stuck"), [(8, True), (8.9, True), (9, False), (6.1, True), (6, False), (None, False)]
 )
 def test_a_load_has_stuck_if_the_others_have_seen_about_what_it_lacks(then_mw, is_stuck):
-    assert has_load_moved_unseen(said(electrolyzer_mw=8), then_mw) == is_stuck
+    assert Held(8, 8, then_mw).is_left_behind("electrolyzer_mw", said(electrolyzer_mw=8)) == is_stuck
 
 
 @pytest.mark.parametrize(
     ("changes", "then_mw", "is_stuck"),
-    [({}, 9.4, True), ({}, 9.5, False), ({"asked_mw": 9}, 5, False), ({"hydrogen_kg_h": 0}, 5, False)],
+    [({}, 9.4, True), ({}, 9.5, False), ({"asked_mw": 6}, 5, False), ({"hydrogen_kg_h": 0}, 5, False)],
 )
 def test_a_production_meter_has_stuck_if_the_load_has_moved_as_asked(changes, then_mw, is_stuck):
-    assert has_production_moved_unseen(said(**changes), then_mw) == is_stuck
+    assert Held(200, then_mw, then_mw).is_left_behind("hydrogen_kg_h", said(**changes)) == is_stuck
 
 
 @pytest.mark.parametrize(("minutes", "is_used", "alarms"), [(1, True, 0), (2, False, 0), (9, False, 0), (10, False, 1)])
@@ -153,3 +151,27 @@ def test_what_has_just_moved_widens_the_balance_for_about_a_minute():
     lagging = said(wind_mw=20, generation_mw=20, export_mw=5)
     assert replace(lagging, swing_mw=2.5).closes
     assert after(said(), lagging, lagging).swing_mw == pytest.approx(5 / 2.71828, rel=1e-4)
+
+
+def test_a_reading_that_only_the_allowance_for_lag_let_pass_is_not_taken_for_one_that_has_stuck():
+    """The farm is stopped as the wind leaps. The grid's meter rightly shows the import from then on."""
+    calm = said(wind_mw=5, generation_mw=None, export_mw=-5)
+    stopped = [said(wind_mw=17 - count / 100, generation_mw=None, export_mw=-10) for count in range(15)]
+    balance = after(said(wind_mw=0, generation_mw=None, export_mw=-9.99), calm, *stopped[:1], gap=MINUTE / 6)
+    assert balance.held["export_mw"].did_close is None
+    for count, each in enumerate(stopped[1:], start=1):
+        balance = balance.read(each, START + count * MINUTE)
+    assert (set(balance.blamed), balance.most_mw) == ({"meters"}, 0)
+
+
+def test_a_meter_that_sticks_in_a_gust_is_named_once_it_has_been_seen_to_be_right():
+    before = [said(wind_mw=mw, generation_mw=None, export_mw=5) for mw in (20, 15)]
+    stuck = [said(wind_mw=8 + count / 100, generation_mw=None, export_mw=5) for count in range(15)]
+    assert set(after(said(generation_mw=None, export_mw=5.1), *before, *stuck).blamed) == {"export_mw"}
+
+
+@pytest.mark.parametrize(("first_export_mw", "blamed"), [(10, "wind_mw"), (-10, "export_mw")])
+def test_a_farm_that_is_stopped_in_a_wind_of_twice_the_load_is_no_reversed_sign(first_export_mw, blamed):
+    first = said(wind_mw=20, generation_mw=None, export_mw=first_export_mw)
+    importing = [said(wind_mw=20, generation_mw=None, export_mw=-10 + count / 100) for count in range(12)]
+    assert set(after(first, *importing).blamed) == {blamed}
