@@ -16,7 +16,7 @@ from model.plant.state import State
 
 Basis = Literal["measured", "calculated"]
 MEASURED_SHARE = 0.99
-"""A step, an hour or a day counts as measured if so much of its time is."""
+"""An hour or a day counts as measured if so much of its time is."""
 
 
 @dataclass(frozen=True, kw_only=True)

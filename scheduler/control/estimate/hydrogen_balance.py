@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from model.days import HOUR, MINUTE
 from model.operation.alarm import AlarmKind, Condition
 
-METER_ERROR_SHARE = 0.025
+FLOW_METER_ERROR_SHARE = 0.025
 CURVE_ERROR_SHARE = 0.08
 """Of a production that is only calculated from the load."""
 GAUGE_ERROR_SHARE = 0.025
@@ -45,7 +45,9 @@ class HydrogenBalance:
     ) -> "HydrogenBalance":
         """`is_metered` is of the production."""
         missing_kg = made_kg - delivered_kg - stored_kg
-        error_kg = (METER_ERROR_SHARE if is_metered else CURVE_ERROR_SHARE) * made_kg + METER_ERROR_SHARE * delivered_kg
+        error_kg = (
+            FLOW_METER_ERROR_SHARE if is_metered else CURVE_ERROR_SHARE
+        ) * made_kg + FLOW_METER_ERROR_SHARE * delivered_kg
         return replace(
             self,
             recent=self.recent.plus(missing_kg, error_kg, kept=math.exp(-elapsed / RECENT)),

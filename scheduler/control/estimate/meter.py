@@ -13,7 +13,7 @@ from model.plant.plant import Plant
 from scheduler.config.schema import Config
 from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
 
-METER_ERROR_SHARE = 0.05
+SLACK_SHARE = 0.05
 """How far a meter may be off, as a share of an hour at full load."""
 LATE_RESET = 30 * MINUTE
 TRAILER_KG = 1500.0
@@ -174,4 +174,4 @@ def _can_follow(plant: Plant, earlier: Amount, later: Amount) -> bool:
 
 def _tolerance_kg(plant: Plant) -> float:
     """At least a kilogram, since Modbus carries whole ones."""
-    return max(METER_ERROR_SHARE * plant.electrolyzer.full_load_kg_h, 1.0)
+    return max(SLACK_SHARE * plant.electrolyzer.full_load_kg_h, 1.0)

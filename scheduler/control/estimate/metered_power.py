@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from model.plant.plant import Plant
 from scheduler.control.generation import Generation
 
-AT_LIMIT_SHARE = 0.95
+HELD_BY_LIMIT_SHARE = 0.95
 """Generators that give so much of our limit may be held by it."""
 
 
@@ -27,7 +27,7 @@ class MeteredPower:
         """At least what was generated. Just that, unless a limit of ours held it or far more is reported."""
         if self.generated_mw is None:
             return expected
-        is_held = self.generated_mw >= AT_LIMIT_SHARE * limits.total_mw
+        is_held = self.generated_mw >= HELD_BY_LIMIT_SHARE * limits.total_mw
         if self.generated_mw <= expected.total_mw and (is_held or not self.adds_up):
             return expected
         return expected.scaled_to(plant, self.generated_mw)

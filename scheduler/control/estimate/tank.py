@@ -13,8 +13,6 @@ from scheduler.control.estimate.hydrogen_balance import CURVE_ERROR_SHARE
 from scheduler.control.estimate.standstill import SMOOTH_SHARE, Standstill
 from scheduler.control.estimate.stream import CONFIRMATION, UNPROVEN_READINGS, Stream, Trust
 
-FLOW_ERROR_SHARE = 0.08
-"""How far an hour's calculation may be off, as a share of an hour at full load."""
 # These are shares of the tank.
 USUAL_NOISE_SHARE = 0.01
 """Assumed of a gauge until it has shown its own."""
@@ -100,7 +98,7 @@ class Tank:
         return replace(
             self,
             level_kg=level_kg,
-            variance_kg2=self.variance_kg2 + hours * (FLOW_ERROR_SHARE * plant.electrolyzer.full_load_kg_h) ** 2,
+            variance_kg2=self.variance_kg2 + hours * (CURVE_ERROR_SHARE * plant.electrolyzer.full_load_kg_h) ** 2,
             standstill=self.standstill and self.standstill.flowed(level_kg - self.level_kg, made_kg),
             ceiling_kg=max(plant.storage.capacity_kg, min(self.ceiling_kg, level_kg)),
         )

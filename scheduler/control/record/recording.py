@@ -12,7 +12,7 @@ from model.plant.state import Starts, State
 from scheduler.control.estimate.inventory import Inventory
 from scheduler.control.estimate.stretch import Stretch
 
-MEASURED_SHARE = 0.9
+STEP_MEASURED_SHARE = 0.9
 """A quantity counts as measured in a step if it is for so much of the step's time."""
 
 
@@ -105,7 +105,7 @@ class Recording:
         rounded: dict[str, Any] = {name: value and round(value, 6) + 0.0 for name, value in amounts.items()}
         basis: dict[str, Basis] = {"hydrogen_kg": "calculated", "profit_eur": "calculated"}
         for name, measured in self.hours_measured.items():
-            basis[name] = "measured" if measured >= MEASURED_SHARE * hours else "calculated"
+            basis[name] = "measured" if measured >= STEP_MEASURED_SHARE * hours else "calculated"
         return Result(
             start=self.start,
             end=self.end,
