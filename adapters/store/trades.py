@@ -14,6 +14,7 @@ from model.market.bid import Bid
 from model.market.position import Position
 from model.market.settlement import newly_settled
 from model.schedule.problem import Problem
+from model.series import Series
 
 
 class MarketRecords:
@@ -62,6 +63,11 @@ class MarketRecords:
     def positions(self, first: date) -> dict[date, Position]:
         with self._database.transaction(needs_version=2) as db:
             return _positions(db, first, date.max)
+
+    def sold_mw(self, first: date) -> Series | None:
+        """By the positions that were given, from this day on."""
+        positions = [position.series for position in self.positions(first).values()]
+        return Series.overlay(positions) if positions else None
 
 
 def trades_between(db: sqlite3.Connection, first: date, last: date, *, known: Trades) -> Trades:

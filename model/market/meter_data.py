@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.days import HOUR
 from model.operation.result import Result
 from model.operation.telemetry import OVER_RANGE
 from model.plant.plant import Plant
@@ -85,7 +84,7 @@ def _by_step(
     for _, grouped in groupby(steps, key=lambda step: (step.start - series.start) // series.step):
         group = list(grouped)
         mean = float(series.means([group[0].start, group[-1].end])[0])
-        hours = np.array([(step.end - step.start) / HOUR for step in group])
+        hours = np.array([step.span_hours for step in group])
         shares = np.array([step.hours for step in group]) / hours
         shaped = shares * [recorded(step) for step in group]
         unmeasured = np.array([step.basis.get(name) != "measured" for step in group])

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from model.days import HOUR
 from model.market.meter_data import MeterData, StepReadings, production_kg_h, readings_by_step
 from model.operation.result import Basis, Result
 from model.physics.cash import cash_of
@@ -28,22 +27,14 @@ def metered(plant: Plant, steps: Sequence[Result], data: MeterData) -> list[Resu
     ]
 
 
-def _is_whole(step: Result) -> bool:
-    return step.hours > (step.end - step.start) / HOUR - 1e-5
-
-
 def _corrected(plant: Plant, step: Result, readings: StepReadings) -> Result:
     if step.replaced is not None and _shows(step, readings):
         return step
-    hours = (step.end - step.start) / HOUR
-    result = _with_the_load(plant, step, _load_mw(plant, step, readings), readings.made_kg_h, hours)
+    result = _with_the_load(plant, step, _load_mw(plant, step, readings), readings.made_kg_h)
     result = _with_the_exchange(plant, result, step.as_recorded(), readings)
-    is_load_known = readings.load_mw is not None or (
-        step.basis.get("electrolyzer_mw") == "measured" and _is_whole(step)
-    )
+    is_load_known = readings.load_mw is not None or step.is_wholly_measured("electrolyzer_mw")
     is_measured = {
-        **{name: basis == "measured" and _is_whole(step) for name, basis in step.basis.items()},
-        "generated_mw": step.basis.get("generated_mw") == "measured" and _is_whole(step),
+        **{name: step.is_wholly_measured(name) for name in (*step.basis, "generated_mw")},
         "electrolyzer_mw": is_load_known,
     }
     if readings.export_mw is not None:
@@ -58,8 +49,7 @@ def _corrected(plant: Plant, step: Result, readings: StepReadings) -> Result:
 
     amounts = {name: value for name in REPLACEABLE if (value := getattr(step, name)) is not None}
     first = (amounts if step.hours else {}) if step.replaced is None else step.replaced
-    rounded = {name: value and round(value, 6) + 0.0 for name in REPLACEABLE for value in [getattr(result, name)]}
-    return replace(result, replaced=first, **rounded)
+    return replace(result, replaced=first).rounded()
 
 
 def _shows(step: Result, readings: StepReadings) -> bool:
@@ -76,7 +66,7 @@ def _load_mw(plant: Plant, step: Result, readings: StepReadings) -> float:
     unit = plant.electrolyzer
     if readings.load_mw is not None:
         return readings.load_mw
-    if step.basis.get("electrolyzer_mw") == "measured" and _is_whole(step):
+    if step.is_wholly_measured("electrolyzer_mw"):
         return step.electrolyzer_mw
     if readings.import_mw is not None and plant.grid.connection == "ppa":
         return max(readings.import_mw - step.compressor_mw, 0.0)
@@ -84,14 +74,15 @@ def _load_mw(plant: Plant, step: Result, readings: StepReadings) -> float:
         return max((readings.import_mw or 0.0) - (readings.export_mw or 0.0) - step.compressor_mw, 0.0)
     if readings.made_kg_h:
         return unit.curve.power_for(readings.made_kg_h) * min(readings.made_kg_h / unit.curve.hydrogen_kg_h[0], 1.0)
-    recorded_share = step.hours / ((step.end - step.start) / HOUR)
+    recorded_share = step.hours / step.span_hours
     return recorded_share * step.electrolyzer_mw + (1 - recorded_share) * unit.standby_mw
 
 
-def _with_the_load(plant: Plant, step: Result, load_mw: float, made_kg_h: float | None, hours: float) -> Result:
+def _with_the_load(plant: Plant, step: Result, load_mw: float, made_kg_h: float | None) -> Result:
     """A mean load below the minimum is one that was on for a part of the step."""
     unit = plant.electrolyzer
-    if _is_whole(step) and abs(load_mw - step.electrolyzer_mw) <= ALIKE_SHARE * step.electrolyzer_mw:
+    hours = step.span_hours
+    if step.is_whole and abs(load_mw - step.electrolyzer_mw) <= ALIKE_SHARE * step.electrolyzer_mw:
         factor = load_mw / step.electrolyzer_mw if step.electrolyzer_mw else 0.0
         is_metered = step.basis.get("hydrogen_kg") == "measured"
         result = replace(

@@ -74,6 +74,25 @@ class Result:
         amounts: dict[str, Any] = self.replaced or {"hours": 0.0}
         return self if self.replaced is None else replace(self, **amounts)
 
+    def rounded(self) -> "Result":
+        """To what is stored and published."""
+        amounts: dict[str, Any] = {
+            name: round(value, 6) + 0.0 for name, value in vars(self).items() if isinstance(value, float)
+        }
+        return replace(self, **amounts)
+
+    @property
+    def span_hours(self) -> float:
+        return (self.end - self.start) / HOUR
+
+    @property
+    def is_whole(self) -> bool:
+        """All of its time was recorded."""
+        return self.hours > self.span_hours - 1e-5
+
+    def is_wholly_measured(self, name: str) -> bool:
+        return self.is_whole and self.basis.get(name) == "measured"
+
     @property
     def surplus_mwh(self) -> float:
         """What it adds to the RFNBO balance."""
@@ -155,10 +174,15 @@ class DayResults:
     steps: tuple[Result, ...]
 
 
+def recorded_steps(steps: Sequence[Result]) -> list[Result]:
+    """Only these know of deliveries: the settlement meters show none."""
+    return [step for step in map(Result.as_recorded, steps) if step.hours]
+
+
 def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime) -> DayResults:
     """`steps` are those of the day that were recorded: at least one."""
     end = day_bounds(day, plant.site.zone)[1]
-    recorded = [step for step in map(Result.as_recorded, steps) if step.hours]  # Only these know of deliveries.
+    recorded = recorded_steps(steps)
     last = recorded[-1] if recorded else steps[-1]
     is_metered = last.basis.get("delivered_kg") == "measured"
     delivered_kg = sum(step.delivered_kg for step in steps)

@@ -109,6 +109,10 @@ class Plant(Section):
     def rfnbo_at(self, moment: datetime) -> Rfnbo:
         return self.rfnbo.in_force(country_of(self.site.bidding_zone), day_of(moment, self.site.zone).year)
 
+    def ledger_rules_at(self, moment: datetime) -> Rfnbo | None:
+        """None if no ledger is kept."""
+        return None if self.rfnbo.mode == "off" else self.rfnbo_at(moment)
+
     def is_matched_hourly(self, moment: datetime) -> bool:
         return day_of(moment, self.site.zone) >= self.rfnbo.hourly_from
 

@@ -16,7 +16,6 @@ from model.market.settlement import settled
 from model.operation.result import Result
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.series import Series
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.planning.inputs import ESTIMATE, InputDays
@@ -62,12 +61,11 @@ def _blank_steps(plant: Plant, store: Store, start: datetime, end: datetime) -> 
     blanks = [
         step for day in days_between(day_of(start, zone), day_of(end, zone)) for step in _of_a_day(plant, store, day)
     ]
-    positions = [position.series for position in store.market.positions(day_of(blanks[0].start, zone)).values()]
     return settled(
         blanks,
         prices=InputDays(store.inputs.of("prices")).series,
         imbalance_prices=None,
-        sold_mw=Series.overlay(positions) if positions else None,
+        sold_mw=store.market.sold_mw(day_of(blanks[0].start, zone)),
     )
 
 
@@ -75,9 +73,7 @@ def _of_a_day(plant: Plant, store: Store, day: date) -> Iterator[Result]:
     plan = store.plans.for_day(day)
     step_length = plan.steps[0].end - plan.steps[0].start if plan else QUARTER_HOUR
     for start, end in pairwise(edges_between(*day_bounds(day, plant.site.zone), step_length)):
-        blank = Result(
-            start=start, end=end, state=State.OFF, rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo_at(start)
-        )
+        blank = Result(start=start, end=end, state=State.OFF, rfnbo=plant.ledger_rules_at(start))
         planned = plan.step_at(start) if plan else None
         if plan and planned:
             is_published = plan.inputs.prices.source != ESTIMATE

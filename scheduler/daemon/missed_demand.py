@@ -7,7 +7,7 @@ from adapters.store.database import StoreError
 from adapters.store.store import Store
 from model.days import HOUR, day_bounds, day_of
 from model.operation.alarm import AlarmKind, Condition
-from model.operation.result import DayResults
+from model.operation.result import DayResults, recorded_steps
 from scheduler.daemon.context import Context
 from scheduler.daemon.persistence import Persistence
 
@@ -46,12 +46,13 @@ class MissedDemand:
 
 def _text(results: DayResults, zone: tzinfo) -> str:
     totals = results.totals
-    delivered_kg = results.steps[-1].delivered_today_kg or totals.delivered_kg
+    last = (recorded_steps(results.steps) or results.steps)[-1]
+    delivered_kg = last.delivered_today_kg or totals.delivered_kg
     if totals.shortfall_kg > totals.demand_kg - delivered_kg + 1:
         what = f"{totals.shortfall_kg:,.0f} kg of the steady flow were not delivered"
     else:
         what = f"{delivered_kg:,.0f} of {totals.demand_kg:,.0f} kg were delivered"
-    unrecorded_hours = (day_bounds(results.delivery_day, zone)[1] - results.steps[-1].end) / HOUR
+    unrecorded_hours = (day_bounds(results.delivery_day, zone)[1] - last.end) / HOUR
     if unrecorded_hours:
         what += f", as far as is known: the day's last {unrecorded_hours:g} h have no results"
     return f"the demand was missed on {results.delivery_day}: {what}"

@@ -78,13 +78,12 @@ class Settler:
         earliest = next(filter(is_open, stored), None)
         has_answer, imbalance_prices = self._ask(earliest.start if earliest else now - DAY, now)
         if earliest is not None:
-            positions = [position.series for position in store.market.positions(first - DAY).values()]
             settle = partial(
                 newly_settled,
                 zone,
                 prices=self._cache.snapshot.inputs.prices.series,
                 imbalance_prices=imbalance_prices,
-                sold_mw=Series.overlay(positions) if positions else None,
+                sold_mw=store.market.sold_mw(first - DAY),
             )
             store.results.change(first, today, lambda results: settle(list(filter(is_open, results))))
         if has_answer:

@@ -89,7 +89,7 @@ class Recording:
     def result(self, plant: Plant, demand_kg: float) -> Result:
         """The published form."""
         hours = sum(self.hours_in.values())
-        amounts = {
+        amounts: dict[str, Any] = {
             **{name: mwh / hours for name, mwh in self.energy_mwh.items()},
             "hours": hours,
             "price_eur_mwh": self.price_eur_mwh,
@@ -102,7 +102,6 @@ class Recording:
             "hydrogen_eur": self.hydrogen_eur,
             "costs_eur": self.costs_eur,
         }
-        rounded: dict[str, Any] = {name: value and round(value, 6) + 0.0 for name, value in amounts.items()}
         basis: dict[str, Basis] = {"hydrogen_kg": "calculated", "profit_eur": "calculated"}
         for name, measured in self.hours_measured.items():
             basis[name] = "measured" if measured >= STEP_MEASURED_SHARE * hours else "calculated"
@@ -112,10 +111,10 @@ class Recording:
             state=max(self.hours_in, key=lambda state: self.hours_in[state]),
             cold_starts=self.starts.cold,
             warm_starts=self.starts.warm,
-            rfnbo=None if plant.rfnbo.mode == "off" else plant.rfnbo_at(self.start),
+            rfnbo=plant.ledger_rules_at(self.start),
             basis=basis,
-            **rounded,
-        )
+            **amounts,
+        ).rounded()
 
 
 def _added(sums: Mapping[str, float], rates: Mapping[str, float], hours: float) -> dict[str, float]:
