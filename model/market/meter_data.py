@@ -88,19 +88,20 @@ def _by_step(
         shares = np.array([step.hours for step in group]) / hours
         shaped = shares * [recorded(step) for step in group]
         unmeasured = np.array([step.basis.get(name) != "measured" for step in group])
-        for weights in ((1 - shares).round(5), unmeasured, np.ones(len(group))):
-            if weights.any():
-                shaped += weights * (mean * hours.sum() - shaped @ hours) / (weights @ hours)
-                shaped = shaped.clip(min(bounds[0], mean), max(bounds[1], mean))
-        if abs(shaped @ hours - mean * hours.sum()) > 1e-9:
-            shaped = _towards(shaped, mean, hours, bounds)
+        within = (min(bounds[0], mean), max(bounds[1], mean))
+        for weights in ((1 - shares).round(5), unmeasured.astype(float), np.ones(len(group))):
+            shaped = _shifted(shaped, weights, hours, mean, within)
         values += [None if math.isnan(mean) else float(each) for each in shaped]
     return values
 
 
-def _towards(shaped: Floats, mean: float, hours: Floats, bounds: tuple[float, float]) -> Floats:
-    """What clipping has cut off goes to each step by the room that it has left."""
-    missing = mean * hours.sum() - shaped @ hours
-    room = (max(bounds[1], mean) if missing > 0 else min(bounds[0], mean)) - shaped
-    moved: Floats = shaped + room * missing / (room @ hours)
-    return moved
+def _shifted(shaped: Floats, weights: Floats, hours: Floats, mean: float, bounds: tuple[float, float]) -> Floats:
+    """Each value moved by its weight until it meets a bound, so that they come as near to the mean as they can."""
+    movable = weights > 0
+    if not movable.any():
+        return shaped
+    # Between two shifts at which a value meets a bound, the mean is linear in the shift.
+    shifts = np.sort([(bound - shaped[movable]) / weights[movable] for bound in bounds], axis=None)
+    means = (shaped + shifts[:, None] * weights).clip(*bounds) @ hours / hours.sum()
+    shifted: Floats = (shaped + np.interp(mean, means, shifts) * weights).clip(*bounds)
+    return shifted
