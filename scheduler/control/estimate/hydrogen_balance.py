@@ -16,6 +16,8 @@ RECENT = HOUR
 EARLIER = 12 * HOUR
 """A sudden loss shows in the recent past, where little else has flowed, and a slow one over the longer time."""
 PERSISTENCE = 15 * MINUTE
+QUIET_SHARE = 0.5
+"""A loss has ended once the recent past closes within this share of the gauge's error."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Account:
     def plus(self, missing_kg: float, error_kg: float = 0.0, *, kept: float = 1.0) -> "Account":
         return Account(kept * self.missing_kg + missing_kg, kept * self.error_kg + error_kg)
 
+    def closes(self, gauge_error_kg: float, unbooked_kg: float = 0.0) -> bool:
+        error_kg = self.error_kg + gauge_error_kg
+        return -error_kg <= self.missing_kg <= error_kg + unbooked_kg
+
 
 @dataclass(frozen=True)
 class HydrogenBalance:
@@ -37,8 +43,14 @@ class HydrogenBalance:
     open_since: datetime | None = None
     unaccounted_kg: float = 0.0
     """While it is open; negative for more than there can be."""
+    has_loss_ended: bool = False
+    """It is open only for what is past, so that the flows of now are known."""
     is_interrupted: bool = False
     """There has been a time whose flows are not known."""
+
+    @property
+    def has_unknown_flows(self) -> bool:
+        return self.open_since is not None and not self.has_loss_ended
 
     def after(
         self, elapsed: timedelta, *, made_kg: float, delivered_kg: float, stored_kg: float, is_metered: bool
@@ -60,11 +72,15 @@ class HydrogenBalance:
 
     def judged(self, now: datetime, *, gauge_error_kg: float, unbooked_kg: float) -> "HydrogenBalance":
         """`unbooked_kg` may have gone into a trailer that the meter has yet to book."""
-        for account in (self.earlier, self.recent):
-            error_kg = account.error_kg + gauge_error_kg
-            if not -error_kg <= account.missing_kg <= error_kg + unbooked_kg:
-                return replace(self, open_since=self.open_since or now, unaccounted_kg=account.missing_kg)
-        return replace(self, open_since=None, unaccounted_kg=0.0)
+        unclosed = [each for each in (self.earlier, self.recent) if not each.closes(gauge_error_kg, unbooked_kg)]
+        if not unclosed:
+            return replace(self, open_since=None, unaccounted_kg=0.0, has_loss_ended=False)
+        return replace(
+            self,
+            open_since=self.open_since or now,
+            unaccounted_kg=unclosed[0].missing_kg,
+            has_loss_ended=self.recent.closes(gauge_error_kg * (1 if self.has_loss_ended else QUIET_SHARE)),
+        )
 
     def condition(self, now: datetime) -> Condition | None:
         if self.open_since is None or now - self.open_since < PERSISTENCE:

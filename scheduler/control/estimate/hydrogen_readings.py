@@ -71,7 +71,7 @@ def _with_meter(config: Config, estimate: Estimate, reading: Amount, offered_sin
 def _with_gauge(config: Config, estimate: Estimate, reading: Amount, stored_kg: float, is_alone: bool) -> Estimate:
     """It tells a meter that stands still from a customer who takes nothing, and then stands in for that meter."""
     hydrogen = estimate.hydrogen
-    is_flow_known = not estimate.meter.is_stuck and hydrogen.open_since is None
+    is_flow_known = not estimate.meter.is_stuck and not hydrogen.has_unknown_flows
     tank = estimate.tank.read(
         config,
         reading,

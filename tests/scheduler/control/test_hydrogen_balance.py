@@ -169,3 +169,17 @@ def test_a_meter_that_sticks_just_before_midnight_is_no_missed_flow(memory_path)
         trial.break_it("stuck meter", 3 * HOUR)
         trial.run(35 * MINUTE)
         assert (trial.kinds, trial.results(days_back=1)["totals"]["shortfall_kg"]) == ([], 0)
+
+
+def test_a_gauge_that_sticks_is_named_while_an_earlier_loss_is_still_an_alarm(memory_path):
+    with round_trial(memory_path, *DRAWING, price=500, at="00:00", tick=5 * MINUTE) as trial:
+        trial.run(30 * MINUTE)
+        trial.plant.storage_kg -= 1500
+        trial.run(3 * HOUR)
+        trial.break_it("stuck gauge", 3 * HOUR)
+        trial.run(2 * HOUR)
+        assert {alarm["kind"] for alarm in trial.alarms if alarm["active"]} == {
+            "hydrogen_unaccounted",
+            "sensor_not_credible",
+        }
+        assert trial.status["storage_kg"] == pytest.approx(trial.plant.storage_kg, abs=40)
