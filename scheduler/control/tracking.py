@@ -15,6 +15,7 @@ from scheduler.control.estimate.generator_readings import with_generator_reading
 from scheduler.control.estimate.hydrogen_readings import with_hydrogen_readings
 from scheduler.control.estimate.power_readings import balanced
 from scheduler.control.estimate.stretch import Stretch, next_stretch
+from scheduler.control.estimate.witnesses import LOAD
 from scheduler.control.inputs import ControlInputs
 from scheduler.control.memory import Memory
 from scheduler.control.record.recording import Recording
@@ -77,10 +78,14 @@ class _Tracker:
         config = self.config
         memory = self.memory
         fresh = self.inputs.fresh(config, now)
-        sensors = memory.stack.sensors.read(config.plant.electrolyzer, fresh, memory.command.point.electrolyzer_mw)
+        unit = config.plant.electrolyzer
+        asked_mw = memory.command.point.electrolyzer_mw
+        before = memory.stack.sensors
+        own = replace(before, load=None) if LOAD in memory.estimate.power.suspects else before
+        sensors = own.read(unit, fresh, asked_mw)
         power = balanced(config, memory.estimate, fresh, sensors=sensors, command=memory.command)
-        if "electrolyzer_mw" in power.suspects:
-            sensors = replace(sensors, load=None)
+        if LOAD in power.suspects:
+            sensors = before.read(unit, power.standing_in_for_the_load(fresh), asked_mw)
         self.memory = replace(
             memory, estimate=replace(memory.estimate, power=power), stack=replace(memory.stack, sensors=sensors)
         )

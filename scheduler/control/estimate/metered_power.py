@@ -17,6 +17,8 @@ class MeteredPower:
     """Under a PPA: `export_mw` leaves out the generators."""
     made_kg_h: float | None = None
     adds_up: bool = True
+    load_mw: float | None = None
+    """While the load's own sensor is doubted."""
 
     def net_export_mw(self, generated_mw: float) -> float | None:
         if self.export_mw is None:

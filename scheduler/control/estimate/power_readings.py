@@ -8,7 +8,7 @@ from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.power_balance import PowerBalance
 from scheduler.control.estimate.stack_sensors import StackSensors
-from scheduler.control.estimate.witnesses import LOAD, METERS, Band, Witnesses
+from scheduler.control.estimate.witnesses import AVAILABLE_ERROR_SHARE, LOAD, METERS, Band, Witnesses
 
 
 def balanced(
@@ -29,6 +29,11 @@ def balanced(
         plant=plant,
         readings=readings,
         available_mw=_available_mw(config, estimate, fresh, command),
+        is_held=any(
+            command.limits.mw(name)
+            < min((1 + AVAILABLE_ERROR_SHARE) * readings.get(f"{name}_mw", 0.0), plant.capacity_mw(name))
+            for name in plant.generators
+        ),
         state=real.state,
         load_mw=real.electrolyzer_mw,
         asked_mw=_asked_mw(config, sensors, command),

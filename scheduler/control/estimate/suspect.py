@@ -20,15 +20,16 @@ NO_ONE = "meters"
 
 def suspect(said: Witnesses, *, frozen: Set[str], suspects: Set[str]) -> str:
     """The one without which the others agree. Of several, one that is suspected already, or else that stands still."""
-    is_load_as_asked = said.asked_mw is not None and abs(said.asked_mw - said.load_mw) <= said.noise_mw
-    is_the_load = said.asked_mw is not None and not is_load_as_asked and replace(said, load_mw=said.asked_mw).closes
+    is_the_load = (
+        said.asked_mw is not None and not said.is_load_as_asked and replace(said, load_mw=said.asked_mw).closes
+    )
     for name in METERS:
         if name in suspects and said.without(name).closes and not (is_the_load and LOAD in suspects):
             return name
     if is_the_load:
         return LOAD
     if said.power_closes:
-        is_load_confirmed = is_load_as_asked or (said.export_mw is not None and said.count > 1)
+        is_load_confirmed = said.is_load_as_asked or (said.export_mw is not None and said.count > 1)
         return PRODUCTION if is_load_confirmed or PRODUCTION in frozen else NO_ONE
     if _is_export_reversed(said):
         return EXPORT
@@ -52,9 +53,10 @@ def grounds(name: str, said: Witnesses) -> str:
 
 
 def _is_export_reversed(said: Witnesses) -> bool:
-    """A farm that is stopped in a wind of twice the load looks the same, so a sign that has been right counts."""
+    """A farm that is stopped or held back may look the same, unless the meter shows less than no generation."""
     is_clear = abs(said.export_mw or 0.0) > 2 * said.noise_mw and said.count > 1
-    return is_clear and not said.is_sign_proven and said.closes_with_the_sign_reversed
+    could_be_the_farm = said.without(GENERATORS[0]).power_closes and (said.is_sign_proven or said.shows_a_stopped_farm)
+    return is_clear and not could_be_the_farm and said.closes_with_the_sign_reversed
 
 
 def _could_explain(name: str, said: Witnesses) -> bool:

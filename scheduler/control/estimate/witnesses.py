@@ -49,6 +49,8 @@ class Witnesses:
     readings: Mapping[str, float]
     available_mw: Band | None
     """From what the generators' sensors show within our limits, to what they show without."""
+    is_held: bool = False
+    """A limit of ours may be what holds the generators."""
     state: State
     load_mw: float
     """As measured, or else as asked for."""
@@ -93,15 +95,45 @@ class Witnesses:
             return None
         return max(shown_mw[0] if self.power_closes and most_mw > 0 else min(*shown_mw, most_mw), 0.0)
 
+    @property
+    def is_load_as_asked(self) -> bool:
+        return self.asked_mw is not None and abs(self.asked_mw - self.load_mw) <= self.noise_mw
+
+    @property
+    def load_by_the_power_mw(self) -> float | None:
+        """What is generated and not exported. Generators with power to spare give what our limit lets them."""
+        generated_mw = 0.0 if self.is_own_meter or not self.plant.generators else self.generation_mw
+        available = self.available_mw
+        if (
+            generated_mw is None
+            and self.is_held
+            and available
+            and available.low < (1 - AVAILABLE_ERROR_SHARE) * available.high
+        ):
+            generated_mw = available.low
+        if self.export_mw is None or generated_mw is None:
+            return None
+        return generated_mw - self.export_mw - self.compressor_mw
+
     def load_mw_without(self, name: str) -> float | None:
         """The load as the other sensors show it. That has their errors, so only its changes are to be gone by."""
         if name != LOAD:
             return self.load_mw
         if self.made_kg_h:
             return self.made_kg_h / self.plant.electrolyzer.full_load_kg_h * self.plant.electrolyzer.capacity_mw
-        if self.export_mw is None or (self.generation_mw is None and self.plant.generators and not self.is_own_meter):
-            return None
-        return (0.0 if self.is_own_meter else self.generation_mw or 0.0) - self.export_mw - self.compressor_mw
+        return self.load_by_the_power_mw
+
+    def excess_mw(self, name: str) -> float | None:
+        """How much more generation a power meter shows than the other one, or else than is available."""
+        by_the_grid_mw = None if self.is_own_meter else self.behind_the_meter_mw
+        shown_mw = {GENERATION: self.generation_mw, EXPORT: by_the_grid_mw}
+        own_mw = shown_mw.pop(name, None)
+        others_mw = [mw for mw in (*shown_mw.values(), self.available_mw and self.available_mw.high) if mw is not None]
+        return None if own_mw is None or not others_mw else own_mw - others_mw[0]
+
+    @property
+    def has_both_power_meters(self) -> bool:
+        return self.generation_mw is not None and self.export_mw is not None and not self.is_own_meter
 
     @cached_property
     def closes(self) -> bool:
@@ -115,6 +147,7 @@ class Witnesses:
             return False
         if grid is not None and not self.is_own_meter:
             generation.append(grid)
+        generation.append(Band(-self.noise_mw, math.inf))  # A farm at a standstill draws a little.
         return all(one.meets(other) for one in generation for other in generation)
 
     @property
@@ -132,6 +165,12 @@ class Witnesses:
             .widened(0.0, 2 * NOISE_SHARE * unit.full_load_kg_h)
             .meets(Band(self.made_kg_h, self.made_kg_h))
         )
+
+    @property
+    def shows_a_stopped_farm(self) -> bool:
+        """By the grid's meter and the load."""
+        grid = self._by_the_grid
+        return grid is not None and not self.is_own_meter and grid.meets(Band(-self.noise_mw, 0.0))
 
     @property
     def closes_with_the_sign_reversed(self) -> bool:

@@ -170,8 +170,61 @@ def test_a_meter_that_sticks_in_a_gust_is_named_once_it_has_been_seen_to_be_righ
     assert set(after(said(generation_mw=None, export_mw=5.1), *before, *stuck).blamed) == {"export_mw"}
 
 
-@pytest.mark.parametrize(("first_export_mw", "blamed"), [(10, "wind_mw"), (-10, "export_mw")])
+@pytest.mark.parametrize(("first_export_mw", "blamed"), [(10, "wind_mw"), (-10.5, "meters")])
 def test_a_farm_that_is_stopped_in_a_wind_of_twice_the_load_is_no_reversed_sign(first_export_mw, blamed):
     first = said(wind_mw=20, generation_mw=None, export_mw=first_export_mw)
     importing = [said(wind_mw=20, generation_mw=None, export_mw=-10 + count / 100) for count in range(12)]
     assert set(after(first, *importing).blamed) == {blamed}
+
+
+def test_a_meter_that_shows_less_than_no_generation_is_wrong_whatever_it_was_before():
+    right, wrong = (
+        said(wind_mw=20, generation_mw=None, export_mw=mw, electrolyzer_mw=5, asked_mw=5, hydrogen_kg_h=None)
+        for mw in (15, -15)
+    )
+    assert "sign seems reversed" in after(right, *[wrong] * 10).blamed["export_mw"]
+
+
+def test_a_reversed_meter_stays_doubted_while_the_export_is_near_nothing():
+    near_nothing = [said(wind_mw=10, generation_mw=None, export_mw=count / 100) for count in range(20)]
+    assert set(after(*[said(generation_mw=None, export_mw=-5)] * 11, *near_nothing).blamed) == {"export_mw"}
+
+
+def in_a_wind(winds_mw, **frozen):
+    return [said(**{"wind_mw": mw, "generation_mw": mw, "export_mw": mw - 10} | frozen) for mw in winds_mw]
+
+
+@pytest.mark.parametrize(
+    ("frozen", "wind_mw", "blamed"),
+    [
+        ({"generation_mw": 15}, 15.7, {"generation_mw"}),
+        ({"export_mw": 5}, 15.7, {"export_mw"}),
+        ({"export_mw": 5, "generation_mw": None}, 14.3, {"export_mw"}),
+        ({"export_mw": 5, "generation_mw": None}, 14.5, set()),
+        ({"export_mw": 5, "generation_mw": None}, 15.7, set()),
+    ],
+)
+def test_a_power_meter_that_stands_still_in_gusts_is_named_although_the_balance_closes(frozen, wind_mw, blamed):
+    """A farm may be held below the wind, but it never gives more."""
+    gusts = in_a_wind([15, wind_mw] * 16, **frozen)
+    assert all(each.closes for each in gusts)
+    assert (set(after(*gusts[:20]).suspects), set(after(*gusts).blamed)) == (set(), blamed)
+
+
+def test_a_meter_that_has_long_stood_still_does_not_outvote_one_that_shows_a_stopped_farm():
+    stopped = [said(export_mw=-10 + count / 100) for count in range(11)]
+    balance = after(*[said()] * 21, *stopped)
+    assert (set(balance.blamed), balance.most_mw) == ({"meters"}, pytest.approx(0.1))
+
+
+def test_a_load_that_stays_at_its_reading_when_the_stack_is_off_is_left_out():
+    off = replace(said(state=State.OFF, asked_mw=0, generation_mw=None, hydrogen_kg_h=None), available_mw=Band(5, 15))
+    balance = after(said(), off, off)
+    assert (off.closes, balance.suspects, balance.metered.generated_mw) == (True, {"electrolyzer_mw"}, 5)
+
+
+@pytest.mark.parametrize(("export_mw", "load_mw"), [(11, 4), (12.8, 2)])
+def test_the_other_meters_stand_in_for_a_doubted_load_while_it_is_on_its_way(export_mw, load_mw):
+    at_two = said(asked_mw=2, export_mw=13, hydrogen_kg_h=None)
+    balance = after(said(), *[at_two] * 10, said(asked_mw=2, export_mw=export_mw, hydrogen_kg_h=None))
+    assert balance.metered.load_mw == load_mw
