@@ -6,13 +6,15 @@ from typing import Self
 
 from model.days import MINUTE
 from model.plant.state import State
-from scheduler.control.estimate.witnesses import LOAD, PRODUCTION, Witnesses
+from scheduler.control.estimate.witnesses import LOAD, POWER_ERROR_SHARE, PRODUCTION, Witnesses
 
 FLOW_STEP_SHARE = 0.05
 """Of the electrolyzer's capacity: a flow meter need not show a smaller change of the load."""
 STANDS_STILL_AFTER = 20 * MINUTE
 """Some meters give a new value only each quarter of an hour."""
 LEFT_BEHIND_READINGS = 3
+FORGIVEN = 0.1
+"""Of a missed change, by each reading without one: a meter that is rightly steady misses the odd end of a ramp."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Held:
     excess_mw: float | None = None
     """Of a power meter, then. None if it cannot be held against anything."""
     lasted: timedelta = timedelta(0)
-    behind_readings: int = 0
+    behind_readings: float = 0.0
     """At so many, the others have shown a change that this power meter has not."""
     did_close: bool | None = None
     """The first word of the balance on this value. One that closes only for a meter's lag has yet to say."""
@@ -35,8 +37,10 @@ class Held:
     @classmethod
     def of(cls, name: str, said: Witnesses, last: Self | None, elapsed: timedelta) -> Self:
         if last is not None and last.value == said.readings[name]:
-            behind_readings = last.behind_readings + last._misses_a_change(name, said)
-            return replace(last, lasted=last.lasted + elapsed, behind_readings=behind_readings)
+            count = last.behind_readings
+            if count < LEFT_BEHIND_READINGS:
+                count = count + 1 if last._misses_a_change(name, said) else max(count - FORGIVEN, 0.0)
+            return replace(last, lasted=last.lasted + elapsed, behind_readings=count)
         excess_mw = said.excess_mw(name) if said.has_both_power_meters or not said.is_held else None
         return cls(said.readings[name], said.load_mw, said.load_mw_without(name), excess_mw)
 
@@ -78,8 +82,11 @@ class Held:
         if excess_mw is None or self.excess_mw is None or not (said.asked_mw is None or said.is_load_as_asked):
             return False
         change_mw = excess_mw - self.excess_mw
-        is_missed = (abs(change_mw) if said.has_both_power_meters else change_mw) > 2 * said.noise_mw
-        return is_missed and said.without(name).power_closes
+        # Two meters each err by a share of the load's change, and the compressor has none.
+        compressor_mw = said.plant.max_consumption_mw - said.plant.electrolyzer.capacity_mw
+        error_mw = 2 * (said.noise_mw + POWER_ERROR_SHARE * abs(said.load_mw - self.load_mw)) + compressor_mw
+        is_missed = (abs(change_mw) if said.has_both_power_meters else change_mw) > error_mw
+        return bool(self.value) and is_missed and said.without(name).power_closes
 
 
 def _would_show(name: str, said: Witnesses, change_mw: float) -> bool:

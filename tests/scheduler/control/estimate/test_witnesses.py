@@ -228,3 +228,13 @@ def test_the_other_meters_stand_in_for_a_doubted_load_while_it_is_on_its_way(exp
     at_two = said(asked_mw=2, export_mw=13, hydrogen_kg_h=None)
     balance = after(said(), *[at_two] * 10, said(asked_mw=2, export_mw=export_mw, hydrogen_kg_h=None))
     assert balance.metered.load_mw == load_mw
+
+
+def test_generators_that_are_rightly_steady_are_not_doubted_for_a_grid_meter_that_lags_each_ramp():
+    def ramp(before_mw, load_mw):
+        loaded = {"electrolyzer_mw": load_mw, "asked_mw": load_mw, "hydrogen_kg_h": None}
+        return [
+            said(**loaded, export_mw=15 - mw + count / 1000) for count, mw in enumerate([before_mw, *[load_mw] * 14])
+        ]
+
+    assert after(said(), *(ramp(10, 8) + ramp(8, 10)) * 6).suspects == set()
