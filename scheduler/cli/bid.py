@@ -27,6 +27,7 @@ from scheduler.cli.state import user_name
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
+from scheduler.planning.inputs import InputDays
 from scheduler.volumes import volumes_from_json
 
 log = logging.getLogger(__name__)
@@ -72,7 +73,12 @@ def give_position(config: Config, day: date, path: Path | None, nothing_sold: bo
         position = Position.of(config.plant, day, volumes_mw, now=wall_clock(), by=user_name())
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
-    Store(config.service.state_dir).market.add_position(position, config.plant.site.zone)
+    store = Store(config.service.state_dir)
+    store.market.add_position(position, config.plant.site.zone)
+    if warning := position.against(
+        store.market.trades(day, day).bid_for(day), InputDays(store.inputs.of("prices")).series
+    ):
+        log.warning("%s: %s", path, warning)
     hours = position.step_minutes / 60
     sold_mwh = sum(max(mw, 0.0) for mw in position.export_mw) * hours
     bought_mwh = sum(max(0.0, -mw) for mw in position.export_mw) * hours

@@ -4,6 +4,7 @@ No cookie stands in for it, and no reply allows another origin, so another site 
 """
 
 import hmac
+import logging
 from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request
@@ -16,8 +17,10 @@ from scheduler import instructions
 from scheduler.daemon.service import Service
 from scheduler.volumes import volumes_from_json
 from scheduler.web.preview import preview
-from scheduler.web.records import describe_position
+from scheduler.web.records import describe_position, trades_on
 from scheduler.web.replies import day_in_path
+
+log = logging.getLogger(__name__)
 
 _OBJECT = TypeAdapter(dict[str, Any])
 """Unlike the standard library's, this parser refuses deep nesting early."""
@@ -111,7 +114,11 @@ def _add_position_route(routes: Blueprint, service: Service) -> None:
         plant = service.context.config.plant
         position = Position.of(plant, delivery_day, volumes_mw, now=service.context.now(), by=by)
         service.persistence.change(lambda store: store.market.add_position(position, plant.site.zone))
-        return jsonify(describe_position(service, delivery_day))
+        bid = trades_on(service, delivery_day).bid_for(delivery_day)
+        warning = position.against(bid, service.cache.snapshot.inputs.prices.series)
+        if warning:
+            log.warning("the position for %s: %s", delivery_day, warning)
+        return jsonify(**describe_position(service, delivery_day) or {}, warning=warning)
 
 
 def _author(name: object) -> str:
