@@ -1,5 +1,6 @@
 """The solar farm: its settings, and its power in a light."""
 
+import numpy as np
 from pydantic import Field
 
 from model.series import Floats
@@ -30,3 +31,18 @@ def solar_power_mw(farm: Solar, irradiance_w_m2: Floats) -> Floats:
     """From the irradiance on the panels' plane. NaN stays NaN."""
     share = (irradiance_w_m2 / RATED_W_M2 * (1 - farm.losses_fraction)).clip(0, 1)
     return farm.through_the_inverter(farm.capacity_mw * share)
+
+
+def sun_elevation_deg(latitude_deg: float, longitude_deg: float, unix_seconds: Floats) -> Floats:
+    """To a few tenths of a degree, by the Astronomical Almanac's short formulas."""
+    days = unix_seconds / 86_400 - 10_957.5  # Since noon on 1 January 2000.
+    anomaly = np.radians(357.528 + 0.9856003 * days)
+    ecliptic_longitude = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly))
+    tilt = np.radians(23.44)
+    declination = np.arcsin(np.sin(tilt) * np.sin(ecliptic_longitude))
+    ascension = np.arctan2(np.cos(tilt) * np.sin(ecliptic_longitude), np.cos(ecliptic_longitude))
+    hour_angle = np.radians(280.4606 + 360.98564737 * days + longitude_deg) - ascension
+    latitude = np.radians(latitude_deg)
+    height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
+    elevation_deg: Floats = np.degrees(np.arcsin(height.clip(-1, 1)))
+    return elevation_deg
