@@ -104,11 +104,12 @@ class TableSettings(Section):
     sheet: str | None = Field(None, description="The sheet of a workbook.")
     encoding: str | None = Field(None, description="Such as `cp1250`; else Unicode, or Windows-1252.")
     column: str | None = Field(None, description="The header of the column with the values.")
-    time_column: str | None = Field(None, description="The header of the column with the start times.")
+    time_column: str | None = Field(None, description="The header of the column with the times.")
     where: dict[str, str] = Field(
         default_factory=dict, description="Read only rows with these values in these columns."
     )
     timezone: TimeZoneName | None = Field(None, description="Of times that name none; else `site.timezone`.")
+    times_mark: Literal["start", "end"] | None = Field(None, description="Which end of its step a time stands for.")
     date_order: Literal["day-first", "month-first"] | None = Field(None, description="Of dates such as 01/02/2025.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
 
@@ -126,12 +127,17 @@ class GenerationTableSettings(TableSettings):
     capacity_mw: Number | None = Field(None, gt=0, description="The capacity behind the file, to scale it to the farm.")
 
 
+class VolumeTableSettings(TableSettings):
+    unit: str | None = Field(None, description="`MW`, `kW`, `MWh` or `kWh`; else `MW`.")
+    positive: Literal["sale", "purchase"] | None = Field(None, description="What a positive volume is.")
+
+
 class FileSettings(Section):
     prices: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
     wind: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
     solar: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
     imbalance: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
-    position: TableSettings = Field(default_factory=TableSettings.model_construct)
+    position: VolumeTableSettings = Field(default_factory=VolumeTableSettings.model_construct)
     meter: TableSettings = Field(default_factory=TableSettings.model_construct)
 
 

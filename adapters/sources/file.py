@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from adapters.sources.base import Reply, SourceError
-from adapters.tables.reader import Table
+from adapters.tables.table import Table
 from model.errors import InputError
 
 log = logging.getLogger(__name__)

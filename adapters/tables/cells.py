@@ -23,6 +23,10 @@ Row = tuple[int, list[str]]
 """A line number and the cells on that line. A comment line is one cell."""
 
 
+def cell_of(row: Row, column: int) -> str:
+    return row[1][column] if column < len(row[1]) else ""
+
+
 @dataclass(frozen=True)
 class Grid:
     """One way to see a file as rows."""

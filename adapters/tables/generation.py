@@ -1,64 +1,74 @@
 """Which column holds a generator's power or its weather, and in what unit."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from adapters.settings import GenerationTableSettings
+from adapters.tables.columns import Columns
 from adapters.tables.header import Header, words
-from adapters.tables.quantities import Quantity, only_column
+from adapters.tables.quantities import Quantity
+from adapters.tables.sun import IRRADIANCE, mark_of_the_sun, on_the_panels, refuse_sun_at_night
+from adapters.tables.table import Table
+from adapters.tables.units import POWER_OFFERS, POWER_UNITS, as_megawatts, first_unit, is_energy
+from model.days import DAY
 from model.plant.plant import GeneratorName, Plant
 from model.plant.solar import MAX_IRRADIANCE_W_M2, solar_power_mw
 from model.plant.wind import MAX_SPEED_M_S, METRES_PER_SECOND, farm_power_mw
 from model.series import Floats
 
-_UNITS = {
-    "percent": r"\bpercent\b",
-    "fraction": r"capacity ?factor|\b(cf|fraction|p ?u)\b",
-    "W/m2": r"\bw ?m ?2\b",
-    "MWh": r"\bmwh\b(?! (per )?h\b)",
-    "kWh": r"\bkwh\b(?! (per )?h\b)",
-    "MW": r"\bmwh?\b",
-    "kW": r"\bkwh?\b",
-    "km/h": r"\bkm ?p?h\b",
-    "mph": r"\bmp ?h\b",
-    "kn": r"\b(kn|kts?|knots?)\b",
-    "m/s": r"\bm ?s\b",
-}
-UNIT_OFFERS = ("unit=MW", "unit=kW", "unit=fraction", "unit=percent")
-_WORDS = {"wind": "wind", "solar": r"solar|\bpv\b|photovolta|irradiance"}
+UNIT_OFFERS = (*POWER_OFFERS, "unit=fraction", "unit=percent")
+LEAST_SHARE = 0.001
+"""Of the farm. A file that gives some power, but never so much, is of a far smaller one."""
+_WORDS = {"wind": "wind", "solar": rf"solar|\bpv\b|photovolta|{IRRADIANCE}"}
+_WEATHER_UNITS = {"wind": tuple(METRES_PER_SECOND), "solar": ("W/m2",)}
 
 
-def generation_quantity(
-    plant: Plant, name: GeneratorName, options: GenerationTableSettings, header: Header, free: list[int]
-) -> Quantity:
-    column = header.named(options.column, "column", free) if options.column else _column(header, name, free)
+def generation_table(plant: Plant, name: GeneratorName, columns: Columns[GenerationTableSettings]) -> Table:
+    column = _column(plant, name, columns.header, columns.free) if columns.chosen is None else columns.chosen
+    quantity = _quantity(plant, name, columns, column)
+    if name == "solar":
+        quantity = replace(quantity, mark=mark_of_the_sun(columns, column))
+    table = columns.table(quantity)
+    series = table.series
+    is_tiny = 0 < np.nanmax(series.values) < LEAST_SHARE * plant.capacity_mw(name) and series.end - series.start >= DAY
+    if is_tiny and quantity.unit in POWER_UNITS and not quantity.unit.startswith("MW"):
+        cause = f"it never gives more than {np.nanmax(series.values):.2g} MW; state the capacity behind the file"
+        raise table.place.error(None, cause, "capacity_mw=SIZE")
+    power_mw = series.values.clip(min=0)
+    if name == "solar":
+        refuse_sun_at_night(plant, table)
+        power_mw = plant.solar.through_the_inverter(power_mw)
+    return replace(table, series=replace(series, values=power_mw))
+
+
+def _quantity(plant: Plant, name: GeneratorName, columns: Columns[GenerationTableSettings], column: int) -> Quantity:
+    header = columns.header
+    options = columns.options
     is_zonal = bool(header.matching("^forecast type$"))
     unit = _unit(header, name, column, options.unit or ("MW" if is_zonal else None))
+    if unit == "W/m2":
+        on_the_panels(plant.solar, header, [column])
     farm_mw = plant.wind.capacity_mw if name == "wind" else plant.solar.capacity_mw
-    rated = re.search(r'capacity"+: *"*([0-9.]+)', header.notes)  # Renewables.ninja's, in kW.
-    own_mw = options.capacity_mw or (float(rated[1]) / 1000 if rated else None)
-    is_power = unit in ("MW", "MWh", "kW", "kWh")
+    own_mw = options.capacity_mw or _rated_mw(header.notes)
+    is_power = unit in POWER_UNITS
     if own_mw is None and is_power and (is_zonal or "renewables ninja" in words(header.notes)):
-        raise header.place.error(
-            header.line, "the capacity behind these values is unknown; state it", "capacity_mw=SIZE"
-        )
-    factor = {"fraction": farm_mw, "percent": farm_mw / 100, "kW": 1e-3, "kWh": 1e-3}.get(unit, 1.0)
-    if own_mw and is_power:
-        factor *= farm_mw / own_mw
-    height_m = _height_m(header.words[column], plant.wind.hub_height_m)
+        cause = "the capacity behind these values is unknown; state it"
+        raise header.place.error(header.line, cause, "capacity_mw=SIZE")
+    height_m = _height_m(header.meaning(column), plant.wind.hub_height_m)
 
     def convert(values: Floats, hours: Floats) -> Floats:
         if unit in METRES_PER_SECOND:
             speeds = values * METRES_PER_SECOND[unit]
-            return np.where(
-                (speeds < 0) | (speeds > MAX_SPEED_M_S), np.inf, farm_power_mw(plant.wind, speeds, height_m)
-            )
+            is_impossible = (speeds < 0) | (speeds > MAX_SPEED_M_S)
+            return np.where(is_impossible, np.inf, farm_power_mw(plant.wind, speeds, height_m))
         if unit == "W/m2":
-            return np.where(
-                (values < -20) | (values > MAX_IRRADIANCE_W_M2), np.inf, solar_power_mw(plant.solar, values)
-            )
-        return values * factor / (hours if unit.endswith("Wh") else 1.0)
+            is_impossible = (values < -20) | (values > MAX_IRRADIANCE_W_M2)
+            return np.where(is_impossible, np.inf, solar_power_mw(plant.solar, values))
+        if is_power:
+            return as_megawatts(unit, values, hours) * (farm_mw / own_mw if own_mw else 1.0)
+        return values * farm_mw / (100 if unit == "percent" else 1)
 
     taken = f"{unit} of {own_mw:g} MW, scaled to {farm_mw:g} MW" if own_mw and is_power else unit
     return Quantity(
@@ -71,8 +81,14 @@ def generation_quantity(
         beyond=f"MW is far outside the farm's 0 to {farm_mw:g} MW; state the unit, or the capacity behind the file",
         offers=(*UNIT_OFFERS, "capacity_mw=SIZE") if is_power else UNIT_OFFERS,
         doubt_below=1.0001 if unit == "percent" and not options.unit else 0.0,
-        marks_end=unit == "W/m2" and "global tilted irradiance" in header.words[column],
+        is_metered_amount=is_energy(unit),
     )
+
+
+def _rated_mw(notes: str) -> float | None:
+    """Renewables.ninja and PVGIS note the size of what they have simulated, in kW."""
+    rated = re.search(r'(?:capacity"+: *"*|\(kWp\): *)(\d+(?:\.\d+)?)', notes)
+    return float(rated[1]) / 1000 or None if rated else None
 
 
 def _height_m(name: str, hub_m: float) -> float:
@@ -82,36 +98,34 @@ def _height_m(name: str, hub_m: float) -> float:
 
 
 def _unit(header: Header, name: GeneratorName, column: int, stated: str | None) -> str:
-    declared = re.search(rf"(?i)\b{re.escape(header.names[column])} in (\S+)", header.notes)
-    in_passing = re.findall(r"(?i)(?:\bin |[(\[])([a-z/%²2]+)", header.notes)
-    clues = [header.names[column], declared[1] if declared else "", header.stated("unit"), *in_passing]
-    if stated:
-        clues = [stated]
-    others = ("W/m2",) if name == "wind" else tuple(METRES_PER_SECOND)
-    for clue in clues:
-        unit = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, words(clue))), None)
-        if unit is not None and unit not in others:
-            return unit
-    what = repr(stated) if stated else f"of {header.names[column]!r}"
-    raise header.place.error(header.line, f"the unit {what} is not one for {name} power; state it", *UNIT_OFFERS)
+    clues = [words(stated)] if stated else header.unit_clues(column)
+    unit = first_unit(clues, ("percent", "fraction", *POWER_UNITS, *_WEATHER_UNITS[name]))
+    if unit is None:
+        what = repr(stated) if stated else f"of {header.names[column]!r}"
+        offers = (
+            (*UNIT_OFFERS, "unit=m/s" if name == "wind" else "unit=W/m2")
+            if _is_weather(header, column)
+            else UNIT_OFFERS
+        )
+        raise header.place.error(header.line, f"the unit {what} is not one for {name} power; state it", *offers)
+    return unit
 
 
-def _column(header: Header, name: GeneratorName, free: list[int]) -> int:
+def _is_weather(header: Header, column: int) -> bool:
+    return bool(header.matching(f"speed|{IRRADIANCE}", [column]))
+
+
+def _column(plant: Plant, name: GeneratorName, header: Header, free: list[int]) -> int:
     other = "solar" if name == "wind" else "wind"
-    own = header.matching(_WORDS[name])
-    foreign = [column for column in header.matching(f"{_WORDS[other]}|direction|gust") if column not in own]
-    foreign += header.matching("direction|gust")
-    if free and all(column in foreign for column in free):
+    own = set(header.matching(_WORDS[name], free))
+    foreign = set(header.matching(_WORDS[other], free)) - own | set(header.matching("direction|gust", free))
+    if free and foreign.issuperset(free):
         raise header.doubt(f"this is a file of {other} power, not of {name} power", [])
     free = [column for column in free if column not in foreign]
-    for pattern in (
-        r"capacity factor|^cf\b",
-        r"^electricity\b",
-        r"^forecast day ahead$",
-        r"\b[mk]wh?\b",
-        f"{_WORDS[name]}|power",
-    ):
-        found = [column for column in header.matching(pattern) if column in free]
-        if found:
-            return only_column(header, [column for column in found if column in own] or found, name)
-    return only_column(header, free, name)
+    power = r"\b[mkg]wh?\b|\bwh?$"
+    for pattern in (r"capacity factor|^cf\b", r"^electricity\b", r"^forecast day ahead$", power):
+        if found := header.matching(pattern, free):
+            return header.only([column for column in found if column in own] or found, name)
+    if name == "solar" and (irradiances := header.matching(IRRADIANCE, free)):
+        return header.only(on_the_panels(plant.solar, header, irradiances), name)
+    return header.only([column for column in free if column in own] or header.matching("power", free) or free, name)

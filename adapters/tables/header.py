@@ -1,33 +1,25 @@
-"""Finding a table's header, which may take several rows, and the notes above and below the table."""
+"""A table's header, and all that the file says of each column."""
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 
-from adapters.settings import TableSettings
-from adapters.tables.cells import Grid, Row, grids
+from adapters.tables.cells import Grid, Row, cell_of
+from adapters.tables.numbers import MISSING
 from adapters.tables.place import Place, TableError
-from adapters.tables.stamps import parse_number_stamp, parse_stamp
-from adapters.zones import zones_in
+from adapters.tables.publishers import Publisher, publisher_of
 
 SEARCHED_ROWS = 60
 MOST_OFFERS = 8
 TIME_WORDS = (
-    r"\b(time|date|datetime|timestamp|hours?|mtu|start|period|utc|minutes|dato|tid|tidspunkt|datum|zeit|uhrzeit)\b"
+    r"\b(time|date|datetime|timestamp|hours?|mtu|start|period|utc|minutes|dato|tid|tidspunkt|datum|zeit|uhrzeit"
+    r"|interval|quarter|isp|ptu|he|stunde|viertelstunde|heure|hora|ora|periodo?|periode|uur|timme|godzina)\b"
 )
-_USUAL_COLUMNS = {
-    "files.prices": "price_eur_mwh",
-    "files.imbalance": "price_eur_mwh",
-    "files.wind": "wind_mw",
-    "files.solar": "solar_mw",
-    "files.position": "export_mw",
-    "files.meter": "export_mw",
-}
-_KEYS = r"zone|area|country|unit|currency|offset"
-"""What a block above the table may give values for."""
+_UNIT_CELL = r"([a-zøö]{2,3} (per )?)?[mkg]?wh|[mkg]w|percent|m s|w m ?2"
+_IDENTIFIER = r"\b(id|gsrn|ean|nr|no|number|nummer)\b"
 
 
 def words(text: str) -> str:
@@ -61,12 +53,51 @@ class Header:
 
     @cached_property
     def first_row(self) -> list[str]:
-        return _padded(self.rows[0][1], len(self.names))[: len(self.names)]
+        return [cell_of(self.rows[0], column) for column in range(len(self.names))]
 
-    def matching(self, pattern: str) -> list[int]:
-        """The columns whose header matches. Spaces in the pattern may be absent from it, as in `SPOTPRICEEUR`."""
-        pattern = pattern.replace(" ", " ?")
-        return [column for column, text in enumerate(self.words) if re.search(pattern, text)]
+    @cached_property
+    def legends(self) -> list[str]:
+        """For each column, the words of a note such as `P: power (W)` or `electricity in kW`."""
+        explained = dict(re.findall(r"(?m)^[#\s]*([^:\n]{1,80}): *(.+)$", self.notes))
+        declared = {name.lower(): unit for name, unit in re.findall(r"(\w+) in (\S+)", self.notes)}
+        return [words(explained.get(name) or declared.get(name.lower(), "")) for name in self.names]
+
+    @cached_property
+    def unit_columns(self) -> list[int]:
+        """Those that hold a unit, whatever they are called."""
+        named = set(self.matching("^(currency|unit)$"))
+        cells = enumerate(self.first_row)
+        return [column for column, cell in cells if column in named or re.fullmatch(_UNIT_CELL, words(cell))]
+
+    @cached_property
+    def publisher(self) -> Publisher:
+        return publisher_of(words(" ".join([*self.names[:SEARCHED_ROWS], self.notes])))
+
+    def meaning(self, column: int) -> str:
+        return f"{self.words[column]} {self.legends[column]}".strip()
+
+    def unit_clues(self, column: int) -> list[str]:
+        """The words that may give a column's unit, the nearest first."""
+        in_cells = " ".join(self.first_row[each] for each in self.unit_columns)
+        in_passing = re.findall(r"(?i)(?:\bin |[(\[])([a-z€/%²2]+)", self.notes)
+        others = (in_cells, self.stated("(?:unit|einheit|enhed)"), *in_passing, self.publisher.unit)
+        return [self.words[column], self.legends[column], *map(words, others)]
+
+    def holds_amounts(self, column: int) -> bool:
+        """Rather than text, or the number of a meter."""
+        cells = [cell for row in self.rows[:SEARCHED_ROWS] if (cell := cell_of(row, column)).lower() not in MISSING]
+        is_text = bool(cells) and not any(re.fullmatch(r"\W*\d[\d\W]{0,24}([eE]\W?\d+)?", cell) for cell in cells)
+        return not is_text and not re.search(_IDENTIFIER, self.words[column])
+
+    def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
+        """The columns whose name or legend matches. Spaces in the pattern may be absent, as in `SPOTPRICEEUR`."""
+        search = re.compile(pattern.replace(" ", " ?")).search
+        columns = range(len(self.names)) if among is None else among
+        return [column for column in columns if search(self.words[column]) or search(self.legends[column])]
+
+    def not_matching(self, pattern: str, among: Sequence[int]) -> list[int]:
+        found = set(self.matching(pattern, among))
+        return [column for column in among if column not in found]
 
     def stated(self, what: str) -> str:
         """What a column of its own, or else a note, says that the file's unit or the like is."""
@@ -99,120 +130,10 @@ class Header:
         names = (self.names[each] if self.names.count(self.names[each]) == 1 else each + 1 for each in candidates)
         return self.place.error(self.line, cause, *(f"{key}={name}" for name in islice(names, MOST_OFFERS)))
 
-
-def find_headers(place: Place, options: TableSettings) -> Iterator[Header]:
-    """That of each sheet with a table, or of the first way to split a text that gives one. There is at least one."""
-    has_found_one = False
-    for grid in grids(place, options):
-        header = _header_of(place, grid)
-        if header is not None:
-            has_found_one = True
-            yield header
-        if has_found_one and grid.sheet is None:
-            return
-    if not has_found_one:
-        cause = "no header with dated rows under it was found; begin the table with a line such as "
-        raise place.error(1, cause + repr(f"time,{_USUAL_COLUMNS[place.section]}"))
-
-
-def _header_of(place: Place, grid: Grid) -> Header | None:
-    top = list(islice(grid.rows, SEARCHED_ROWS))
-    table = [row for row in top if not row[1][0].startswith("#")]
-    for index in range(1, len(table)):
-        line, cells = table[index]
-        if not _may_be_data(cells, following=table[index + 1][1] if index + 1 < len(table) else []):
-            continue
-        heading = _header_rows(table[:index], cells)
-        parts = _by_column([names for _, names in heading])
-        if len(parts) < 2 or not any(is_dated(" ".join(each), cells, column) for column, each in enumerate(parts)):
-            continue
-        rows = [row for row in top if row[0] >= line]
-        rows.extend(grid.rows)
-        below = _take_footer(rows)
-        above = [row for row in top if row[0] < line and row not in heading]
-        return Header(place, grid, _as_notes([*above, *below]), line=heading[0][0], parts=parts, rows=rows)
-    return None
-
-
-def is_dated(name: str, row: list[str], column: int) -> bool:
-    cell = row[column] if column < len(row) else ""
-    return bool(parse_stamp(cell) or (re.search(TIME_WORDS, words(name)) and parse_number_stamp(cell)))
-
-
-def _has_a_time(cell: str) -> bool:
-    return bool(parse_stamp(cell) or parse_number_stamp(cell))
-
-
-def _may_be_data(cells: list[str], following: list[str]) -> bool:
-    """A line such as `Exported,2026-02-03` is a note, although it has a date."""
-    if len(cells) < 2 or not any(map(_has_a_time, cells)):
-        return False
-    is_labelled = cells[0][:1].isalpha() and not parse_stamp(cells[0]) and cells[:1] != following[:1]
-    return not is_labelled or any(re.fullmatch(r"\W*\d[\d.,]*\W*", cell) for cell in cells)
-
-
-def _header_rows(above: list[Row], data: list[str]) -> list[Row]:
-    """The row over the data, and those over it for as long as they tell more of each column."""
-    heading: list[Row] = []
-    for row in reversed(above):
-        cells = row[1]
-        is_title = len(cells) < 2 or (bool(heading) and not any(cells[1:]))
-        if is_title or any(parse_stamp(cell) for cell in cells):
-            break
-        is_by_column = not cells[0] or len({frozenset(zones_in(cell)) for cell in cells[1:]} - {frozenset()}) > 1
-        if heading and not is_by_column and _is_complete([names for _, names in heading], data):
-            break
-        heading.insert(0, row)
-    return heading
-
-
-def _is_complete(rows: list[list[str]], data: list[str]) -> bool:
-    """Whether each column has a name of its own, and one with times is named so."""
-    names = _padded([words(" ".join(parts)) for parts in _by_column(rows)], len(data))
-    if all(re.fullmatch(r"((eur|dkk|[mk]wh?|percent|utc|ces?t|per|k?m [sh]) ?)*", name) for name in names):
-        return False
-    in_use = [name for name, cell in zip(names, data, strict=False) if cell]
-    is_timed = any(re.search(TIME_WORDS, name) for name, cell in zip(names, data, strict=False) if _has_a_time(cell))
-    return is_timed and all(in_use) and len(set(in_use)) == len(in_use)
-
-
-def _by_column(rows: list[list[str]]) -> list[list[str]]:
-    """A cell that a spreadsheet has merged over several columns stands in the first, and is given to them all."""
-    width = max(map(len, rows), default=0)
-    rows = [_padded(row, width) for row in rows]
-    for upper, lower in pairwise(rows):
-        for column in range(2, width):
-            if not upper[column] and lower[column] and not re.search(TIME_WORDS, words(upper[column - 1])):
-                upper[column] = upper[column - 1]
-    return [[row[column] for row in rows if row[column]] for column in range(width)]
-
-
-def _padded(cells: list[str], width: int) -> list[str]:
-    return cells + [""] * (width - len(cells))
-
-
-def _take_footer(rows: list[Row]) -> list[Row]:
-    """Undated lines that end the file, such as a total or a credit, are no part of the table."""
-    footer: list[Row] = []
-    while len(rows) > 1:
-        cells = rows[-1][1]
-        is_data = re.match(r"\W*\d", cells[0]) or _may_be_data(cells, following=rows[-2][1])
-        if is_data and not cells[0].startswith("#"):
-            break
-        footer.append(rows.pop())
-    return footer[:SEARCHED_ROWS][::-1]
-
-
-def _as_notes(rows: list[Row]) -> str:
-    """A line for each row. A block of names with their values under them becomes a line for each name."""
-    lines = []
-    cells = [[cell for cell in row if cell] for _, row in rows]
-    while cells:
-        row = cells.pop(0)
-        is_names = all(re.fullmatch(r"[A-Za-z_ ]+", cell) for cell in row)
-        is_block = is_names and (len(row) > 2 or (len(row) == 2 and all(re.search(_KEYS, words(cell)) for cell in row)))
-        if is_block and cells and len(cells[0]) == len(row):
-            lines += [f"{name}: {value}" for name, value in zip(row, cells.pop(0), strict=True)]
-        else:
-            lines.append(" ".join(row))
-    return "\n".join(lines)
+    def only(self, candidates: Sequence[int], what: str) -> int:
+        """The one of these that holds amounts."""
+        amounts = [column for column in candidates if self.holds_amounts(column)] or candidates
+        if len(amounts) != 1:
+            count = "several columns" if amounts else "no column"
+            raise self.doubt(f"{count} could hold the {what}; name the right one", amounts)
+        return amounts[0]

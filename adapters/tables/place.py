@@ -27,6 +27,7 @@ class TableError(InputError):
         where = f"{place.path}, line {line}" if line else str(place.path)
         options = " or ".join(f"--set {shlex.quote(f'{place.section}.{offer}')}" for offer in offers)
         super().__init__(f"{where}: {cause}" + (f" ({options})" if options else ""))
+        self.place = place
         self.line = line
         self.cause = cause
         self.offers = offers

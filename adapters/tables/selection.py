@@ -6,14 +6,12 @@ from dataclasses import replace
 from functools import cache
 
 from adapters.settings import TableSettings
-from adapters.tables.cells import Row
+from adapters.tables.cells import Row, cell_of
 from adapters.tables.header import MOST_OFFERS, Header, words
 from adapters.tables.place import OtherZoneError, quote
 from adapters.zones import SPLIT_COUNTRIES, canonical_zone, covers, is_a_zone, narrowest, zones_in
 
 _AREA = r"^(price area|area|zone|bidding zone|bzn|map code)$"
-_UNIFORM = r"^(currency|unit|forecast type)$"
-"""The unit is taken from the first row, and a forecast must be of one kind."""
 _LABELS = r"^(sequence|unnamed 0|index|id|iso3 code)$"
 _CREDIT = r"(?i)source|quelle|kilde|copyright|©|\(c\)|licen[cs]|\btime|zeit"
 """A line with such a word may name a country without saying that the prices are that country's."""
@@ -31,22 +29,24 @@ def select_rows(header: Header, zone: str, options: TableSettings) -> tuple[Head
     rows = [row for row in header.rows if not row[1][0].startswith("#") and row[1] != header.names]
     for column, test in tests.items():
         is_wanted = cache(test)
-        kept = [row for row in rows if is_wanted(_cell(row, column))]
+        kept = [row for row in rows if is_wanted(cell_of(row, column))]
         if not kept:
-            found = sorted({_cell(row, column) for row in rows})[:12]
+            found = sorted({cell_of(row, column) for row in rows})[:12]
             cause = f"no row is for this plant: {header.names[column]} is {', '.join(map(quote, found))}"
             if column in areas and column not in chosen:
                 raise _other_zone(header, cause, map(canonical_zone, found), zone)
             raise header.place.error(rows[0][0], cause, *_offers(header, column, found))
         rows = kept
-    for column in header.matching(_UNIFORM):
+    # The unit is taken from the first row, and a forecast must be of one kind.
+    uniform = [*header.unit_columns, *header.matching("^forecast type$")]
+    for column in uniform:
         _check_uniform(header, rows, column)
-    return replace(header, rows=rows), [*tests, *header.matching(_UNIFORM), *header.matching(_LABELS)]
+    return replace(header, rows=rows), [*tests, *uniform, *header.matching(_LABELS)]
 
 
 def columns_for_the_zone(header: Header, zone: str, free: list[int]) -> list[int]:
     """Of the columns with values, those that name the zone, or else those that name none. Raises OtherZoneError."""
-    named = {column: zones_in(name) for column, name in enumerate(header.names) if column in free}
+    named = {column: zones_in(header.names[column]) for column in free}
     own = [column for column, zones in named.items() if any(covers(each, zone) for each in zones)]
     # ENTSO-E's old export names the zone over an empty column.
     filled = [column for column in own if not header.words[column].startswith("bzn") or header.first_row[column]]
@@ -88,7 +88,7 @@ def _is_equal_to(wanted: str) -> Callable[[str], bool]:
 
 
 def _check_uniform(header: Header, rows: list[Row], column: int) -> None:
-    first_lines = {_cell(row, column): row[0] for row in reversed(rows) if _cell(row, column)}
+    first_lines = {cell_of(row, column): row[0] for row in reversed(rows) if cell_of(row, column)}
     if len(first_lines) > 1:
         first, second, *_ = values = sorted(first_lines, key=lambda value: first_lines[value])
         cause = f"{header.names[column]} is {quote(second)} here and {quote(first)} above; choose one"
@@ -98,9 +98,9 @@ def _check_uniform(header: Header, rows: list[Row], column: int) -> None:
 def where_offers(header: Header, lines: tuple[int, int], labels: Iterable[int]) -> list[str]:
     """The options that would tell two rows apart."""
     one, other = (next(row for row in header.rows if row[0] == line) for line in lines)
-    differing = (column for column in labels if _cell(one, column) != _cell(other, column))
+    differing = (column for column in labels if cell_of(one, column) != cell_of(other, column))
     return [
-        each for column in differing for each in _offers(header, column, [_cell(one, column), _cell(other, column)])
+        each for column in differing for each in _offers(header, column, [cell_of(one, column), cell_of(other, column)])
     ]
 
 
@@ -108,10 +108,6 @@ def _offers(header: Header, column: int, values: list[str]) -> list[str]:
     name = header.names[column]
     key = name if re.fullmatch(r"[\w ]+", name) else words(name).replace(" ", "_") or column + 1
     return [f"where.{key}={value}" for value in values[:MOST_OFFERS]]
-
-
-def _cell(row: Row, column: int) -> str:
-    return row[1][column] if column < len(row[1]) else ""
 
 
 def _key(text: str) -> str:

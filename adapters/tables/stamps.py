@@ -45,7 +45,7 @@ def parse_stamp(cell: str) -> Stamp | None:
         return None
     if cell[4:5] == "-" and cell[10:11] == "T" and cell[16:17] != "-":
         try:
-            return _of(datetime.fromisoformat(cell))
+            return stamp_of(datetime.fromisoformat(cell))
         except ValueError:
             pass
     if not (found := _STAMP.fullmatch(" ".join(cell.lstrip("'").lower().split()))):
@@ -64,16 +64,16 @@ def parse_stamp(cell: str) -> Stamp | None:
 def parse_number_stamp(cell: str) -> Stamp | None:
     """Unix time, a spreadsheet's day number or 202501311200: times only where the header says so."""
     if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", cell):
-        return _of(_SPREADSHEET_EPOCH + timedelta(minutes=round(1440 * float(cell.replace(",", ".")))))
+        return stamp_of(_SPREADSHEET_EPOCH + timedelta(minutes=round(1440 * float(cell.replace(",", ".")))))
     if re.fullmatch(r"[1-3]\d{9}(000)?", cell):
-        return _of(datetime.fromtimestamp(int(cell[:10]), UTC))
-    compact = re.fullmatch(r"(20\d\d)(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(?:00)?(Z?)", cell)
+        return stamp_of(datetime.fromtimestamp(int(cell[:10]), UTC))
+    compact = re.fullmatch(r"(20\d\d)(\d\d)(\d\d)[T :]?(\d\d)(\d\d)(?:00)?(Z?)", cell)
     if compact is None:
         return None
     return parse_stamp("{}-{}-{} {}:{}{}".format(*compact.groups()))
 
 
-def _of(moment: datetime) -> Stamp:
+def stamp_of(moment: datetime) -> Stamp:
     clock = timedelta(hours=moment.hour, minutes=moment.minute, seconds=moment.second)
     return Stamp(moment.year, moment.month, moment.day, clock=clock, zone=moment.tzinfo)
 

@@ -71,3 +71,14 @@ def as_series(seconds: Whole, values: Floats, lengths: Whole, step: int) -> Seri
     series = np.full(positions[-1] + 1, np.nan)
     series[positions] = np.repeat(values, counts)
     return Series(datetime.fromtimestamp(seconds[0], UTC), timedelta(seconds=step), series)
+
+
+def means_between_instants(samples: Series) -> Series:
+    """The mean over each of the clock's steps, on straight lines between the values of single moments."""
+    offset = timedelta(seconds=samples.start.timestamp()) % samples.step
+    late = offset / samples.step
+    own = samples.values
+    before, after = np.append(own[0], own[:-1]), np.append(own[1:], own[-1])
+    before, after = (np.where(np.isnan(each), own, each) for each in (before, after))
+    means = before * late**2 / 2 + own * (0.5 + late - late**2) + after * (1 - late) ** 2 / 2
+    return Series(samples.start - offset, samples.step, means.round(6))

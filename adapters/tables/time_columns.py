@@ -2,17 +2,21 @@
 
 import contextlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from adapters.settings import TableSettings
-from adapters.tables.header import TIME_WORDS, Header, is_dated, words
+from adapters.tables.header import TIME_WORDS, Header, words
+from adapters.tables.layout import is_dated
+from adapters.tables.marks import END_WORDS, START_WORDS, Mark, stated_mark
+from adapters.tables.numbered import STEP_NUMBER
 from adapters.tables.stamps import parse_stamp
 from adapters.tables.times import Zone
+from adapters.tables.units import unit_in
 
-_END = r"\b(end|ending|to|until|slut|bis)\b"
 _OTHER_TIME = r"\b(issued?|created|updated|published|run|exported|generated|downloaded|erstellt)\b"
 _ZONE_COLUMN = r"^(time zone|tz|zeitzone|tidszone|utc offset( seconds)?)$"
 _ZONE_NAMES = {
@@ -29,10 +33,13 @@ class TimeColumns:
     """Where the time of day stands, if not beside the date."""
     zone_column: int | None
     """Where each row names its time zone, if it does."""
-    marks_end: bool
+    is_numbered: bool
+    """That column counts the steps of the day."""
+    end_column: int | None
+    """Where each row says when it ends, beside its start."""
+    mark: Mark | None
+    """None if nothing says where in its step a time lies."""
     zone: Zone
-    is_day_first: bool
-    """The publisher is known to write the day first."""
     all: list[int]
 
 
@@ -45,13 +52,7 @@ def find_time_columns(header: Header, options: TableSettings, site_zone: tzinfo)
     else:
         raise header.place.error(header.rows[0][0], "this row has no date and time, such as 2025-01-31T12:00:00Z")
     zone_columns = header.matching(_ZONE_COLUMN)
-    clocks = [
-        other
-        for other, cell in enumerate(header.first_row)
-        if other not in (*dated, *zone_columns)
-        and re.search(TIME_WORDS, header.words[other])
-        and re.fullmatch(r"\d\d?([:.]\d\d){0,2}(\s?[AaPp][Mm])?(\s*[-\u2013]\s*[\d:.]+)?", cell)
-    ]
+    clocks = sorted(_clock_columns(header, {*dated, *zone_columns}), key=lambda each: _rank_of_a_clock(header, each))
     has_clock = not re.fullmatch(r"[\w./ -]{6,11}(T00:00:00)?", header.first_row[column])
     clock_column = None if has_clock or not clocks else clocks[0]
     named_by = " ".join(header.names[each] for each in (column, clock_column) if each is not None)
@@ -61,19 +62,37 @@ def find_time_columns(header: Header, options: TableSettings, site_zone: tzinfo)
         column=column,
         clock_column=clock_column,
         zone_column=zone_column,
-        marks_end=bool(re.search(_END, words(named_by))) and not re.search(r"\b(start|from)\b", words(named_by)),
+        is_numbered=clock_column is not None and bool(STEP_NUMBER.fullmatch(header.first_row[clock_column])),
+        end_column=next((each for each in header.matching(END_WORDS, dated) if each != column), None),
+        mark=options.times_mark or stated_mark(header, column, clock_column),
         zone=Zone(stated or site_zone, is_assumed=stated is None),
-        is_day_first=bool(re.search(r"\bmtu\b|elspot|nord ?pool", words(f"{named_by} {header.notes}"))),
         all=dated + clocks + zone_columns,
     )
 
 
-def _rank(header: Header, column: int) -> tuple[bool, bool, bool]:
+def _clock_columns(header: Header, taken: set[int]) -> Iterator[int]:
+    """A cell such as `22:15` is a time of day under any name. A bare number is one only under the name of a time."""
+    for column, cell in enumerate(header.first_row):
+        is_clock = re.fullmatch(r"\d\d?([:.]\d\d){0,2}(\s?[AaPp][Mm])?(\s*[-\u2013]\s*[\d:.]+)?", cell)
+        if column in taken or not (is_clock or STEP_NUMBER.fullmatch(cell)):
+            continue
+        if ":" in cell or (re.search(TIME_WORDS, header.words[column]) and not unit_in(header.words[column])):
+            yield column
+
+
+def _rank(header: Header, column: int) -> tuple[bool, ...]:
     """Lower is better: the step's own start, in UTC."""
     text = header.words[column]
     stamp = parse_stamp(header.first_row[column])
     is_absolute = "utc" in text or bool(stamp and stamp.zone)
-    return bool(re.search(_OTHER_TIME, text)), bool(re.search(_END, text)), not is_absolute
+    is_other, is_end, is_start = (bool(re.search(each, text)) for each in (_OTHER_TIME, END_WORDS, START_WORDS))
+    return is_other, is_end, not is_absolute, not is_start
+
+
+def _rank_of_a_clock(header: Header, column: int) -> tuple[bool, ...]:
+    """A clock goes before a number. One in UTC goes last, since the date beside it may be the local one."""
+    text = header.words[column]
+    return ":" not in header.first_row[column], "utc" in text, bool(re.search(END_WORDS, text))
 
 
 def _stated_zone(header: Header, name: str, zone_column: int | None) -> tzinfo | None:
@@ -89,8 +108,7 @@ def _stated_zone(header: Header, name: str, zone_column: int | None) -> tzinfo |
     if zone is None and said and "local" not in words(said):
         raise header.place.error(header.line, f"the time zone {said!r} is unknown", "timezone=NAME")
     if zone is None and "local" not in words(name):
-        is_nord_pool = re.search(r"elspot|nord ?pool", words(notes))
-        zone = zone_named(notes) or (ZoneInfo("Europe/Copenhagen") if is_nord_pool else None)
+        zone = zone_named(notes) or zone_named(header.publisher.timezone)
     return zone
 
 

@@ -63,7 +63,9 @@ def to_utc(
     seconds = np.empty(len(stamps), dtype=np.int64)
     repeated: dict[tuple[int, int], list[int]] = defaultdict(list)
     for row, (line, stamp) in enumerate(zip(lines, stamps, strict=True)):
-        moment = _wall_time(place, line, stamp, month_first=month_first, zone=stamp.zone or zone.info)
+        moment = (
+            datetime.combine(date_of(place, line, stamp, month_first), time(), stamp.zone or zone.info) + stamp.clock
+        )
         seconds[row] = early = int(moment.timestamp())
         late = early if stamp.zone else int(moment.replace(fold=1).timestamp())
         if late > early:
@@ -94,12 +96,12 @@ def _second_pass(rows: list[int], values: Floats) -> list[int]:
     return rows[1:]
 
 
-def _wall_time(place: Place, line: int, stamp: Stamp, month_first: bool, zone: tzinfo) -> datetime:
+def date_of(place: Place, line: int, stamp: Stamp, month_first: bool) -> date:
     month, day = (stamp.day, stamp.month) if month_first and stamp.order_is_open else (stamp.month, stamp.day)
     if stamp.year not in YEARS:
         raise place.error(line, f"the year {stamp.year} is not credible")
     try:
-        return datetime.combine(date(stamp.year, month, day), time(), zone) + stamp.clock
+        return date(stamp.year, month, day)
     except ValueError:
         offers = DATE_ORDERS if stamp.order_is_open else ()
         raise place.error(line, f"there is no day {day} of month {month} in {stamp.year}", *offers) from None

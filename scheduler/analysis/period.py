@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Self
 
-from adapters.tables.reader import Table
+from adapters.tables.table import Table
 from model.days import DAY, day_bounds, day_of, days_between, edges_between, iso
 from model.errors import InputError
 from model.physics.slot import Slot

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from adapters.tables.reader import Table
+from adapters.tables.table import Table
 from model.errors import InputError
 from scheduler.analysis.period import Period
 from scheduler.analysis.study import Case, Study, run_cases

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from adapters.outputs.files import write_atomically
 from adapters.secrets import Secrets
-from adapters.tables.reader import Table
+from adapters.tables.table import Table
 from model.days import DAY, day_of
 from model.errors import H2schedError
 from scheduler.analysis.period import Period, shared_days

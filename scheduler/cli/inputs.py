@@ -12,7 +12,8 @@ from adapters.secrets import Secrets
 from adapters.sources.base import Reply, Source, SourceError
 from adapters.sources.registry import open_sources
 from adapters.store.entries import InputKind
-from adapters.tables.reader import Table, read_imbalance_prices, read_prices, read_solar, read_wind
+from adapters.tables.reader import read_imbalance_prices, read_prices, read_solar, read_wind
+from adapters.tables.table import Table
 from model.errors import InputError
 from model.plant.state import PlantState, State, nearest_state
 from model.schedule.plan import Origin

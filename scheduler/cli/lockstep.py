@@ -9,7 +9,7 @@ from itertools import chain
 from adapters.formats import to_json
 from adapters.secrets import Secrets
 from adapters.settings import ModbusSettings, MqttSettings
-from adapters.tables.reader import Table
+from adapters.tables.table import Table
 from adapters.tables.times import YEARS
 from model.days import day_bounds
 from model.operation.telemetry import RefusedError, fields_of, time_of

@@ -26,9 +26,8 @@ log = logging.getLogger(__name__)
 def take_meter_data(config: Config, path: Path) -> None:
     plant = config.plant
     zone = plant.site.zone
-    data, tables = read_meter_data(path, plant, config.files.meter)
-    for table in tables:
-        log.info("%s: %s", path, table.taken)
+    data, table = read_meter_data(path, plant, config.files.meter)
+    log.info("%s: %s", path, table.taken)
     store = Store(config.service.state_dir)
     first_recorded = store.results.first_day()
     covered = data.export_mw.trimmed()

@@ -11,7 +11,7 @@ from adapters.sources.base import Source, SourceError, join_parts
 from adapters.store.database import StoreError
 from adapters.store.entries import Ban
 from adapters.store.store import Store
-from adapters.tables.quantities import MOST_EUR_MWH
+from adapters.tables.prices import MOST_EUR_MWH
 from model.days import DAY, MINUTE, day_of, iso
 from model.market.settlement import newly_settled
 from model.operation.result import Result
