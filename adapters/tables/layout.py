@@ -63,7 +63,9 @@ def _header_of(place: Place, grid: Grid, top: list[Row], rest: Iterator[Row]) ->
         above = [row for row in top if row[0] < line]
         heading = _header_rows(table[:index], cells) or _header_in_a_comment(above, cells, grid.separator)
         parts = _by_column([names for _, names in heading])
-        if len(parts) < 2 or not any(is_dated(" ".join(each), cells, column) for column, each in enumerate(parts)):
+        if sum(map(bool, parts)) < 2 or not any(
+            is_dated(" ".join(each), cells, column) for column, each in enumerate(parts)
+        ):
             continue
         rows = [row for row in top if row[0] >= line]
         rows.extend(rest)

@@ -22,7 +22,8 @@ _OF_THE_TIME_BEFORE = r"^(shortwave radiation|global tilted irradiance)"
 NIGHT_BELOW_DEG = -6.0
 NIGHT_SHARE = 0.02
 """Of the panels: more than a meter's offset, or the last of the dusk."""
-_ENDS_OF_EUROPE = ((38.7, -9.1), (38.0, 23.7), (60.2, 24.9), (57.5, -4.2))
+_ACROSS_EUROPE = ((38.7, -9.1), (38.0, 23.7), (55.7, 24.0), (53.3, -6.3))
+"""Further north, a summer's night is too light to tell by."""
 
 
 def on_the_panels(farm: Solar, header: Header, irradiances: list[int]) -> list[int]:
@@ -50,7 +51,7 @@ def refuse_sun_at_night(plant: Plant, table: Table) -> None:
     is_placed = site.bidding_zone.startswith("DK") or {"latitude", "longitude"} <= site.model_fields_set
     lit = np.flatnonzero(series.values > NIGHT_SHARE * plant.solar.capacity_mw)
     edges = series.start.timestamp() + series.step.total_seconds() * np.array([lit, lit + 1], dtype=np.float64)
-    places = [(site.latitude, site.longitude)] if is_placed else _ENDS_OF_EUROPE
+    places = [(site.latitude, site.longitude)] if is_placed else _ACROSS_EUROPE
     highest_deg = np.max([sun_elevation_deg(*place, edges) for place in places], axis=(0, 1))
     if len(dark := lit[highest_deg < NIGHT_BELOW_DEG]):
         moment = series.start + int(dark[0]) * series.step

@@ -242,26 +242,35 @@ def bench_market(folder):
 
 
 def bench_tables(folder):
-    plant, measured = paper_plant(), []
+    plant = paper_plant()
+
+    def cost(path):
+        seconds = min(timed(read_prices, path, plant)[1] for _ in range(3))
+        tracemalloc.start()
+        read_prices(path, plant)
+        megabytes = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        return seconds, megabytes
+
+    def long(path, years):
+        series = Scenario.synthetic(plant, 1, 0.0).prices_eur_mwh(YEAR, YEAR + 365 * years * DAY)
+        return write_series(path, "price_eur_mwh", series)
+
+    def wide(path, columns):
+        rows = (f"2025-01-01T{hour:02}:00Z,{'7.5,' * columns}{hour + 1}" for hour in range(24))
+        path.write_text("\n".join([f"time,{''.join(f'Sensor {n},' for n in range(columns))}price_eur_mwh", *rows]))
+        return path
+
+    verdicts = []
     with tempfile.TemporaryDirectory() as scratch:
-        for years in (1, 10):
-            series = Scenario.synthetic(plant, 1, 0.0).prices_eur_mwh(YEAR, YEAR + 365 * years * DAY)
-            path = write_series(Path(scratch, "prices.csv"), "price_eur_mwh", series)
-            seconds = timed(read_prices, path, plant)[1]
-            tracemalloc.start()
-            read_prices(path, plant)
-            measured.append((seconds, tracemalloc.get_traced_memory()[1] / 2**20))
-            tracemalloc.stop()
-    (short, small), (long, large) = measured
-    print(
-        f"\nReading quarter-hours: a year in {short:.2f} s and {small:.0f} MB, ten in {long:.1f} s and {large:.0f} MB"
-    )
-    return [
-        verdict(
-            long < 15 * short and large < 13 * small,
-            f"{long / short:.1f} times the time, {large / small:.1f} times the memory",
-        )
-    ]
+        for write, size, what in ((long, 1, "years of quarter-hours"), (wide, 1200, "columns of 24 rows")):
+            (short, small), (slow, large) = (cost(write(Path(scratch, "a.csv"), each)) for each in (size, 10 * size))
+            print(
+                f"\nReading {size:,} {what}: {short:.2f} s and {small:.0f} MB; ten times: {slow:.1f} s, {large:.0f} MB"
+            )
+            ratios = f"{slow / short:.1f} times the time, {large / small:.1f} times the memory"
+            verdicts.append(verdict(slow < 15 * short and large < 13 * small, ratios))
+    return verdicts
 
 
 def main():

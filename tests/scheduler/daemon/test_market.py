@@ -63,6 +63,19 @@ def test_the_position_is_the_bid_cleared_unless_volumes_are_given(rig, tmp_path)
         assert {step.sold_mw for step in rig.plan(1).steps} == {sold_mw}
 
 
+def test_volumes_on_the_other_side_than_the_bid_are_taken_with_a_warning(rig):
+    """Before the prices are out, only a curve that buys at every price or at none can be opposed."""
+    rig.run_until("12:30")
+    day = rig.today + DAY
+    curves = bid_of(rig)["curves"]
+    sales = [{"start": curve["start"], "export_mw": max(curve["points"][0]["export_mw"], 0)} for curve in curves]
+    assert rig.post(f"positions/{day}", steps=sales).json["warning"] is None
+    answer = rig.post(f"positions/{day}", steps=[step | {"export_mw": -0.5} for step in sales]).json
+    assert (answer["source"], "on the other side than the bid" in answer["warning"]) == ("accepted", True)
+    refused = rig.post(f"positions/{day}", steps=[step | {"export_mw": -30} for step in sales]).json
+    assert "a purchase of 30 MW" in refused["error"]
+
+
 def test_without_a_bid_there_is_an_alarm_and_the_first_plan_is_the_position(rig):
     rig.restart(after=5 * HOUR)
     rig.run(HOUR)
