@@ -28,6 +28,8 @@ class Reply:
     parts: Sequence[Series]
     issued_at: datetime | None = None
     """When the values came to be, if that was before the request."""
+    shortage: Series | None = None
+    """Of imbalance prices: that for a shortage, if the parts hold only for a surplus."""
 
 
 class Source(Protocol):

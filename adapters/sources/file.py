@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from adapters.sources.base import Reply, SourceError
-from adapters.tables.table import Table
+from adapters.tables.table import SHORTAGE, Table
 from model.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -29,4 +29,6 @@ class FileSource:
         if table.taken != self._taken:
             self._taken = table.taken
             log.info("%s: %s", self.path, table.taken)
-        return Reply([table.series.between(start, end)], issued_at=min(modified, now))
+        return Reply(
+            [table.series.between(start, end)], issued_at=min(modified, now), shortage=table.beside.get(SHORTAGE)
+        )

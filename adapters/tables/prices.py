@@ -11,12 +11,10 @@ from adapters.settings import PriceTableSettings
 from adapters.tables.columns import Columns
 from adapters.tables.header import Header, words
 from adapters.tables.quantities import Quantity
-from adapters.tables.table import Table
+from adapters.tables.table import SHORTAGE, Table
 from adapters.tables.units import CURRENCY, unit_in
 
 MOST_EUR_MWH = 20_000
-SHORTAGE = "shortage"
-"""The name of the second imbalance price, beside the table's own."""
 _EURO_CENTS = ("ct", "c", "cent", "cents")
 _PRICE = r"pri[cs]|preis|prijs|prix|spot|eur\b|dkk\b"
 _IMBALANCE = r"imbalance price|\bimbl \w+ price|ubalancepris|\bre bap\b|ausgleichsenergiepreis|onbalans"

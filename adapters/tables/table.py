@@ -10,7 +10,11 @@ import numpy as np
 from adapters.tables.place import Place
 from adapters.tables.times import Whole
 from model.days import iso
+from model.market.settlement import ImbalancePrices
 from model.series import Series
+
+SHORTAGE = "shortage"
+"""The name of the second imbalance price, beside the table's own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,11 @@ class Table:
     """What other columns hold, by name."""
     with_placeholders: Series | None = None
     """As it stands in the file, if that has zeros for what is not yet published."""
+
+    @property
+    def imbalance_prices(self) -> ImbalancePrices:
+        """Of a file of those."""
+        return ImbalancePrices(self.series, self.beside.get(SHORTAGE))
 
     def line_at(self, moment: datetime) -> int:
         return int(self._lines[max(bisect_right(self._seconds, moment.timestamp()) - 1, 0)])

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import computed_field
 
 from model.days import HOUR, day_bounds
-from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh
+from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh, price_by_direction
 from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.plant.rfnbo import Rfnbo
@@ -17,6 +17,7 @@ from model.plant.state import State
 Basis = Literal["measured", "calculated"]
 MEASURED_SHARE = 0.99
 """An hour or a day counts as measured if so much of its time is."""
+IMBALANCE_PRICES = ("imbalance_price_eur_mwh", "surplus_price_eur_mwh", "shortage_price_eur_mwh")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +59,16 @@ class Result:
     """What the stack took from the generators at the same moment; None if only the step's means are known."""
     replaced: dict[str, float] | None = None
     """What was recorded, where settlement meter readings have taken its place. Empty if nothing was."""
+    surplus_price_eur_mwh: float | None = None
+    shortage_price_eur_mwh: float | None = None
+    """Where there are two imbalance prices. `imbalance_price_eur_mwh` is then the one that applies."""
+
+    def __post_init__(self) -> None:
+        """A later position or meter reading may turn the imbalance round."""
+        surplus, shortage = self.surplus_price_eur_mwh, self.shortage_price_eur_mwh
+        if surplus is not None and shortage is not None:
+            price = price_by_direction(self.imbalance_mwh, surplus_eur_mwh=surplus, shortage_eur_mwh=shortage)
+            object.__setattr__(self, "imbalance_price_eur_mwh", price)
 
     def keeping_what_is_settled(self, stored: "Result | None") -> "Result":
         """For a step that is recorded anew, after its prices or its meter readings have come."""
@@ -67,7 +78,7 @@ class Result:
             unmetered = ("delivered_kg", "delivered_today_kg", "demand_kg", "storage_kg", "hydrogen_eur")
             return replace(stored, **{name: getattr(self, name) for name in unmetered})
         price_eur_mwh = stored.price_eur_mwh if self.price_eur_mwh is None else self.price_eur_mwh
-        return replace(self, price_eur_mwh=price_eur_mwh, imbalance_price_eur_mwh=stored.imbalance_price_eur_mwh)
+        return replace(self, price_eur_mwh=price_eur_mwh, **{name: getattr(stored, name) for name in IMBALANCE_PRICES})
 
     def as_recorded(self) -> "Result":
         """Before any settlement meter readings. A step that they have filled had no hours."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from model.market.settlement import cost_of_departures_eur
+from model.market.settlement import ImbalancePrices, cost_of_departures_eur
 from model.plant.plant import Plant
 from model.schedule.step import Step
 from model.series import Series
@@ -16,7 +16,7 @@ class History:
     wind_mw: Series | None = None
     forecast_mw: Series | None = None
     """None: the wind is taken as perfectly foreseen."""
-    imbalance_prices_eur_mwh: Series | None = None
+    imbalance_prices_eur_mwh: ImbalancePrices | None = None
     """None: an imbalance costs the spread."""
     solar_mw: Series | None = None
     solar_forecast_mw: Series | None = None

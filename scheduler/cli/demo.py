@@ -51,7 +51,9 @@ class DemoOptions:
             scenario = replace(history.scenario(), forecast_error=error)
         path = self.files.imbalance_prices or config.files.imbalance.path
         if path is not None:
-            scenario = replace(scenario, imbalance_prices=read_table(config, "imbalance", path).series.between)
+            scenario = replace(
+                scenario, imbalance_prices=read_table(config, "imbalance", path).imbalance_prices.between
+            )
         return scenario, tables
 
     @property

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from adapters.secrets import Secrets
 from adapters.sources.base import Reply, Source, SourceError
@@ -68,7 +68,11 @@ def read_history(config: Config, files: Files) -> tuple[History, list[Table]]:
         "imbalance_prices_eur_mwh": ("imbalance", files.imbalance_prices),
     }
     tables = {name: read_table(config, kind, path) for name, (kind, path) in wanted.items() if path is not None}
-    return History(**{name: table.series for name, table in tables.items()}), list(tables.values())
+    read: dict[str, Any] = {
+        name: table.imbalance_prices if wanted[name][0] == "imbalance" else table.series
+        for name, table in tables.items()
+    }
+    return History(**read), list(tables.values())
 
 
 def gather_forecasts(

@@ -35,7 +35,7 @@ def _tables(config: Config, first: date, last: date, seed: int) -> dict[str, tup
     assert scenario.imbalance_prices and scenario.wind_mw and scenario.solar_mw
     tables = {
         "prices.csv": ("price_eur_mwh", scenario.prices_eur_mwh(start, end)),
-        "imbalance-prices.csv": ("imbalance_price_eur_mwh", scenario.imbalance_prices(start, end)),
+        "imbalance-prices.csv": ("imbalance_price_eur_mwh", scenario.imbalance_prices(start, end).surplus),
     }
     midnights = [day_bounds(day, plant.site.zone) for day in days_between(first - DAY, last + DAY)]
     for name in plant.generators:

@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from adapters.sources.base import Source, SourceError, join_parts
+from adapters.placeholders import UNFINISHED_DAY, without_placeholders
+from adapters.sources.base import Reply, Source, SourceError, join_parts
 from adapters.store.database import StoreError
 from adapters.store.entries import Ban
 from adapters.store.store import Store
 from adapters.tables.prices import MOST_EUR_MWH
 from model.days import DAY, MINUTE, day_of, iso
-from model.market.settlement import newly_settled
+from model.market.settlement import ImbalancePrices, newly_settled
 from model.operation.result import Result
-from model.series import Series
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.fetcher import source_subject
@@ -90,7 +90,7 @@ class Settler:
             self._settled_on = today
         return has_answer
 
-    def _ask(self, start: datetime, now: datetime) -> tuple[bool, Series | None]:
+    def _ask(self, start: datetime, now: datetime) -> tuple[bool, ImbalancePrices | None]:
         """Whether a source has answered, if there is any, and with what. The first that answers counts."""
         context = self._context
         for source in self._sources:
@@ -100,11 +100,7 @@ class Settler:
             if ban is not None and ban.since <= now < ban.until:
                 continue
             try:
-                prices = join_parts(source.fetch(start, now, now).parts, start, now)
-                if prices is None and now - start > OVERDUE_AFTER:
-                    raise SourceError(f"it answers, but has nothing since {iso(start)}; check that it covers this zone")
-                if prices is not None and np.nanmax(np.abs(prices.values)) > MOST_EUR_MWH:
-                    raise SourceError("a price is beyond any market's limits")
+                prices = _credible(source.fetch(start, now, now), start, now)
             except SourceError as error:
                 if error.retry_after:
                     self._cache.add_ban(subject, Ban(now, now + error.retry_after))
@@ -116,3 +112,16 @@ class Settler:
             context.resolve(subject, f"{source.name} answers again for imbalance prices")
             return True, prices
         return not self._sources, None
+
+
+def _credible(reply: Reply, start: datetime, now: datetime) -> ImbalancePrices | None:
+    """None if nothing is published yet. Raises SourceError."""
+    prices = join_parts(reply.parts, start, now)
+    if prices is None:
+        if now - start > OVERDUE_AFTER:
+            raise SourceError(f"it answers, but has nothing since {iso(start)}; check that it covers this zone")
+        return None
+    if np.nanmax(np.abs(prices.values)) > MOST_EUR_MWH:
+        raise SourceError("a price is beyond any market's limits")
+    others = [reply.shortage] if reply.shortage else []
+    return ImbalancePrices(without_placeholders(prices, *others, at_the_end=UNFINISHED_DAY), reply.shortage)

@@ -10,6 +10,7 @@ import numpy as np
 from adapters.sources.base import Reply
 from adapters.sources.registry import Sources
 from model.days import DAY, HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, day_of, hour_of, local_time
+from model.market.settlement import ImbalancePrices
 from model.plant.plant import GeneratorName, Plant
 from model.plant.site import Site
 from model.plant.solar import solar_power_mw
@@ -18,6 +19,7 @@ from model.series import Floats, Series
 from scheduler.config.schema import Config
 
 Span = Callable[[datetime, datetime], Series]
+ImbalanceSpan = Callable[[datetime, datetime], ImbalancePrices]
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Scenario:
     """The typical error of a forecast for a day ahead, as a share of the farm's capacity."""
     forecast: Span | None = None
     """A real forecast, in place of the wind with a made-up error."""
-    imbalance_prices: Span | None = None
+    imbalance_prices: ImbalanceSpan | None = None
     solar_mw: Span | None = None
     solar_forecast: Span | None = None
 
@@ -59,10 +61,10 @@ class Scenario:
             irradiance = 1100 * _sun_height(plant.site, hours).clip(min=0) * clearness
             return Series(start, QUARTER_HOUR, solar_power_mw(plant.solar, irradiance).round(3))
 
-        def imbalance_prices(start: datetime, end: datetime) -> Series:
+        def imbalance_prices(start: datetime, end: datetime) -> ImbalancePrices:
             day_ahead = prices(start, end)
             swings = 15 * _wander(_hours(start, end, QUARTER_HOUR), seed + 4, 0.5, 12)
-            return replace(day_ahead, values=(day_ahead.values + swings).round(2))
+            return ImbalancePrices(replace(day_ahead, values=(day_ahead.values + swings).round(2)))
 
         return cls("synthetic", prices, wind, forecast_error, imbalance_prices=imbalance_prices, solar_mw=solar)
 
@@ -129,11 +131,14 @@ class _GridOperator:
     """It publishes an hour's imbalance prices once that hour has ended."""
 
     name: str
-    prices: Span
+    prices: ImbalanceSpan
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         first, last = (hour_of(moment) for moment in (start, min(end, now)))
-        return Reply([self.prices(first, last)] if first < last else [])
+        if first >= last:
+            return Reply([])
+        prices = self.prices(first, last)
+        return Reply([prices.surplus], shortage=prices.shortage)
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,9 @@ def books_of(trial, day, sold_mw=lambda moment: 0.0):
     for interval in trial.intervals:
         if _local(plant, interval.start).date() == day:
             price_eur_mwh = _price_at(scenario.prices_eur_mwh, interval.start)
-            imbalance_eur_mwh = _price_at(scenario.imbalance_prices or scenario.prices_eur_mwh, interval.start)
+            imbalance_eur_mwh = price_eur_mwh
+            if scenario.imbalance_prices:
+                imbalance_eur_mwh = _price_at(lambda *span: scenario.imbalance_prices(*span).surplus, interval.start)
             books += entry_of(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, sold_mw(interval.start))
         state_before = interval.state
     return books

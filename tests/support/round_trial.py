@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from model.days import HOUR, MINUTE, QUARTER_HOUR, edges_between
+from model.market.settlement import ImbalancePrices
 from model.plant.state import State
 from model.series import Series
 from scheduler.simulation.imperfections import IDEAL
@@ -51,7 +52,8 @@ def round_trial(
     """A trial that begins on `day` when the plant's clock shows `at`.
 
     Prices and powers are a number, or a dict of the values from each minute of the trial on. The forecast is by default
-    the first wind. The hour from 05:00 UTC costs 1 EUR/MWh more, since a flat day is refused.
+    the first wind. The hour from 05:00 UTC costs 1 EUR/MWh more, since a flat day is refused. `imbalance` may be a
+    pair, for a surplus and a shortage.
     """
     begin = datetime.combine(day, time.fromisoformat(at), ZoneInfo("Europe/Copenhagen"))
 
@@ -64,6 +66,10 @@ def round_trial(
 
         return lambda start, end: Series.of(start, step, map(value_at, edges_between(start, end, step)[:-1]))
 
+    def imbalance_prices(start, end):
+        courses = imbalance if isinstance(imbalance, tuple) else (imbalance,)
+        return ImbalancePrices(*(span_of(course, QUARTER_HOUR)(start, end) for course in courses))
+
     is_steady = not isinstance(wind, dict)
     if forecast is None:
         forecast = wind if is_steady else wind[0]
@@ -73,7 +79,7 @@ def round_trial(
         span_of(wind, HOUR if is_steady else MINUTE),
         forecast=span_of(forecast, QUARTER_HOUR),
         solar_mw=None if sun is None else span_of(sun, HOUR),
-        imbalance_prices=None if imbalance is None else span_of(imbalance, QUARTER_HOUR),
+        imbalance_prices=None if imbalance is None else imbalance_prices,
     )
     cold = ["setpoint.safe_state=off"] if is_cold else []
     trial = QuickTrial(

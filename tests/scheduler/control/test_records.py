@@ -100,6 +100,19 @@ def test_a_departure_from_the_position_is_settled_at_the_imbalance_price(
     assert_has(totals, imbalance_cost_eur=cost_eur, profit_eur=2 * (300 + 2700) - cost_eur)
 
 
+def test_of_two_imbalance_prices_each_settles_its_direction_also_after_the_position_is_corrected(memory_path):
+    """30 MW are exported at 10 EUR/MWh."""
+    with round_trial(
+        memory_path, "grid.imbalance_spread_eur_mwh=0", imbalance=(4, 25), at="00:00", tick=QUARTER_HOUR
+    ) as trial:
+        midnight = trial.now
+        sell(trial, TUESDAY, midnight, lambda _: 20)
+        trial.run(2.5 * HOUR)
+        assert_has(trial.results()["steps"][0], imbalance_price_eur_mwh=4, imbalance_cost_eur=10 * 6 / 4)
+        sell(trial, TUESDAY, midnight, lambda _: 45)
+        assert_has(trial.results()["steps"][0], imbalance_price_eur_mwh=25, imbalance_cost_eur=-15 * -15 / 4)
+
+
 def test_a_metered_export_is_recorded_in_place_of_the_calculated_one(memory_path):
     with round_trial(memory_path, tick=QUARTER_HOUR) as trial:
         trial.edit = reporting(export_mw=28)
