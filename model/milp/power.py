@@ -77,7 +77,7 @@ def balance_the_power(
     program.require(generated_mw + import_mw == load_mw + export_mw)
 
     export_eur_mwh = slot.price_eur_mwh - grid.export_tariff_eur_mwh
-    import_eur_mwh = slot.price_eur_mwh + plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh)
+    import_eur_mwh = slot.price_eur_mwh + plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh, slot.end)
     program.earn(export_mw, export_eur_mwh * slot.hours)
     program.pay(import_mw, (import_eur_mwh + THRIFT_EUR_MWH) * slot.hours)
     program.pay(used_mw, THRIFT_EUR_MWH * slot.hours)

@@ -34,7 +34,7 @@ def cash_of(
 
 def fees_eur_h(plant: Plant, slot: Slot, *, export_mw: float, import_mw: float) -> float:
     """The grid's tariffs and losses."""
-    import_fees = import_mw * plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh) if import_mw else 0.0
+    import_fees = import_mw * plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh, slot.end) if import_mw else 0.0
     return import_fees + export_mw * plant.grid.export_tariff_eur_mwh
 
 

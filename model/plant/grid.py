@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from model.plant.hours import Hours, is_within
+from model.plant.hours import CalendarDay, QuarterHours, is_among, is_within
 from model.settings import Number, Section, Whole
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -17,13 +17,15 @@ class TariffPeriod(Section):
     tariff_eur_mwh: Number = Field(ge=0, le=1e4)
     months: tuple[Annotated[Whole, Field(ge=1, le=12)], ...] = tuple(range(1, 13))
     weekdays: tuple[Weekday, ...] = WEEKDAYS
-    hours: Hours = ((0, 24),)
+    hours: QuarterHours = ((0, 24),)
+    dates: tuple[CalendarDay, ...] | None = None
 
     def holds_at(self, local: datetime) -> bool:
         return (
             local.month in self.months
             and WEEKDAYS[local.weekday()] in self.weekdays
-            and is_within(self.hours, local.hour)
+            and is_within(self.hours, local.hour + local.minute / 60)
+            and (self.dates is None or is_among(self.dates, local.date()))
         )
 
 
@@ -37,7 +39,7 @@ class Grid(Section):
     import_tariff_eur_mwh: Number = Field(15.06, ge=0, le=1e4, description="Paid on top of the price for imports.")
     import_tariff_periods: tuple[TariffPeriod, ...] = Field(
         (),
-        description="Each has a `tariff_eur_mwh`, and any of `months`, `weekdays` and `hours`. "
+        description="Each has a `tariff_eur_mwh`, and any of `months`, `weekdays`, `dates` and `hours`. "
         "The first that holds takes the place of `import_tariff_eur_mwh`.",
     )
     import_loss_fraction: Number = Field(0, ge=0, lt=1, description="An import costs this share of the price more.")
@@ -55,6 +57,10 @@ class Grid(Section):
     def most_import_mw(self) -> float:
         """For making hydrogen. Grid power may always keep the stack warm."""
         return 0.0 if self.import_limit_mw is None else self.import_limit_mw
+
+    def import_tariff_at(self, local: datetime) -> float:
+        periods = self.import_tariff_periods
+        return next((each.tariff_eur_mwh for each in periods if each.holds_at(local)), self.import_tariff_eur_mwh)
 
     def flows_mw(self, net_export_mw: float, load_mw: float) -> tuple[float, float]:
         """The export and the import. Under a PPA, the whole load is imported and all that is generated is exported."""

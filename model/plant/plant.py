@@ -6,7 +6,7 @@ from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from model.days import HOUR, day_bounds, day_of
+from model.days import HOUR, QUARTER_HOUR, day_bounds, day_of, hour_of
 from model.plant.customer import Hydrogen
 from model.plant.electrolyzer import Electrolyzer
 from model.plant.grid import Grid
@@ -91,15 +91,20 @@ class Plant(Section):
         import_mw = self.grid.most_import_mw
         return import_mw if self.grid.connection == "ppa" else generation_mw + import_mw
 
-    def import_fee_eur_mwh(self, moment: datetime, price_eur_mwh: float) -> float:
-        """What an import costs on top of the price."""
+    def import_fee_eur_mwh(self, moment: datetime, price_eur_mwh: float, until: datetime | None = None) -> float:
+        """What an import costs on top of the price: at a moment, or on average from then until another."""
         tariff = self.grid.import_tariff_eur_mwh
         if self.grid.import_tariff_periods:
-            local = moment.astimezone(self.site.zone)
-            tariff = next(
-                (each.tariff_eur_mwh for each in self.grid.import_tariff_periods if each.holds_at(local)), tariff
-            )
+            tariff = self._mean_import_tariff(moment, until or moment)
         return tariff + self.grid.import_loss_fraction * price_eur_mwh
+
+    def _mean_import_tariff(self, start: datetime, end: datetime) -> float:
+        """It can change on any quarter-hour."""
+        tariff = self.grid.import_tariff_at(start.astimezone(self.site.zone))
+        border = start + QUARTER_HOUR - (start - hour_of(start)) % QUARTER_HOUR
+        if end <= border:
+            return tariff
+        return tariff + (self._mean_import_tariff(border, end) - tariff) * ((end - border) / (end - start))
 
     @property
     def is_matching(self) -> bool:

@@ -1,9 +1,10 @@
 """Settings that are valid, but do not fit the plant. `check` warns of them."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime, time
 
-from model.days import MINUTE
+from model.days import DAY, MINUTE, QUARTER_HOUR, days_between
+from model.plant.hours import is_among
 from model.plant.plant import Plant
 from model.plant.rfnbo_figures import country_of
 from scheduler.config.schema import Config
@@ -17,6 +18,7 @@ def misfits(config: Config, today: date) -> Iterator[str]:
     yield from _of_hydrogen(config)
     yield from _of_the_electrolyzer(config)
     yield from _of_the_rfnbo_figures(config.plant, today)
+    yield from _of_the_tariff(plant, today)
     if plant.solar.capacity_mw and (abs(plant.solar.azimuth_deg) > 135) == (plant.site.latitude > 0):
         yield "solar.azimuth_deg: these panels face away from the sun; 0 is south, and 180 north"
     if config.replan.storage_kg is not None and config.replan.storage_kg > plant.storage.capacity_kg / 4 > 0:
@@ -64,6 +66,17 @@ def _of_the_electrolyzer(config: Config) -> Iterator[str]:
         )
     if config.start_timeout <= unit.cold_start_minutes * MINUTE:
         yield "supervision.start_timeout_minutes: it is no longer than a cold start, so every start would fail"
+
+
+def _of_the_tariff(plant: Plant, today: date) -> Iterator[str]:
+    """A holiday is meant to take the place of the weekday that it falls on."""
+    periods = plant.grid.import_tariff_periods
+    for number, period in enumerate(periods, 1):
+        days = [day for day in days_between(today, today + 366 * DAY) if period.dates and is_among(period.dates, day)]
+        moments = (datetime.combine(day, time()) + quarter * QUARTER_HOUR for day in days for quarter in range(96))
+        earlier = [each for each in periods[: number - 1] if each.dates is None]
+        if any(period.holds_at(at) and any(each.holds_at(at) for each in earlier) for at in moments):
+            yield f"grid.import_tariff_periods[{number}]: an earlier period holds on its dates; move it to the top"
 
 
 def _of_the_rfnbo_figures(plant: Plant, today: date) -> Iterator[str]:
