@@ -1,5 +1,6 @@
 """The adapters' settings, kept apart from them so that reading the configuration imports no client library."""
 
+import contextlib
 from datetime import time
 from ipaddress import ip_network
 from pathlib import Path
@@ -24,14 +25,18 @@ def _address(address: str) -> str:
 
 
 def _url(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError("write a whole URL, beginning with https:// or http://")
-    return url
+    with contextlib.suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname:
+            return url
+    raise ValueError("write a whole URL, beginning with https:// or http://")
 
 
 def _network(text: str) -> str:
-    ip_network(text)
+    try:
+        ip_network(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is not an address or a network; write '10.0.0.7' or '10.0.0.0/24'") from None
     return text
 
 

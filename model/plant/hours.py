@@ -13,7 +13,7 @@ _HOW = 'write each span as [6, 21] or as "06:00-21:00", and several in a list'
 def _as_spans(value: object) -> object:
     spans = [value] if isinstance(value, str) else value
     if not isinstance(spans, list | tuple):
-        raise ValueError(f"{value!r} is not a part of the day; {_HOW}")
+        raise ValueError(f"this is not a part of the day; {_HOW}")
     if spans and not any(isinstance(part, list | tuple) or "-" in str(part) for part in spans):
         spans = [spans]
     ends = [span.split("-") if isinstance(span, str) else span for span in spans]

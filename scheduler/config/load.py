@@ -11,7 +11,8 @@ from pydantic import ValidationError
 
 from adapters.text import decode
 from model.errors import InputError
-from scheduler.config.keys import all_keys, explain, place_of
+from scheduler.config.keys import all_keys, place_of
+from scheduler.config.messages import explain
 from scheduler.config.schema import Config
 
 DEFAULT_FILE = Path("config.toml")
@@ -113,6 +114,9 @@ def _without_bad_lines(text: str) -> str:
 def _drop(values: dict[str, Any], place: list[str]) -> None:
     """Without a place, the sections contradict each other: only those that say where the daemon is are kept."""
     for name in place[:-1]:
+        if isinstance(values[name], list):
+            del values[name]
+            return
         values = values[name]
     for name in place[-1:] or set(values) - {"service", "site"}:
         values.pop(name, None)
