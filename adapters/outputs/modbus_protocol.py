@@ -65,7 +65,12 @@ def _carry_out(function: int, data: bytes, *, read: Read, write: Write) -> bytes
         _check_count(count, MOST_READ)
         written = _to_write(data[4:], MOST_WRITTEN_WITH_A_READ)
         read(address, count)  # Nothing is written if the read would fail.
-        write(*written)
+        try:
+            write(*written)
+        except ModbusError as error:
+            # A bad measurement must not cost the master its setpoint.
+            if error.code is not ExceptionCode.ILLEGAL_VALUE:
+                raise
         return _counted(read(address, count))
     raise ModbusError(ExceptionCode.ILLEGAL_FUNCTION)
 

@@ -29,7 +29,9 @@ def bulletin(tmp_path_factory):
 def server(request, bulletin):
     port, taken = free_port(), []
     settings = ModbusSettings(listen=f"127.0.0.1:{port}", write_from=["127.0.0.1"], **getattr(request, "param", {}))
-    inbox = SimpleNamespace(submit=lambda _, message: taken.append(message) or SimpleNamespace(refused={}))
+    inbox = SimpleNamespace(
+        submit=lambda _, message: taken.append(message) or SimpleNamespace(refused=message.get("wind_mw"))
+    )
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(contextlib.closing(ModbusOutput(settings, inbox, lambda: datetime.now(UTC))))
         output.publish(bulletin)
@@ -91,6 +93,13 @@ def test_each_request_gets_the_specifications_reply_and_only_a_good_write_counts
     assert receive(master, len(expected)) == expected
     assert len(server.taken) == answered.startswith(("06", "10", "17"))
     assert is_served(master)
+
+
+def test_a_refused_value_fails_a_write_but_not_the_read_that_comes_with_it(server):
+    """This inbox refuses any wind."""
+    master = server.connect()
+    master.sendall(frame("10 0066 0002 04 0fff 0000") + frame("17 0000 0001 0066 0002 04 0fff 0000"))
+    assert (receive(master, 20), len(server.taken)) == (frame("90 03") + frame("17 02 0001"), 2)
 
 
 @pytest.mark.parametrize("piece", [1, 5, 17, 10_000])
