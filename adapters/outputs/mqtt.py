@@ -48,13 +48,12 @@ class MqttOutput:
     def is_up(self) -> bool:
         """The broker has taken the last setpoint."""
         session = self._session
-        verdict = session.connection.verdicts.get("setpoint") if session else None
-        return verdict is not None and not verdict.is_failure
+        return session is not None and "setpoint" in session.connection.verdicts and self.trouble is None
 
     @property
     def trouble(self) -> str | None:
         session = self._session
-        return session.connection.refusal_of("setpoint") if session else self._why_not_connected
+        return session.connection.trouble_with("setpoint") if session else self._why_not_connected
 
     @property
     def caveat(self) -> str | None:
@@ -62,7 +61,7 @@ class MqttOutput:
         if session is None:
             return None
         in_use = ["telemetry", *(topic for topic, value in dict(session.retained).items() if value is not None)]
-        return next(filter(None, map(session.connection.refusal_of, in_use)), None)
+        return next(filter(None, map(session.connection.trouble_with, in_use)), None)
 
     def publish(self, bulletin: Bulletin) -> None:
         session = self._session
@@ -76,7 +75,7 @@ class MqttOutput:
             session.setpoint = setpoint
         if time.monotonic() - session.retried_at > LONGEST_PAUSE_SECONDS:
             session.retried_at = time.monotonic()
-            for topic in [topic for topic in session.retained if session.connection.refusal_of(topic)]:
+            for topic in [topic for topic in session.retained if session.connection.is_refused(topic)]:
                 del session.retained[topic]
         _retain(session, "status", "online")
         _retain(session, "plan", bulletin.today)
@@ -101,10 +100,12 @@ class MqttOutput:
                 connection = connect(self._settings, self._password)
             except H2schedError as error:
                 self._why_not_connected = str(error)
-                pause_seconds = min(2 * pause_seconds, LONGEST_PAUSE_SECONDS)
+                has_lasted = False
             else:
+                began = time.monotonic()
                 self._use(connection)
-                pause_seconds = 1
+                has_lasted = time.monotonic() - began > LONGEST_PAUSE_SECONDS
+            pause_seconds = 1 if has_lasted else min(2 * pause_seconds, LONGEST_PAUSE_SECONDS)
             self._is_closed.wait(pause_seconds)
 
     def _use(self, connection: Connection) -> None:
@@ -150,5 +151,5 @@ def try_the_broker(settings: MqttSettings, password: str | None, *, is_daemon_ru
             sent.wait_for_publish(ANSWER_SECONDS)
         if "status" not in connection.verdicts:
             raise BrokerError(connection.why_it_ended)
-        if refusal := connection.refusal_of("status"):
+        if refusal := connection.trouble_with("status"):
             raise BrokerError(refusal)

@@ -16,11 +16,13 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from adapters.network import why_no_connection, why_no_tls
+from adapters.outputs.mqtt_limits import Limits, cure_for
 from adapters.settings import MqttSettings
 from model.errors import H2schedError, InputError
 
 KEEPALIVE_SECONDS = 15
 ANSWER_SECONDS = 10
+LARGE_BYTES = 4096
 HOW_TO_TRUST = "set mqtt.ca_file to the CA that signed the broker's certificate"
 
 
@@ -30,6 +32,12 @@ class BrokerError(H2schedError):
 
 class _NotUnderstoodError(BrokerError):
     """Perhaps for the version of MQTT."""
+
+
+class _BeyondLimitsError(BrokerError):
+    def __init__(self, message: str, limits: Limits) -> None:
+        super().__init__(message)
+        self.limits = limits
 
 
 def tls_context(settings: MqttSettings) -> ssl.SSLContext:
@@ -53,21 +61,32 @@ def tls_context(settings: MqttSettings) -> ssl.SSLContext:
 
 def connect(settings: MqttSettings, password: str | None, *, has_will: bool = True) -> "Connection":
     """Raises H2schedError, with the cause and its cure."""
-    try:
-        return Connection(settings, password, MQTTProtocolVersion.MQTTv5, has_will=has_will)
-    except _NotUnderstoodError:
-        return Connection(settings, password, MQTTProtocolVersion.MQTTv311, has_will=has_will)
+    limits = Limits()
+    while True:
+        try:
+            return Connection(settings, password, MQTTProtocolVersion.MQTTv5, limits, has_will=has_will)
+        except _BeyondLimitsError as error:
+            limits = error.limits
+        except _NotUnderstoodError:
+            return Connection(settings, password, MQTTProtocolVersion.MQTTv311, limits, has_will=has_will)
 
 
 class Connection:
     """Topics are named without their prefix."""
 
     def __init__(
-        self, settings: MqttSettings, password: str | None, version: MQTTProtocolVersion, *, has_will: bool
+        self,
+        settings: MqttSettings,
+        password: str | None,
+        version: MQTTProtocolVersion,
+        limits: Limits,
+        *,
+        has_will: bool,
     ) -> None:
         self._prefix = settings.topic_prefix.rstrip("/")
         port = settings.port or (8883 if settings.tls else 1883)
         self._broker = f"the broker {settings.host}:{port}"
+        self._limits = limits
         self._refusal: ReasonCode | None = None
         self._last_error = ""
         self._answered = threading.Event()
@@ -77,6 +96,9 @@ class Connection:
         self._answers: dict[int, ReasonCode] = {}
         self.verdicts: dict[str, ReasonCode] = {}
         """What the broker last said of each topic."""
+        self._sizes: dict[str, int] = {}
+        """Of the last message on each topic, in bytes."""
+        self._left_out: set[str] = set()
 
         self._client = client = Client(
             CallbackAPIVersion.VERSION2, settings.client_id, protocol=version, reconnect_on_failure=False
@@ -86,7 +108,7 @@ class Connection:
         if settings.tls:
             client.tls_set_context(tls_context(settings))
         if has_will:
-            client.will_set(f"{self._prefix}/status", "offline", qos=1, retain=True)
+            client.will_set(f"{self._prefix}/status", "offline", qos=limits.qos, retain=limits.retains)
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
         client.on_publish = lambda client, _, number, reason, properties: self._pair(number, answer=reason)
@@ -98,34 +120,62 @@ class Connection:
     def publish(
         self, topic: str, payload: bytes | str, *, retain: bool = True, expires_seconds: int | None = None
     ) -> MQTTMessageInfo:
+        """A message that is too large for the broker only clears its topic, so that no older one stays there."""
+        name = f"{self._prefix}/{topic}"
+        body = payload.encode() if isinstance(payload, str) else payload
+        self._sizes[topic] = len(body)
+        if self._limits.takes(name, body):
+            self._left_out.discard(topic)
+        else:
+            self._left_out.add(topic)
+            body = b""
         properties = None
         if expires_seconds is not None and self._client.protocol == MQTTProtocolVersion.MQTTv5:
             properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
             properties.MessageExpiryInterval = expires_seconds
-        sent = self._client.publish(f"{self._prefix}/{topic}", payload, qos=1, retain=retain, properties=properties)
+        is_retained = retain and self._limits.retains
+        sent = self._client.publish(name, body, qos=self._limits.qos, retain=is_retained, properties=properties)
         self._pair(sent.mid, topic=topic)
         return sent
 
     def subscribe(self, topic: str, receive: Callable[[MQTTMessage], None]) -> None:
         self._client.on_message = lambda client, _, message: receive(message)
-        _, number = self._client.subscribe(f"{self._prefix}/{topic}", qos=1)
+        _, number = self._client.subscribe(f"{self._prefix}/{topic}", qos=self._limits.qos)
         if number is not None:
             self._pair(number, topic=topic)
 
-    def refusal_of(self, topic: str) -> str | None:
+    def is_refused(self, topic: str) -> bool:
+        """By the broker, which may change its mind."""
         verdict = self.verdicts.get(topic)
-        if verdict is None or not verdict.is_failure:
+        return verdict is not None and verdict.is_failure
+
+    def trouble_with(self, topic: str) -> str | None:
+        name = f"{self._prefix}/{topic}"
+        if topic in self._left_out:
+            sizes = f"{self._limits.packet_bytes:,} bytes, and it has {self._sizes[topic]:,}"
+            return f"the topic {name} is left out: {self._broker} takes at most {sizes}; raise that limit at the broker"
+        if not self.is_refused(topic):
             return None
-        return f"{self._broker} refuses the topic {self._prefix}/{topic} ({verdict}); allow it in the broker's ACL"
+        verdict = self.verdicts[topic]
+        return f"{self._broker} refuses the topic {name} ({verdict}); {cure_for(verdict, is_of_a_topic=True)}"
 
     @property
     def why_it_ended(self) -> str:
         if self._refusal is not None:
-            cure = "check mqtt.username, H2SCHED_MQTT_PASSWORD, and that no other client has this mqtt.client_id"
-            return f"{self._broker} refused the connection: {self._refusal}; {cure}"
+            return f"{self._broker} refused the connection: {self._refusal}; {cure_for(self._refusal)}"
         if "SSL" in self._last_error:
             return f"{self._broker}: {why_no_tls(self._last_error, HOW_TO_TRUST)}"
-        cure = "check mqtt.tls, any client certificate, and that no other client has this mqtt.client_id"
+        with self._lock:
+            size, topic = max(((self._sizes.get(each, 0), each) for each in self._topics.values()), default=(0, ""))
+        if size > LARGE_BYTES:
+            cure = "check whether the broker limits the size of a message"
+            return (
+                f"lost the connection to {self._broker} while sending {size:,} bytes to {self._prefix}/{topic}; {cure}"
+            )
+        if self.verdicts:
+            cure = "check the broker and the network, and that no other client has this mqtt.client_id"
+        else:
+            cure = "check mqtt.tls, any client certificate, and that no other client has this mqtt.client_id"
         return f"lost the connection to {self._broker}; {cure}"
 
     def close(self) -> None:
@@ -148,6 +198,8 @@ class Connection:
         self.close()
         if not has_answered:
             raise BrokerError(f"{self._broker} does not answer; check mqtt.port and mqtt.tls")
+        if (narrower := self._limits.after(self._refusal)) != self._limits:
+            raise _BeyondLimitsError(self.why_it_ended, narrower)
         is_understood = self._refusal is not None and self._refusal != "Unsupported protocol version"
         raise (BrokerError if is_understood else _NotUnderstoodError)(self.why_it_ended)
 
@@ -164,6 +216,8 @@ class Connection:
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, properties: Any) -> None:
         if reason.is_failure:
             self._refusal = reason
+        else:
+            self._limits = self._limits.as_stated(properties)
         self._answered.set()
 
     def _on_disconnect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, properties: Any) -> None:

@@ -1,7 +1,5 @@
 """The daemon with a real mosquitto and the mbpoll client."""
 
-import contextlib
-import json
 import re
 import signal
 import socket
@@ -16,48 +14,12 @@ from adapters.outputs.mqtt_connection import connect
 from adapters.settings import MqttSettings
 from model.days import HOUR, iso
 from model.errors import H2schedError
+from tests.support.broker import Broker
 from tests.support.certificates import make_certificates
 from tests.support.needs import program
-from tests.support.processes import TOKEN, free_port, running, wait_for
+from tests.support.processes import TOKEN, free_port, wait_for
 
 TLS = ("certfile server.pem", "keyfile server.key")
-
-
-class Broker:
-    def __init__(self, folder, *settings, client=()):
-        self.port, self._config, self._client = free_port(), folder / "mosquitto.conf", client
-        lines = [f"listener {self.port} 127.0.0.1", "user root", *(settings or ["allow_anonymous true"])]
-        self._config.write_text("\n".join(lines) + "\n")
-        self.settings = ["mqtt.host=127.0.0.1", f"mqtt.port={self.port}"]
-
-    @contextlib.contextmanager
-    def up(self):
-        with running(program("mosquitto"), "-c", self._config, stderr=subprocess.DEVNULL):
-            wait_for(lambda: socket.create_connection(("127.0.0.1", self.port)).close() is None)
-            yield
-
-    def _run(self, name, topic, *more):
-        command = [
-            program(name),
-            "-h",
-            "127.0.0.1",
-            "-p",
-            str(self.port),
-            "-t",
-            f"h2sched/{topic}",
-            *self._client,
-            *more,
-        ]
-        return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
-
-    def retained(self, topic):
-        return self._run("mosquitto_sub", topic, "-C", "1", "-W", "1", "--retained-only")
-
-    def json(self, topic):
-        return json.loads(self.retained(topic) or "{}")
-
-    def send(self, message, *more):
-        self._run("mosquitto_pub", "telemetry", "-q", "1", "-m", json.dumps(message), *more)
 
 
 def mbpoll(port, register, *more, kind="4"):
