@@ -21,25 +21,39 @@ HISTORY_LENGTH = 50
 T = TypeVar("T")
 
 
+class _Patience:
+    """A store that has failed once is not waited for again in the same reply."""
+
+    has_run_out = False
+
+    def if_stored(self, read: Callable[[], T]) -> T | None:
+        try:
+            return None if self.has_run_out else read()
+        except StoreError:
+            self.has_run_out = True
+            return None
+
+
 def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     """The status now, and two days with their month: by default today and tomorrow."""
     context = service.context
     config = context.config
     plant = config.plant
     store = service.persistence.store
+    patience = _Patience()
     first = first_day or context.today
     start, end = day_bounds(first, plant.site.zone)[0], day_bounds(first + DAY, plant.site.zone)[1]
-    history = _if_stored(lambda: store.measurements.history(start, end)) or {}
-    overrides = (_if_stored(store.overrides.all) or ())[-HISTORY_LENGTH:]
-    month = _if_stored(lambda: service.bookkeeper.month(first))
-    first_days = (_if_stored(store.plans.first_day), _if_stored(store.results.first_day), context.today)
+    history = patience.if_stored(lambda: store.measurements.history(start, end)) or {}
+    overrides = (patience.if_stored(store.overrides.all) or ())[-HISTORY_LENGTH:]
+    month = patience.if_stored(lambda: service.bookkeeper.month(first))
+    first_days = (patience.if_stored(store.plans.first_day), patience.if_stored(store.results.first_day), context.today)
     return {
         "status": to_plain(describe(service)),
         "plant": _plant(plant),
         "can_write": context.secrets.get("H2SCHED_API_TOKEN") is not None,
         "today": str(context.today),
         "earliest_day": str(min(filter(None, first_days))),
-        "days": [_day(service, day) for day in (first, first + DAY)],
+        "days": [_day(service, day, patience) for day in (first, first + DAY)],
         "measured": {name: [(iso(time), value) for time, value in points] for name, points in history.items()},
         "alarms": [to_plain(alarm) for alarm in service.alarms.recent[-HISTORY_LENGTH:]],
         "overrides": [instructions.describe(plant, override, context.now()) for override in overrides],
@@ -64,16 +78,16 @@ def _plant(plant: Plant) -> dict[str, Any]:
     }
 
 
-def _day(service: Service, day: date) -> dict[str, Any]:
+def _day(service: Service, day: date, patience: _Patience) -> dict[str, Any]:
     persistence = service.persistence
     start, end = day_bounds(day, service.context.config.plant.site.zone)
-    results = _if_stored(lambda: persistence.results(day, day))
-    revisions = _if_stored(lambda: persistence.store.plans.revisions(day)) or ()
+    results = patience.if_stored(lambda: persistence.results(day, day))
+    revisions = patience.if_stored(lambda: persistence.store.plans.revisions(day)) or ()
     return {
         "day": str(day),
         "start": iso(start),
         "end": iso(end),
-        "plan": to_plain(_if_stored(lambda: persistence.plan(day))),
+        "plan": to_plain(service.cache.snapshot.plan_for(day) or patience.if_stored(lambda: persistence.plan(day))),
         "results": to_plain(results[0]) if results else None,
         "revisions": [to_plain(each) for each in revisions],
     }
@@ -82,15 +96,9 @@ def _day(service: Service, day: date) -> dict[str, Any]:
 def _cleared(service: Service) -> dict[str, Any] | None:
     """Tomorrow's position, with the price of each step once that is published."""
     day = day_of(service.context.now(), MARKET_TIME) + DAY
-    position = _if_stored(lambda: describe_position(service, day))
+    is_held = bool(service.cache.snapshot.market.name_of(day))
+    position = describe_position(service, day) if is_held else None
     prices = service.cache.snapshot.inputs.prices.series
     for step in position["steps"] if position else ():
         step["price_eur_mwh"] = prices.at(datetime.fromisoformat(step["start"]))
     return position
-
-
-def _if_stored(read: Callable[[], T]) -> T | None:
-    try:
-        return read()
-    except StoreError:
-        return None

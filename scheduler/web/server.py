@@ -6,11 +6,39 @@ from typing import Any, Self
 from waitress import wasyncore
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
+from waitress.task import ThreadedTaskDispatcher
 
 from adapters.network import listen
 from model.operation.telemetry import MAX_MESSAGE_BYTES
 from scheduler.daemon.service import Service
 from scheduler.web.app import create_app
+
+LANES = {
+    "/api/v1/setpoint": "plant",
+    "/api/v1/telemetry": "plant",
+    "/healthz": "plant",
+    "/readyz": "plant",
+    "/api/v1/status": "status",
+}
+"""These never touch the store. They have workers of their own, so that they never wait behind a request that does."""
+WORKERS = {"plant": 2, "status": 1, "other": 4}
+
+
+class _Lanes:
+    """In place of waitress's one queue of requests."""
+
+    def __init__(self) -> None:
+        self._queues = {lane: ThreadedTaskDispatcher() for lane in WORKERS}
+        for lane, queue in self._queues.items():
+            queue.set_thread_count(WORKERS[lane])
+
+    def add_task(self, channel: Any) -> None:
+        path = getattr(channel.requests[0], "path", "") if channel.requests else ""
+        self._queues[LANES.get(path, "other")].add_task(channel)
+
+    def shutdown(self, cancel_pending: bool = True, timeout: int = 5) -> None:
+        for queue in self._queues.values():
+            queue.shutdown(cancel_pending, timeout)
 
 
 class _Channel(HTTPChannel):
@@ -46,7 +74,7 @@ class WebServer:
             map=self._channels,
             sockets=[listener],
             ident="h2sched",
-            threads=4,
+            _dispatcher=_Lanes(),  # type: ignore[arg-type]
             connection_limit=500,
             channel_timeout=30,
             asyncore_use_poll=True,
