@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
-from adapters.bid_formats import bid_to_csv, bid_to_nord_pool
+from adapters.bid_formats import bid_to_csv, bid_to_nord_pool, why_no_order
 from adapters.formats import from_json, steps_to_csv, to_json
 from model.market.bid import Bid
 from model.market.position import Position
@@ -57,8 +57,9 @@ class PublishedFiles:
         write_atomically(self._overrides, to_json(overrides) + b"\n")
 
     def write_bid(self, bid: Bid) -> None:
-        order = json.dumps(bid_to_nord_pool(bid)).encode()
-        write_atomically(self._bids / "nordpool" / f"{bid.delivery_day}.json", order + b"\n")
+        if why_no_order(bid.rules, bid.bidding_zone) is None:
+            order = json.dumps(bid_to_nord_pool(bid)).encode()
+            write_atomically(self._bids / "nordpool" / f"{bid.delivery_day}.json", order + b"\n")
         write_atomically(self._bids / f"{bid.delivery_day}.csv", bid_to_csv(bid).encode())
         write_atomically(self._bids / f"{bid.delivery_day}.json", to_json(bid) + b"\n")
 

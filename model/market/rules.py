@@ -14,7 +14,18 @@ class Bidding(Section):
     due: ClockTime = Field(time(10), description="CET. From then on, tomorrow has a bid.")
     final: ClockTime = Field(time(11), description="CET. After this, the bid is not remade.")
     portfolio: str = Field("h2sched", min_length=1, max_length=200, description="Its name in Nord Pool's order.")
-    auction: str = Field("NOR_QH_DA_1", pattern=r"^\w{1,40}$", description="The product that begins that order's ids.")
+    auction: str | None = Field(
+        None,
+        pattern=r"^\w{1,40}$",
+        examples=["NOR_QH_DA_1"],
+        description="The product that begins that order's ids; by default the zone's.",
+    )
+    area_code: str | None = Field(
+        None,
+        pattern=r"^[\w-]{1,40}$",
+        examples=["AMP"],
+        description="For that order, where the exchange's name is not the zone's, as in Germany.",
+    )
     min_price_eur_mwh: Number = Field(-600, description="The exchange's floor.")
     max_price_eur_mwh: Number = Field(4000, description="The exchange's cap.")
     max_points: Whole = Field(200, ge=2, description="In one curve.")

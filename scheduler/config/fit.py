@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time
 
+from adapters.bid_formats import why_no_order
 from model.days import DAY, MINUTE, QUARTER_HOUR, days_between
 from model.plant.hours import is_among
 from model.plant.plant import Plant
@@ -19,6 +20,8 @@ def misfits(config: Config, today: date) -> Iterator[str]:
     yield from _of_the_electrolyzer(config)
     yield from _of_the_rfnbo_figures(config.plant, today)
     yield from _of_the_tariff(plant, today)
+    if config.bidding.enabled and (cause := why_no_order(config.bidding, plant.site.bidding_zone)):
+        yield f"{cause}. Until then a bid has no Nord Pool order"
     if plant.solar.capacity_mw and (abs(plant.solar.azimuth_deg) > 135) == (plant.site.latitude > 0):
         yield "solar.azimuth_deg: these panels face away from the sun; 0 is south, and 180 north"
     if config.replan.storage_kg is not None and config.replan.storage_kg > plant.storage.capacity_kg / 4 > 0:

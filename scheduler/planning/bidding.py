@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from adapters.bid_formats import with_the_zones_names
 from adapters.store.entries import StoredBid
 from model.days import DAY, HOUR, MARKET_TIME, MINUTE, QUARTER_HOUR, QUARTER_HOURS_SINCE, day_bounds, day_of, local_time
 from model.errors import InputError
@@ -128,7 +129,7 @@ def make_bid(
         provisional=provisional,
         demo=demo,
         bidding_zone=config.plant.site.bidding_zone,
-        rules=config.bidding,
+        rules=with_the_zones_names(config.bidding, config.plant.site.bidding_zone),
         initial=problem.initial,
         expected=tuple(expected),
         curves=make_curves(problem, schedule, config.bidding, request.day),
@@ -150,7 +151,8 @@ def _outdated(situation: Situation, stored: StoredBid, initial: PlantState) -> s
         change = what_changed(stored.fingerprint, situation.fingerprint(bid.delivery_day))
         if change:
             return change
-    if bid.rules.model_dump() != config.bidding.model_dump():
+    made_by, rules = (with_the_zones_names(each, bid.bidding_zone) for each in (bid.rules, config.bidding))
+    if made_by.model_dump() != rules.model_dump():
         return "configuration changed"
     if bid.provisional and _has_fresh_forecasts(situation, bid.delivery_day):
         return "wind forecast arrived"

@@ -6,12 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from adapters.bid_formats import bid_to_nord_pool
+from adapters.outputs.files import PublishedFiles
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds
+from model.errors import InputError
 from model.milp.solve import solve
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.overrides import Hold, Outage, Override
 from model.series import Series
+from scheduler.config.fit import misfits
 from scheduler.config.load import ConfigSource
 from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
 from scheduler.planning.problem import PlanInputs
@@ -86,3 +89,32 @@ def test_nord_pools_order_sells_negative_volumes_in_numbered_contracts():
     assert (order["auctionId"], order["portfolio"], order["areaCode"]) == ("NOR_QH_DA_1-20260202", "Køge", "DK2")
     assert order["curves"][-1]["contractId"] == "NOR_QH_DA_1-20260203-96"
     assert order["curves"][0]["curvePoints"][-1] == {"price": 4000, "volume": -79.5}
+
+
+@pytest.mark.parametrize(
+    ("settings", "names"),
+    [
+        (["site.bidding_zone=DK_2"], ("NOR_QH_DA_1-20260202", "DK2")),
+        (["site.bidding_zone=NL"], ("CWE_QH_DA_1-20260202", "NL")),
+        (["site.bidding_zone=PL"], ("PL_QH_DA_1-20260202", "PL")),
+        (["site.bidding_zone=DE_LU", "bidding.area_code=AMP"], ("CWE_QH_DA_1-20260202", "AMP")),
+        (
+            ["site.bidding_zone=RO", "bidding.auction=BRM_QH_DA_1", "bidding.area_code=TEL"],
+            ("BRM_QH_DA_1-20260202", "TEL"),
+        ),
+    ],
+)
+def test_the_order_has_the_names_of_its_zone(settings, names):
+    order = bid_to_nord_pool(bid_on(*settings))
+    assert (order["auctionId"], order["areaCode"]) == names
+
+
+@pytest.mark.parametrize(("zone", "key"), [("DE-LU", "bidding.area_code"), ("ES", "bidding.auction")])
+def test_where_the_zone_does_not_tell_the_names_check_asks_and_only_the_order_is_missing(zone, key, tmp_path):
+    settings = (f"site.bidding_zone={zone}", "bidding.enabled=true")
+    assert any(each.startswith(key) for each in misfits(ConfigSource(None, settings).load(), date(2026, 2, 2)))
+    bid = bid_on(*settings)
+    with pytest.raises(InputError, match=key):
+        bid_to_nord_pool(bid)
+    PublishedFiles(tmp_path).write_bid(bid)
+    assert sorted(path.name for path in tmp_path.glob("bids/**/2026*")) == ["2026-02-03.csv", "2026-02-03.json"]
