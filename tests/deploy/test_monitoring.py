@@ -32,6 +32,25 @@ def test_the_dashboard_uses_the_provisioned_data_source():
     assert {panel["datasource"]["uid"] for panel in DASHBOARD["panels"]} == {source["uid"]}
 
 
+def colour_of(title, value, name=""):
+    """As Grafana picks it: a panel without thresholds is green, and red from 80."""
+    (config,) = (panel["fieldConfig"] for panel in DASHBOARD["panels"] if panel["title"] == title)
+    own = [each["properties"][0]["value"] for each in config["overrides"] if each["matcher"]["options"] == name]
+    steps = (own or [config["defaults"]["thresholds"]])[0]["steps"]
+    return [step["color"] for step in steps if step["value"] is None or step["value"] <= value][-1]
+
+
+def test_red_on_the_dashboard_means_trouble():
+    assert [colour_of("Profit this month", eur) for eur in (-1, 250_000)] == ["red", "green"]
+    assert [colour_of("Supervisor", 1, mode) for mode in ("on", "off", "locked_out")] == ["green", "text", "red"]
+    assert colour_of("Delivered this month", 90_000) == "text"
+    for panel in DASHBOARD["panels"]:
+        defaults = panel["fieldConfig"]["defaults"]
+        assert panel["type"] == "timeseries" or "thresholds" in defaults, panel["title"]
+        # An axis whose values are all zero would run to 100, which is 10,000%.
+        assert defaults["unit"] != "percentunit" or defaults["custom"]["axisSoftMax"] <= 1, panel["title"]
+
+
 def test_a_real_prometheus_scrapes_the_daemon_and_has_data_for_every_panel_and_rule(daemon, tmp_path):
     instance, address = f"127.0.0.1:{daemon.port}", f"127.0.0.1:{free_port()}"
     config = (PROMETHEUS / "prometheus.yml").read_text().replace("127.0.0.1:8470", instance).replace("15s", "1s")
