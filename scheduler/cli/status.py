@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -56,7 +57,8 @@ def _links(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _needs_attention(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for notice in status["attention"]:
         number = f" (alarm {notice['alarm_id']})" if notice.get("alarm_id") else ""
-        yield notice["level"].upper(), notice["text"] + number
+        text = re.sub(r"\d{4}-\d\d-\d\dT[\d:]{8}Z", lambda time: _clock(time[0], status["timezone"]), notice["text"])
+        yield notice["level"].upper(), text + number
     if not status["attention"]:
         yield "Attention", "nothing needs it"
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from model.operation.alarm import Level
+from model.days import iso
+from model.operation.alarm import Alarm, Level
 from model.plant.plant import Plant
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
@@ -27,7 +28,7 @@ def notices(
 ) -> list[Notice]:
     """The most urgent first."""
     troubles = service.context.troubles
-    found = [Notice(alarm.level, alarm.text, alarm.id) for alarm in service.alarms.active]
+    found = [Notice(alarm.level, _with_its_times(alarm), alarm.id) for alarm in service.alarms.active]
     found += [Notice("alarm" if about.startswith(_ALARMING) else "warning", text) for about, text in troubles.items()]
     if is_overdue and tomorrow is None:
         found.append(Notice("alarm", "there is no plan for tomorrow yet"))
@@ -38,6 +39,14 @@ def notices(
     for path in service.persistence.store.database.damaged_files():
         warnings.append(f"a damaged database was set aside as {path.name}; remove it once examined")
     return sorted([*found, *(Notice("warning", text) for text in warnings)], key=lambda notice: notice.level)
+
+
+def _with_its_times(alarm: Alarm) -> str:
+    """An event stays until it is acknowledged, which may be long after it is over."""
+    if not alarm.kind.is_event:
+        return alarm.text
+    cleared = f"; cleared at {iso(alarm.cleared_at)}" if alarm.cleared_at else ""
+    return f"{alarm.text} (at {iso(alarm.raised_at)}{cleared})"
 
 
 def _about_plans(plant: Plant, today: Plan | None, tomorrow: Plan | None) -> Iterator[str]:

@@ -99,14 +99,14 @@ class Supervisor:
                 return replace(self, expired_at=None).observe(config, report, now, is_excused=is_excused)
         if self.mode is Mode.STARTING and not is_ready and self._has_timed_out(config, now):
             minutes = config.start_timeout / MINUTE
-            text = f"the electrolyzer has not started within {minutes:g} minutes: it reports {report.value}"
+            text = f"the electrolyzer did not start within {minutes:g} minutes: it reported {report.value}"
             return self._after_a_fault(config, Condition(AlarmKind.FAILED_START, text), now)
         if self.is_warm and is_ready:
             return replace(self, warm_since=self.warm_since or report.time), []
         if self.is_warm and report.value is State.OFF and (self.since is None or report.time >= self.since):
             if is_excused or self.warm_since is None:
                 return self._entering(Mode.OFF, report.since), []
-            text = f"the electrolyzer has tripped: it reports off while it is asked for {self.mode}"
+            text = f"the electrolyzer has tripped: it reported off while it was asked for {self.mode}"
             return self._after_a_fault(config, Condition(AlarmKind.TRIP, text), report.since)
         if self.mode is Mode.OFF and is_ready and (self.since is None or report.time >= self.since + grace):
             return self._entering(Mode(report.value.value), report.since), []  # It was started at the plant.
