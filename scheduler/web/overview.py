@@ -7,6 +7,7 @@ from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any, TypeVar
 
+from adapters.bid_formats import why_no_order
 from adapters.formats import to_plain
 from adapters.store.database import StoreError
 from model.days import DAY, MARKET_TIME, day_bounds, day_of, iso
@@ -35,29 +36,32 @@ class _Patience:
 
 
 def overview(service: Service, first_day: date | None) -> dict[str, Any]:
-    """The status now, and two days with their month: by default today and tomorrow."""
+    """The status now, and two days with their month: by default today, with tomorrow once that has a plan."""
     context = service.context
     config = context.config
     plant = config.plant
     store = service.persistence.store
     patience = _Patience()
-    first = first_day or context.today
+    first_days = (patience.if_stored(store.plans.first_day), patience.if_stored(store.results.first_day), context.today)
+    earliest = min(filter(None, first_days))
+    has_tomorrow = service.cache.snapshot.plan_for(context.today + DAY) is not None
+    first = first_day or (context.today if has_tomorrow else max(context.today - DAY, earliest))
     start, end = day_bounds(first, plant.site.zone)[0], day_bounds(first + DAY, plant.site.zone)[1]
     history = patience.if_stored(lambda: store.measurements.history(start, end)) or {}
     overrides = (patience.if_stored(store.overrides.all) or ())[-HISTORY_LENGTH:]
-    month = patience.if_stored(lambda: service.bookkeeper.month(first))
-    first_days = (patience.if_stored(store.plans.first_day), patience.if_stored(store.results.first_day), context.today)
+    month = patience.if_stored(lambda: service.bookkeeper.month(first_day or context.today))
     return {
         "status": to_plain(describe(service)),
         "plant": _plant(plant),
         "can_write": context.secrets.get("H2SCHED_API_TOKEN") is not None,
         "today": str(context.today),
-        "earliest_day": str(min(filter(None, first_days))),
+        "earliest_day": str(earliest),
         "days": [_day(service, day, patience) for day in (first, first + DAY)],
         "measured": {name: [(iso(time), value) for time, value in points] for name, points in history.items()},
         "alarms": [to_plain(alarm) for alarm in service.alarms.recent[-HISTORY_LENGTH:]],
         "overrides": [instructions.describe(plant, override, context.now()) for override in overrides],
         "cleared": _cleared(service) if config.bidding.enabled else None,
+        "has_order": why_no_order(config.bidding, plant.site.bidding_zone) is None,
         "month": to_plain(month) if month else None,
     }
 

@@ -30,12 +30,12 @@ async function load({ delivery_day, bid_id }, time) {
   byId("bid-step").selectedIndex = Math.min(Math.max(chosen, 0), bid.curves.length - 1);
 }
 
-function showStatus(status, { status: { time: now }, cleared }, time) {
+function showStatus(status, { status: { time: now }, cleared, has_order }, time) {
   const toGate = Date.parse(status.gate_at) - Date.parse(now);
   const isLate = !status.bid_id && Date.parse(now) > Date.parse(status.due_at);
   const route = `api/v1/bids/${status.delivery_day}`;
   const links = status.bid_id && html("p", { class: "links" },
-    download(route, "JSON"), download(`${route}.csv`, "CSV"), download(`${route}?format=nordpool`, "Nord Pool order"));
+    download(route, "JSON"), download(`${route}.csv`, "CSV"), has_order && download(`${route}?format=nordpool`, "Nord Pool order"));
   let standing = headline("Not yet made", isLate ? badge("alarm", "Overdue") : html("small", {}, `due at ${time.clock(status.due_at)}`));
   if (status.bid_id) standing = headline("Ready", html("small", {}, `revision ${status.revision}, ${status.final ? "final" : "may still change"}`));
   if (cleared) standing = headline("Cleared", html("small", {}, cleared.source === "bid" ? "the bid, at the published prices" : `as given by ${cleared.given_by}`));

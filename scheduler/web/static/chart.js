@@ -39,7 +39,7 @@ function frameOf(view, time) {
   const now = Date.parse(view.status.time);
   const timed = (each) => ({ ...each, from: Date.parse(each.start), to: Date.parse(each.end) });
   const untilNow = (steps) => steps.filter((step) => step.from < now).map((step) => ({ ...step, to: Math.min(step.to, now) }));
-  const days = view.days.map((day) => ({
+  const days = view.days.filter((day) => day.plan || day.day <= view.today || day === view.days[0]).map((day) => ({
     ...timed(day), planned: (day.plan?.steps ?? []).map(timed), actual: untilNow((day.results?.steps ?? []).map(timed)),
   }));
   const planned = days.flatMap((day) => day.planned);

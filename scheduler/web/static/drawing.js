@@ -1,7 +1,7 @@
 // The shapes and the scale that the charts share.
 
 import { svg } from "./dom.js";
-import { number } from "./format.js";
+import { compact, number } from "./format.js";
 
 export const path = (kind, points) => points.length && svg("path", { class: kind, d: "M" + points.map((point) => point.map((v) => v.toFixed(1))).join("L") });
 export const line = (kind, x1, y1, x2, y2) => svg("line", { class: kind, x1, y1, x2, y2 });
@@ -33,8 +33,10 @@ export function ticks(low, high, count) {
 export function scale({ left, right, rem }, top, bottom, low, given) {
   const high = given > low ? given : low + 1;
   const y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
-  const grid = ticks(low, high, (bottom - top) / (1.5 * rem)).map(([value, label]) => [
-    line("grid", left, y(value), right, y(value)), text(left - 0.4 * rem, y(value), label, { "text-anchor": "end" }),
+  const marks = ticks(low, high, (bottom - top) / (1.5 * rem));
+  const fit = marks.every(([, label]) => textWidth(label, rem) <= left - 0.4 * rem);
+  const grid = marks.map(([value, label]) => [
+    line("grid", left, y(value), right, y(value)), text(left - 0.4 * rem, y(value), fit ? label : compact(value), { "text-anchor": "end" }),
   ]);
   return [y, grid];
 }

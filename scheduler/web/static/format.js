@@ -6,6 +6,7 @@ export const STATE_NAMES = { on: "On", standby: "Standby", starting: "Starting",
 export const number = (value, digits = 0) =>
   value.toLocaleString("en-GB", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" });
 
+export const compact = (value) => value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 }).replace("K", "k");
 export const euros = (value) => (Math.round(value) < 0 ? "−€" : "€") + number(Math.abs(value));
 export const kg = (value) => `${number(value)} kg`;
 export const mw = (value) => `${number(value, Math.abs(value) < 2 && value ? 2 : 1)} MW`;

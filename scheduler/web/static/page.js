@@ -53,7 +53,8 @@ function showContact(isInContact) {
 
 function showNavigation() {
   const { day } = view.days[0];
-  show("range", day === view.today ? "Today and tomorrow" : view.days.map((each) => time.date(each.start)).join(" and "));
+  const names = { [view.today]: "Today and tomorrow", [shiftDay(view.today, -1)]: "Yesterday and today" };
+  show("range", names[day] ?? view.days.map((each) => time.date(each.start)).join(" and "));
   if (document.activeElement !== byId("day")) Object.assign(byId("day"), { value: day, min: view.earliest_day, max: view.today });
   byId("earlier").disabled = day <= view.earliest_day;
   byId("later").disabled = day >= view.today;
@@ -61,7 +62,7 @@ function showNavigation() {
 }
 
 function choose(day) {
-  location.hash = day && day !== view?.today ? day : "";
+  location.hash = day ?? "";
 }
 
 byId("earlier").onclick = () => view && choose(shiftDay(view.days[0].day, -1));

@@ -16,7 +16,7 @@ from tests.support.needs import program
 from tests.support.plants import settings_of, synthetic_files
 from tests.support.processes import free_port, h2sched
 from tests.support.rig import Rig
-from tests.support.trial import Trial
+from tests.support.trial import QuickTrial, Trial, steady
 
 OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 expect.set_options(timeout=30_000)
@@ -192,3 +192,19 @@ def test_a_past_day_without_results_does_not_show_its_plan_in_their_place(page, 
         with watching(page, trial):
             page.get_by_label("One day earlier").click()
             expect(page.locator("#first-day")).to_contain_text(re.compile("Yesterday.*No results.*1 revision"))
+
+
+def test_a_morning_shows_yesterday_with_whole_labels_and_when_an_old_trip_was(page, memory_path):
+    with QuickTrial(memory_path, scenario=steady(1500), tick=QUARTER_HOUR) as trial:
+        trial.post("overrides", kind="hold", state="on", end=iso(trial.now + 2 * DAY))
+        trial.run(HOUR)
+        trial.break_it("trip", MINUTE)
+        trial.run(DAY + 5 * HOUR)
+        with watching(page, trial):
+            expect(page.locator("#range")).to_have_text("Yesterday and today")
+            expect(page.locator("#attention")).to_contain_text(re.compile(r"at 3 Feb, 01:00; cleared at 3 Feb, 0"))
+            assert (
+                page.evaluate("Math.min(...[...chart.querySelectorAll('text')].map((each) => each.getBBox().x))") >= -1
+            )
+            page.get_by_label("One day later").click()
+            expect(page.locator("#second-day")).to_contain_text("It is made when the prices are published")
