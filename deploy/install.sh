@@ -34,6 +34,8 @@ trap 'rm -rf "$release"; echo "install.sh: failed; the installed version, if any
 echo "Installing into $release"
 "$python" -m venv "$release"
 "$release/bin/python" -m pip install --quiet --disable-pip-version-check --no-deps -r "$source/requirements.lock" "$source"
+# CBC's debug build is 400 MB, and is used only if CBCBOX_BUILD asks for it. The check below solves without it.
+rm -rf "$release"/lib/python*/site-packages/cbcbox/cbc_dist_debug*
 
 mkdir -p "$etc" "$root/etc/sysusers.d" "$root/var/lib"
 [ -e "$etc/config.toml" ] || install -m 644 "$source/config.toml" "$etc/config.toml"

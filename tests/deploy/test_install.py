@@ -76,6 +76,9 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_repairs_it_kee
     with tempfile.TemporaryDirectory() as scratch, NotifySocket(Path(scratch, "notify")) as systemd:
         (root := Path(scratch)).chmod(0o755)
         run(ROOT / "deploy/install.sh", "--root", root, env=QUICK_INSTALL)
+        builds = {path.name for path in root.glob("opt/h2sched/current/lib/*/site-packages/cbcbox/cbc_dist*")}
+        assert "cbc_dist" in builds
+        assert not any("debug" in name for name in builds)
         unit, config, state = (
             root / "etc/systemd/system/h2sched.service",
             root / "etc/h2sched/config.toml",
