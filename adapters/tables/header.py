@@ -87,7 +87,8 @@ class Header:
         """Rather than text, or the number of a meter."""
         cells = [cell for row in self.rows[:SEARCHED_ROWS] if (cell := cell_of(row, column)).lower() not in MISSING]
         is_text = bool(cells) and not any(re.fullmatch(r"\W*\d[\d\W]{0,24}([eE]\W?\d+)?", cell) for cell in cells)
-        return not is_text and not re.search(_IDENTIFIER, self.words[column])
+        is_identifier = re.search(_IDENTIFIER, self.words[column]) or re.fullmatch(r"\d{13,}", self.first_row[column])
+        return not is_text and not is_identifier
 
     def matching(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
         """The columns whose name or legend matches. Spaces in the pattern may be absent, as in `SPOTPRICEEUR`."""

@@ -9,7 +9,7 @@ from adapters.tables.place import Place
 from adapters.tables.stamps import Stamp, stamp_of
 from model.days import DAY, HOUR, MINUTE, day_bounds
 
-STEP_NUMBER = re.compile(r"(?i)(?:h|he|q|hour|stunde)? ?(\d{1,3})[ab]?")
+STEP_NUMBER = re.compile(r"(?i)(?:h|he|q|hour|stunde)? ?(\d{1,3})(?:[ab]|[.,]0)?")
 """The hour that comes twice may be 3A and 3B."""
 _STEPS = (HOUR, 30 * MINUTE, 15 * MINUTE, 5 * MINUTE)
 

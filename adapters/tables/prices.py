@@ -60,6 +60,10 @@ def _imbalance_prices(columns: Columns[PriceTableSettings]) -> Table:
         return _paired(table_of(surplus[0]), table_of(shortage[0]), header.names[shortage[0]])
     if len(traded) == 2:
         return _with_the_dearer_for_a_shortage(header, {column: table_of(column) for column in traded})
+    if len(prices) == len(surplus + shortage) == 1:
+        raise header.doubt(
+            "this price is for one direction only; add the other, or name it if it holds for both", prices
+        )
     if not named and header.matching("spot|day ahead", columns.free):
         raise header.doubt("these are day-ahead prices, not imbalance prices", [])
     return table_of(_price_column(header, named or columns.free))

@@ -89,7 +89,7 @@ def _is_equal_to(wanted: str) -> Callable[[str], bool]:
 
 def _check_uniform(header: Header, rows: list[Row], column: int) -> None:
     first_lines = {cell_of(row, column): row[0] for row in reversed(rows) if cell_of(row, column)}
-    if len(first_lines) > 1:
+    if len({words(cell) for cell in first_lines}) > 1:
         first, second, *_ = values = sorted(first_lines, key=lambda value: first_lines[value])
         cause = f"{header.names[column]} is {quote(second)} here and {quote(first)} above; choose one"
         raise header.place.error(first_lines[second], cause, *_offers(header, column, values))

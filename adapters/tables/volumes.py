@@ -84,8 +84,12 @@ def _sold_less_bought(columns: Volumes, sold: int, bought: int) -> Table:
             raise header.place.error(
                 line, f"{header.names[column]!r} has both signs, beside a column for the other side"
             )
-    net = np.nan_to_num(abs(sales)) - np.nan_to_num(abs(purchases))
-    table = columns.table(quantity, np.where(np.isnan(sales) & np.isnan(purchases), np.nan, net))
+    # In a column that writes its zeros, an empty cell is a gap.
+    sales, purchases = (
+        abs(own) if (own == 0).any() else np.where(np.isnan(own) & ~np.isnan(other), 0.0, abs(own))
+        for own, other in ((sales, purchases), (purchases, sales))
+    )
+    table = columns.table(quantity, sales - purchases)
     return replace(table, taken=f"{table.taken}, less {header.names[bought]!r}")
 
 

@@ -58,3 +58,7 @@ def test_a_long_run_of_zeros_is_not_yet_published(kind, zeros, later, is_publish
 
 def test_a_surplus_that_earns_nothing_all_day_is_a_price_beside_one_for_a_shortage():
     assert read("imbalance", hourly("time,Long (EUR/MWh),Short (EUR/MWh)", *["0,90"] * 24)).series.values.max() == 0
+
+
+def test_the_price_for_one_direction_is_not_taken_for_both():
+    assert "one direction only" in refusal("imbalance", hourly("time,Long (EUR/MWh)", 10, 20))

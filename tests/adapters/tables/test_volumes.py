@@ -72,3 +72,8 @@ def test_a_purchase_beyond_the_import_is_refused_with_no_unit_that_would_hide_it
 def test_an_option_does_not_overrule_the_sign_that_the_file_states():
     path = quarters("positive = sell\ntime,Volume", "-20", "30")
     assert "says that a sale is positive" in refusal("position", path, MAY_IMPORT, "files.position.positive=purchase")
+
+
+def test_an_empty_cell_among_zeros_is_a_gap_and_no_zero():
+    path = file_of("time,bought,sold", f"{at(0)},20,0", f"{at(1)},,0", f"{at(2)},0,30")
+    assert read("position", path, MAY_IMPORT).series.at(MIDNIGHT + QUARTER_HOUR) is None
