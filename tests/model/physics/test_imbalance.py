@@ -4,7 +4,7 @@ import pytest
 
 from model import State
 from model.days import HOUR
-from model.market.settlement import cost_of_departures_eur
+from model.market.settlement import ImbalancePrices, cost_of_departures_eur
 from model.milp.solve import solve
 from model.operation.result import Result
 from model.series import Series
@@ -20,5 +20,7 @@ def test_a_backtest_and_a_result_settle_a_step_alike_with_or_without_a_position(
     result = Result(start=START, end=START + HOUR, hours=1, state=State.OFF, export_mw=60, sold_mw=sold_mw, **prices)
 
     assert result.imbalance_cost_eur == 20 * departure_mwh
-    assert cost_of_departures_eur(plant.grid, [step], Series.of(START, HOUR, [280])) == 20 * departure_mwh
+    assert (
+        cost_of_departures_eur(plant.grid, [step], ImbalancePrices(Series.of(START, HOUR, [280]))) == 20 * departure_mwh
+    )
     assert cost_of_departures_eur(plant.grid, [step]) == 10 * abs(departure_mwh)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from model.days import DAY, HOUR
+from model.market.settlement import ImbalancePrices
 from model.milp.solve import solve
 from model.plant.state import PlantState
 from model.schedule.verify import violations
@@ -20,6 +21,7 @@ def backtest(prices, wind, *settings, forecast=None, storage_kg=0.0, imbalance=N
     series = [
         None if values is None else Series.of(START, HOUR, values) for values in (prices, wind, forecast, imbalance)
     ]
+    series[3] = series[3] and ImbalancePrices(series[3])
     config = ConfigSource(None, ["site.timezone=UTC", "electrolyzer.cold_start_minutes=0", *settings]).load()
     period, initial = Period(START.date(), (end - DAY).date(), START, end), PlantState(storage_kg)
     if forecast is None:

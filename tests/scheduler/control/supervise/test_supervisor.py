@@ -89,7 +89,7 @@ def test_a_start_fails_at_its_timeout_or_five_minutes_later_if_no_load_was_asked
 
 def test_a_failed_start_says_how_long_it_had_and_what_is_reported():
     _, (fault,) = Supervisor(Mode.STARTING, ago(90)).observe(config_of(), report_of("starting"), NOW, is_excused=False)
-    assert "within 60 minutes: it reports starting" in fault.text
+    assert "within 60 minutes: it reported starting" in fault.text
 
 
 def test_a_start_that_is_ready_late_has_not_failed():
