@@ -61,7 +61,7 @@ class MqttOutput:
         if session is None:
             return None
         in_use = ["telemetry", *(topic for topic, value in dict(session.retained).items() if value is not None)]
-        return next(filter(None, map(session.connection.trouble_with, in_use)), None)
+        return ". And ".join(filter(None, map(session.connection.trouble_with, in_use))) or None
 
     def publish(self, bulletin: Bulletin) -> None:
         session = self._session

@@ -24,6 +24,8 @@ from model.plant.site import Site
 from model.series import Floats, Series
 
 Options = TypeVar("Options", bound=TableSettings)
+_BAD = ("bad", "invalid", "missing", "not available", "mangler", "ungültig")
+_NO_VALUE = -9999
 
 
 @dataclass(frozen=True)
@@ -59,10 +61,14 @@ class Columns(Generic[Options]):
         return [cell_of(row, column) for row in self.times.rows]
 
     def numbers(self, column: int) -> Floats:
-        """In the order of the file."""
+        """In the order of the file. A value that is marked as bad is unknown."""
         header = self.header
         is_plain = header.grid.separator != ";"
-        return parse_numbers(header.place, self.times.lines, self.cells(column), self.options.decimal, plain=is_plain)
+        values = parse_numbers(header.place, self.times.lines, self.cells(column), self.options.decimal, plain=is_plain)
+        for quality in header.matching(r"^(quality|kvalitet|qualität)\b"):
+            values[[cell.lower() in _BAD for cell in self.cells(quality)]] = np.nan
+        values[values == _NO_VALUE] = np.nan
+        return values
 
     def table(self, quantity: Quantity, values: Floats | None = None) -> Table:
         """`values` take the place of the column's own."""
@@ -83,7 +89,7 @@ class Columns(Generic[Options]):
         if mark is None and has_whole_days_only_as_ends(seconds, step, self.times.written_in, self.site_zone):
             cause = "the times run from a step after midnight up to a midnight, so they may mark the end of each step"
             raise place.error(int(lines[0]), f"{cause}; say which", *MARK_OFFERS)
-        values = quantity.converted(place, values, hours=lengths / 3600, lines=lines)
+        values = quantity.converted(place, values, hours=lengths / 3600, lines=lines, seconds=seconds)
         series = as_series(seconds, values, lengths, step)
         series = means_between_instants(series) if mark == "instant" else series
         return self.described(quantity, series, mark or "start", seconds=seconds, lines=lines)

@@ -11,7 +11,7 @@ from adapters.tables.header import Header, words
 from adapters.tables.quantities import Quantity
 from adapters.tables.sun import IRRADIANCE, mark_of_the_sun, on_the_panels, refuse_sun_at_night
 from adapters.tables.table import Table
-from adapters.tables.units import POWER_OFFERS, POWER_UNITS, as_megawatts, first_unit, is_energy
+from adapters.tables.units import LIGHT_UNITS, PER_KWP, POWER_OFFERS, POWER_UNITS, as_megawatts, first_unit, is_energy
 from model.days import DAY
 from model.plant.plant import GeneratorName, Plant
 from model.plant.solar import MAX_IRRADIANCE_W_M2, solar_power_mw
@@ -22,7 +22,8 @@ UNIT_OFFERS = (*POWER_OFFERS, "unit=fraction", "unit=percent")
 LEAST_SHARE = 0.001
 """Of the farm. A file that gives some power, but never so much, is of a far smaller one."""
 _WORDS = {"wind": "wind", "solar": rf"solar|\bpv\b|photovolta|{IRRADIANCE}"}
-_WEATHER_UNITS = {"wind": tuple(METRES_PER_SECOND), "solar": ("W/m2",)}
+_SOMETHING_ELSE = r"direction|gust|curtail|reactive|apparent|\blos[st]|setpoint|limit|installed|^[uv] ?\d+\b"
+_WEATHER_UNITS = {"wind": tuple(METRES_PER_SECOND), "solar": LIGHT_UNITS}
 
 
 def generation_table(plant: Plant, name: GeneratorName, columns: Columns[GenerationTableSettings]) -> Table:
@@ -30,7 +31,8 @@ def generation_table(plant: Plant, name: GeneratorName, columns: Columns[Generat
     quantity = _quantity(plant, name, columns, column)
     if name == "solar":
         quantity = replace(quantity, mark=mark_of_the_sun(columns, column))
-    table = columns.table(quantity)
+    values = columns.numbers(column)
+    table = columns.table(quantity, np.where(values == -999, np.nan, values))
     series = table.series
     is_tiny = 0 < np.nanmax(series.values) < LEAST_SHARE * plant.capacity_mw(name) and series.end - series.start >= DAY
     if is_tiny and quantity.unit in POWER_UNITS and not quantity.unit.startswith("MW"):
@@ -48,22 +50,25 @@ def _quantity(plant: Plant, name: GeneratorName, columns: Columns[GenerationTabl
     options = columns.options
     is_zonal = bool(header.matching("^forecast type$"))
     unit = _unit(header, name, column, options.unit or ("MW" if is_zonal else None))
-    if unit == "W/m2":
-        on_the_panels(plant.solar, header, [column])
+    if unit in LIGHT_UNITS:
+        on_the_panels(plant.solar, header, [column], is_vouched_for=options.unit is not None)
     farm_mw = plant.wind.capacity_mw if name == "wind" else plant.solar.capacity_mw
-    own_mw = options.capacity_mw or _rated_mw(header.notes)
+    own_mw = options.capacity_mw or (0.001 if header.matching(PER_KWP, [column]) else _rated_mw(header.notes))
     is_power = unit in POWER_UNITS
     if own_mw is None and is_power and (is_zonal or "renewables ninja" in words(header.notes)):
         cause = "the capacity behind these values is unknown; state it"
         raise header.place.error(header.line, cause, "capacity_mw=SIZE")
-    height_m = _height_m(header.meaning(column), plant.wind.hub_height_m)
+    height_m = _height_m(
+        f"{header.meaning(column)} {header.stated('(?:height|messhöhe|højde)')}", plant.wind.hub_height_m
+    )
 
     def convert(values: Floats, hours: Floats) -> Floats:
         if unit in METRES_PER_SECOND:
             speeds = values * METRES_PER_SECOND[unit]
             is_impossible = (speeds < 0) | (speeds > MAX_SPEED_M_S)
             return np.where(is_impossible, np.inf, farm_power_mw(plant.wind, speeds, height_m))
-        if unit == "W/m2":
+        if unit in LIGHT_UNITS:
+            values = 1e6 * as_megawatts(unit.removesuffix("/m2"), values, hours)
             is_impossible = (values < -20) | (values > MAX_IRRADIANCE_W_M2)
             return np.where(is_impossible, np.inf, solar_power_mw(plant.solar, values))
         if is_power:
@@ -93,7 +98,7 @@ def _rated_mw(notes: str) -> float | None:
 
 def _height_m(name: str, hub_m: float) -> float:
     """A speed from the rotor's heights stands for the hub's. One from near the ground is scaled up to it."""
-    found = re.search(r"\b([1-9]\d{0,2}) ?m\b", name)
+    found = re.search(r"(?<![\d.])([1-9]\d{0,2}) ?m\b(?! s\b)", name)
     return float(found[1]) if found and float(found[1]) < hub_m / 2 else hub_m
 
 
@@ -118,14 +123,14 @@ def _is_weather(header: Header, column: int) -> bool:
 def _column(plant: Plant, name: GeneratorName, header: Header, free: list[int]) -> int:
     other = "solar" if name == "wind" else "wind"
     own = set(header.matching(_WORDS[name], free))
-    foreign = set(header.matching(_WORDS[other], free)) - own | set(header.matching("direction|gust", free))
+    foreign = set(header.matching(_WORDS[other], free)) - own
     if free and foreign.issuperset(free):
         raise header.doubt(f"this is a file of {other} power, not of {name} power", [])
-    free = [column for column in free if column not in foreign]
+    free = header.not_matching(_SOMETHING_ELSE, [column for column in free if column not in foreign])
     power = r"\b[mkg]wh?\b|\bwh?$"
     for pattern in (r"capacity factor|^cf\b", r"^electricity\b", r"^forecast day ahead$", power):
         if found := header.matching(pattern, free):
             return header.only([column for column in found if column in own] or found, name)
     if name == "solar" and (irradiances := header.matching(IRRADIANCE, free)):
-        return header.only(on_the_panels(plant.solar, header, irradiances), name)
+        return header.only(on_the_panels(plant.solar, header, irradiances, is_vouched_for=True), name)
     return header.only([column for column in free if column in own] or header.matching("power", free) or free, name)

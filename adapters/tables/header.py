@@ -16,7 +16,7 @@ SEARCHED_ROWS = 60
 MOST_OFFERS = 8
 TIME_WORDS = (
     r"\b(time|date|datetime|timestamp|hours?|mtu|start|period|utc|minutes|dato|tid|tidspunkt|datum|zeit|uhrzeit"
-    r"|interval|quarter|isp|ptu|he|stunde|viertelstunde|heure|hora|ora|periodo?|periode|uur|timme|godzina)\b"
+    r"|interval|quarter|isp|ptu|he|stunde|viertelstunde|heure|hora|ora|periodo?|periode|uur|timme|godzina|hodina|perioda|óra|tunti|pte|data|fecha)\b"
 )
 _UNIT_CELL = r"([a-zøö]{2,3} (per )?)?[mkg]?wh|[mkg]w|percent|m s|w m ?2"
 _IDENTIFIER = r"\b(id|gsrn|ean|nr|no|number|nummer)\b"
@@ -79,7 +79,7 @@ class Header:
     def unit_clues(self, column: int) -> list[str]:
         """The words that may give a column's unit, the nearest first."""
         in_cells = " ".join(self.first_row[each] for each in self.unit_columns)
-        in_passing = re.findall(r"(?i)(?:\bin |[(\[])([a-z€/%²2]+)", self.notes)
+        in_passing = re.findall(r"(?i)(?:\bin |[(\[])([a-z€/%²^2]+)", self.notes)
         others = (in_cells, self.stated("(?:unit|einheit|enhed)"), *in_passing, self.publisher.unit)
         return [self.words[column], self.legends[column], *map(words, others)]
 

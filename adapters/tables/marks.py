@@ -18,12 +18,15 @@ from model.days import DAY, HOUR, MARKET_TIME
 Mark = Literal["start", "end"]
 MARK_OFFERS = ("times_mark=start", "times_mark=end")
 START_WORDS = r"\b(start|starting|begin|beginning|beginn|from|von|fra|van|debut|début)\b"
-END_WORDS = r"\b(end|ending|ende|he|to|until|slut|til|bis|tot|fin)\b"
+END_WORDS = (
+    r"\b(end|ending|ende|he|to|until|slut|til|bis|tot|fin|fine|fim|eo ?p|koniec|konec)\b"
+    r"|intervallende|\b(slut|eind|loppu)(tid|tijd|aika)"
+)
 _STEP = r"(interval|period|step|hour|quarter|mtu|stunde|viertelstunde|minute)\w*"
 _IN_THE_NOTES: dict[Mark, str] = {
     "start": rf"\b(start|beginn?(ing)?) (of|de[sr]) (\w+ ){{0,3}}{_STEP}|\b{_STEP} (beginning|starting)\b",
-    "end": rf"\b(ende?) (of|de[sr]) (\w+ ){{0,3}}{_STEP}|\b{_STEP} ?end(e|ing)?\b|\bpreceding (\d+ )?{_STEP}"
-    r"|\bright labell?ed\b",
+    "end": rf"\b(ende?) (of|de[sr]) (\w+ ){{0,3}}{_STEP}|\b{_STEP} ?end(e|ing)?\b|\b(preceding|previous) (\d+ )?{_STEP}"
+    r"|\bright labell?ed\b|^time ?stamps? end$|\bfin d[eu] (l )?(pas|période|intervalle)",
 }
 _INTERVAL = re.compile(r"(?:\S+ )?(\d\d?):(\d\d)(?::00)? ?[-\u2013] ?(?:\S+ )?(\d\d?):(\d\d)(?::00)?(?: \(?[A-Z]+\)?)?")
 

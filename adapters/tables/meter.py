@@ -14,18 +14,22 @@ from adapters.tables.header import Header
 from adapters.tables.place import Place
 from adapters.tables.quantities import Quantity
 from adapters.tables.reader import read_table
+from adapters.tables.sides import PURCHASE, SALE, side_of, stated_sign
 from adapters.tables.table import Table
-from adapters.tables.units import POWER_UNITS, as_megawatts, first_unit, is_energy
+from adapters.tables.units import POWER_UNITS, as_megawatts, first_unit, is_energy, unit_in
 from model.market.meter_data import MeterData
 from model.operation.telemetry import OVER_RANGE
 from model.plant.plant import Plant
 
 _OPTIONAL = {
-    "import_mw": r"import",
+    "import_mw": PURCHASE,
     "electrolyzer_mw": r"electroly[sz]er",
     "hydrogen_kg": r"hydrogen|\bh2\b",
 }
 """By the name that the docs give each column."""
+_OTHER_AMOUNTS = r"pri[cs]|eur\b|dkk\b|tariff|var|status|quality|deliver|cap\b|limit|tank|stor|level"
+_BEHIND_THE_METER = r"wind|solar|generat|compress|sold|position"
+_CURE = "give export_mw, negative for an import, or export_mw and import_mw"
 
 
 def read_meter_data(path: Path, plant: Plant, options: TableSettings | None = None) -> tuple[MeterData, Table]:
@@ -44,6 +48,7 @@ def _meter_table(plant: Plant, columns: Columns[TableSettings]) -> Table:
     header = columns.header
     export = _export_column(header, columns.free) if columns.chosen is None else columns.chosen
     found = _optional_columns(columns, [each for each in columns.free if each != export])
+    _refuse_what_may_be_misread(columns, export, used={export, *found.values()})
     least_mw = 0.0 if "import_mw" in found else -OVER_RANGE * plant.max_consumption_mw
     table = columns.table(_power(header, export, least_mw, OVER_RANGE * plant.generation_mw))
     quantities = {name: _optional(plant, header, name, column) for name, column in found.items()}
@@ -67,10 +72,25 @@ def _without_empty_days(table: Table) -> Table:
 
 
 def _export_column(header: Header, free: list[int]) -> int:
-    named = _amounts(header, "export", free)
+    named = _amounts(header, SALE, header.not_matching("sold|sale", free))
     if not named:
-        raise header.doubt("no column is called export_mw, so it is not known which way is positive", free)
+        raise header.doubt(f"no column is called export_mw, so it is not known which way is positive; {_CURE}", [])
     return header.only(named, "export")
+
+
+def _refuse_what_may_be_misread(columns: Columns[TableSettings], export: int, *, used: set[int]) -> None:
+    header = columns.header
+    if (stated_sign(header, export) or side_of(header.meaning(export))) < 0:
+        raise header.place.error(header.line, f"in {header.names[export]!r} an import is positive; {_CURE}")
+    if (factor := header.stated(r"\w*(?:factor|faktor|multiplier)")) not in ("", "1"):
+        raise header.place.error(None, f"a note gives a factor of {factor}; multiply the readings by it, and remove it")
+    unused = header.not_matching(
+        f"{_OTHER_AMOUNTS}|{_BEHIND_THE_METER}", [each for each in columns.free if each not in used]
+    )
+    for column in unused:
+        is_power = header.holds_amounts(column) and unit_in(header.words[column]) in POWER_UNITS
+        if (is_power and len(used) == 1) or side_of(header.first_row[column]):
+            raise header.place.error(header.line, f"{header.names[column]!r} may tell of the import; {_CURE}")
 
 
 def _optional_columns(columns: Columns[TableSettings], free: list[int]) -> dict[str, int]:
@@ -91,8 +111,7 @@ def _optional_columns(columns: Columns[TableSettings], free: list[int]) -> dict[
 
 
 def _amounts(header: Header, pattern: str, free: list[int]) -> list[int]:
-    others = r"pri[cs]|eur\b|dkk\b|tariff|var|status|quality|deliver|cap\b|limit"
-    return header.not_matching(others, header.matching(pattern, free))
+    return header.not_matching(_OTHER_AMOUNTS, header.matching(pattern, free))
 
 
 def _optional(plant: Plant, header: Header, name: str, column: int) -> Quantity:

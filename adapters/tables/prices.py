@@ -19,11 +19,11 @@ _EURO_CENTS = ("ct", "c", "cent", "cents")
 _PRICE = r"pri[cs]|preis|prijs|prix|spot|eur\b|dkk\b"
 _IMBALANCE = r"imbalance price|\bimbl \w+ price|ubalancepris|\bre bap\b|ausgleichsenergiepreis|onbalans"
 _DIRECTIONS = {
-    "surplus": r"\b(long|surplus|excess|positive?|pos|(ue|ü|u)berdeckt|invoeden|overskud)\b",
-    SHORTAGE: r"\b(short|shortage|deficit|negative?|neg|unterdeckt|afnemen|underskud)\b",
+    "surplus": r"\b(long|surplus|excess|positi\w+|pos|overschot|(ue|ü|u)berdeck\w+|invoeden|overskud)\b",
+    SHORTAGE: r"\b(short|shortage|deficit|n[eé]gati\w+|neg|tekort|unterdeck\w+|afnemen|underskud)\b",
 }
-_TRADE = r"\b(sales?|sell|purchase|buy)\b"
-"""These name a direction too, but some mean the grid operator's trade and some the plant's."""
+_TRADE = r"\b(sales?|sell|purchase|buy|up|down|subir|bajar|plus|minus|over|under)\b"
+"""These name a direction too, but some mean the grid operator's and some the plant's."""
 
 
 def day_ahead_table(columns: Columns[PriceTableSettings]) -> Table:
@@ -53,19 +53,23 @@ def _imbalance_prices(columns: Columns[PriceTableSettings]) -> Table:
         return table_of(columns.chosen)
     named = header.not_matching("spot|diff", header.matching(_IMBALANCE, columns.free))
     prices = [each for each in named or columns.free if header.holds_amounts(each) and not unit_in(header.words[each])]
+    directed = ([each for each in prices if _direction(header, each) == name] for name in _DIRECTIONS)
+    surplus, shortage = (header.matching(r"eur\b", each) or each for each in directed)
     prices = header.matching(r"eur\b", prices) or prices
-    surplus, shortage = ([each for each in prices if _direction(header, each) == name] for name in _DIRECTIONS)
-    traded = header.matching(_TRADE, prices)
     if len(surplus) == len(shortage) == 1:
         return _paired(table_of(surplus[0]), table_of(shortage[0]), header.names[shortage[0]])
-    if len(traded) == 2:
-        return _with_the_dearer_for_a_shortage(header, {column: table_of(column) for column in traded})
+    if len(pair := header.matching(_TRADE, prices)) == 2:
+        return _with_the_dearer_for_a_shortage(header, {column: table_of(column) for column in pair})
     if len(prices) == len(surplus + shortage) == 1:
         raise header.doubt(
             "this price is for one direction only; add the other, or name it if it holds for both", prices
         )
     if not named and header.matching("spot|day ahead", columns.free):
         raise header.doubt("these are day-ahead prices, not imbalance prices", [])
+    if len(prices) == 2 and not header.matching("spot|day ahead", prices):
+        raise header.doubt(
+            "there are two prices; call them long and short, or name the one that holds both ways", prices
+        )
     return table_of(_price_column(header, named or columns.free))
 
 
@@ -81,7 +85,8 @@ def _with_the_dearer_for_a_shortage(header: Header, tables: dict[int, Table]) ->
     (cheaper, low), (dearer, high) = sorted(tables.items(), key=lambda item: np.nanmean(item[1].series.values))
     if (high.series.resample(low.series.start, low.series.end, low.series.step).values < low.series.values).any():
         names = f"{header.names[cheaper]!r} and {header.names[dearer]!r}"
-        raise header.place.error(header.line, f"{names} do not show which is for a shortage; call them long and short")
+        cure = "call them long and short, or name the one that holds both ways"
+        raise header.doubt(f"{names} do not show which is for a shortage; {cure}", list(tables))
     return _paired(low, high, header.names[dearer])
 
 
@@ -91,6 +96,8 @@ def _paired(surplus: Table, shortage: Table, name: str) -> Table:
     other = shortage.series.resample(one.start, one.end, one.step)
     if np.array_equal(one.values, other.values, equal_nan=True):
         return surplus
+    if np.nanmax(one.values) > 0:
+        other = without_placeholders(other)  # A shortage is never the cheaper.
     known = replace(one, values=np.where(np.isnan(other.values), np.nan, one.values))
     return replace(surplus, series=known, taken=f"{surplus.taken}; for a shortage, {name!r}", beside={SHORTAGE: other})
 
@@ -107,6 +114,8 @@ def _published(table: Table, *, at_the_end: timedelta) -> Table:
 
 def _price_column(header: Header, free: list[int]) -> int:
     free = header.not_matching("intraday|anrainer|neighbour", free)
+    if free and not (free := header.not_matching(r"\bin[ck]l\w* (vat|moms|mw ?st|btw)|brutto", free)):
+        raise header.doubt("these prices include taxes; give the market's own", [])
     priced = header.matching(_PRICE, free)
     return header.only(header.matching(r"eur\b", priced) or priced or free, "price")
 

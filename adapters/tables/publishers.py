@@ -11,15 +11,13 @@ class Publisher:
     timezone: str = ""
     is_day_first: bool = False
     unit: str = ""
-    are_instants: bool = False
-    """Its values are of single moments."""
 
 
 PUBLISHERS = (
     Publisher(r"elspot|nord ?pool", timezone="Europe/Copenhagen", is_day_first=True),
     Publisher(r"\bmtu\b|balancing time unit", is_day_first=True),  # ENTSO-E
     Publisher(r"\bimbl \w+ price\b", unit="EUR/MWh"),  # eSett
-    Publisher(r"\bpvgis\b", timezone="UTC", are_instants=True),
+    Publisher(r"\bpvgis\b", timezone="UTC"),
 )
 
 

@@ -10,7 +10,8 @@ from adapters.tables.place import Place
 from adapters.tables.times import Whole
 from model.series import Floats
 
-RISING_HOURS = 20
+RESET_HOURS = 20
+RISING_HOURS = 10
 RISES = 6
 """A column of amounts that rises so often, and goes so long without a fall, is a running total."""
 
@@ -36,12 +37,12 @@ class Quantity:
     mark: Literal["end", "instant"] | None = None
     """What its times mark, unless the file says."""
 
-    def converted(self, place: Place, values: Floats, *, hours: Floats, lines: Whole) -> Floats:
+    def converted(self, place: Place, values: Floats, *, hours: Floats, lines: Whole, seconds: Whole) -> Floats:
         """Of rows in the order of time. Raises TableError if they cannot be so."""
         if 0 < np.nanmax(np.abs(values)) < self.doubt_below:
             cause = f"the values are all too small to be in {self.unit}; state the unit"
             raise place.error(int(lines[0]), cause, *self.offers)
-        if self.is_metered_amount and _only_rises(values, hours):
+        if self.is_metered_amount and _only_rises(values, seconds):
             cause = "the values only rise, or start again each day, so they are a running total"
             raise place.error(int(lines[0]), f"{cause}; give the amount of each step, or the power")
         converted = self.convert(values, hours)
@@ -52,13 +53,13 @@ class Quantity:
         return converted.round(6)
 
 
-def _only_rises(values: Floats, hours: Floats) -> bool:
+def _only_rises(values: Floats, seconds: Whole) -> bool:
     """Apart from resets, which are about a day apart or more."""
     known = ~np.isnan(values)
     changes = np.diff(values[known])
-    elapsed = np.cumsum(hours)[known]
+    elapsed = (seconds[known] - seconds[0]) / 3600
     falls = np.flatnonzero(changes < 0)
     are_resets = (values[known][falls + 1] <= values[known][falls] / 4).all()
-    if elapsed[-1] < RISING_HOURS or not are_resets or (np.diff(elapsed[falls]) < RISING_HOURS).any():
+    if elapsed[-1] < RISING_HOURS or not are_resets or (np.diff(elapsed[falls]) < RESET_HOURS).any():
         return False
     return bool((changes > 0).sum() >= RISES * max(len(falls), 1))

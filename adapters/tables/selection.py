@@ -13,7 +13,7 @@ from adapters.zones import SPLIT_COUNTRIES, canonical_zone, covers, is_a_zone, n
 
 _AREA = r"^(price area|area|zone|bidding zone|bzn|map code)$"
 _LABELS = r"^(sequence|unnamed 0|index|id|iso3 code)$"
-_CREDIT = r"(?i)source|quelle|kilde|copyright|©|\(c\)|licen[cs]|\btime|zeit"
+_CREDIT = r"(?i)source|quelle|kilde|copyright|©|\(c\)|licen[cs]|\btime|zeit|operated|partner|\b(oy|gmbh|ltd|a/s|ab)\b"
 """A line with such a word may name a country without saying that the prices are that country's."""
 
 
@@ -35,7 +35,7 @@ def select_rows(header: Header, zone: str, options: TableSettings) -> tuple[Head
             cause = f"no row is for this plant: {header.names[column]} is {', '.join(map(quote, found))}"
             if column in areas and column not in chosen:
                 raise _other_zone(header, cause, map(canonical_zone, found), zone)
-            raise header.place.error(rows[0][0], cause, *_offers(header, column, found))
+            raise header.place.error(rows[0][0], cause, *where_offers_for(header, column, found))
         rows = kept
     # The unit is taken from the first row, and a forecast must be of one kind.
     uniform = [*header.unit_columns, *header.matching("^forecast type$")]
@@ -62,7 +62,10 @@ def _zones_in_the_notes(header: Header) -> set[str]:
     """A sheet's name goes before a title that may be the whole workbook's. A zone goes before its country."""
     zones = zones_in(header.grid.sheet or "")
     for line in () if zones else header.notes.splitlines():
-        is_credit = re.search(_CREDIT, line) is not None
+        is_of_prices = header.place.section in ("files.prices", "files.imbalance")
+        is_credit = re.search(_CREDIT, line) is not None or not (
+            is_of_prices or re.search("(?i)area|zone|country", line)
+        )
         zones |= {each for each in zones_in(line, countries=not is_credit) if len(each) > 2 or not is_credit}
     return narrowest(zones)
 
@@ -76,7 +79,7 @@ def _other_zone(header: Header, cause: str, found: Iterable[str], zone: str) -> 
 
 def _names_a_zone(cell: str) -> bool:
     """A `no` or an `at` in a column of its own is a word."""
-    return is_a_zone(cell) and (len(cell) > 3 or cell.isupper() or cell[-1].isdigit())
+    return cell != "NO" and is_a_zone(cell) and (len(cell) > 3 or cell.isupper() or cell[-1].isdigit())
 
 
 def _is_for(cell: str, zone: str) -> bool:
@@ -92,7 +95,7 @@ def _check_uniform(header: Header, rows: list[Row], column: int) -> None:
     if len({words(cell) for cell in first_lines}) > 1:
         first, second, *_ = values = sorted(first_lines, key=lambda value: first_lines[value])
         cause = f"{header.names[column]} is {quote(second)} here and {quote(first)} above; choose one"
-        raise header.place.error(first_lines[second], cause, *_offers(header, column, values))
+        raise header.place.error(first_lines[second], cause, *where_offers_for(header, column, values))
 
 
 def where_offers(header: Header, lines: tuple[int, int], labels: Iterable[int]) -> list[str]:
@@ -100,11 +103,13 @@ def where_offers(header: Header, lines: tuple[int, int], labels: Iterable[int]) 
     one, other = (next(row for row in header.rows if row[0] == line) for line in lines)
     differing = (column for column in labels if cell_of(one, column) != cell_of(other, column))
     return [
-        each for column in differing for each in _offers(header, column, [cell_of(one, column), cell_of(other, column)])
+        each
+        for column in differing
+        for each in where_offers_for(header, column, [cell_of(one, column), cell_of(other, column)])
     ]
 
 
-def _offers(header: Header, column: int, values: list[str]) -> list[str]:
+def where_offers_for(header: Header, column: int, values: list[str]) -> list[str]:
     name = header.names[column]
     key = name if re.fullmatch(r"[\w ]+", name) else words(name).replace(" ", "_") or column + 1
     return [f"where.{key}={value}" for value in values[:MOST_OFFERS]]

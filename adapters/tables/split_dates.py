@@ -7,9 +7,9 @@ from adapters.tables.cells import Row
 from adapters.tables.header import SEARCHED_ROWS
 
 _NAMES = (
-    ("year", "yr", "jahr", "år"),
-    ("month", "mo", "monat", "måned"),
-    ("day", "dy", "tag", "dag"),
+    ("year", "yr", "jahr", "år", "año"),
+    ("month", "mo", "monat", "måned", "mes"),
+    ("day", "dy", "tag", "dag", "día"),
     ("hour", "hr", "stunde", "time"),
     ("minute", "min", "minut"),
 )

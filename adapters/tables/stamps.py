@@ -67,6 +67,8 @@ def parse_number_stamp(cell: str) -> Stamp | None:
         return stamp_of(_SPREADSHEET_EPOCH + timedelta(minutes=round(1440 * float(cell.replace(",", ".")))))
     if re.fullmatch(r"[1-3]\d{9}(000)?", cell):
         return stamp_of(datetime.fromtimestamp(int(cell[:10]), UTC))
+    if found := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)( \d\d?:\d\d.*)?", cell):
+        return parse_stamp(f"{found[1]}-{found[2]}-{found[3]}{found[4] or ''}")
     compact = re.fullmatch(r"(20\d\d)(\d\d)(\d\d)[T :]?(\d\d)(\d\d)(?:00)?(Z?)", cell)
     if compact is None:
         return None

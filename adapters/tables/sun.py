@@ -8,7 +8,7 @@ from adapters.settings import GenerationTableSettings
 from adapters.tables.columns import Columns
 from adapters.tables.header import Header
 from adapters.tables.table import Table
-from model.days import iso
+from model.days import HOUR, iso
 from model.plant.plant import Plant
 from model.plant.solar import Solar, sun_elevation_deg
 
@@ -16,6 +16,7 @@ IRRADIANCE = r"irradia|radiation|strahlung|stråling|\b(gti|ghi|dni|dhi|poa)\b|\
 _A_PART = r"\b(dni|dhi|direct|diffuse|beam|normal|terrestrial|reflected|clear sky)\b"
 _TILTED = r"\b(gti|poa|tilted|inclined|plane of (the )?array|panels?|modules?)\b"
 _HORIZONTAL = r"\b(ghi|shortwave|horizontal|global|globalstrahlung|globalstråling|sfc|surface)\b"
+_PLAIN = r"^((solar|sun|irradiance|irradiation|radiation|mean|forecast|k?wh?|per|m2) ?)+$"
 _OF_THE_TIME_BEFORE = r"^(shortwave radiation|global tilted irradiance)"
 """Open-Meteo's names, which are means up to their time."""
 
@@ -26,7 +27,7 @@ _ACROSS_EUROPE = ((38.7, -9.1), (38.0, 23.7), (55.7, 24.0), (53.3, -6.3))
 """Further north, a summer's night is too light to tell by."""
 
 
-def on_the_panels(farm: Solar, header: Header, irradiances: list[int]) -> list[int]:
+def on_the_panels(farm: Solar, header: Header, irradiances: list[int], *, is_vouched_for: bool) -> list[int]:
     """Those of these columns that are the light on the panels. Raises TableError if none is."""
     whole = header.not_matching(_A_PART, irradiances)
     found = header.matching(_TILTED, whole) or (header.not_matching(_HORIZONTAL, whole) if farm.tilt_deg else whole)
@@ -35,11 +36,16 @@ def on_the_panels(farm: Solar, header: Header, irradiances: list[int]) -> list[i
         cause = f"{header.names[(whole or irradiances)[0]]!r} is {what}"
         cure = f"give the irradiance on the panels' plane (GTI or POA, at {farm.tilt_deg:g} degrees), or their power"
         raise header.place.error(header.line, f"{cause}; {cure}")
+    if not (is_vouched_for or header.matching(f"{_TILTED}|{_PLAIN}", found) or farm.tilt_deg == 0):
+        cause = f"{header.names[found[0]]!r} does not say that it is the light on the panels; call it gti if it is"
+        raise header.place.error(header.line, cause)
     return found
 
 
 def mark_of_the_sun(columns: Columns[GenerationTableSettings], column: int) -> Literal["end", "instant"] | None:
-    if columns.header.matching(r"\binstant", [column]) or columns.header.publisher.are_instants:
+    """An hourly row at some minutes past the hour is of that moment, as from a satellite."""
+    past_the_hour = {stamp.clock % HOUR for stamp in columns.times.stamps}
+    if columns.header.matching(r"\binstant", [column]) or (len(past_the_hour) == 1 and any(past_the_hour)):
         return "instant"
     return "end" if columns.header.matching(_OF_THE_TIME_BEFORE, [column]) else None
 

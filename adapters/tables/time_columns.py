@@ -4,11 +4,12 @@ import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from adapters.settings import TableSettings
+from adapters.tables.cells import cell_of
 from adapters.tables.header import TIME_WORDS, Header, words
 from adapters.tables.layout import is_dated
 from adapters.tables.marks import END_WORDS, START_WORDS, Mark, stated_mark
@@ -18,11 +19,16 @@ from adapters.tables.times import Zone
 from adapters.tables.units import unit_in
 
 _OTHER_TIME = r"\b(issued?|created|updated|published|run|exported|generated|downloaded|erstellt)\b"
-_ZONE_COLUMN = r"^(time zone|tz|zeitzone|tidszone|utc offset( seconds)?)$"
+_ZONE_COLUMN = r"^(time zone|tz|zeitzone|tidszone|utc offset)\b"
+_WINTER_ONLY = (
+    r"\b(no|without|keine?|ohne|uden) (dst|daylight|summer|sommer)|standard time|winter ?(time|zeit)|normal(zeit|tid)"
+)
+_WITH_SUMMER = r"\b([ce]est|mesz|dst|summer|sommer\w*|brussels|amsterdam|berlin|copenhagen|paris|helsinki|london)\b"
+_BY_OFFSET = {0: "Europe/Lisbon", 1: "Europe/Copenhagen", 2: "Europe/Helsinki"}
 _ZONE_NAMES = {
     "Europe/Copenhagen": r"\b(ces?t|mes?z|danish time|dansk tid|central european)\b|(time|hour) ?dk\b",
     "Europe/Helsinki": r"\b(ees?t|finnish time|eastern european)\b",
-    "Europe/Lisbon": r"\b(wet|bst|western european)\b",
+    "Europe/Lisbon": r"\b(wet|bst|western european|uk time)\b",
 }
 
 
@@ -57,7 +63,7 @@ def find_time_columns(header: Header, options: TableSettings, site_zone: tzinfo)
     clock_column = None if has_clock or not clocks else clocks[0]
     named_by = " ".join(header.names[each] for each in (column, clock_column) if each is not None)
     zone_column = zone_columns[0] if zone_columns and not zone_named(named_by) and not options.timezone else None
-    stated = ZoneInfo(options.timezone) if options.timezone else _stated_zone(header, named_by, zone_column)
+    stated = ZoneInfo(options.timezone) if options.timezone else _stated_zone(header, named_by, zone_column, site_zone)
     return TimeColumns(
         column=column,
         clock_column=clock_column,
@@ -89,13 +95,14 @@ def _rank(header: Header, column: int) -> tuple[bool, ...]:
     return is_other, is_end, not is_absolute, not is_start
 
 
-def _rank_of_a_clock(header: Header, column: int) -> tuple[bool, ...]:
-    """A clock goes before a number. One in UTC goes last, since the date beside it may be the local one."""
+def _rank_of_a_clock(header: Header, column: int) -> tuple[int, ...]:
+    """A clock goes before a number, and a finer number first. UTC goes last, since the date may be the local one."""
     text = header.words[column]
-    return ":" not in header.first_row[column], "utc" in text, bool(re.search(END_WORDS, text))
+    kinds = 0 if ":" in header.first_row[column] else len({cell_of(row, column) for row in header.rows})
+    return ":" not in header.first_row[column], "utc" in text, bool(re.search(END_WORDS, text)), -kinds
 
 
-def _stated_zone(header: Header, name: str, zone_column: int | None) -> tzinfo | None:
+def _stated_zone(header: Header, name: str, zone_column: int | None, site_zone: tzinfo) -> tzinfo | None:
     """By the column's header, a column of its own, the lines around the table, or the publisher's habit."""
     # When the file was made says nothing of the times in it.
     notes = "\n".join(line for line in header.notes.splitlines() if not re.search(_OTHER_TIME, words(line)))
@@ -105,10 +112,13 @@ def _stated_zone(header: Header, name: str, zone_column: int | None) -> tzinfo |
     said = "" if zone_column is None else header.first_row[zone_column]
     said = said or (declared[1] if declared else offset[1] if offset else header.stated("(?:time.?zone|tz|zeitzone)"))
     zone = zone_named(name) or zone_named(said)
-    if zone is None and said and "local" not in words(said):
+    if zone is None and said and not re.search(f"local|{_WINTER_ONLY}", words(said)):
         raise header.place.error(header.line, f"the time zone {said!r} is unknown", "timezone=NAME")
     if zone is None and "local" not in words(name):
+        notes = re.sub(r"(?i)\b(not|nicht|ikke) (in )?(utc|gmt)", "", notes)
         zone = zone_named(notes) or zone_named(header.publisher.timezone)
+    if re.search(_WINTER_ONLY, words(f"{name} {said} {notes}")):
+        return timezone((zone or site_zone).utcoffset(datetime(2025, 1, 1)) or timedelta(0))  # noqa: DTZ001
     return zone
 
 
@@ -121,10 +131,11 @@ def zone_named(text: str) -> tzinfo | None:
     if re.fullmatch(r"0|-?[1-4]?\d{2}00", text):
         return timezone(timedelta(seconds=int(text)))
     offset = re.search(r"(?i)(?:^|utc|gmt) ?([+-])(1[0-4]|0?\d)(?::?([03]0))?\b", text)
-    has_summer_time = re.search(r"\b([ce]est|mesz)\b", words(text))
-    if offset and not has_summer_time:
+    if offset and not re.search(_WITH_SUMMER, words(text)):
         return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
     for name, pattern in _ZONE_NAMES.items():
         if re.search(pattern, words(text)):
             return ZoneInfo(name)
-    return UTC if re.search(r"(utc|\bgmt|^z)\b", words(text)) else None
+    if offset and offset[1] == "+" and int(offset[2]) in _BY_OFFSET:
+        return ZoneInfo(_BY_OFFSET[int(offset[2])])
+    return UTC if re.search(r"(utc|\bgmt|\bzulu|\ben tu|^z)\b", words(text)) else None

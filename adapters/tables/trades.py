@@ -34,7 +34,10 @@ def sum_of_trades(columns: Columns[VolumeTableSettings], quantity: Quantity, sal
         raise place.error(None, "the trades are not for steps of the market")
     totals = np.full(count, np.nan)
     for start, length, mw in zip(
-        starts, lengths, quantity.converted(place, sales, hours=lengths / 3600, lines=lines), strict=True
+        starts,
+        lengths,
+        quantity.converted(place, sales, hours=lengths / 3600, lines=lines, seconds=starts),
+        strict=True,
     ):
         span = slice((start - distinct[0]) // step, (start + length - distinct[0]) // step)
         totals[span] = np.nan_to_num(totals[span]) + mw

@@ -9,8 +9,10 @@ _NOT_A_RATE = r"(?! (per )?h\b)"
 _SPELLINGS = {
     "percent": r"\bpercent\b",
     "fraction": r"capacity ?factor|\b(cf|fraction|p ?u)\b",
-    "W/m2": r"\bwh? ?(per )?m ?2\b|\b(gti|ghi|dni|dhi|poa)\b",
-    "kW/m2": r"\bkwh? ?(per )?m ?2\b",
+    "kWh/m2": r"\bkwh ?(per )?m ?2\b",
+    "Wh/m2": r"\bwh ?(per )?m ?2\b",
+    "kW/m2": r"\bkw ?(per )?m ?2\b",
+    "W/m2": r"\bw ?(per )?m ?2\b|\b(gti|ghi|dni|dhi|poa)$",
     "GWh": rf"\bgwh\b{_NOT_A_RATE}",
     "MWh": rf"\bmwh\b{_NOT_A_RATE}",
     "kWh": rf"\bkwh\b{_NOT_A_RATE}",
@@ -27,6 +29,8 @@ _SPELLINGS = {
 _MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 POWER_UNITS = (*_MEGAWATTS, *(f"{unit}h" for unit in _MEGAWATTS))
 """With those of a step's energy."""
+LIGHT_UNITS = ("W/m2", "kW/m2", "Wh/m2", "kWh/m2")
+PER_KWP = r" (per )?k ?wp\b"
 POWER_OFFERS = ("unit=MW", "unit=kW", "unit=MWh", "unit=kWh")
 CURRENCY = (
     r"(eur)o?s?\b|(dkk|sek|nok|pln|gbp|usd|chf|czk|huf|bgn)\b|\b(ron|kr|øre|öre|ore|ct|cents?|c(?= (?:per )?[mk]wh))\b"
@@ -35,7 +39,7 @@ CURRENCY = (
 
 def unit_in(text: str) -> str | None:
     """Of a header's words. That of a price is left out."""
-    text = re.sub(rf"(?:{CURRENCY}) (per )?[mk]?wh\b", "", text).strip()
+    text = re.sub(rf"(?:{CURRENCY}) (per )?[mk]?wh\b|{PER_KWP}", "", text).strip()
     return next((unit for unit, pattern in _SPELLINGS.items() if re.search(pattern, text)), None)
 
 

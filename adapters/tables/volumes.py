@@ -8,9 +8,11 @@ import numpy as np
 
 from adapters.settings import VolumeTableSettings
 from adapters.tables.columns import Columns
-from adapters.tables.header import Header, words
+from adapters.tables.header import MOST_OFFERS, words
 from adapters.tables.place import quote
 from adapters.tables.quantities import Quantity
+from adapters.tables.selection import where_offers_for
+from adapters.tables.sides import PURCHASE, SALE, side_of, stated_sign
 from adapters.tables.table import Table
 from adapters.tables.trades import sum_of_trades
 from adapters.tables.units import POWER_OFFERS, POWER_UNITS, as_megawatts, first_unit
@@ -19,8 +21,6 @@ from model.plant.plant import Plant
 from model.series import Floats
 
 Volumes = Columns[VolumeTableSettings]
-SALE = r"export|sold|\bsales?\b|\bsell|verkauf|\bsalg\b|solgt|\bvente|\bventa|^s$"
-PURCHASE = r"import|bought|purchase|\bbuy|\bkauf|einkauf|\bkøbt?\b|\bachat|compra|^b$"
 _OUR_OWN = r"^(export|sold) [mk]wh?$|position"
 """A net sale, as the docs and our own files have it."""
 _SIGN_OFFERS = ("positive=sale", "positive=purchase")
@@ -38,12 +38,17 @@ def volume_table(plant: Plant, columns: Volumes) -> Table:
 def _net_sale(columns: Volumes) -> Table:
     header = columns.header
     amounts = [each for each in header.not_matching("pri[cs]|preis|eur", columns.free) if header.holds_amounts(each)]
-    side = next((each for each in columns.labels if _side(header.first_row[each])), None)
-    sold, bought = ([each for each in amounts if _side(header.meaning(each)) == sign] for sign in (1, -1))
+    side = next((each for each in columns.labels if side_of(header.first_row[each])), None)
+    _refuse_rows_of_several_kinds(columns, side)
+    sold, bought = ([each for each in amounts if side_of(header.meaning(each)) == sign] for sign in (1, -1))
     if columns.chosen is None and side is None and len(sold) == len(bought) == 1:
         return _sold_less_bought(columns, sold[0], bought[0])
 
     named = header.matching(rf"{SALE}|{PURCHASE}|volume|quantity|position|menge|mængde|\b[mk]wh?\b", amounts)
+    if columns.chosen is None and len(named) == 2 and all(np.nanmin(columns.numbers(each)) >= 0 for each in named):
+        names = " and ".join(repr(header.names[each]) for each in named)
+        cure = "call them sold and bought if they are the two sides, or keep only one"
+        raise header.place.error(header.line, f"{names} could each be a volume; {cure}")
     column = header.only(named or amounts or columns.free, "volume") if columns.chosen is None else columns.chosen
     quantity = _quantity(columns, column)
     values = columns.numbers(column)
@@ -57,14 +62,28 @@ def _net_sale(columns: Volumes) -> Table:
     return replace(table, taken=f"{table.taken}, a {positive} positive", stated=stated)
 
 
-def _side(text: str) -> int:
-    """1 for the words of a sale, -1 for those of a purchase, and 0 for neither or both."""
-    return bool(re.search(SALE, words(text))) - bool(re.search(PURCHASE, words(text)))
+def _refuse_rows_of_several_kinds(columns: Volumes, side: int | None) -> None:
+    """A label that is not understood may be a side, a cancellation, a trade's length or somebody else's portfolio."""
+    header = columns.header
+    lengths = set(header.matching(r"duration|length|resolution|produ[ck]t|contract|dauer"))
+    for column in header.not_matching(r"comment|remark|note|weekday", columns.labels):
+        is_a_label = column in lengths or not header.holds_amounts(column) or header.words[column].startswith("is ")
+        if column == side or not is_a_label or (column in lengths and columns.time_columns.end_column is not None):
+            continue
+        kinds = sorted(set(columns.cells(column)))
+        if 1 < len(kinds) <= min(MOST_OFFERS, len(columns.times.rows) // 3):
+            cause = (
+                f"the rows differ in {header.names[column]!r} ({', '.join(map(quote, kinds))}), which is not understood"
+            )
+            cure = "write Buy and Sell if it is the side, give each trade its end, or choose the rows that count"
+            is_side = side is None and not re.search("stat|portf", header.words[column])
+            offers = [] if is_side or column in lengths else where_offers_for(header, column, kinds)
+            raise header.place.error(header.line, f"{cause}; {cure}", *offers)
 
 
 def _sides(columns: Volumes, column: int) -> Floats:
     cells = columns.cells(column)
-    sides = {cell: _side(cell) for cell in set(cells)}
+    sides = {cell: side_of(cell) for cell in set(cells)}
     for line, cell in zip(columns.times.lines, cells, strict=True):
         if not sides[cell]:
             raise columns.header.place.error(line, f"{quote(cell)} is neither a sale nor a purchase")
@@ -98,11 +117,11 @@ def _sign(columns: Volumes, column: int, values: Floats) -> tuple[int, bool]:
     header = columns.header
     if columns.options.positive:
         return (1 if columns.options.positive == "sale" else -1), False
-    if sign := _stated_sign(header, column):
+    if sign := stated_sign(header, column):
         return sign, True
     if re.search(_OUR_OWN, header.words[column]):
         return 1, False
-    sign = _side(header.meaning(column))
+    sign = side_of(header.meaning(column))
     name = repr(header.names[column])
     if sign and (values < 0).any() and not (values > 0).any():
         cause = f"{name} is never positive, so its minus could mark that side or the other; say which is positive"
@@ -110,19 +129,6 @@ def _sign(columns: Volumes, column: int, values: Floats) -> tuple[int, bool]:
     if not sign and columns.chosen is None:
         raise header.place.error(header.line, f"{name} does not say whether a sale is positive", *_SIGN_OFFERS)
     return sign or 1, False
-
-
-def _stated_sign(header: Header, column: int) -> int:
-    """By a phrase such as `positive = buy` or `sales are negative`, in the column's name or a note."""
-    for phrase in re.split(r"[\n,;/()\[\]]|\. | and ", f"{header.names[column]}\n{header.notes}"):
-        is_plus = re.search(r"(?i)positi[vf]|\+|> ?0", phrase) is not None
-        is_minus = (
-            re.search(r"(?i)negati[vf]|< ?0|[-\u2212] ?[=:]|[=:] ?[-\u2212]|^ ?[-\u2212]|\w [-\u2212] ?$", phrase)
-            is not None
-        )
-        if sign := (is_plus - is_minus) * _side(phrase):
-            return sign
-    return 0
 
 
 def _quantity(columns: Volumes, column: int) -> Quantity:

@@ -34,6 +34,9 @@ def hourly(head, cells, hours=24):
         ("time,shortwave_radiation (W/m²)", lambda hour: mean_light(hour - 1), ("solar.tilt_deg=0",)),
         ("period_end,air_temp,dni,ghi,gti", lambda hour: f"15,0,0,{mean_light(hour - 1)}", ()),
         ("time,System Production (W)", lambda hour: mean_light(hour) * 1e5, ()),
+        ("time,POA irradiation (kWh/m2)", lambda hour: mean_light(hour) / 1000, ()),
+        ("time,Power (W/kWp)", mean_light, ()),
+        ("time,Solar curtailed (MW),Output (MW)", lambda hour: f"0,{mean_light(hour) / 10}", ()),
         ("time,Yield (Wh)", lambda hour: mean_light(hour) * 1e5, ()),
         ("P: PV system power (W)\nNominal power (kWp): 2.0\ntime,P,T2m", lambda hour: f"{2 * mean_light(hour)},9", ()),
     ],
@@ -51,7 +54,12 @@ def test_a_satellites_moments_become_the_means_of_whole_hours():
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("GHI", "on level ground"), ("shortwave_radiation (W/m²)", "on level ground"), ("DNI (W/m2)", "only a part")],
+    [
+        ("GHI", "on level ground"),
+        ("shortwave_radiation (W/m²)", "on level ground"),
+        ("DNI (W/m2)", "only a part"),
+        ("ssrd (W/m2)", "does not say"),
+    ],
 )
 def test_light_that_is_not_the_panels_is_refused_even_if_it_is_named(name, words):
     path = hourly(f"time,{name}", mean_light)
@@ -107,3 +115,9 @@ def test_the_one_column_among_thousands_is_found_up_to_the_limit():
 
     assert read("wind", wide(3000)).series.values[0] == 60
     assert "limit of 16,384 columns" in refusal("wind", wide(MAX_COLUMNS))
+
+
+@pytest.mark.parametrize("cells", ["-999,Good", "-9999,Good", "0,Bad"])
+def test_a_value_that_is_marked_as_none_is_a_gap(cells):
+    path = hourly("time,wind_mw,Quality", lambda hour: cells if hour == 9 else "60,Good")
+    assert read("wind", path).series.at(NINE) is None

@@ -103,3 +103,18 @@ def test_ends_that_pass_from_hours_to_quarters_leave_no_gap():
 @pytest.mark.parametrize("row", ["2026;06;10;{};50.25;", "2026-06-10 0{}:00;50.25"])
 def test_rows_without_a_header_are_told_so(row):
     assert "line 2: these rows have no header" in refusal("prices", file_of("TITLE;", row.format(1), row.format(2)))
+
+
+@pytest.mark.parametrize(
+    ("head", "cells", "utc_hour"),
+    [
+        ("Times are local, not UTC\ntime", "2026-06-10 {}:00", 10),
+        ("Time zone: (UTC+01:00) Brussels, Copenhagen\ntime", "2026-06-10 {}:00", 10),
+        ("Times in CET (no DST)\ntime", "2026-06-10 {}:00", 11),
+        ("Time (UK time)", "20260610 {}:00", 11),
+        ("Datum,von,Zeitzone von", "10.06.2026,{}:00,UTC", 12),
+    ],
+)
+def test_noon_is_where_the_file_says_that_its_clock_is(head, cells, utc_hour):
+    path = file_of(f"{head},price_eur_mwh", *(f"{cells.format(hour)},5" for hour in (12, 13)))
+    assert read("prices", path).series.start == datetime(2026, 6, 10, utc_hour, tzinfo=UTC)

@@ -62,3 +62,12 @@ def test_a_surplus_that_earns_nothing_all_day_is_a_price_beside_one_for_a_shorta
 
 def test_the_price_for_one_direction_is_not_taken_for_both():
     assert "one direction only" in refusal("imbalance", hourly("time,Long (EUR/MWh)", 10, 20))
+
+
+def test_two_prices_that_name_no_direction_are_not_taken_for_a_pair():
+    path = hourly("time,Preliminary (EUR/MWh),Final (EUR/MWh)", "10,20", "10,20")
+    assert "there are two prices" in refusal("imbalance", path)
+
+
+def test_a_flag_that_says_no_is_not_norway():
+    assert read("prices", hourly("time,price_eur_mwh,Estimated", "5,NO", "6,YES")).series.values.tolist() == [5, 6]

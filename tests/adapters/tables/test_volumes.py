@@ -77,3 +77,21 @@ def test_an_option_does_not_overrule_the_sign_that_the_file_states():
 def test_an_empty_cell_among_zeros_is_a_gap_and_no_zero():
     path = file_of("time,bought,sold", f"{at(0)},20,0", f"{at(1)},,0", f"{at(2)},0,30")
     assert read("position", path, MAY_IMPORT).series.at(MIDNIGHT + QUARTER_HOUR) is None
+
+
+@pytest.mark.parametrize(
+    ("head", "bought", "sold", "offers"),
+    [
+        ("time,MW,Tipo", "20,C", "30,V", []),
+        ("time,MW,Side,Status", "20,Sell,Cancelled", "30,Sell,Done", ["where.Status=Cancelled", "where.Status=Done"]),
+        ("time,MW,Side,Duration (min)", "20,Sell,15", "30,Sell,60", []),
+    ],
+)
+def test_rows_that_differ_in_a_label_which_is_not_understood_are_not_added_up(head, bought, sold, offers):
+    message = refusal("position", quarters(head, bought, sold), MAY_IMPORT)
+    assert ("the rows differ in" in message, offered(message)) == (True, offers)
+
+
+def test_of_two_columns_that_may_be_the_two_sides_neither_is_offered_alone():
+    message = refusal("position", quarters("time,Demand (MW),Supply (MW)", "20,0", "0,30"), MAY_IMPORT)
+    assert ("call them sold and bought" in message, offered(message)) == (True, [])
