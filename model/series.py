@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from model.days import edges_between
+from model.days import HOUR
 
 Floats = NDArray[np.float64]
 
@@ -74,16 +74,28 @@ class Series:
     def means(self, edges: Sequence[datetime]) -> Floats:
         """The mean between each pair of neighbouring edges; NaN where any part of it is unknown."""
         part = self.between(edges[0], edges[-1])
-        at = np.array([(edge - part.start) / part.step for edge in edges])
-        grid = np.arange(len(part.values) + 1)
-
-        def integral(values: Floats) -> Floats:
-            return np.diff(np.interp(at, grid, np.concatenate(([0.0], np.cumsum(values)))))
-
-        unknown = np.isnan(part.values)
-        means = integral(np.where(unknown, 0.0, part.values)) / np.diff(at)
-        # Rounding removes the noise of the running sum, so that equal values stay equal.
-        return np.where(integral(unknown.astype(np.float64)) > 1e-9, np.nan, means.round(6) + 0.0)
+        return part._means_between(np.array([(edge - part.start) / part.step for edge in edges]))
 
     def resample(self, start: datetime, end: datetime, step: timedelta) -> Self:
-        return type(self)(start, step, self.means(edges_between(start, end, step)))
+        """The last step is shorter if it has to be."""
+        part = self.between(start, end)
+        borders = np.append(np.arange(math.ceil((end - start) / step)) * (step / self.step), (end - start) / self.step)
+        return type(self)(start, step, part._means_between(borders + (start - part.start) / self.step))
+
+    def hourly(self, start: datetime, end: datetime) -> Floats:
+        return self.resample(start, end, HOUR).values
+
+    def _means_between(self, at: Floats) -> Floats:
+        """Borders are counted in steps from the start."""
+        grid = np.arange(len(self.values) + 1)
+
+        def integral(values: Floats) -> Floats:
+            running = np.interp(at, grid, np.concatenate(([0.0], values.cumsum())))
+            return running[1:] - running[:-1]
+
+        unknown = np.isnan(self.values)
+        if not unknown.any():
+            return (integral(self.values) / (at[1:] - at[:-1])).round(6) + 0.0
+        means = integral(np.where(unknown, 0.0, self.values)) / np.diff(at)
+        # Rounding removes the noise of the running sum, so that equal values stay equal.
+        return np.where(integral(unknown.astype(np.float64)) > 1e-9, np.nan, means.round(6) + 0.0)

@@ -1,64 +1,76 @@
-"""An estimate of the prices that are not yet published, from recent prices and the wind."""
+"""An estimate of the prices that are not yet published, from recent prices, the weather and any bought forecast."""
 
-from collections.abc import Sequence
-from datetime import datetime, timedelta, tzinfo
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
 
 import numpy as np
 
-from model.days import HOUR, edges_between
+from model.days import HOUR
+from model.outlook.price_regression import HISTORY, features, regress
 from model.series import Floats, Series
 
-HISTORY = timedelta(days=28)
-HALF_LIFE_HOURS = 7 * 24
-"""An hour this old counts half in the fit."""
-RIDGE = 2.0
-"""The weight, in hours, of the belief that a feature has no effect. With little history, the estimate is flat."""
-SURPRISE_HALF_LIFE_HOURS = 48
-"""How fast the last day's departure from the fit fades."""
+__all__ = ["HISTORY", "PastErrors", "PriceOutlook"]
+
+LEAST_HISTORY_HOURS = 3 * 24
+"""An estimate that was made on less says nothing of how good the next will be."""
 
 
-def estimate_prices(
-    published: Series, shares: Sequence[Series], start: datetime, end: datetime, zone: tzinfo
-) -> Series:
-    """Hourly prices from `start` to `end`: those published, and elsewhere a ridge regression on the last four weeks.
+@dataclass(frozen=True, eq=False)
+class PastErrors:
+    """A row for each midnight at which an estimate was made, and a column for each hour after it. NaN: not known."""
 
-    The features are the hour of the day, the weekend and each generator's share of its capacity. At least one
-    published hour must lie in the four weeks before the last one, which may be long before `start`.
-    """
-    known_end = published.start + (int(np.flatnonzero(~np.isnan(published.values))[-1]) + 1) * published.step
-    history = edges_between(known_end - HISTORY, known_end, HOUR)
-    wanted = edges_between(start, end, HOUR)
-    prices = published.means(history)
-    is_known = ~np.isnan(prices)
-    if not is_known.any():
-        return Series(start, HOUR, np.full(len(wanted) - 1, np.nanmean(published.values)))
-    age_hours = np.arange(len(prices), 0, -1.0)[is_known]
-    weights = 0.5 ** (age_hours / HALF_LIFE_HOURS)
-    past = _features(history, shares, zone)[is_known]
-    prices = prices[is_known]
-    # A spike says little about the days after it, and would bend the whole fit.
-    prices = np.clip(prices, *np.quantile(prices, [0.01, 0.99]))
+    estimate: Floats
+    """The published price less the estimate."""
+    last_day: Floats
+    """Likewise for repeating the day before."""
 
-    has_value = ~np.isnan(past)
-    centre = weights @ np.nan_to_num(past) / np.maximum(weights @ has_value, 1e-9)
-    level = np.average(prices, weights=weights)
-    past = np.nan_to_num(past - centre)
-    weighted = past.T * weights
-    effects = np.linalg.solve(weighted @ past + RIDGE * np.eye(len(centre)), weighted @ (prices - level))
-
-    surprise = np.average(prices - level - past @ effects, weights=0.5 ** (age_hours / 12))
-    ahead_hours = np.abs((start - known_end) / HOUR + np.arange(len(wanted) - 1))
-    estimate = level + np.nan_to_num(_features(wanted, shares, zone) - centre) @ effects
-    estimate += surprise * 0.5 ** (ahead_hours / SURPRISE_HALF_LIFE_HOURS)
-    real = published.means(wanted)
-    return Series(start, HOUR, np.where(np.isnan(real), estimate.round(2), real))
+    def mean_absolute(self, days_ahead: int) -> tuple[float, float] | None:
+        """Of the estimate, and of repeating the last day. Tomorrow is one day ahead."""
+        own, repeated = (each[:, 24 * (days_ahead - 1) : 24 * days_ahead] for each in (self.estimate, self.last_day))
+        is_known = ~np.isnan(own + repeated)
+        if not is_known.any():
+            return None
+        return float(np.abs(own[is_known]).mean()), float(np.abs(repeated[is_known]).mean())
 
 
-def _features(edges: list[datetime], shares: Sequence[Series], zone: tzinfo) -> Floats:
-    local = [edge.astimezone(zone) for edge in edges[:-1]]
-    hour = np.array([moment.hour for moment in local])
-    weekday = np.array([moment.weekday() for moment in local])
-    is_daytime = (hour >= 6) & (hour < 21)
-    weather = [3 * share.means(edges) ** power for share in shares for power in (1, 2)]
-    weekend = [(weekday == day) & (is_daytime == daytime) for day in (5, 6) for daytime in (True, False)]
-    return np.column_stack([np.eye(24)[hour], *weekend, *weather])
+@dataclass(frozen=True)
+class PriceOutlook:
+    published: Series
+    zone: tzinfo
+    weather: tuple[Series, ...] = ()
+    """Forecasts that prices may follow, each in any unit, with their recent past."""
+    bought: Series | None = None
+    """A forecast of the prices, which takes the regression's place wherever it reaches."""
+
+    def estimate(self, start: datetime, end: datetime) -> Series:
+        """From `start`, which is on a full hour. Published prices stand as they are, and may end long before it."""
+        known_end = start + (self.published.trimmed().end - start) // HOUR * HOUR
+        first = min(known_end - HISTORY, start)
+        prices, inputs = self._by_hour(first, max(end, known_end))
+        known_hours = (known_end - first) // HOUR
+        if np.isnan(prices[:known_hours]).all():
+            prices[known_hours - 1] = np.nanmean(self.published.values)
+        fitted = Series(first, HOUR, regress(prices[:known_hours], inputs).round(2))
+        layers = (each.between(start, end) for each in (fitted, self.bought, self.published) if each is not None)
+        return Series.overlay(list(layers))
+
+    def past_errors(self, until: datetime, *, days: int, hours: int) -> PastErrors:
+        """Of the estimates for `hours` ahead that would have been made on each of the `days` before `until`."""
+        first = until - HISTORY - 24 * days * HOUR
+        prices, inputs = self._by_hour(first, until + hours * HOUR)
+        bought = (
+            np.full(len(prices), np.nan) if self.bought is None else self.bought.hourly(first, until + hours * HOUR)
+        )
+        errors = np.full((2, days, hours), np.nan)
+        for day in range(days):
+            made_at = HISTORY // HOUR + 24 * day
+            past, ahead = slice(24 * day, made_at), slice(made_at, made_at + hours)
+            if np.count_nonzero(~np.isnan(prices[past])) >= LEAST_HISTORY_HOURS:
+                fitted = regress(prices[past], inputs[past.start : ahead.stop])[-hours:]
+                errors[0, day] = prices[ahead] - np.where(np.isnan(bought[ahead]), fitted, bought[ahead])
+                errors[1, day] = prices[ahead] - np.resize(prices[made_at - 24 : made_at], hours)
+        return PastErrors(*errors)
+
+    def _by_hour(self, start: datetime, end: datetime) -> tuple[Floats, Floats]:
+        prices = self.published.hourly(start, end)
+        return prices, features(start, len(prices), self.zone, [each.hourly(start, end) for each in self.weather])

@@ -14,7 +14,7 @@ from model.days import HOUR, day_bounds, day_of, edges_between, month_bounds
 from model.outlook.balance_value import value_balance
 from model.outlook.end_values import with_end_values
 from model.outlook.hourly_costs import costs_by_day
-from model.outlook.price_estimate import HISTORY, estimate_prices
+from model.outlook.price_estimate import HISTORY, PriceOutlook
 from model.outlook.storage_value import value_storage
 from model.physics.slot import Slot
 from model.plant.plant import GeneratorName, Plant
@@ -44,19 +44,25 @@ class PlanInputs:
     solar_mw: Series | None = None
     balance_mwh: float = 0.0
     """The month's RFNBO balance at the start."""
+    market_wind: Series | None = None
+    """The zone's forecast, in any unit."""
+    price_forecast_eur_mwh: Series | None = None
 
     def forecast_mw(self, name: GeneratorName, edges: list[datetime]) -> Floats:
         """NaN where there is none."""
         series = self.wind_mw if name == "wind" else self.solar_mw
         return np.full(len(edges) - 1, np.nan) if series is None else series.means(edges)
 
-    def generation_mw(self, plant: Plant, edges: list[datetime]) -> Floats:
-        return sum((self.forecast_mw(name, edges) for name in plant.generators), np.zeros(len(edges) - 1))
+    def hourly_generation_mw(self, plant: Plant, start: datetime, end: datetime) -> Floats:
+        total_mw = np.zeros(math.ceil((end - start) / HOUR))
+        for name in plant.generators:
+            series = self.wind_mw if name == "wind" else self.solar_mw
+            total_mw += np.nan if series is None else series.hourly(start, end)
+        return total_mw
 
-    def shares(self, plant: Plant) -> list[Series]:
-        """Each generator's forecast, as a share of its capacity."""
-        forecasts = ((self.wind_mw, plant.wind.capacity_mw), (self.solar_mw, plant.solar.capacity_mw))
-        return [replace(mw, values=mw.values / capacity_mw) for mw, capacity_mw in forecasts if mw and capacity_mw]
+    def price_outlook(self, plant: Plant) -> PriceOutlook:
+        weather = tuple(each for each in (self.wind_mw, self.solar_mw, self.market_wind) if each is not None)
+        return PriceOutlook(self.prices_eur_mwh, plant.site.zone, weather, self.price_forecast_eur_mwh)
 
 
 def build_problem(
@@ -74,19 +80,19 @@ def build_problem(
     day_end = day_bounds(day_of(start if until is None else until - timedelta.resolution, zone), zone)[1]
     horizon_end = _horizon_end(plant, settings, inputs, day_end)
     start_of_hour = day_end + (start - day_end) // HOUR * HOUR
-    estimate = estimate_prices(
-        inputs.prices_eur_mwh, inputs.shares(plant), start=start_of_hour, end=horizon_end, zone=zone
-    )
+    estimate = inputs.price_outlook(plant).estimate(start_of_hour, horizon_end)
 
     edges = edges_between(start, day_end, step) + edges_between(day_end, horizon_end, HOUR)[1:]
     days = _days(
         plant, inputs, _slots(plant, settings, inputs, estimate=estimate, edges=edges), scheduled_until=day_end
     )
-    matching = Matching(inputs.balance_mwh, first_hour_eur_mwh=estimate.at(start))
+    matching = Matching(
+        inputs.balance_mwh, first_hour_eur_mwh=float(estimate.hourly(start_of_hour, start_of_hour + HOUR)[0])
+    )
     if settings.value_stored_hydrogen:
-        hours = edges_between(day_end - HISTORY, horizon_end, HOUR)
-        prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(hours), estimate.means(hours))
-        costs = costs_by_day(plant, horizon_end, prices_eur_mwh, inputs.generation_mw(plant, hours))
+        recent = (day_end - HISTORY, horizon_end)
+        prices_eur_mwh = _filled(inputs.prices_eur_mwh.hourly(*recent), estimate.hourly(*recent))
+        costs = costs_by_day(plant, horizon_end, prices_eur_mwh, inputs.hourly_generation_mw(plant, *recent))
         if plant.is_matching:
             month_end = month_bounds(day_of(horizon_end - timedelta.resolution, zone), zone)[1]
             hours_left = (min(month_end, inputs.ends_at or month_end) - horizon_end) / HOUR
@@ -113,7 +119,7 @@ def build_problem(
 def _slots(
     plant: Plant, settings: PlanningSettings, inputs: PlanInputs, estimate: Series, edges: list[datetime]
 ) -> list[Slot]:
-    prices_eur_mwh = _filled(inputs.prices_eur_mwh.means(edges), estimate.means(edges)).tolist()
+    prices_eur_mwh = estimate.means(edges).tolist()
     wind_mw = expected_wind_mw(plant, settings, inputs, edges).tolist()
     solar_mw = plant.solar.through_the_inverter(_filled(inputs.forecast_mw("solar", edges), 0.0)).tolist()
     committed_mw = [math.nan] * len(wind_mw)
@@ -152,7 +158,7 @@ def _horizon_end(plant: Plant, settings: PlanningSettings, inputs: PlanInputs, d
         end = min(end, inputs.ends_at)
     if end <= day_end:
         return day_end
-    unknown = np.flatnonzero(np.isnan(inputs.generation_mw(plant, edges_between(day_end, end, HOUR))))
+    unknown = np.flatnonzero(np.isnan(inputs.hourly_generation_mw(plant, day_end, end)))
     return day_end + int(unknown[0]) * HOUR if len(unknown) else end
 
 
