@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from model.settings import ClockTime, Flag, Number, Section, TimeZoneName, Whole
 
@@ -42,6 +42,7 @@ def _network(text: str) -> str:
 
 Address = Annotated[str, AfterValidator(_address)]
 Url = Annotated[str, AfterValidator(_url)]
+_OneOrSeveral = BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
 
 
 class EntsoeSettings(Section):
@@ -78,6 +79,12 @@ class SourceSettings(Section):
         None,
         description="Of imbalance prices: `energinet`, `file`, or `[]` for none. "
         "By default Energinet for DK1 and DK2, if it is among the sources of prices.",
+    )
+    market_wind: Annotated[tuple[Literal["open-meteo", "entsoe", "file"], ...], _OneOrSeveral] = Field(
+        (), description="The zone's wind forecast, for the price estimate: `open-meteo`, `entsoe` or `file`."
+    )
+    price_forecast: Annotated[tuple[Literal["file"], ...], _OneOrSeveral] = Field(
+        (), description="`file` for a bought forecast, which takes the estimate's place wherever it reaches."
     )
     prices_due: ClockTime = Field(
         time(13), description="From when tomorrow's prices are polled for: plant time if it is set, else CET."
@@ -142,6 +149,8 @@ class FileSettings(Section):
     wind: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
     solar: GenerationTableSettings = Field(default_factory=GenerationTableSettings.model_construct)
     imbalance: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
+    market_wind: TableSettings = Field(default_factory=TableSettings.model_construct)
+    price_forecast: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
     position: VolumeTableSettings = Field(default_factory=VolumeTableSettings.model_construct)
     meter: TableSettings = Field(default_factory=TableSettings.model_construct)
 

@@ -6,17 +6,19 @@ from datetime import datetime
 from typing import Any
 
 import entsoe.entsoe
+import numpy as np
 import pandas as pd
 from entsoe.exceptions import NoMatchingDataError
 from entsoe.mappings import Area
 
 from adapters.settings import EntsoeSettings
-from adapters.sources.base import Reply, SourceError
+from adapters.sources.base import Reply, SourceError, join_parts
 from adapters.sources.entsoe_xml import parse_prices, parse_wind
 from adapters.sources.http import Http, StatusError
 from adapters.zones import canonical_zone
-from model.days import DAY
+from model.days import DAY, HOUR
 from model.plant.plant import Plant
+from model.series import Series
 
 PRODUCTION_TYPES = {"offshore": "B18", "onshore": "B19"}
 
@@ -71,3 +73,17 @@ class EntsoeWind(_Entsoe):
             raise SourceError(f"the forecast is far above {zone_mw:g} MW; set sources.entsoe.zone_wind_capacity_mw")
         farm_mw = self.plant.wind.capacity_mw
         return Reply([replace(part, values=(part.values / zone_mw).clip(0, 1) * farm_mw) for part in parts])
+
+
+class EntsoeMarketWind(_Entsoe):
+    """The zone's forecast, on land and at sea together. Tomorrow's comes only after the gate."""
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        start = max(start, end - 28 * DAY)
+        by_kind = []
+        for kind in PRODUCTION_TYPES.values():
+            xml = self.query("query_wind_and_solar_forecast", start, end, now, psr_type=kind)
+            joined = None if xml is None else join_parts(parse_wind(xml, self.area.code, kind), start, end)
+            if joined is not None:
+                by_kind.append(joined.hourly(start, end))
+        return Reply([Series(start, HOUR, np.sum(by_kind, axis=0))] if by_kind else [])

@@ -62,7 +62,19 @@ class OpenMeteo:
 class OpenMeteoWind(OpenMeteo):
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         document = self.ask(start, end, now, hourly=f"wind_speed_{self.settings.height_m}m", wind_speed_unit="ms")
-        return Reply([parse_wind(document, self.plant.wind)])
+        return Reply([parse_wind(document, self.farm)])
+
+    @property
+    def farm(self) -> Wind:
+        return self.plant.wind
+
+
+class OpenMeteoMarketWind(OpenMeteoWind):
+    """What an ordinary farm would give at the plant's place, which stands for the zone's."""
+
+    @property
+    def farm(self) -> Wind:
+        return Wind()
 
 
 class OpenMeteoSolar(OpenMeteo):

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from model.market.position import Position
 from model.schedule.plan import Origin, Plan
 from model.series import Series
 
-InputKind = Literal["prices", "wind", "solar"]
-INPUT_KINDS: tuple[InputKind, ...] = ("prices", "wind", "solar")
+InputKind = Literal["prices", "wind", "solar", "market_wind", "price_forecast"]
+INPUT_KINDS: tuple[InputKind, ...] = get_args(InputKind)
+HINTS: tuple[InputKind, ...] = ("market_wind", "price_forecast")
+"""They only improve the price estimate, so no plan waits for them."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Fingerprint:
     position: str = ""
     """Names the bids and the accepted volumes that it kept to."""
     knew_next_prices: bool = False
+    hints: str = ""
+    """A digest of the zone's wind and the bought price forecast."""
+    forecasts: str = ""
+    """A digest of the generators' forecasts, as their sources gave them."""
 
 
 @dataclass(frozen=True)

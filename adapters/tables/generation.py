@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adapters.settings import GenerationTableSettings
+from adapters.settings import GenerationTableSettings, TableSettings
 from adapters.tables.columns import Columns
 from adapters.tables.header import Header, words
 from adapters.tables.quantities import Quantity
@@ -43,6 +43,13 @@ def generation_table(plant: Plant, name: GeneratorName, columns: Columns[Generat
         refuse_sun_at_night(plant, table)
         power_mw = plant.solar.through_the_inverter(power_mw)
     return replace(table, series=replace(series, values=power_mw))
+
+
+def market_wind_table(plant: Plant, columns: Columns[TableSettings]) -> Table:
+    column = _column(plant, "wind", columns.header, columns.free) if columns.chosen is None else columns.chosen
+    return columns.table(
+        Quantity(column, "any unit", lambda values, _: values, low=-1e12, high=1e12, beyond="is no forecast of wind")
+    )
 
 
 def _quantity(plant: Plant, name: GeneratorName, columns: Columns[GenerationTableSettings], column: int) -> Quantity:

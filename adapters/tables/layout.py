@@ -17,6 +17,7 @@ MAX_COLUMNS = 16_384
 """As many as a spreadsheet has."""
 _USUAL_COLUMNS = {
     "files.wind": "wind_mw",
+    "files.market_wind": "wind_mw",
     "files.solar": "solar_mw",
     "files.position": "export_mw",
     "files.meter": "export_mw",

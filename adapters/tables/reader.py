@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from adapters.settings import GenerationTableSettings, PriceTableSettings, VolumeTableSettings
+from adapters.settings import GenerationTableSettings, PriceTableSettings, TableSettings, VolumeTableSettings
 from adapters.tables.columns import Columns, Options
-from adapters.tables.generation import generation_table
+from adapters.tables.generation import generation_table, market_wind_table
 from adapters.tables.layout import find_headers
 from adapters.tables.offers import Outcome, are_alike, with_tried_offers
 from adapters.tables.place import OtherZoneError, Place, TableError
@@ -27,6 +27,16 @@ def read_imbalance_prices(path: Path, plant: Plant, options: PriceTableSettings 
     return read_table(Place(path, "files.imbalance"), plant, options or PriceTableSettings(), imbalance_table)
 
 
+def read_price_forecast(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
+    return read_table(Place(path, "files.price_forecast"), plant, options or PriceTableSettings(), day_ahead_table)
+
+
+def read_market_wind(path: Path, plant: Plant, options: TableSettings | None = None) -> Table:
+    """In whatever unit it has."""
+    given = options or TableSettings()
+    return read_table(Place(path, "files.market_wind"), plant, given, partial(market_wind_table, plant))
+
+
 def read_volumes(path: Path, plant: Plant, options: VolumeTableSettings | None = None) -> Table:
     """The net sale of each step, in MW."""
     given = options or VolumeTableSettings()
@@ -39,6 +49,18 @@ def read_wind(path: Path, plant: Plant, options: GenerationTableSettings | None 
 
 def read_solar(path: Path, plant: Plant, options: GenerationTableSettings | None = None) -> Table:
     return _read_generation(path, plant, "solar", options or GenerationTableSettings())
+
+
+READERS: dict[str, Callable[..., Table]] = {
+    "prices": read_prices,
+    "wind": read_wind,
+    "solar": read_solar,
+    "imbalance": read_imbalance_prices,
+    "market_wind": read_market_wind,
+    "price_forecast": read_price_forecast,
+    "position": read_volumes,
+}
+"""By their section of `[files]`."""
 
 
 def _read_generation(path: Path, plant: Plant, name: GeneratorName, options: GenerationTableSettings) -> Table:

@@ -62,7 +62,7 @@ def _zones_in_the_notes(header: Header) -> set[str]:
     """A sheet's name goes before a title that may be the whole workbook's. A zone goes before its country."""
     zones = zones_in(header.grid.sheet or "")
     for line in () if zones else header.notes.splitlines():
-        is_of_prices = header.place.section in ("files.prices", "files.imbalance")
+        is_of_prices = header.place.section in ("files.prices", "files.imbalance", "files.price_forecast")
         is_credit = re.search(_CREDIT, line) is not None or not (
             is_of_prices or re.search("(?i)area|zone|country", line)
         )

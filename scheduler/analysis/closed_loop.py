@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from adapters.store.entries import DayInput, Fingerprint, InputKind, StoredBid, StoredPlan, Trades
+from adapters.store.entries import HINTS, DayInput, Fingerprint, InputKind, StoredBid, StoredPlan, Trades
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, edges_between
 from model.market.bid import Bid
 from model.operation.readings import Readings
@@ -165,6 +165,7 @@ class ClosedLoop:
             solar_mw=self._history.as_foreseen().solar_mw,
             wind_is_certain=self._history.is_foreseen,
             ends_at=period.end,
+            hints=self._history.hints,
         )
         request = BidRequest(period.first, period.start, PlantState(self._plant.storage_kg, self._plant.state), "due")
         problem = bid_problem(self._config, inputs, request)
@@ -188,6 +189,7 @@ class ClosedLoop:
             "prices": self._history.prices_eur_mwh.between(now - HISTORY - 2 * DAY, until),
             "wind": self._history.as_foreseen().wind_mw,
             "solar": self._history.as_foreseen().solar_mw,
+            **self._history.hints,
         }
         for kind, series in known.items():
             if series is None:
@@ -211,7 +213,7 @@ def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
         config.with_settings("service", initial_storage_kg=initial.storage_kg)
         .with_settings("setpoint", validity_seconds=step.total_seconds(), safe_state="standby")
         .with_settings("telemetry", max_age_seconds=step.total_seconds())
-        .with_settings("sources", wind_max_age_hours=1e5)
+        .with_settings("sources", wind_max_age_hours=1e5, **dict.fromkeys(HINTS, ("file",)))
     )
 
 

@@ -1,8 +1,9 @@
 """The past data that an analysis runs on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from adapters.store.entries import InputKind
 from model.market.settlement import ImbalancePrices, cost_of_departures_eur
 from model.plant.plant import Plant
 from model.schedule.step import Step
@@ -20,6 +21,7 @@ class History:
     """None: an imbalance costs the spread."""
     solar_mw: Series | None = None
     solar_forecast_mw: Series | None = None
+    hints: Mapping[InputKind, Series] = field(default_factory=dict)
 
     @property
     def is_foreseen(self) -> bool:

@@ -32,6 +32,7 @@ def roll(
             balance_mwh=balance_mwh,
             wind_is_certain=True,
             ends_at=period.end,
+            hints=history.hints,
         )
         problem = build_problem(plant, settings, inputs, start=start, step=history.prices_eur_mwh.step, initial=state)
         plan = solve(problem)

@@ -76,6 +76,8 @@ def demo(
     lockstep: Annotated[
         bool, typer.Option("--lockstep", help="Couple your own plant: telemetry on stdin, setpoints on stdout.")
     ] = False,
+    market_wind: opt.MarketWind = None,
+    price_forecast: opt.PriceForecast = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
@@ -84,7 +86,14 @@ def demo(
     from scheduler.cli.lockstep import run_in_lockstep
 
     options = DemoOptions(
-        files=Files(prices, wind, solar, imbalance_prices=imbalance_prices),
+        files=Files(
+            prices,
+            wind,
+            solar,
+            imbalance_prices=imbalance_prices,
+            market_wind=market_wind,
+            price_forecast=price_forecast,
+        ),
         first_day=start,
         days=days,
         speed=speed,
@@ -119,6 +128,8 @@ def plan(
     state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
     balance_mwh: opt.BalanceMwh = 0.0,
     form: Annotated[opt.PlanFormat, typer.Option("--format", help="How to print the plan.")] = opt.PlanFormat.TABLE,
+    market_wind: opt.MarketWind = None,
+    price_forecast: opt.PriceForecast = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
@@ -128,7 +139,8 @@ def plan(
 
     settings = opt.configure(config, assignments)
     initial = initial_state(settings, storage_kg, state)
-    print_plan(settings, day, Files(prices, wind, solar), initial=initial, balance_mwh=balance_mwh, form=form)
+    files = Files(prices, wind, solar, market_wind=market_wind, price_forecast=price_forecast)
+    print_plan(settings, day, files, initial=initial, balance_mwh=balance_mwh, form=form)
 
 
 @app.command()
@@ -141,6 +153,8 @@ def bid(
     state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
     balance_mwh: opt.BalanceMwh = 0.0,
     form: Annotated[opt.BidFormat, typer.Option("--format", help="How to print the bid.")] = opt.BidFormat.TABLE,
+    market_wind: opt.MarketWind = None,
+    price_forecast: opt.PriceForecast = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
@@ -150,7 +164,8 @@ def bid(
 
     settings = opt.configure(config, assignments)
     initial = initial_state(settings, storage_kg, state)
-    print_bid(settings, day, Files(prices, wind, solar), initial=initial, balance_mwh=balance_mwh, form=form)
+    files = Files(prices, wind, solar, market_wind=market_wind, price_forecast=price_forecast)
+    print_bid(settings, day, files, initial=initial, balance_mwh=balance_mwh, form=form)
 
 
 @app.command()
@@ -201,6 +216,8 @@ def backtest(
     compare: Annotated[bool, typer.Option("--compare", help="Also run 24 hours alone and perfect foresight.")] = False,
     form: opt.OutputFormat = opt.Format.TABLE,
     out: opt.OutFolder = None,
+    market_wind: opt.MarketWind = None,
+    price_forecast: opt.PriceForecast = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
@@ -215,6 +232,8 @@ def backtest(
             wind_forecast=wind_forecast,
             solar_forecast=solar_forecast,
             imbalance_prices=imbalance_prices,
+            market_wind=market_wind,
+            price_forecast=price_forecast,
         ),
         first=first,
         last=last,

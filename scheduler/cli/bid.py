@@ -20,7 +20,7 @@ from model.plant.state import PlantState
 from model.schedule.overrides import demand_kg
 from model.series import Series
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import gather, gather_forecasts, plan_inputs, read_table
+from scheduler.cli.inputs import gather, gather_forecasts, gather_hints, plan_inputs, read_table
 from scheduler.cli.options import BidFormat
 from scheduler.cli.output import print_json, print_table
 from scheduler.cli.state import user_name
@@ -53,7 +53,9 @@ def print_bid(
     midnight, next_midnight = day_bounds(day_of(start, plant.site.zone), plant.site.zone)
     share_kg = demand_kg(plant, day_of(start, plant.site.zone), ()) * ((start - midnight) / (next_midnight - midnight))
     request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
-    problem = bid_problem(config, plan_inputs(history, forecasts, balance_mwh), request)
+    problem = bid_problem(
+        config, plan_inputs(history, forecasts, balance_mwh, gather_hints(config, files, day, now)), request
+    )
     with ChildSolver() as solver:
         bid = make_bid(config, request, problem, solver.solve(problem), now=now)
 

@@ -15,7 +15,7 @@ from adapters.sources.base import SourceError
 from adapters.sources.open_meteo import FREE_URL, OpenMeteo
 from adapters.sources.registry import Sources, open_sources
 from adapters.store.database import Database
-from adapters.store.entries import InputKind
+from adapters.store.entries import HINTS, InputKind
 from model.days import HOUR, day_of
 from model.errors import H2schedError
 from model.physics.slot import Slot
@@ -71,7 +71,10 @@ def _findings(
     yield _state_folder(config.service.state_dir)
     yield _solver(config)
     yield from _outputs(config, secrets, offline=offline)
-    if any(isinstance(source, OpenMeteo) and source.url == FREE_URL for source in (*sources.wind, *sources.solar)):
+    if any(
+        isinstance(source, OpenMeteo) and source.url == FREE_URL
+        for source in (*sources.wind, *sources.solar, *sources.market_wind)
+    ):
         terms = "Open-Meteo's free endpoint is for non-commercial use only; set OPEN_METEO_API_KEY"
         yield Finding("note", "forecast", terms)
     if not offline:
@@ -164,7 +167,7 @@ def _solver(config: Config) -> Finding:
 def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
     now = wall_clock()
     today = day_of(now, config.plant.site.zone)
-    kinds: list[InputKind] = ["prices", *config.plant.generators]
+    kinds: list[InputKind] = ["prices", *config.plant.generators, *(kind for kind in HINTS if getattr(sources, kind))]
     for kind in kinds:
         has_one = False
         for source in getattr(sources, kind):
@@ -175,5 +178,5 @@ def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
             else:
                 has_one = True
                 yield Finding("ok", kind, f"{source.name} gives {min(days)} to {max(days)}")
-        if not has_one:
+        if not has_one and kind not in HINTS:
             yield Finding("FAILED", kind, "no source gives today")

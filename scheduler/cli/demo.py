@@ -7,15 +7,17 @@ import time
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 from adapters.outputs.files import write_atomically
 from adapters.secrets import Secrets
+from adapters.store.entries import HINTS
 from adapters.tables.table import Table
 from model.days import DAY, day_of
 from model.errors import H2schedError
 from scheduler.analysis.period import Period, shared_days
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import read_history, read_table
+from scheduler.cli.inputs import read_hints, read_history, read_table
 from scheduler.cli.output import print_table
 from scheduler.cli.run import caught_signals
 from scheduler.clock import wall_clock
@@ -54,7 +56,12 @@ class DemoOptions:
             scenario = replace(
                 scenario, imbalance_prices=read_table(config, "imbalance", path).imbalance_prices.between
             )
-        return scenario, tables
+        hints: dict[str, Any] = {kind: series.between for kind, series in read_hints(config, self.files).items()}
+        return replace(scenario, **hints), tables
+
+    def with_its_hints(self, config: Config) -> Config:
+        """A file that is given turns its source on."""
+        return config.with_settings("sources", **{kind: ("file",) for kind in HINTS if getattr(self.files, kind)})
 
     @property
     def has_files(self) -> bool:
@@ -62,7 +69,7 @@ class DemoOptions:
 
 
 def run_demo(source: ConfigSource, options: DemoOptions) -> None:
-    config = source.load()
+    config = options.with_its_hints(source.load())
     secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level)
     is_disturbed = not options.has_files if options.disturb is None else options.disturb

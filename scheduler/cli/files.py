@@ -12,3 +12,5 @@ class Files:
     wind_forecast: Path | None = None
     solar_forecast: Path | None = None
     imbalance_prices: Path | None = None
+    market_wind: Path | None = None
+    price_forecast: Path | None = None

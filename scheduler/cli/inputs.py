@@ -1,9 +1,10 @@
 """What a command is given to plan on: a starting state, and files or the live sources."""
 
+import contextlib
 import logging
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
@@ -11,8 +12,8 @@ from typing import Any, Literal
 from adapters.secrets import Secrets
 from adapters.sources.base import Reply, Source, SourceError
 from adapters.sources.registry import open_sources
-from adapters.store.entries import InputKind
-from adapters.tables.reader import read_imbalance_prices, read_prices, read_solar, read_wind
+from adapters.store.entries import HINTS, InputKind
+from adapters.tables.reader import READERS
 from adapters.tables.table import Table
 from model.errors import InputError
 from model.plant.state import PlantState, State, nearest_state
@@ -23,7 +24,7 @@ from scheduler.cli.files import Files
 from scheduler.config.schema import Config
 from scheduler.planning.inputs import InputDays, days_to_ask, span_of
 from scheduler.planning.problem import PlanInputs
-from scheduler.planning.replies import accept_reply, why_not_given
+from scheduler.planning.replies import accept_reply, what_is_lacking
 
 log = logging.getLogger(__name__)
 
@@ -42,13 +43,7 @@ def initial_state(config: Config, storage_kg: float, state_name: str = "on") -> 
 
 
 def read_table(config: Config, kind: InputKind | Literal["imbalance"], path: Path) -> Table:
-    readers: dict[str, Callable[..., Table]] = {
-        "prices": read_prices,
-        "wind": read_wind,
-        "solar": read_solar,
-        "imbalance": read_imbalance_prices,
-    }
-    table = readers[kind](path, config.plant, getattr(config.files, kind))
+    table = READERS[kind](path, config.plant, getattr(config.files, kind))
     log.info("%s: %s", path, table.taken)
     return table
 
@@ -72,7 +67,26 @@ def read_history(config: Config, files: Files) -> tuple[History, list[Table]]:
         name: table.imbalance_prices if wanted[name][0] == "imbalance" else table.series
         for name, table in tables.items()
     }
-    return History(**read), list(tables.values())
+    return History(**read, hints=read_hints(config, files)), list(tables.values())
+
+
+def read_hints(config: Config, files: Files) -> dict[InputKind, Series]:
+    """From the files that are given, or else from those that are configured as sources."""
+    hints = {}
+    for kind in HINTS:
+        configured = getattr(config.files, kind).path if "file" in getattr(config.sources, kind) else None
+        if (path := getattr(files, kind) or configured) is not None:
+            hints[kind] = read_table(config, kind, path).series
+    return hints
+
+
+def gather_hints(config: Config, files: Files, day: date, now: datetime) -> dict[InputKind, Series]:
+    """The live sources are asked only if they are for the prices too, and may fail."""
+    hints = read_hints(config, files)
+    if files.prices is None and config.sources.market_wind and "market_wind" not in hints:
+        with contextlib.suppress(SourceError):
+            hints["market_wind"] = gather(config, "market_wind", None, day=day, span=(now, now), now=now)[0]
+    return hints
 
 
 def gather_forecasts(
@@ -92,8 +106,8 @@ def ask(config: Config, kind: InputKind, source: Source, day: date, now: datetim
     days = days_to_ask(config, kind, day, day)
     reply = _fetch_patiently(source, span_of(config.plant, days), now)
     accepted = accept_reply(config, kind, reply, source=source.name, held=InputDays(), days=days, now=now)
-    if day not in accepted.given:
-        raise SourceError(why_not_given(config.plant, kind, accepted, day))
+    if lacking := what_is_lacking(config.plant, kind, accepted, [day]):
+        raise SourceError(lacking)
     return InputDays(accepted.changed)
 
 
@@ -120,7 +134,7 @@ def ask_in_turn(config: Config, kind: InputKind, sources: Sequence[Source], day:
             return ask(config, kind, source, day=day, now=now)
         except SourceError as error:
             log.warning("no %s from %s: %s", kind, source.name, error)
-    raise SourceError(f"no source has the {kind} for {day}; try again later, or give --{kind} FILE")
+    raise SourceError(f"no source has the {kind} for {day}; try again later, or give --{kind.replace('_', '-')} FILE")
 
 
 def gather(
@@ -136,8 +150,13 @@ def gather(
     return days.series, days.by_day[day].origin
 
 
-def plan_inputs(prices: Series, forecasts: Mapping[InputKind, tuple[Series, Origin]], balance_mwh: float) -> PlanInputs:
+def plan_inputs(
+    prices: Series,
+    forecasts: Mapping[InputKind, tuple[Series, Origin]],
+    balance_mwh: float,
+    hints: Mapping[InputKind, Series],
+) -> PlanInputs:
     if not math.isfinite(balance_mwh):
         raise InputError("--rfnbo-balance-mwh: give a number")
     series = {name: forecast for name, (forecast, _) in forecasts.items()}
-    return PlanInputs(prices, series.get("wind"), solar_mw=series.get("solar"), balance_mwh=balance_mwh)
+    return PlanInputs(prices, series.get("wind"), solar_mw=series.get("solar"), balance_mwh=balance_mwh, hints=hints)

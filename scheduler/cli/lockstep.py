@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 def run_in_lockstep(source: ConfigSource, options: DemoOptions) -> None:
-    config = source.load()
+    config = options.with_its_hints(source.load())
     secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level)
     scenario, tables = options.scenario(config, is_disturbed=bool(options.disturb))

@@ -86,6 +86,8 @@ BalanceMwh = Annotated[
 ]
 OptionalPrices = Annotated[Path | None, file_option(PRICES_HELP)]
 OptionalWind = Annotated[Path | None, file_option(WIND_HELP)]
+MarketWind = Annotated[Path | None, file_option("The zone's wind forecast, in any unit, for the price estimate.")]
+PriceForecast = Annotated[Path | None, file_option("A bought forecast of the prices, in place of the estimate.")]
 FirstDay = Annotated[date | None, day_option("--from", "The first day; by default the first in the files.")]
 LastDay = Annotated[date | None, day_option("--to", "The last day; by default the last in the files.")]
 StorageKg = Annotated[float, typer.Option(help="The tank's level at the start.")]

@@ -9,7 +9,7 @@ from model.outlook.price_estimate import HISTORY
 from model.plant.state import PlantState
 from model.schedule.plan import Plan
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import gather, gather_forecasts, plan_inputs
+from scheduler.cli.inputs import gather, gather_forecasts, gather_hints, plan_inputs
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table
 from scheduler.clock import wall_clock
@@ -28,7 +28,9 @@ def print_plan(
     prices, price_origin = gather(config, "prices", files.prices, day=day, span=(start, end), now=now)
     forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
     # A file may hold later prices, which nobody knew when this day was planned.
-    inputs = plan_inputs(prices.between(start - HISTORY, end), forecasts, balance_mwh)
+    inputs = plan_inputs(
+        prices.between(start - HISTORY, end), forecasts, balance_mwh, gather_hints(config, files, day, now)
+    )
     request = PlanRequest(day, start, step=prices.step, initial=initial, trigger="asked for", previous=None)
     problem = build_problem(config.plant, config.planning, inputs, start=start, step=request.step, initial=initial)
     with ChildSolver() as solver:

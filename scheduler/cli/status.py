@@ -49,7 +49,7 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _links(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for kind, sources in status["sources"].items():
         if sources:
-            yield f"{kind.capitalize()} from", _health(sources)
+            yield f"{kind.replace('_', ' ').capitalize()} from", _health(sources)
     if status["outputs"]:
         yield "Outputs", _health(status["outputs"])
 

@@ -130,7 +130,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _check_across_sections(self) -> Self:
-        for kind in ("prices", "wind", "solar", "imbalance"):
+        for kind in ("prices", "wind", "solar", "imbalance", "market_wind", "price_forecast"):
             if "file" in (getattr(self.sources, kind) or ()) and getattr(self.files, kind).path is None:
                 raise ValueError(f"files.{kind}.path: sources.{kind} lists 'file', so name the file here")
         return self

@@ -7,13 +7,13 @@ from datetime import date, datetime, timedelta
 
 from adapters.sources.base import Source, SourceError
 from adapters.sources.registry import Sources
-from adapters.store.entries import Ban, InputKind
+from adapters.store.entries import HINTS, Ban, InputKind
 from model.days import DAY, MINUTE, day_bounds, day_of
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.inputs import days_to_ask, due_days, span_of
-from scheduler.planning.replies import Accepted, accept_reply, why_not_given
+from scheduler.planning.replies import Accepted, accept_reply, what_is_lacking
 
 log = logging.getLogger(__name__)
 
@@ -53,15 +53,11 @@ class Fetcher:
         for feed in self._feeds:
             self._context.resolve(feed.subject)
         # The forecasts come first, so that the plan which new prices set off already has them.
-        kinds: dict[InputKind, tuple[Source, ...]] = {
-            "wind": sources.wind,
-            "solar": sources.solar,
-            "prices": sources.prices,
-        }
+        kinds: tuple[InputKind, ...] = ("wind", "solar", *HINTS, "prices")
         self._feeds = [
             _Feed(kind, source, rank == 0, RetryTimer(FIRST_RETRY))
-            for kind, ranked in kinds.items()
-            for rank, source in enumerate(ranked)
+            for kind in kinds
+            for rank, source in enumerate(getattr(sources, kind))
         ]
         self.sources = sources
         for kind, name in self.names:
@@ -84,7 +80,8 @@ class Fetcher:
             return False
         days = due_days(config, now, self._context.last_day)
         starts = (max(now, day_bounds(day, config.plant.site.zone)[0]) for day in days)
-        if not all(inputs.has(config, feed.kind, start, now) for start in starts):
+        # A bought forecast is a file that may be renewed at any time, up to the bid.
+        if feed.kind == "price_forecast" or not all(inputs.has(config, feed.kind, start, now) for start in starts):
             return feed.timer.is_due(now, config.sources.poll_minutes * MINUTE)
         # A later source is left in peace, unless it may correct what it gave or has yet to show that it works again.
         held = inputs.of(feed.kind).by_day
@@ -104,13 +101,10 @@ class Fetcher:
         context = self._context
         name = feed.source.name
         needed = due_days(context.config, now, context.last_day)
-        today = day_of(now, context.config.plant.site.zone)
         asked_wait = None
         try:
             accepted = self._fetch(feed, now)
-            # Tomorrow may be unpublished, but a source that lacks today is not working.
-            lacking = [day for day in needed if day in accepted.refused or (day <= today and day not in accepted.given)]
-            trouble = why_not_given(context.config.plant, feed.kind, accepted, lacking[0]) if lacking else None
+            trouble = what_is_lacking(context.config.plant, feed.kind, accepted, needed)
         except SourceError as error:
             accepted = Accepted()
             trouble = str(error)
@@ -129,7 +123,7 @@ class Fetcher:
         feed.timer.note(now, has_failed=trouble is not None)
         # Where a source says how long to wait, that is the first wait.
         feed.timer.first_retry = min(asked_wait or FIRST_RETRY, FIRST_RETRY)
-        outcome = "success" if accepted.given.issuperset(needed) else "unpublished"
+        outcome = "success" if accepted.given.issuperset(needed) or feed.kind == "price_forecast" else "unpublished"
         if trouble:
             outcome = "error"
         context.counters.fetches.labels(feed.kind, name, outcome).inc()

@@ -107,7 +107,7 @@ def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInpu
     """The real prices, or the forecasts, that plans were made on."""
     inputs = {}
     for plan in plans:
-        origin = getattr(plan.inputs, kind)
+        origin = getattr(plan.inputs, kind, None)
         if origin is not None and origin.source not in (ESTIMATE, "none"):
             series = plan.series(attrgetter("price_eur_mwh" if kind == "prices" else f"{kind}_mw"))
             inputs[plan.delivery_day] = DayInput.of(origin, series)

@@ -13,7 +13,7 @@ from model.plant.state import PlantState
 from model.schedule.overrides import demand_kg
 from model.schedule.plan import Plan
 from model.schedule.step import Step, edges_of
-from scheduler.planning.departure import departure
+from scheduler.planning.departure import STEERED_THRESHOLD_FACTOR, departure
 from scheduler.planning.inputs import ESTIMATE
 from scheduler.planning.replies import SAME_PRICE_EUR_MWH
 from scheduler.planning.situation import Situation, what_changed
@@ -146,6 +146,9 @@ class Agenda:
             if is_revised
             else self.situation.forecast_moved_mw(edges_of(steps), [step.generation_mw for step in steps])
         )
+        if self.config.replan.wind_mw is None and now.position and was.forecasts == now.forecasts:
+            # Only the measurements have moved it, and the setpoint steers by those to keep to what is sold.
+            moved_mw /= STEERED_THRESHOLD_FACTOR
         if was.next_day_wind_mw is not None and now.next_day_wind_mw is not None:
             moved_mw = max(moved_mw, abs(now.next_day_wind_mw - was.next_day_wind_mw))
         return "wind forecast moved" if moved_mw > self.config.replan_wind_mw + 1e-6 else ""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 
-from adapters.store.entries import DayInput, InputKind
+from adapters.store.entries import HINTS, DayInput, InputKind
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, local_time
 from model.outlook.price_estimate import HISTORY
 from model.plant.plant import Plant
@@ -42,9 +42,16 @@ class InputData:
     prices: InputDays = field(default_factory=InputDays)
     wind: InputDays = field(default_factory=InputDays)
     solar: InputDays = field(default_factory=InputDays)
+    market_wind: InputDays = field(default_factory=InputDays)
+    price_forecast: InputDays = field(default_factory=InputDays)
 
     def of(self, kind: InputKind) -> InputDays:
-        return {"prices": self.prices, "wind": self.wind, "solar": self.solar}[kind]
+        days: InputDays = getattr(self, kind)
+        return days
+
+    def hints(self, config: Config) -> dict[InputKind, Series]:
+        """What is stored of a source that has since been turned off is left out."""
+        return {kind: self.of(kind).series for kind in HINTS if getattr(config.sources, kind) and self.of(kind).by_day}
 
     def with_days(self, kind: InputKind, days: InputDays) -> "InputData":
         return replace(self, **{kind: days})

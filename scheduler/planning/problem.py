@@ -4,12 +4,14 @@ The daemon, `plan` and `backtest` all put their question to the solver through `
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import groupby, pairwise
 
 import numpy as np
 
+from adapters.store.entries import InputKind
 from model.days import HOUR, day_bounds, day_of, edges_between, month_bounds
 from model.outlook.balance_value import value_balance
 from model.outlook.end_values import with_end_values
@@ -44,9 +46,8 @@ class PlanInputs:
     solar_mw: Series | None = None
     balance_mwh: float = 0.0
     """The month's RFNBO balance at the start."""
-    market_wind: Series | None = None
-    """The zone's forecast, in any unit."""
-    price_forecast_eur_mwh: Series | None = None
+    hints: Mapping[InputKind, Series] = field(default_factory=dict)
+    """For the price estimate: the zone's wind and a bought forecast, where there are any."""
 
     def forecast_mw(self, name: GeneratorName, edges: list[datetime]) -> Floats:
         """NaN where there is none."""
@@ -61,8 +62,10 @@ class PlanInputs:
         return total_mw
 
     def price_outlook(self, plant: Plant) -> PriceOutlook:
-        weather = tuple(each for each in (self.wind_mw, self.solar_mw, self.market_wind) if each is not None)
-        return PriceOutlook(self.prices_eur_mwh, plant.site.zone, weather, self.price_forecast_eur_mwh)
+        weather = tuple(
+            each for each in (self.wind_mw, self.solar_mw, self.hints.get("market_wind")) if each is not None
+        )
+        return PriceOutlook(self.prices_eur_mwh, plant.site.zone, weather, self.hints.get("price_forecast"))
 
 
 def build_problem(

@@ -8,7 +8,7 @@ import numpy as np
 
 from adapters.sources.base import Reply, SourceError, accept_price_day, join_parts
 from adapters.store.entries import DayInput, InputKind
-from model.days import MARKET_TIME, day_bounds
+from model.days import DAY, MARKET_TIME, day_bounds
 from model.plant.plant import Plant
 from model.schedule.plan import Origin
 from model.series import Series
@@ -34,6 +34,17 @@ def why_not_given(plant: Plant, kind: InputKind, accepted: Accepted, day: date) 
         return f"{day}: {accepted.refused[day]}"
     cure = f"check that it covers {plant.site.bidding_zone}" if kind == "prices" else "check its settings"
     return f"it answers, but nothing is published for {day}; {cure}, and that it is up to date"
+
+
+def what_is_lacking(plant: Plant, kind: InputKind, accepted: Accepted, needed: Sequence[date]) -> str | None:
+    """Of today, which is the first that is needed. Tomorrow may be unpublished, but must not be wrong."""
+    today = needed[0]
+    if kind == "price_forecast":
+        return (
+            None if any(day >= today for day in accepted.changed) else why_not_given(plant, kind, accepted, today + DAY)
+        )
+    lacking = [day for day in needed if day in accepted.refused or (day == today and day not in accepted.given)]
+    return why_not_given(plant, kind, accepted, lacking[0]) if lacking else None
 
 
 def accept_reply(

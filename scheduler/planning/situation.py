@@ -1,7 +1,8 @@
 """All that is known at one moment, from which follow the next plan and the next bid."""
 
 import math
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -86,6 +87,8 @@ class Situation:
             is_locked_out=self._is_locked_out_on(day),
             position="".join(self.market.name_of(each) for each in self._cleared_days(day)),
             knew_next_prices=looks_at_next_prices and self.inputs.has(config, "prices", end, self.now),
+            hints=_digest(self.inputs.hints(config).values(), start, horizon),
+            forecasts=_digest((self.inputs.of(name).series for name in plant.generators), start, end),
         )
 
     def has_position(self, day: date) -> bool:
@@ -131,6 +134,7 @@ class Situation:
             measured_wind_mw=estimate.wind.measured_mw(self.now, config.telemetry.max_age),
             pace_hours=estimate.customer.pace_hours(self.now) if is_metered else None,
             wind_is_certain=self.wind_is_certain,
+            hints=self.inputs.hints(config),
             ends_at=day_bounds(self.last_day, plant.site.zone)[1] if self.last_day and self.sells_out else None,
         )
 
@@ -157,12 +161,16 @@ class Situation:
         return self.control.is_locked_out and day == self.today
 
 
+def _digest(inputs: Iterable[Series], start: datetime, end: datetime) -> str:
+    return "".join(f"{zlib.crc32(each.between(start, end).values.tobytes()):08x}" for each in inputs)
+
+
 def what_changed(was: Fingerprint, now: Fingerprint) -> str:
-    """A change of the plant or by the operator, which outdates plans and bids alike; else nothing."""
+    """A change of the plant, by the operator or in what the estimate goes by, which outdates plans and bids alike; else nothing."""
     if was.settings != now.settings:
         return "configuration changed"
     if was.override_ids != now.override_ids:
         return "operator's instruction"
     if was.is_locked_out != now.is_locked_out:
         return "electrolyzer locked out" if now.is_locked_out else "lock-out acknowledged"
-    return ""
+    return "price estimate changed" if was.hints != now.hints else ""

@@ -34,6 +34,8 @@ class Scenario:
     imbalance_prices: ImbalanceSpan | None = None
     solar_mw: Span | None = None
     solar_forecast: Span | None = None
+    market_wind: Span | None = None
+    price_forecast: Span | None = None
 
     @classmethod
     def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "Scenario":
@@ -66,7 +68,18 @@ class Scenario:
             swings = 15 * _wander(_hours(start, end, QUARTER_HOUR), seed + 4, 0.5, 12)
             return ImbalancePrices(replace(day_ahead, values=(day_ahead.values + swings).round(2)))
 
-        return cls("synthetic", prices, wind, forecast_error, imbalance_prices=imbalance_prices, solar_mw=solar)
+        def market_wind(start: datetime, end: datetime) -> Series:
+            return Series(start, HOUR, speed_m_s(_hours(start, end, HOUR)).round(1))
+
+        return cls(
+            "synthetic",
+            prices,
+            wind,
+            forecast_error,
+            imbalance_prices=imbalance_prices,
+            solar_mw=solar,
+            market_wind=market_wind,
+        )
 
     def mean_mw(self, generator: GeneratorName, start: datetime, end: datetime) -> float:
         """Zero where there is no value."""
@@ -102,6 +115,8 @@ class Scenario:
             wind=(_Forecaster(self.name, self, config, "wind"),) if config.plant.wind.capacity_mw else (),
             solar=(_Forecaster(self.name, self, config, "solar"),) if config.plant.solar.capacity_mw else (),
             imbalance=(_GridOperator(self.name, self.imbalance_prices),) if self.imbalance_prices else (),
+            market_wind=_if_wanted(self.name, self.market_wind, config.sources.market_wind),
+            price_forecast=_if_wanted(self.name, self.price_forecast, config.sources.price_forecast),
         )
 
 
@@ -139,6 +154,19 @@ class _GridOperator:
             return Reply([])
         prices = self.prices(first, last)
         return Reply([prices.surplus], shortage=prices.shortage)
+
+
+@dataclass(frozen=True)
+class _Hint:
+    name: str
+    values: Span
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        return Reply([self.values(start, end)])
+
+
+def _if_wanted(name: str, values: Span | None, configured: tuple[str, ...]) -> tuple[_Hint, ...]:
+    return (_Hint(name, values),) if values and configured else ()
 
 
 @dataclass(frozen=True)

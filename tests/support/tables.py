@@ -7,19 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from adapters.tables.reader import read_imbalance_prices, read_prices, read_solar, read_volumes, read_wind
+from adapters.tables.reader import READERS
 from model import InputError
 from scheduler.config.load import ConfigSource
 
 MIDNIGHT = datetime(2026, 6, 9, 22, tzinfo=UTC)
 """In Denmark, as 10 June begins."""
-READERS = {
-    "prices": read_prices,
-    "imbalance": read_imbalance_prices,
-    "position": read_volumes,
-    "wind": read_wind,
-    "solar": read_solar,
-}
 
 
 def file_of(*lines):

@@ -6,7 +6,7 @@ import pytest
 from model import Plant
 from model.days import DAY, HOUR
 from model.outlook.hourly_costs import costs_by_day
-from model.outlook.price_estimate import estimate_prices
+from model.outlook.price_estimate import PriceOutlook
 from model.outlook.storage_value import value_storage
 from model.series import Series
 from tests.support.plants import START
@@ -17,15 +17,15 @@ def test_the_price_estimate_learns_the_hour_and_the_wind():
     wind = np.random.default_rng(0).uniform(0, 1, len(hours))
     prices = 60 + 15 * np.sin(hours * np.pi / 12) - 40 * wind
     published = Series(START, HOUR, prices[:-48])
-    estimate = estimate_prices(
-        published, [Series(START, HOUR, wind / wind.max())], published.end, START + 30 * DAY, UTC
+    estimate = PriceOutlook(published, UTC, (Series(START, HOUR, 900 * wind),)).estimate(
+        published.end, START + 30 * DAY
     )
     assert np.abs(estimate.values - prices[-48:]).mean() < 0.2 * np.abs(prices[-48:] - prices.mean()).mean()
 
 
 def test_a_single_day_of_prices_and_no_wind_give_an_estimate_within_their_range():
     published = Series.of(START, HOUR, range(20, 44))
-    estimate = estimate_prices(published, [], published.end, published.end + 4 * DAY, UTC)
+    estimate = PriceOutlook(published, UTC).estimate(published.end, published.end + 4 * DAY)
     assert 20 <= estimate.values.min() <= estimate.values.max() <= 44
 
 
