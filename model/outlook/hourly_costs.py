@@ -7,9 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from model.days import DAY, HOUR
-from model.physics.exchange import bends_mw
-from model.physics.flows import operate, power_worth_eur_h
-from model.physics.operating_point import OperatingPoint
+from model.physics.cash import running_eur_h
+from model.physics.exchange import bends_mw, best_earnings_eur_h
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State, idle_load_mw, nearest_state
@@ -67,7 +66,8 @@ def _costs_eur(plant: Plant, slot: Slot, loads_mw: Floats) -> tuple[float, Float
     """Of standing by, and of each load. Between its bends the cost is linear, so only those are worked out."""
 
     def worth_eur(state: State, load_mw: float) -> float:
-        return power_worth_eur_h(plant, slot, operate(plant, slot, OperatingPoint(state, load_mw)))
+        is_on = state is State.ON
+        return best_earnings_eur_h(plant, slot, load_mw, not is_on) - running_eur_h(plant, load_mw * is_on)
 
     unloaded_eur = worth_eur(State.OFF, 0.0)
     idle = nearest_state(plant.electrolyzer, State.STANDBY)

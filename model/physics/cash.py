@@ -24,11 +24,10 @@ class Cash(NamedTuple):
 def cash_of(
     plant: Plant, slot: Slot, *, export_mw: float, import_mw: float, stack_mw: float, delivered_kg_h: float
 ) -> Cash:
-    running_eur_h = plant.electrolyzer.running_cost_eur_mwh * stack_mw
     return Cash(
         day_ahead=slot.price_eur_mwh * (export_mw - import_mw),
         hydrogen=hydrogen_eur(plant, delivered_kg_h),
-        costs=fees_eur_h(plant, slot, export_mw=export_mw, import_mw=import_mw) + running_eur_h,
+        costs=fees_eur_h(plant, slot, export_mw=export_mw, import_mw=import_mw) + running_eur_h(plant, stack_mw),
     )
 
 
@@ -36,6 +35,10 @@ def fees_eur_h(plant: Plant, slot: Slot, *, export_mw: float, import_mw: float) 
     """The grid's tariffs and losses."""
     import_fees = import_mw * plant.import_fee_eur_mwh(slot.start, slot.price_eur_mwh, slot.end) if import_mw else 0.0
     return import_fees + export_mw * plant.grid.export_tariff_eur_mwh
+
+
+def running_eur_h(plant: Plant, stack_mw: float) -> float:
+    return plant.electrolyzer.running_cost_eur_mwh * stack_mw
 
 
 def hydrogen_eur(plant: Plant, delivered_kg: float) -> float:
