@@ -1,13 +1,13 @@
 """A ridge regression of hourly prices on the calendar and the weather, over the last four weeks."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta, tzinfo
-from functools import lru_cache
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from model.days import HOUR
+from model.days import DAY, HOUR
 from model.series import Floats
 
 HISTORY = timedelta(days=28)
@@ -71,12 +71,24 @@ def features(start: datetime, hours: int, zone: tzinfo, weather: Sequence[Floats
     )
 
 
-@lru_cache(maxsize=8)
 def _calendar(start: datetime, hours: int, zone: tzinfo) -> Floats:
+    skipped = start.astimezone(UTC).hour
+    midnight = start.astimezone(UTC) - skipped * HOUR
+    days = [_hours_of_the_week(midnight + day * DAY, zone) for day in range((skipped + hours) // 24 + 1)]
+    rows: Floats = _week()[np.concatenate(days)[skipped : skipped + hours]]
+    return rows
+
+
+@lru_cache(maxsize=128)
+def _hours_of_the_week(midnight: datetime, zone: tzinfo) -> list[int]:
+    local = ((midnight + hour * HOUR).astimezone(zone) for hour in range(24))
+    return [24 * moment.weekday() + moment.hour for moment in local]
+
+
+@cache
+def _week() -> Floats:
     """Each hour of the day, a smooth daily shape that those share, and the weekend with a shape of its own."""
-    local = [(start + hour * HOUR).astimezone(zone) for hour in range(hours)]
-    hour = np.array([moment.hour for moment in local])
-    weekday = np.array([moment.weekday() for moment in local])
+    weekday, hour = np.divmod(np.arange(7 * 24), 24)
     is_daytime = (hour >= 6) & (hour < 21)
     waves = [wave(2 * np.pi * peaks * hour / 24) for peaks in (1, 2, 3) for wave in (np.sin, np.cos)]
     weekend = [(weekday == day) & (is_daytime == daytime) for day in (5, 6) for daytime in (True, False)]
