@@ -21,6 +21,7 @@ from model.outlook.storage_value import value_storage
 from model.physics.slot import Slot
 from model.plant.plant import GeneratorName, Plant
 from model.plant.state import PlantState, nearest_state
+from model.schedule.coarse import coarsened
 from model.schedule.overrides import Override, apply_overrides, demand_kg
 from model.schedule.problem import Day, Matching, Problem
 from model.series import Floats, Series
@@ -111,7 +112,7 @@ def build_problem(
     return Problem(
         plant=plant,
         initial=replace(initial, state=nearest_state(plant.electrolyzer, initial.state)),
-        days=tuple(days),
+        days=tuple(coarsened(plant, days)),
         mip_gap=settings.mip_gap,
         time_limit_seconds=settings.time_limit_seconds,
         matching=matching,
