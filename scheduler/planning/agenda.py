@@ -20,6 +20,7 @@ from scheduler.planning.situation import Situation, what_changed
 
 WIND_PATIENCE = 10 * MINUTE
 """A changing wind gets no more than one plan in this time for the same steps."""
+SAME_VALUE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -146,12 +147,24 @@ class Agenda:
             if is_revised
             else self.situation.forecast_moved_mw(edges_of(steps), [step.generation_mw for step in steps])
         )
-        if self.config.replan.wind_mw is None and now.position and was.forecasts == now.forecasts:
+        if (
+            self.config.replan.wind_mw is None
+            and now.position
+            and was.forecasts == now.forecasts
+            and self._stand_alone(steps)
+        ):
             # Only the measurements have moved it, and the setpoint steers by those to keep to what is sold.
             moved_mw /= STEERED_THRESHOLD_FACTOR
         if was.next_day_wind_mw is not None and now.next_day_wind_mw is not None:
             moved_mw = max(moved_mw, abs(now.next_day_wind_mw - was.next_day_wind_mw))
         return "wind forecast moved" if moved_mw > self.config.replan_wind_mw + 1e-6 else ""
+
+    def _stand_alone(self, steps: Sequence[Step]) -> bool:
+        """While hydrogen is worth just its price, what one step makes does not bear on the others."""
+        price_eur_kg = self.plant.hydrogen.price_eur_kg
+        return all(
+            math.isclose(step.hydrogen_value_eur_kg or 0.0, price_eur_kg, rel_tol=SAME_VALUE_SHARE) for step in steps
+        )
 
     def _request(self, start: datetime, initial: PlantState, trigger: str) -> PlanRequest:
         day = day_of(start, self.plant.site.zone)
