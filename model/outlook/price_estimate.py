@@ -2,17 +2,32 @@
 
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
+from functools import lru_cache
 
 import numpy as np
 
-from model.days import HOUR
+from model.days import HOUR, hour_of
 from model.outlook.price_regression import HISTORY, features, regress
 from model.series import Floats, Series
 
-__all__ = ["HISTORY", "PastErrors", "PriceOutlook"]
+__all__ = ["HISTORY", "RECENT_DAYS", "EstimateError", "PastErrors", "PriceOutlook", "recent_error"]
 
 LEAST_HISTORY_HOURS = 3 * 24
 """An estimate that was made on less says nothing of how good the next will be."""
+RECENT_DAYS = 14
+
+
+@dataclass(frozen=True)
+class EstimateError:
+    """Mean absolute errors of the hourly price. These fields are the published JSON."""
+
+    days_ahead: int
+    """The day that is bid for is 1."""
+    error_eur_mwh: float
+    last_day_error_eur_mwh: float
+    """Of repeating the last day that was published."""
+    days: int
+    """How many estimates it is the mean of."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +39,13 @@ class PastErrors:
     last_day: Floats
     """Likewise for repeating the day before."""
 
-    def mean_absolute(self, days_ahead: int) -> tuple[float, float] | None:
-        """Of the estimate, and of repeating the last day. Tomorrow is one day ahead."""
+    def mean_absolute(self, days_ahead: int) -> EstimateError | None:
         own, repeated = (each[:, 24 * (days_ahead - 1) : 24 * days_ahead] for each in (self.estimate, self.last_day))
         is_known = ~np.isnan(own + repeated)
         if not is_known.any():
             return None
-        return float(np.abs(own[is_known]).mean()), float(np.abs(repeated[is_known]).mean())
+        error, last_day_error = (round(float(np.abs(each[is_known]).mean()), 2) for each in (own, repeated))
+        return EstimateError(days_ahead, error, last_day_error, days=int(is_known.any(axis=1).sum()))
 
 
 @dataclass(frozen=True)
@@ -74,3 +89,12 @@ class PriceOutlook:
     def _by_hour(self, start: datetime, end: datetime) -> tuple[Floats, Floats]:
         prices = self.published.hourly(start, end)
         return prices, features(start, len(prices), self.zone, [each.hourly(start, end) for each in self.weather])
+
+
+@lru_cache(maxsize=1)
+def recent_error(outlook: PriceOutlook) -> EstimateError | None:
+    """For the next day, over the last days that are published."""
+    published = outlook.published.trimmed()
+    if len(published.values) == 0:
+        return None
+    return outlook.past_errors(hour_of(published.end), days=RECENT_DAYS, hours=24).mean_absolute(1)

@@ -6,8 +6,10 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
+from adapters.store.entries import InputKind
 from model.market.ledger import Ledger, ledgers_by_month
 from model.market.usage import Usage
+from model.outlook.price_estimate import EstimateError
 from model.plant.plant import Plant
 from model.plant.state import PlantState
 from model.schedule.problem import Problem
@@ -74,6 +76,9 @@ class Backtest:
     """
     has_bids: bool = False
     has_imbalance_prices: bool = False
+    estimate_errors: tuple[EstimateError, ...] = ()
+    hints: tuple[InputKind, ...] = ()
+    """What the price estimate was given."""
 
     @cached_property
     def ledgers(self) -> list[Ledger]:

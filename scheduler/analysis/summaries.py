@@ -34,7 +34,7 @@ def backtest_summary(run: Backtest) -> Summary:
         return [name, *(f"{amount:,.0f}" for amount in amounts), str(outcome.shortfall_days), str(outcome.cold_starts)]
 
     figures = _backtest_figures(run)
-    remarks = [*_about_the_method(run, figures), *_about_the_losses(run), *_about_rfnbo(run)]
+    remarks = [*_about_the_method(run, figures), *_about_the_estimate(run), *_about_the_losses(run), *_about_rfnbo(run)]
     usual = figures["median_solve_seconds"]
     longest = figures["max_solve_seconds"]
     remarks.append(f"A day's solve took {usual:.3f} s at the median, and {longest:.2f} s at most.")
@@ -62,6 +62,16 @@ def _about_the_method(run: Backtest, figures: dict[str, Any]) -> Iterator[str]:
         spread = f"{plant.grid.imbalance_spread_eur_mwh:g} EUR/MWh"
         rate = "the imbalance prices" if run.has_imbalance_prices else spread
         yield f"The profit is after EUR {figures['imbalance_cost_eur']:,.0f} for imbalances, at {rate}."
+
+
+def _about_the_estimate(run: Backtest) -> Iterator[str]:
+    if run.estimate_errors:
+        own = ", ".join(f"{each.error_eur_mwh:.1f}" for each in run.estimate_errors)
+        repeated = ", ".join(f"{each.last_day_error_eur_mwh:.1f}" for each in run.estimate_errors)
+        yield f"The price estimate was off by {own} EUR/MWh, by days ahead; repeating the last day, by {repeated}."
+    if run.hints:
+        flags = " and ".join(f"--{kind.replace('_', '-')}" for kind in run.hints)
+        yield f"The estimate took {flags} as known before the gate, and for days ahead. That may flatter it."
 
 
 def _about_the_losses(run: Backtest) -> Iterator[str]:
@@ -144,6 +154,7 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
             for ledger in run.ledgers
         ],
         "cost_of_compliance_eur": run.cost_of_compliance_eur,
+        "price_estimate": [to_plain(each) for each in run.estimate_errors],
         "bids": run.has_bids,
         "plant": run.plant.describe(),
         "initial_storage_kg": run.initial.storage_kg,

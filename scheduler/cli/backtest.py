@@ -10,6 +10,7 @@ from model.plant.state import PlantState
 from scheduler.analysis.backtest import Backtest, DayResult, Outcome
 from scheduler.analysis.closed_loop import ClosedLoop
 from scheduler.analysis.comparisons import perfect_foresight, wind_alone
+from scheduler.analysis.estimate_errors import estimate_errors
 from scheduler.analysis.history import History
 from scheduler.analysis.open_loop import roll
 from scheduler.analysis.period import Period
@@ -92,4 +93,6 @@ def _run(
         comparisons=comparisons,
         has_bids=options.bids,
         has_imbalance_prices=history.imbalance_prices_eur_mwh is not None,
+        estimate_errors=estimate_errors(config, history, period),
+        hints=tuple(history.hints),
     )

@@ -22,8 +22,10 @@ def print_status(config: Config, form: Format) -> None:
     if form is Format.JSON:
         print(json.dumps(status, indent=1))
         return
-    for name, text in (*_doing_now(status), *_links(status), *_needs_attention(status)):
-        print(f"{name:<14} {one_line(text)}")
+    lines = [*_doing_now(status), *_links(status), *_needs_attention(status)]
+    width = max(14, *(len(name) for name, _ in lines))
+    for name, text in lines:
+        print(f"{name:<{width}} {one_line(text)}")
 
 
 def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -41,6 +43,8 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "RFNBO", _rfnbo(status["rfnbo"])
     if status.get("bid"):
         yield "Bid", _bid(status["bid"], zone)
+    if status.get("price_estimate"):
+        yield "Price estimate", _estimate_error(status["price_estimate"])
     for override in status["overrides"]:
         period = f"{_clock(override['start'], zone)} to {_clock(override['end'], zone)}"
         yield f"Override {override['id']}", f"{override['description']}, {period}"
@@ -76,6 +80,12 @@ def _bid(bid: dict[str, Any], zone: str) -> str:
         return f"none yet for {bid['delivery_day']}; due {_clock(bid['due_at'], zone)}"
     standing = "final" if bid["final"] else "may still change"
     return f"{bid['bid_id']} (revision {bid['revision']}, {standing}); gate {_clock(bid['gate_at'], zone)}"
+
+
+def _estimate_error(error: dict[str, Any]) -> str:
+    own, repeated = error["error_eur_mwh"], error["last_day_error_eur_mwh"]
+    days = "the last day" if error["days"] == 1 else f"the last {error['days']} days"
+    return f"off by {own:.1f} EUR/MWh over {days}; repeating the day before, by {repeated:.1f}"
 
 
 def _delivered(status: dict[str, Any]) -> str:

@@ -12,6 +12,7 @@ from model.market.ledger import Amounts, Ledger
 from model.operation.alarm import Alarm
 from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
+from model.outlook.price_estimate import EstimateError, recent_error
 from model.plant.plant import Plant
 from model.plant.state import State
 from model.schedule.plan import InputOrigins, Plan
@@ -135,6 +136,8 @@ class Status:
     bid: BidStatus | None
     """Tomorrow's, if bidding is on."""
     rfnbo: RfnboStatus | None
+    price_estimate: EstimateError | None
+    """For the next day, over the last two weeks."""
 
 
 def describe(service: Service) -> Status:
@@ -180,6 +183,7 @@ def describe(service: Service) -> Status:
         supervisor=control.supervisor.mode,
         estimate=_estimate(config, control),
         alarms=list(service.alarms.active),
+        price_estimate=recent_error(held.inputs.price_outlook(config)),
         rfnbo=_rfnbo_status(plant, control, service.bookkeeper.this_month),
         bid=_bid_status(config, held.market, now) if config.bidding.enabled else None,
     )

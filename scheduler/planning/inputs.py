@@ -8,11 +8,12 @@ from functools import cached_property
 
 from adapters.store.entries import HINTS, DayInput, InputKind
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, local_time
-from model.outlook.price_estimate import HISTORY
+from model.outlook.price_estimate import HISTORY, PriceOutlook
 from model.plant.plant import Plant
 from model.schedule.plan import InputOrigins, Origin
 from model.series import Series
 from scheduler.config.schema import Config
+from scheduler.planning.problem import PlanInputs
 
 ESTIMATE = "estimate"
 
@@ -52,6 +53,14 @@ class InputData:
     def hints(self, config: Config) -> dict[InputKind, Series]:
         """What is stored of a source that has since been turned off is left out."""
         return {kind: self.of(kind).series for kind in HINTS if getattr(config.sources, kind) and self.of(kind).by_day}
+
+    def price_outlook(self, config: Config) -> PriceOutlook:
+        """On the forecasts as they were fetched."""
+        forecasts = {name: self.of(name).series for name in config.plant.generators}
+        inputs = PlanInputs(
+            self.prices.series, forecasts.get("wind"), solar_mw=forecasts.get("solar"), hints=self.hints(config)
+        )
+        return inputs.price_outlook(config.plant)
 
     def with_days(self, kind: InputKind, days: InputDays) -> "InputData":
         return replace(self, **{kind: days})
