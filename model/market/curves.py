@@ -1,17 +1,21 @@
 """From a plan on estimated prices to curves that give the best volume at whatever price clears."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from model.days import MARKET_TIME, MINUTE, day_bounds
 from model.market.bid import BidCurve, BidPoint
-from model.market.options import Option, options_of
+from model.market.options import Option, alone, options_of
 from model.market.rules import Bidding
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.plant.state import State
+from model.schedule.leeway import HedgedSchedule, ValueAtPrice
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
 
@@ -33,23 +37,39 @@ def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date)
         warm_from += (unit.cold_start_minutes + problem.initial.minutes_left_of(unit.min_off_minutes)) * MINUTE
     curves = []
     before = schedule.initial
-    for slot, step in zip(problem.scheduled_slots, schedule.steps, strict=True):
+    for at, (slot, step) in enumerate(zip(problem.scheduled_slots, schedule.steps, strict=True)):
         if start <= slot.start < end:
-            options = options_of(plant, slot, step, before, could_be_warm=slot.start >= warm_from)
-            stairs = _in_lots(plant, rules, _stairs(plant, rules, slot, options))
+            leeway = schedule.leeways[at] if isinstance(schedule, HedgedSchedule) else alone(plant, slot, step, before)
+            options = options_of(plant, slot, step, before, leeway, could_be_warm=slot.start >= warm_from)
+            stairs = _in_lots(plant, rules, _stairs(plant, rules, slot, options, leeway.values))
             curves.append(BidCurve(slot.start, slot.end, _as_points(_thinned(stairs, rules), rules)))
         before = step.apply_to(before)
     return tuple(curves)
 
 
-def _stairs(plant: Plant, rules: Bidding, slot: Slot, options: list[Option]) -> list[Stair]:
+def _stairs(
+    plant: Plant, rules: Bidding, slot: Slot, options: list[Option], values: Sequence[ValueAtPrice]
+) -> list[Stair]:
     """Under hourly matching, the stack may use more than is generated only at a price that is cheap."""
     matched = [option for option in options if option.is_matched]
     if not (plant.is_matching and plant.is_matched_hourly(slot.start) and matched):
-        return _best_by_price(options, rules.min_price_eur_mwh, rules.max_price_eur_mwh)
+        return _at_each_value(options, values, rules.min_price_eur_mwh, rules.max_price_eur_mwh)
     cheap_up_to = plant.rfnbo.cheap_up_to_eur_mwh
-    dear = _best_by_price(matched, cheap_up_to + rules.tick_eur_mwh, rules.max_price_eur_mwh)
-    return [*_best_by_price(options, rules.min_price_eur_mwh, cheap_up_to), *dear]
+    dear = _at_each_value(matched, values, cheap_up_to + rules.tick_eur_mwh, rules.max_price_eur_mwh)
+    return [*_at_each_value(options, values, rules.min_price_eur_mwh, cheap_up_to), *dear]
+
+
+def _at_each_value(options: list[Option], values: Sequence[ValueAtPrice], low: float, high: float) -> list[Stair]:
+    """Between two prices, cut wherever the value of hydrogen bends."""
+    prices, eur_kg = zip(*values, strict=True)
+    stairs = []
+    for first, last in pairwise([low, *(price for price in prices if low < price < high and len(values) > 1), high]):
+        at_first, at_last = np.interp([first, last], prices, eur_kg).tolist()
+        slope = (at_last - at_first) / (last - first) if last > first else 0.0
+        stairs += _best_by_price(
+            [each.with_hydrogen_at(at_first - slope * first, slope) for each in options], first, last
+        )
+    return stairs
 
 
 def _best_by_price(options: list[Option], price: float, last_price: float) -> list[Stair]:

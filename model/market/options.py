@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, replace
 
-from model.physics.exchange import bends_mw, net_export_choices_mw
-from model.physics.flows import Flows, operate
+from model.physics.exchange import bends_mw, earnings_eur_h, net_export_choices_mw
+from model.physics.flows import Flows, operate, power_worth_eur_h
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
-from model.physics.tolerances import TOLERANCE_MW
+from model.physics.tolerances import TOLERANCE_KG, TOLERANCE_MW
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State, idle_load_mw
+from model.schedule.leeway import Leeway, ValueAtPrice
 from model.schedule.step import Step
-from model.schedule.values import goes_to_the_tank, worth_eur_h
+from model.schedule.values import goes_to_the_tank
 
 SPELL_HOURS = 4.0
 """A start or a stop that the plan does not make must pay for itself within about this long."""
@@ -20,38 +21,60 @@ WARM_SPELL_HOURS = 2.0
 
 @dataclass(frozen=True, slots=True)
 class Option:
-    """It earns `fixed_eur_h + eur_h_per_price · price`."""
+    """It earns `fixed_eur_h + eur_h_per_price · price`, and whatever its hydrogen is worth."""
 
     export_mw: float
     fixed_eur_h: float
     eur_h_per_price: float
     is_matched: bool
     """The stack uses no more than is generated."""
+    made_kg_h: float = 0.0
+
+    def with_hydrogen_at(self, eur_kg: float, per_price: float) -> "Option":
+        """Its value is `eur_kg + per_price · price`."""
+        fixed_eur_h = self.fixed_eur_h + eur_kg * self.made_kg_h
+        return Option(self.export_mw, fixed_eur_h, self.eur_h_per_price + per_price * self.made_kg_h, self.is_matched)
 
 
-def options_of(plant: Plant, slot: Slot, step: Step, before: PlantState, *, could_be_warm: bool) -> list[Option]:
+def alone(plant: Plant, slot: Slot, step: Step, before: PlantState) -> Leeway:
+    """Without scenarios, a step may make what the customer and the tank can take, as if the others kept to the plan."""
+    room_kg_h = max(plant.storage.capacity_kg - before.storage_kg, 0.0) / slot.hours
+    value = ValueAtPrice(step.price_eur_mwh, step.hydrogen_value_eur_kg or 0.0)
+    return Leeway(0.0, plant.delivery_range_kg_h(slot.start)[1] + room_kg_h, (value,))
+
+
+def options_of(
+    plant: Plant, slot: Slot, step: Step, before: PlantState, leeway: Leeway, *, could_be_warm: bool
+) -> list[Option]:
     """`could_be_warm`: there is time before this step for a start that the plan does not make."""
-    value_eur_kg = step.hydrogen_value_eur_kg or 0.0
     at_zero = replace(slot, price_eur_mwh=0.0, committed_export_mw=None, credit_eur_mwh=step.credit_eur_mwh)
     at_one = replace(at_zero, price_eur_mwh=1.0)
     options = []
-    for state, extra_eur_h in _states(plant, slot, step, before, could_be_warm=could_be_warm).items():
-        for load_mw in _loads_mw(plant, at_zero, state, before):
-            for net_mw in net_export_choices_mw(plant, at_zero, load_mw, may_import=state is not State.ON):
+    for state, extra_eur_h in _states(plant, slot, step, before, leeway, could_be_warm=could_be_warm).items():
+        for load_mw in _loads_mw(plant, at_zero, state, leeway):
+            for net_mw in _net_exports_mw(plant, at_zero, state, load_mw, leeway):
                 # The value is net of compression, so it is left out of the point, and only takes from the volume.
-                point = OperatingPoint(state, load_mw, generated_mw=net_mw + load_mw)
-                flows = operate(plant, at_zero, point)
-                fixed_eur_h = worth_eur_h(plant, at_zero, flows, value_eur_kg)
-                at_one_eur_h = worth_eur_h(plant, at_one, operate(plant, at_one, point), value_eur_kg)
+                flows = operate(plant, at_zero, OperatingPoint(state, load_mw, generated_mw=net_mw + load_mw))
+                rise_eur_h = earnings_eur_h(plant, at_one, net_mw, load_mw) - earnings_eur_h(
+                    plant, at_zero, net_mw, load_mw
+                )
                 options.append(
                     Option(
                         export_mw=_volume_mw(plant, step, flows),
-                        fixed_eur_h=fixed_eur_h - extra_eur_h,
-                        eur_h_per_price=at_one_eur_h - fixed_eur_h,
+                        fixed_eur_h=power_worth_eur_h(plant, at_zero, flows) - extra_eur_h,
+                        eur_h_per_price=rise_eur_h,
+                        made_kg_h=flows.made_kg_h,
                         is_matched=flows.surplus_mw > -TOLERANCE_MW,
                     )
                 )
     return options
+
+
+def _net_exports_mw(plant: Plant, slot: Slot, state: State, load_mw: float, leeway: Leeway) -> list[float]:
+    """Generators are curtailed only as far as the RFNBO balance allows."""
+    choices_mw = net_export_choices_mw(plant, slot, load_mw, may_import=state is not State.ON)
+    least_mw = leeway.least_surplus_mw - (0.0 if state is State.ON else load_mw)
+    return sorted({min(max(net_mw, least_mw), choices_mw[0]) for net_mw in choices_mw}, reverse=True)
 
 
 def _volume_mw(plant: Plant, step: Step, flows: Flows) -> float:
@@ -64,15 +87,17 @@ def _volume_mw(plant: Plant, step: Step, flows: Flows) -> float:
     return max(flows.net_export_mw - compressor_mw, -plant.grid.most_import_mw)
 
 
-def _states(plant: Plant, slot: Slot, step: Step, before: PlantState, *, could_be_warm: bool) -> dict[State, float]:
+def _states(
+    plant: Plant, slot: Slot, step: Step, before: PlantState, leeway: Leeway, *, could_be_warm: bool
+) -> dict[State, float]:
     """The states that are open, each with what it costs beyond the step itself, in EUR/h."""
     unit = plant.electrolyzer
     has_power = slot.top_load_mw(plant) >= unit.min_load_mw
-    has_outlet = _most_kg_h(plant, before, slot) >= unit.curve.hydrogen_kg_h[0]
+    has_outlet = leeway.most_kg_h >= unit.curve.hydrogen_kg_h[0] - TOLERANCE_KG
     stays_on = step.state is State.ON and before.state is State.ON
     must_stay_on = stays_on and before.minutes_left_of(unit.min_on_minutes) > 0
     is_fixed = slot.hold_state is not None or slot.available_mw == 0 or step.state is State.STARTING
-    if is_fixed or must_stay_on or not (has_power and has_outlet):
+    if is_fixed or must_stay_on or leeway.least_kg_h > TOLERANCE_KG or not (has_power and has_outlet):
         return {step.state: 0.0}
     spell_hours = max(SPELL_HOURS, unit.min_on_minutes / 60, unit.min_off_minutes / 60)
     start_eur_h = unit.cold_start_cost_eur / spell_hours
@@ -84,19 +109,13 @@ def _states(plant: Plant, slot: Slot, step: Step, before: PlantState, *, could_b
     return {State.ON: 0.0, State.OFF: start_eur_h}
 
 
-def _loads_mw(plant: Plant, slot: Slot, state: State, before: PlantState) -> list[float]:
+def _loads_mw(plant: Plant, slot: Slot, state: State, leeway: Leeway) -> list[float]:
     unit = plant.electrolyzer
     if state is not State.ON:
         return [idle_load_mw(unit, state)]
-    top_mw = max(min(slot.top_load_mw(plant), unit.curve.power_for(_most_kg_h(plant, before, slot))), unit.min_load_mw)
+    top_mw = max(min(slot.top_load_mw(plant), unit.curve.power_for(leeway.most_kg_h)), unit.min_load_mw)
     if slot.hold_mw is not None:
         return [min(slot.hold_mw, top_mw)]
-    bends = [mw for mw in bends_mw(plant, slot) if unit.min_load_mw < mw < top_mw]
-    return [*unit.curve.corners(unit.min_load_mw, top_mw), *bends]
-
-
-def _most_kg_h(plant: Plant, before: PlantState, slot: Slot) -> float:
-    """What the customer and the tank can take."""
-    return (
-        plant.delivery_range_kg_h(slot.start)[1] + max(plant.storage.capacity_kg - before.storage_kg, 0.0) / slot.hours
-    )
+    lowest_mw = min(max(unit.curve.power_for(leeway.least_kg_h), unit.min_load_mw), top_mw)
+    bends = [mw for mw in bends_mw(plant, slot) if lowest_mw < mw < top_mw]
+    return [*unit.curve.corners(lowest_mw, top_mw), *bends]

@@ -41,6 +41,18 @@ class Cbc:
         objective = self._program.constant - self._model.objective_value
         return Solution(self._values(), objective, objective)
 
+    def first_relaxation(self) -> Solution:
+        """CBC's first, presolved attempt can wrongly find no solution. A second goes on from where it stopped."""
+        relaxed = self.relax() or self.relax()
+        if relaxed is None:
+            raise SolverError("CBC found no schedule that the plant can follow")
+        return relaxed
+
+    def set_gain(self, variable: Expression, eur_each: float) -> None:
+        library, handle = _c_interface(self._model)
+        (column,) = variable.coefficients
+        library.Cbc_setObjCoeff(handle, FIRST_COLUMN + column, -eur_each)
+
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
         self._variable(column).lb = lower
         self._variable(column).ub = upper
@@ -50,12 +62,14 @@ class Cbc:
         return [self.row_price(row) for row in range(len(self._program.constraints))]
 
     def row_price(self, row: int) -> float:
-        return -float(mip.Constr(self._model, row).pi)
+        library, handle = _c_interface(self._model)
+        return -float(library.Cbc_getRowPrice(handle)[row])
 
     def column_price(self, variable: Expression) -> float:
         """After `relax`: what one more unit of a variable would add to the objective, with all that follows from it."""
         (column,) = variable.coefficients
-        return -float(self._variable(column).rc)
+        library, handle = _c_interface(self._model)
+        return -float(library.Cbc_getReducedCost(handle)[FIRST_COLUMN + column])
 
     def solve(self, relaxed: Solution, tolerance: float, deadline: float) -> Solution | None:
         """A whole solution within `tolerance` of the optimum, or the best by the `time.monotonic` deadline."""
@@ -63,6 +77,11 @@ class Cbc:
         if best is not None and best.is_within(tolerance):
             return best
         return self._branch_and_cut(best, relaxed.bound, tolerance, deadline)
+
+    def dive(self, tolerance: float) -> Solution | None:
+        """The best whole solution of a short search, which does not depend on the clock."""
+        relaxed = self.relax() or self.relax()
+        return relaxed and _Dive(self, self._program, tolerance).run(relaxed)
 
     def _branch_and_cut(
         self, best: Solution | None, bound: float, tolerance: float, deadline: float

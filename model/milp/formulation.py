@@ -15,6 +15,7 @@ A new cost is one more `program.pay`, and one more term in `model.physics.cash`.
 adds to the power that a `Slot` has, from which `power_costs` works out what using that power costs.
 """
 
+import math
 from collections.abc import Set
 
 from model.milp.demand import keep_pace, keep_to_what_the_customer_takes, meet_the_demand, miss_the_steady_flow
@@ -32,6 +33,7 @@ from model.milp.power import (
 from model.milp.power_costs import PowerCost, power_costs
 from model.milp.production import follow_the_curve, useful_loads_mw
 from model.milp.program import Program
+from model.milp.repricing import name_the_amounts
 from model.milp.states import add_states
 from model.milp.storage import (
     balance_the_tank,
@@ -79,6 +81,10 @@ class Formulation:
         self.balance_rows: list[int] = []
         if problem.plant.is_matching:
             self._add_matching()
+        self.amounts = [
+            name_the_amounts(self.program, index, self._plant, slot, state=self.states[index], flow=self.flows[index])
+            for index, slot in enumerate(problem.slots if problem.has_scenarios else ())
+        ]
 
     def _add_step(self, index: int, slot: Slot) -> FlowVariables:
         program = self.program
@@ -125,6 +131,8 @@ class Formulation:
     def _add_production(self, index: int, slot: Slot, costs: list[PowerCost]) -> tuple[Expression, Expression]:
         running_eur_mwh = self._plant.electrolyzer.running_cost_eur_mwh
         dearest_eur_mwh = max(cost.eur_mwh for cost in costs) + running_eur_mwh + THRIFT_EUR_MWH
+        if self.problem.has_scenarios:
+            dearest_eur_mwh = math.inf
         load_mw, made_kg = follow_the_curve(
             self.program,
             index,

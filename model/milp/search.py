@@ -39,6 +39,8 @@ class Search:
         self._is_long = len(problem.scheduled_days) > DAYS_IN_ONE_PIECE
         self.build_seconds = 0.0
         self._values: list[Values] = []
+        self.loaded: tuple[Formulation, Cbc] | None = None
+        """The last program, unless it was solved in windows."""
 
     def run(self) -> Optimum:
         mended: tuple[float, Optimum] | None = None
@@ -88,10 +90,7 @@ class Search:
             cbc = Cbc(formulation.program)
         self.build_seconds += time.monotonic() - began
 
-        # CBC's first, presolved attempt can wrongly find a program infeasible. A second goes on from where it stopped.
-        relaxed = cbc.relax() or cbc.relax()
-        if relaxed is None:
-            raise SolverError("CBC found no schedule that the plant can follow")
+        relaxed = cbc.first_relaxation()
         self._values = marginal_values(formulation, cbc)
         tolerance_eur = self._tolerance_eur(relaxed)
         if self._is_long:
@@ -100,6 +99,7 @@ class Search:
             days = ProgramByDay(formulation.program, relaxed, row_prices, self._day_starts())
             solution = solve_in_windows(days, tolerance_eur, self._next_deadline())
         else:
+            self.loaded = formulation, cbc
             solution = cbc.solve(relaxed, tolerance_eur, self._next_deadline())
         if solution is None:
             raise SolverError(f"CBC found no schedule within {self._problem.time_limit_seconds:g} s")

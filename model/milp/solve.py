@@ -4,10 +4,12 @@ import time
 from itertools import islice
 
 from model.errors import SolverError
+from model.milp.scenarios import leeways
 from model.milp.search import Search
 from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
 from model.physics.shortfall import Served
+from model.schedule.leeway import HedgedSchedule
 from model.schedule.level_deliveries import with_level_deliveries
 from model.schedule.problem import Problem
 from model.schedule.reasons import Explainer
@@ -35,7 +37,10 @@ def solve(problem: Problem) -> Schedule:
         solve_seconds=round(time.monotonic() - began - search.build_seconds, 4),
     )
     totals = total(problem.plant, steps, _shortfall_kg(problem, steps))
-    return Schedule(initial=problem.initial, steps=tuple(steps), totals=totals, solver=report)
+    schedule = Schedule(initial=problem.initial, steps=tuple(steps), totals=totals, solver=report)
+    if not problem.has_scenarios or search.loaded is None:
+        return schedule
+    return HedgedSchedule(**vars(schedule), leeways=leeways(*search.loaded, steps))
 
 
 def _steps(problem: Problem, points: list[OperatingPoint], worths: list[Values]) -> list[Step]:

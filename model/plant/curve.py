@@ -42,6 +42,10 @@ class Curve:
     def is_concave(self) -> bool:
         return all(earlier >= later for earlier, later in pairwise(self.slopes_kg_mwh))
 
+    @property
+    def best_kg_mwh(self) -> float:
+        return self.at(self.most_efficient_mw) / self.most_efficient_mw
+
     @cached_property
     def most_efficient_mw(self) -> float:
         return self.power_mw[int(np.argmax(np.divide(self.hydrogen_kg_h, self.power_mw)))]

@@ -81,6 +81,8 @@ class Problem:
     time_limit_seconds: float = 60.0
     matching: Matching = field(default_factory=Matching)
     evens_deliveries: bool = False
+    price_errors_eur_mwh: tuple[tuple[float, ...], ...] | None = None
+    """For a bid: how far the estimate may be off in each hour from the start, a row for each scenario."""
 
     def __post_init__(self) -> None:
         # CBC takes a NaN limit as no limit and calls the result optimal, so none may get that far.
@@ -102,6 +104,11 @@ class Problem:
             yield from (day.demand_kg, day.warm_value_eur, day.short_day_eur)
             for tranche in day.storage_value:
                 yield from (tranche.kg, tranche.value_eur_kg)
+
+    @property
+    def has_scenarios(self) -> bool:
+        """It will be solved at other prices too: if there are no past errors, at the extremes alone."""
+        return self.price_errors_eur_mwh is not None
 
     @property
     def start(self) -> datetime:

@@ -1,5 +1,6 @@
 """When tomorrow's bid is made or remade, and on what. It is a plan on estimated prices, turned into curves."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -13,6 +14,7 @@ from model.errors import InputError
 from model.market.bid import Bid, Expectation, gate_of
 from model.market.curves import make_curves
 from model.operation.alarm import Alarm, AlarmKind, Condition
+from model.outlook.price_estimate import RECENT_DAYS, PriceOutlook
 from model.plant.state import PlantState, State
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
@@ -26,6 +28,7 @@ from scheduler.planning.situation import Situation, what_changed
 LEAD = MINUTE
 """A bid is begun this long before it is due."""
 OVERDUE = 5 * MINUTE
+FADED_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -89,15 +92,28 @@ def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Prob
     known = inputs.prices_eur_mwh.between(min(inputs.prices_eur_mwh.start, start), start).trimmed()
     if len(known.values) == 0:
         raise InputError(f"a bid for {request.day} is made on earlier prices, and there are none; give some history")
-    return build_problem(
-        config.plant,
-        config.planning,
-        replace(inputs, prices_eur_mwh=known, committed_export_mw=None),
-        start=request.start,
-        step=_market_step(known, start),
-        initial=request.initial,
-        until=end,
+    inputs = replace(inputs, prices_eur_mwh=known, committed_export_mw=None)
+    step = _market_step(known, start)
+    problem = build_problem(
+        config.plant, config.planning, inputs, start=request.start, step=step, initial=request.initial, until=end
     )
+    # Without grid power it is the weather that makes hydrogen scarce, and scenarios of prices gain nothing.
+    buys_power = config.plant.grid.import_limit_mw is not None
+    errors = _scenarios(inputs.price_outlook(config.plant), problem, start) if buys_power else ()
+    return replace(problem, price_errors_eur_mwh=errors)
+
+
+def _scenarios(outlook: PriceOutlook, problem: Problem, day_start: datetime) -> tuple[tuple[float, ...], ...]:
+    """The errors of the last days' estimates, less their mean. What is not yet known of one fades from its last day."""
+    hours = math.ceil((problem.slots[-1].end - day_start) / HOUR)
+    errors = outlook.past_errors(day_start, days=RECENT_DAYS, hours=hours).estimate
+    errors = errors[~np.isnan(errors[:, : min(hours, 23)]).any(axis=1)]
+    if len(errors) == 0:
+        return ()
+    for row in errors:
+        row[np.isnan(row)] = FADED_SHARE * np.nanmean(row)
+    before = np.zeros((len(errors), math.ceil((day_start - problem.start) / HOUR)))
+    return tuple(map(tuple, np.hstack([before, errors - errors.mean(axis=0)]).round(2).tolist()))
 
 
 def make_bid(

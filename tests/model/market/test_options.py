@@ -6,18 +6,22 @@ import pytest
 from pytest import approx
 
 from model import PlantState, State
-from model.market.options import options_of
+from model.market.options import Option, alone, options_of
+from model.schedule.leeway import Leeway
 from tests.support.moments import STANDING_BY, SWITCHED_OFF
 from tests.support.round_plant import round_plant, step_with
 
 COMPRESSING = {"compressor": {"outlet_pressure_bar": 200}}
 
 
-def options(sections=None, step=None, before=None, *, could_be_warm=True, **slot):
+def options(sections=None, step=None, before=None, *, could_be_warm=True, leeway=None, **slot):
     planned = step_with(**{"hydrogen_value_eur_kg": 3} | (step or {}))
     before = before or PlantState(500, planned.state)
     plant = round_plant(**sections or {})
-    return options_of(plant, replace(planned.slot, **slot), planned, before, could_be_warm=could_be_warm)
+    conditions = replace(planned.slot, **slot)
+    leeway = leeway or alone(plant, conditions, planned, before)
+    found = options_of(plant, conditions, planned, before, leeway, could_be_warm=could_be_warm)
+    return [each.with_hydrogen_at(planned.hydrogen_value_eur_kg or 0, 0) for each in found]
 
 
 def sales(*arguments, **conditions):
@@ -117,3 +121,17 @@ def test_the_compressor_buys_its_power_only_within_the_import_limit():
     compressor_mw = round_plant(**COMPRESSING).compressor.power_mw(120)
     found = [options(COMPRESSING | {"grid": {"import_limit_mw": mw}}, step, **held)[-1].export_mw for mw in (6, 9)]
     assert found == approx([-6, -6 - compressor_mw])
+
+
+def test_what_must_be_made_leaves_neither_standby_nor_a_lower_load():
+    assert sales(leeway=Leeway(least_kg_h=100, most_kg_h=160, values=())) == approx({10: 300, 7: 480})
+
+
+def test_generators_are_curtailed_no_further_than_the_balance_allows():
+    found = options(leeway=Leeway(0, 200, (), least_surplus_mw=3))
+    assert {each.export_mw for each in found} == {3, 5, 13, 2.5, 14.5}
+
+
+def test_a_value_that_follows_the_price_makes_an_option_earn_with_the_price():
+    option = Option(export_mw=5, fixed_eur_h=10, eur_h_per_price=5, is_matched=True, made_kg_h=200)
+    assert option.with_hydrogen_at(3, per_price=0.01) == Option(5, 610, 7, is_matched=True)
