@@ -285,6 +285,19 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'h2sched_alarm_active{kind="position_at_risk"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedPositionAtRisk, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedPositionAtRisk
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: position_at_risk}
+            exp_annotations:
+              summary: What has cleared cannot be delivered or taken.
+              runbook: docs/runbook.md#h2schedpositionatrisk
+
+  - interval: 1m
+    input_series:
       - {series: 'h2sched_alarm_active{kind="rfnbo_at_risk"}', values: 0x5 1x5}
     alert_rule_test:
       - {alertname: H2schedRfnboAtRisk, eval_time: 5m, exp_alerts: []}

@@ -162,6 +162,13 @@ groups:
           summary: Tomorrow has no bid, and the gate closes at 12:00 CET.
           runbook: docs/runbook.md#h2schednobid
 
+      - alert: H2schedPositionAtRisk
+        expr: h2sched_alarm_active{kind="position_at_risk"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: What has cleared cannot be delivered or taken.
+          runbook: docs/runbook.md#h2schedpositionatrisk
+
       - alert: H2schedRfnboAtRisk
         expr: h2sched_alarm_active{kind="rfnbo_at_risk"} > 0
         labels: {severity: warning}

@@ -24,6 +24,7 @@ class AlarmKind(StrEnum):
     RFNBO_AT_RISK = "rfnbo_at_risk"
     HYDROGEN_UNACCOUNTED = "hydrogen_unaccounted"
     METERS_DISAGREE = "meters_disagree"
+    POSITION_AT_RISK = "position_at_risk"
 
     @property
     def is_event(self) -> bool:
@@ -32,11 +33,8 @@ class AlarmKind(StrEnum):
 
     @property
     def level(self) -> Level:
-        return (
-            "warning"
-            if self in (AlarmKind.SENSOR_NOT_CREDIBLE, AlarmKind.DEMAND_AT_RISK, AlarmKind.RFNBO_AT_RISK)
-            else "alarm"
-        )
+        risks = (AlarmKind.DEMAND_AT_RISK, AlarmKind.RFNBO_AT_RISK, AlarmKind.POSITION_AT_RISK)
+        return "warning" if self in (AlarmKind.SENSOR_NOT_CREDIBLE, *risks) else "alarm"
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,14 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 
 from adapters.solver import ChildSolver, SolverTimeoutError
 from adapters.store.database import StoreError
-from model.days import MINUTE
+from model.days import DAY, MINUTE, hour_of
 from model.errors import H2schedError, SolverError
-from model.operation.alarm import Condition
+from model.operation.alarm import Alarm, Condition
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
@@ -21,6 +21,7 @@ from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
 from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bids, next_bid
+from scheduler.planning.position_risk import positions_at_risk
 from scheduler.planning.revision import problem_for, revised_plan
 from scheduler.planning.situation import Situation
 
@@ -47,6 +48,7 @@ class Planner:
         self.solver = ChildSolver()
         self._timer = RetryTimer(FIRST_RETRY)
         self._before_reload: frozenset[str] = frozenset()
+        self._at_risk: tuple[object, list[Condition]] = (None, [])
         self.has_tried = False
         """Whether it has had a turn with what the sources first gave."""
 
@@ -61,13 +63,24 @@ class Planner:
         self.has_tried = has_fetched
 
     def conditions(self) -> list[Condition]:
-        if not self._context.config.bidding.enabled:
-            return []
+        situation = self.situation(self._dispatcher.control)
         alarms = self._persistence.alarms.active
-        conditions = missing_bids(self.situation(self._dispatcher.control), alarms)
+        conditions = [*missing_bids(situation, alarms), *self._positions_at_risk(situation, alarms)]
         # Until it has had its turn, it only keeps up those that were raised before the start.
         raised = {(alarm.kind, alarm.subject) for alarm in alarms}
         return [each for each in conditions if self.has_tried or (each.kind, each.subject) in raised]
+
+    def _positions_at_risk(self, situation: Situation, alarms: Sequence[Alarm]) -> list[Condition]:
+        """Worked out once an hour, and whenever there is a new plan, position or instruction."""
+        key = (
+            hour_of(situation.now),
+            [stored.plan.plan_id for stored in situation.plans],
+            [situation.position_name(day) for day in (situation.today, situation.today + DAY)],
+            situation.overrides,
+        )
+        if key != self._at_risk[0]:
+            self._at_risk = key, positions_at_risk(situation, alarms)
+        return self._at_risk[1]
 
     def _work(self, has_fetched: bool) -> None:
         context = self._context

@@ -85,14 +85,24 @@ class Situation:
             override_ids=tuple(override.id for override in self.overrides if override.overlaps(plant, start, horizon)),
             next_day_wind_mw=None if math.isnan(next_day_mw) else next_day_mw,
             is_locked_out=self._is_locked_out_on(day),
-            position="".join(self.market.name_of(each) for each in self._cleared_days(day)),
+            position=self.position_name(day),
             knew_next_prices=looks_at_next_prices and self.inputs.has(config, "prices", end, self.now),
             hints=_digest(self.inputs.hints(config).values(), start, horizon),
             forecasts=_digest((self.inputs.of(name).series for name in plant.generators), start, end),
         )
 
+    def position_name(self, day: date) -> str:
+        """It changes when the day's position does."""
+        return "".join(self.market.name_of(each) for each in self._cleared_days(day))
+
     def has_position(self, day: date) -> bool:
         return bool(self.market.name_of(day))
+
+    def positions(self, *days: date) -> list[Series]:
+        """What has cleared or been given, for each of the market's days that these touch."""
+        market_days = sorted({each for day in days for each in self._cleared_days(day)})
+        sold_mw = (self.market.sold_mw(each, self.inputs.prices.series) for each in market_days)
+        return [each for each in sold_mw if each is not None]
 
     def balance_at(self, start: datetime) -> float:
         """The month's RFNBO balance at a border between steps, if the plant keeps to its course until then."""
@@ -119,10 +129,7 @@ class Situation:
             outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, plant.site.zone)[1])
             overrides = (*overrides, Override(0, outage, self.now, "the supervisor"))
         positions = [first_plan.series(lambda step: step.net_export_mw)] if first_plan else []
-        for market_day in sorted({*self._cleared_days(day), *self._cleared_days(day + DAY)}):
-            sold_mw = self.market.sold_mw(market_day, self.inputs.prices.series)
-            if sold_mw is not None:
-                positions.append(sold_mw)
+        positions += self.positions(day, day + DAY)
         is_metered = estimate.meter.trust(config, self.now) != "calculated"
         return PlanInputs(
             prices_eur_mwh=self.inputs.prices.series,
@@ -166,7 +173,7 @@ def _digest(inputs: Iterable[Series], start: datetime, end: datetime) -> str:
 
 
 def what_changed(was: Fingerprint, now: Fingerprint) -> str:
-    """A change of the plant, by the operator or in what the estimate goes by, which outdates plans and bids alike; else nothing."""
+    """A change of the plant, by the operator or for the estimate, which outdates plans and bids alike; else nothing."""
     if was.settings != now.settings:
         return "configuration changed"
     if was.override_ids != now.override_ids:
