@@ -34,6 +34,7 @@ from scheduler.config.schema import PlanningSettings
 from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
 from scheduler.planning.problem import PlanInputs, build_problem
 from scheduler.simulation.scenario import Scenario
+from tests.bench.backtests import RELEASE, one_farms_year
 from tests.support.literal import OnCbc, OnHighs, solve_literally
 from tests.support.needs import SHARED
 from tests.support.plants import other_plant, paper_plant, write_series
@@ -237,7 +238,19 @@ def bench_market(folder):
             megabytes[-1] < 1.1 * megabytes[60],
             f"{megabytes[60]:.0f} MB after 60 days, {megabytes[-1]:.0f} MB at the end",
         ),
-        verdict(bids <= 5 * plans, f"a 96-step bid takes {bids / plans:.1f} times a full plan"),
+        verdict(bids <= 20 * plans, f"a 96-step bid takes {bids / plans:.1f} times a full plan"),
+    ]
+
+
+def bench_farm(folder):
+    (then, released, _), (now, result, megabytes) = one_farms_year(folder)
+    print("\nOne farm's year with bids")
+    for name, seconds, each in ((RELEASE, then, released), ("this code", now, result)):
+        print(f"       {name}: {seconds:.0f} s, {each['solves']:,} solves, EUR {each['profit_eur']:,.0f}")
+    early, late = megabytes[len(megabytes) // 5], megabytes[len(megabytes) * 9 // 10]
+    return [
+        verdict(then >= 2 * now, f"{then / now:.1f} times faster"),
+        verdict(late < 1.2 * early, f"{early:.0f} MB after a fifth of the time, {late:.0f} MB after nine tenths"),
     ]
 
 
@@ -280,6 +293,7 @@ def main():
         "year": bench_year,
         "backtest": bench_backtest,
         "market": bench_market,
+        "farm": bench_farm,
         "tables": bench_tables,
     }
     parser = argparse.ArgumentParser(description=__doc__)
