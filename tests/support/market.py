@@ -151,10 +151,14 @@ class Market:
         if query["documentType"] == "A44":
             body = document(*map(price_series, self._prices("entsoe", start, end)))
         else:
-            header = f"<inBiddingZone_Domain.mRID>{DK2}</inBiddingZone_Domain.mRID><MktPSRType><psrType>B18</psrType>"
+            kind = query.get("psrType", "B18")
+            zone_mw = {"B18": 1000, "B19": 500}[kind]
+            header = (
+                f"<inBiddingZone_Domain.mRID>{DK2}</inBiddingZone_Domain.mRID><MktPSRType><psrType>{kind}</psrType>"
+            )
             header += "</MktPSRType><quantity_Measure_Unit.name>MAW</quantity_Measure_Unit.name>"
             days = (self.scenario.wind_mw(*bounds) for bounds in self._published_days(start, end, 18))
-            zonal = (Series(day.start, day.step, day.values * 1000 / self.plant.wind.capacity_mw) for day in days)
+            zonal = (Series(day.start, day.step, day.values * zone_mw / self.plant.wind.capacity_mw) for day in days)
             body = document(*(time_series(day, "quantity", header) for day in zonal), kind="A69")
         return Answer(body, headers={"Content-Type": "text/xml"})
 

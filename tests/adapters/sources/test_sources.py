@@ -146,3 +146,11 @@ def test_a_command_waits_out_a_short_retry_after_and_says_so(market):
     assert "waiting 1 s, as it asks" in h2sched(*command).stderr
     answers.append(Answer("", 429, {"Retry-After": "3600"}))
     assert "asks for a wait of 3600 s" in h2sched(*command, status=1).stderr
+
+
+@pytest.mark.parametrize(("name", "expected"), [("open-meteo", 60), ("entsoe", 60 * 1500 / 104.5)])
+def test_the_zones_wind_needs_no_farm_and_no_capacity(market, name, expected):
+    market.steady(wind_mw=60)
+    settings = ("wind.capacity_mw=0", "grid.import_limit_mw=55", f"sources.market_wind={name}")
+    (part,) = sources_of(market, *settings)[1].market_wind[0].fetch(*LONG_DAY, NOW).parts
+    assert part.between(*LONG_DAY).values == pytest.approx(expected, abs=0.2)
