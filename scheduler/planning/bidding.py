@@ -97,10 +97,7 @@ def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Prob
     problem = build_problem(
         config.plant, config.planning, inputs, start=request.start, step=step, initial=request.initial, until=end
     )
-    # Without grid power it is the weather that makes hydrogen scarce, and scenarios of prices gain nothing.
-    buys_power = config.plant.grid.import_limit_mw is not None
-    errors = _scenarios(inputs.price_outlook(config.plant), problem, start) if buys_power else ()
-    return replace(problem, price_errors_eur_mwh=errors)
+    return replace(problem, price_errors_eur_mwh=_scenarios(inputs.price_outlook(config.plant), problem, start))
 
 
 def _scenarios(outlook: PriceOutlook, problem: Problem, day_start: datetime) -> tuple[tuple[float, ...], ...]:
