@@ -49,7 +49,7 @@ class Publisher:
         for day, position in trades.positions.items():
             if self._trades.positions.get(day) != position:
                 self._files.write_position(position)
-                log.info("the accepted volumes for %s are those from %s", day, position.given_by)
+                log.info("the accepted volumes for %s are those given %s", day, position.given_by)
         self._trades = trades
 
     def publish_alarms(self, alarms: Sequence[Alarm]) -> None:
