@@ -53,6 +53,10 @@ class Cbc:
         (column,) = variable.coefficients
         library.Cbc_setObjCoeff(handle, FIRST_COLUMN + column, -eur_each)
 
+    def set_range(self, variable: Expression, lower: float, upper: float) -> None:
+        (column,) = variable.coefficients
+        self.set_bounds(column, lower, upper)
+
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
         self._variable(column).lb = lower
         self._variable(column).ub = upper

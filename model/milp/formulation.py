@@ -17,6 +17,7 @@ adds to the power that a `Slot` has, from which `power_costs` works out what usi
 
 import math
 from collections.abc import Set
+from datetime import datetime
 
 from model.milp.demand import keep_pace, keep_to_what_the_customer_takes, meet_the_demand, miss_the_steady_flow
 from model.milp.expression import ZERO, Expression, sum_of
@@ -79,6 +80,7 @@ class Formulation:
             self._add_day(day, first)
             first += len(day.slots)
         self.balance_rows: list[int] = []
+        self.unmatched_mwh: list[tuple[datetime, Expression]] = []
         if problem.plant.is_matching:
             self._add_matching()
         self.amounts = [
@@ -153,7 +155,7 @@ class Formulation:
             for index, (flow, slot) in enumerate(zip(self.flows, self.problem.slots, strict=True))
         ]
         self.balance_rows = keep_the_monthly_balance(self.program, self.problem, surplus_mwh)
-        match_each_hour(self.program, self.problem, surplus_mwh)
+        self.unmatched_mwh = match_each_hour(self.program, self.problem, surplus_mwh)
 
     def _add_day(self, day: Day, first: int) -> None:
         program = self.program

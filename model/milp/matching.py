@@ -1,7 +1,9 @@
 """Strict RFNBO: the stack uses no more than the generators give, in each month and, later, in each hour."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 
 from model.days import HOUR, day_of, hour_of, month_bounds
 from model.milp.expression import ZERO, Expression, sum_of
@@ -77,16 +79,28 @@ def unmatched_eur_mwh(problem: Problem) -> float:
     return most_eur_mwh - 2 * cheapest_eur_mwh + 2 * problem.plant.grid.imbalance_spread_eur_mwh + 100
 
 
-def match_each_hour(program: Program, problem: Problem, surplus_mwh: list[Expression]) -> None:
-    """Unless the hour is cheap. A cautious plan matches each step, since the rest of the hour's wind may not come."""
+def match_each_hour(
+    program: Program, problem: Problem, surplus_mwh: list[Expression]
+) -> list[tuple[datetime, Expression]]:
+    """Unless the hour is cheap. A cautious plan matches each step, since the rest of the hour's wind may not come.
+
+    In a bid any hour may turn out cheap, or not. For that, returns what each period may leave unmatched, by its start.
+    """
     plant = problem.plant
     mean_prices = hourly_means(problem.slots)
     if problem.matching.first_hour_eur_mwh is not None:
         mean_prices[hour_of(problem.start)] = problem.matching.first_hour_eur_mwh
     by_period = defaultdict(list)
-    for slot, surplus in zip(problem.slots, surplus_mwh, strict=True):
-        hour = hour_of(slot.start)
-        if plant.is_matched_hourly(hour) and not plant.rfnbo.is_cheap(mean_prices[hour]):
-            by_period[slot.start if problem.matching.is_cautious else hour].append(surplus)
-    for surpluses in by_period.values():
-        program.require(sum_of(surpluses) >= 0)
+    for index, slot in enumerate(problem.slots):
+        if plant.is_matched_hourly(hour_of(slot.start)):
+            by_period[slot.start if problem.matching.is_cautious else hour_of(slot.start)].append(index)
+    unmatched_mwh = []
+    for start, steps in by_period.items():
+        is_cheap = plant.rfnbo.is_cheap(mean_prices[hour_of(start)])
+        period_mwh = sum_of(surplus_mwh[index] for index in steps)
+        if problem.has_scenarios:
+            unmatched_mwh.append((start, program.variable(steps[0], upper=math.inf if is_cheap else 0.0)))
+            program.require(period_mwh + unmatched_mwh[-1][1] >= 0)
+        elif not is_cheap:
+            program.require(period_mwh >= 0)
+    return unmatched_mwh

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from model.days import HOUR, hour_of
+from model.days import HOUR, MARKET_TIME, day_bounds, hour_of
 from model.milp.cbc import Cbc
 from model.milp.formulation import Formulation
 from model.milp.repricing import UNBOUNDED
@@ -56,6 +56,9 @@ class _Days:
         self._slots = self._problem.slots
         self._scheduled = formulation.flows[: len(self._problem.scheduled_slots)]
         self._made_kg = [each.made_kg for each in formulation.amounts[: len(self._scheduled)]]
+        day = self._problem.bid_day
+        whole = (self._problem.start, self._problem.scheduled_slots[-1].end)
+        self._start, self._end = whole if day is None else day_bounds(day, MARKET_TIME)
 
     def values_by_price(self, steps: Sequence[Step]) -> list[tuple[ValueAtPrice, ...]]:
         errors = self._errors_by_slot()
@@ -74,14 +77,21 @@ class _Days:
         """What each step makes on such a day, and under strict rules its surplus. No step crosses the plan."""
         customer = self._plant.hydrogen
         urgent_eur_kg = customer.price_eur_kg + URGENT_SHARE * customer.shortfall_penalty_eur_kg
-        for variable, kg in zip(self._made_kg, planned_kg.tolist(), strict=True):
+        for slot, variable, kg in zip(self._slots, self._made_kg, planned_kg.tolist(), strict=False):
+            if slot.start >= self._end:
+                break  # A later bid is for these.
+            is_sold = slot.start < self._start
             self._cbc.set_gain(variable, urgent_eur_kg if is_cheap else -urgent_eur_kg)
-            bounds = (kg - TOLERANCE_KG, UNBOUNDED) if is_cheap else (-UNBOUNDED, kg + TOLERANCE_KG)
-            self._cbc.set_bounds(*variable.coefficients, *bounds)
+            lowest_kg = kg - TOLERANCE_KG if is_cheap or is_sold else -UNBOUNDED
+            highest_kg = kg + TOLERANCE_KG if is_sold or not is_cheap else UNBOUNDED
+            self._cbc.set_range(variable, lowest_kg, highest_kg)
+        for hour, unmatched_mwh in self._formulation.unmatched_mwh:
+            if self._start <= hour < self._end:
+                self._cbc.set_range(unmatched_mwh, 0.0, UNBOUNDED if is_cheap else 0.0)
         if is_cheap and self._plant.is_matching:
             # On a cheap day the generators are curtailed too, as far as the balance allows.
             highest = max(slot.price_eur_mwh + self._plant.import_fee_eur_mwh(slot.start, 0.0) for slot in self._slots)
-            self._pay_more(np.where(np.arange(len(self._slots)) < len(planned_kg), -highest - 1, 0.0))
+            self._pay_more(np.array([(-highest - 1) * (self._start <= slot.start < self._end) for slot in self._slots]))
         solution = self._cbc.dive(tolerance=0.2 * urgent_eur_kg * self._plant.electrolyzer.full_load_kg_h)
         if solution is None:
             return planned_kg, [math.inf] * len(planned_kg) * self._plant.is_matching

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from itertools import groupby, pairwise
 from statistics import fmean
 
@@ -83,6 +83,8 @@ class Problem:
     evens_deliveries: bool = False
     price_errors_eur_mwh: tuple[tuple[float, ...], ...] | None = None
     """For a bid: how far the estimate may be off in each hour from the start, a row for each scenario."""
+    bid_day: date | None = None
+    """The market's, which need not be the plant's. None: all the scheduled steps are bid for."""
 
     def __post_init__(self) -> None:
         # CBC takes a NaN limit as no limit and calls the result optimal, so none may get that far.

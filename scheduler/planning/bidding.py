@@ -97,7 +97,8 @@ def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Prob
     problem = build_problem(
         config.plant, config.planning, inputs, start=request.start, step=step, initial=request.initial, until=end
     )
-    return replace(problem, price_errors_eur_mwh=_scenarios(inputs.price_outlook(config.plant), problem, start))
+    errors = _scenarios(inputs.price_outlook(config.plant), problem, start)
+    return replace(problem, price_errors_eur_mwh=errors, bid_day=request.day)
 
 
 def _scenarios(outlook: PriceOutlook, problem: Problem, day_start: datetime) -> tuple[tuple[float, ...], ...]:

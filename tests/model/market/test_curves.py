@@ -19,7 +19,7 @@ from scheduler.config.load import ConfigSource
 from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
 from scheduler.planning.problem import PlanInputs
 from scheduler.simulation.scenario import Scenario
-from tests.support.plants import paper_plant, problem_of
+from tests.support.plants import KINDS_OF_PLANT, paper_plant, problem_of
 
 
 def bid_on(*assignments, day=date(2026, 2, 3), wind_mw=80.0, storage_kg=11_000.0, state="on", overrides=(), seed=1):
@@ -118,3 +118,17 @@ def test_where_the_zone_does_not_tell_the_names_check_asks_and_only_the_order_is
         bid_to_nord_pool(bid)
     PublishedFiles(tmp_path).write_bid(bid)
     assert sorted(path.name for path in tmp_path.glob("bids/**/2026*")) == ["2026-02-03.csv", "2026-02-03.json"]
+
+
+@pytest.mark.parametrize("zone", ["Europe/Copenhagen", "Europe/Helsinki", "Europe/Lisbon"])
+def test_what_a_later_bid_can_buy_is_not_bought_at_any_price(zone):
+    settings = (*KINDS_OF_PLANT["grid"], "hydrogen.price_eur_kg=5", f"site.timezone={zone}")
+    curves = bid_on(*settings, storage_kg=3950, wind_mw=0).curves
+    assert sum(curve.cleared_mw(3999) for curve in curves) / 4 >= -24 * 0.2 - 1e-6
+
+
+def test_under_hourly_matching_power_is_bought_only_where_the_hour_clears_cheap():
+    rules = ("rfnbo.mode=strict", "rfnbo.hourly_from=2020-01-01", "grid.import_limit_mw=40", "hydrogen.price_eur_kg=5")
+    curves = bid_on(*rules, wind_mw=30.0).curves
+    assert min(curve.cleared_mw(5) for curve in curves) < -20
+    assert min(curve.cleared_mw(21) for curve in curves) > -1
