@@ -1,4 +1,4 @@
-"""Whether a day's position can be kept at all, however the plant is run. What that would earn is the plan's concern."""
+"""Whether a day's position can be kept: at all, however the plant is run, and by the plan that has been made for it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,10 +9,11 @@ from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.balance import lowest_balance_mwh
 from model.schedule.overrides import Override, apply_overrides
+from model.schedule.step import Step
 
-FORECAST_FACTOR = 1.5
-FORECAST_SHARE = 0.1
-"""An ordinary error of a forecast lies within that factor and this share of the capacity. It is no breach."""
+FORECAST_ERROR_SHARE = 0.5
+CAPACITY_ERROR_SHARE = 0.1
+"""An ordinary error of a forecast lies within these shares of it and of the capacity. It is no breach."""
 
 
 class Breach(NamedTuple):
@@ -39,9 +40,13 @@ def worst_breach(
     before: PlantState,
     demand_kg: float,
     balance_mwh: float,
+    leniency: float = 1.0,
 ) -> Breach:
-    """`slots` are the rest of one day, each with its position. The state and the RFNBO balance are at their start."""
-    steps = [_step(plant, slot, overrides) for slot in slots]
+    """`slots` are the rest of one day, each with its position. The state and the RFNBO balance are at their start.
+
+    `leniency`: how much of an ordinary error of the forecast is allowed for.
+    """
+    steps = [_step(plant, slot, overrides, leniency) for slot in slots]
     unsupplied_mwh = sum(max(-step.most_mw, 0.0) * step.slot.hours for step in steps)
     return max(
         Breach(unsupplied_mwh, "more are sold than the generators can give"),
@@ -51,11 +56,13 @@ def worst_breach(
     )
 
 
-def _step(plant: Plant, slot: Slot, overrides: Sequence[Override]) -> _Step:
-    wind_mw, solar_mw = plant.wind.capacity_mw, plant.solar.capacity_mw if slot.solar_mw else 0.0
-    high = replace(slot, wind_mw=_at_most(slot.wind_mw, wind_mw), solar_mw=_at_most(slot.solar_mw, solar_mw))
-    low = replace(slot, wind_mw=_at_least(slot.wind_mw, wind_mw), solar_mw=_at_least(slot.solar_mw, solar_mw))
-    high, low = apply_overrides(plant, high, overrides), apply_overrides(plant, low, overrides)
+def _step(plant: Plant, slot: Slot, overrides: Sequence[Override], leniency: float) -> _Step:
+    wind_mw = _range_mw(slot.wind_mw, plant.wind.capacity_mw, leniency)
+    solar_mw = _range_mw(slot.solar_mw, plant.solar.capacity_mw if slot.solar_mw else 0.0, leniency)
+    low, high = (
+        apply_overrides(plant, replace(slot, wind_mw=wind, solar_mw=solar), overrides)
+        for wind, solar in zip(wind_mw, solar_mw, strict=True)
+    )
     sold_mw = slot.committed_export_mw or 0.0
     top_mw = high.top_load_mw(plant) if high.hold_state in (None, State.ON) else 0.0
     return _Step(
@@ -66,12 +73,10 @@ def _step(plant: Plant, slot: Slot, overrides: Sequence[Override]) -> _Step:
     )
 
 
-def _at_most(forecast_mw: float, capacity_mw: float) -> float:
-    return min(FORECAST_FACTOR * forecast_mw + FORECAST_SHARE * capacity_mw, capacity_mw)
-
-
-def _at_least(forecast_mw: float, capacity_mw: float) -> float:
-    return max(forecast_mw - FORECAST_SHARE * capacity_mw, 0.0) / FORECAST_FACTOR
+def _range_mw(forecast_mw: float, capacity_mw: float, leniency: float) -> tuple[float, float]:
+    factor = 1 + leniency * FORECAST_ERROR_SHARE
+    beside_mw = leniency * CAPACITY_ERROR_SHARE * capacity_mw
+    return max(forecast_mw - beside_mw, 0.0) / factor, min(factor * forecast_mw + beside_mw, capacity_mw)
 
 
 def _made_kg(plant: Plant, step: _Step, load_mw: float) -> float:
@@ -123,3 +128,9 @@ def _unmatched_mwh(plant: Plant, slots: Sequence[Slot], balance_mwh: float) -> f
     bought_mwh = -sum((slot.committed_export_mw or 0.0) * slot.hours for slot in slots)
     for_the_stack = plant.electrolyzer.capacity_mw / plant.max_consumption_mw
     return bought_mwh * for_the_stack - max(balance_mwh - lowest_balance_mwh(plant, slots[-1].start), 0.0)
+
+
+def left_unused(steps: Iterable[Step]) -> Breach:
+    """By a plan, which knows every rule of the plant, and may also have found a purchase not worth using."""
+    unused_mw = ((-(step.sold_mw or 0.0) - step.electrolyzer_mw - step.compressor_mw, step.hours) for step in steps)
+    return Breach(sum(max(mw, 0.0) * hours for mw, hours in unused_mw), "are bought that the plan cannot use")

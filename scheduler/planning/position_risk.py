@@ -1,4 +1,4 @@
-"""The alarm for what has cleared and cannot be kept. It needs no plan for that day, so it comes at once."""
+"""The alarm for what has cleared and cannot be kept. Its first check waits for no plan."""
 
 import math
 from collections.abc import Iterable
@@ -8,31 +8,43 @@ from itertools import pairwise
 import numpy as np
 
 from model.days import DAY, QUARTER_HOUR, day_bounds, edges_between
-from model.market.keeping import Breach, worst_breach
+from model.market.keeping import Breach, left_unused, worst_breach
 from model.operation.alarm import Alarm, AlarmKind, Condition
 from model.physics.slot import Slot
 from model.schedule.overrides import demand_kg
 from model.series import Series
 from scheduler.planning.situation import Situation
 
-RAISED_AT_HOURS = 0.5
-CLEARED_AT_HOURS = 0.25
-"""Of the electrolyzer at full load."""
+BREACH_HOURS = 0.5
+UNUSED_HOURS = 2.0
+"""Of the electrolyzer at full load. A plan leaves a little of a purchase unused wherever that pays."""
+ONCE_RAISED_SHARE = 0.5
+"""Of those, and of the allowance for the forecast, so that the alarm does not come and go."""
 
 
 def positions_at_risk(situation: Situation, alarms: Iterable[Alarm]) -> list[Condition]:
     raised = {alarm.subject for alarm in alarms if alarm.kind is AlarmKind.POSITION_AT_RISK}
     conditions = []
     for day in (situation.today, situation.today + DAY):
-        breach = _breach(situation, day)
-        hours = CLEARED_AT_HOURS if str(day) in raised else RAISED_AT_HOURS
-        if breach is not None and breach.mwh > hours * situation.plant.electrolyzer.capacity_mw:
-            text = f"the position for {day} cannot be kept: {breach.mwh:,.0f} MWh {breach.cause}"
-            conditions.append(Condition(AlarmKind.POSITION_AT_RISK, text, subject=str(day)))
+        leniency = ONCE_RAISED_SHARE if str(day) in raised else 1.0
+        found = ((_breach(situation, day, leniency), BREACH_HOURS), (_unused(situation, day), UNUSED_HOURS))
+        for breach, hours in found:
+            if breach is not None and breach.mwh > leniency * hours * situation.plant.electrolyzer.capacity_mw:
+                text = f"the position for {day} cannot be kept: {breach.mwh:,.0f} MWh {breach.cause}"
+                conditions.append(Condition(AlarmKind.POSITION_AT_RISK, text, subject=str(day)))
+                break
     return conditions
 
 
-def _breach(situation: Situation, day: date) -> Breach | None:
+def _unused(situation: Situation, day: date) -> Breach | None:
+    stored = situation.stored_plan(day)
+    position = situation.position_name(day)
+    if not position or stored is None or stored.fingerprint is None or stored.fingerprint.position != position:
+        return None
+    return left_unused(stored.plan.steps_between(situation.now, stored.plan.end))
+
+
+def _breach(situation: Situation, day: date, leniency: float) -> Breach | None:
     today = situation.stored_plan(situation.today)
     positions = situation.positions(day)
     if today is None or not positions:
@@ -66,8 +78,9 @@ def _breach(situation: Situation, day: date) -> Breach | None:
     return worst_breach(
         situation.plant,
         slots,
-        situation.overrides,
+        situation.instructions_for(day),
         before=before,
         demand_kg=due_kg,
         balance_mwh=situation.balance_at(start) if situation.plant.is_matching else 0.0,
+        leniency=leniency,
     )

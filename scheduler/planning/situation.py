@@ -119,15 +119,18 @@ class Situation:
         steps = [step for stored in self.plans for step in stored.plan.steps_between(since, start) if since < start]
         return balance_mwh + sum(step.surplus_mwh for step in steps)
 
+    def instructions_for(self, day: date) -> tuple[Override, ...]:
+        """The operator's, with any lock-out as an outage."""
+        if not self._is_locked_out_on(day):
+            return self.overrides
+        outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, self.plant.site.zone)[1])
+        return (*self.overrides, Override(0, outage, self.now, "the supervisor"))
+
     def plan_inputs(self, day: date, start: datetime, first_plan: Plan | None) -> PlanInputs:
         """`first_plan` is the day's first final plan, which is the position wherever nothing else is."""
         config = self.config
         plant = config.plant
         estimate = self.control.estimate
-        overrides = self.overrides
-        if self._is_locked_out_on(day):
-            outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, plant.site.zone)[1])
-            overrides = (*overrides, Override(0, outage, self.now, "the supervisor"))
         positions = [first_plan.series(lambda step: step.net_export_mw)] if first_plan else []
         positions += self.positions(day, day + DAY)
         is_metered = estimate.meter.trust(config, self.now) != "calculated"
@@ -136,7 +139,7 @@ class Situation:
             wind_mw=self.wind_mw,
             solar_mw=self.solar_mw,
             balance_mwh=self.balance_at(start) if plant.is_matching else 0.0,
-            overrides=overrides,
+            overrides=self.instructions_for(day),
             committed_export_mw=Series.overlay(positions) if positions else None,
             measured_wind_mw=estimate.wind.measured_mw(self.now, config.telemetry.max_age),
             pace_hours=estimate.customer.pace_hours(self.now) if is_metered else None,

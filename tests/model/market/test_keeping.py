@@ -5,10 +5,10 @@ from pytest import approx
 
 from model import PlantState
 from model.days import HOUR
-from model.market.keeping import worst_breach
+from model.market.keeping import left_unused, worst_breach
 from model.physics.slot import Slot
 from model.schedule.overrides import Hold, Outage, Override
-from tests.support.round_plant import START, round_plant
+from tests.support.round_plant import START, round_plant, step_with
 
 ON_THE_GRID = {"wind": {"capacity_mw": 0}, "grid": {"import_limit_mw": 12}}
 TWO_HOURS = {"start": START, "end": START + 2 * HOUR}
@@ -76,3 +76,13 @@ def test_at_a_months_end_no_more_may_be_bought_than_the_balance_holds():
     last_day = START.replace(day=31)
     assert breach(strict, -10, balance_mwh=40.5, first=last_day).mwh == approx(60)
     assert breach(strict, -10, balance_mwh=40.5).mwh == 0
+
+
+def test_a_plan_leaves_unused_what_is_bought_beyond_its_whole_load():
+    steps = [
+        step_with(sold_mw=-14, compressor_mw=1),
+        step_with(1, 0.5, sold_mw=-12),
+        step_with(2, sold_mw=-4),
+        step_with(3),
+    ]
+    assert left_unused(steps).mwh == 3 + 1
