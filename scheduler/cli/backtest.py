@@ -1,7 +1,7 @@
 """`backtest`."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from scheduler.analysis.period import Period
 from scheduler.analysis.summaries import backtest_document, backtest_summary
 from scheduler.cli.analysis import described, prepare, print_summary
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import initial_state, read_history
+from scheduler.cli.inputs import initial_state, read_history, useful_hints
 from scheduler.cli.options import Format
 from scheduler.cli.output import print_json, progress_bar
 from scheduler.clock import wall_clock
@@ -45,6 +45,7 @@ def print_backtest(config: Config, options: BacktestOptions, form: Format, out: 
     initial = initial_state(config, options.storage_kg)
     history, tables = read_history(config, options.files)
     period = prepare(config, tables, first=options.first, last=options.last, out=out)
+    history = replace(history, hints=useful_hints(history.hints, period.start, period.end))
     run = _run(config, options, history=history, period=period, initial=initial)
     if form is Format.JSON:
         print_json(backtest_document(run, wall_clock()))

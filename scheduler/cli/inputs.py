@@ -9,12 +9,15 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from adapters.secrets import Secrets
 from adapters.sources.base import Reply, Source, SourceError
 from adapters.sources.registry import open_sources
 from adapters.store.entries import HINTS, InputKind
 from adapters.tables.reader import READERS
 from adapters.tables.table import Table
+from model.days import HOUR, day_bounds, iso
 from model.errors import InputError
 from model.plant.state import PlantState, State, nearest_state
 from model.schedule.plan import Origin
@@ -80,13 +83,26 @@ def read_hints(config: Config, files: Files) -> dict[InputKind, Series]:
     return hints
 
 
+def useful_hints(hints: Mapping[InputKind, Series], start: datetime, end: datetime) -> dict[InputKind, Series]:
+    """Those that say something of a period. The others are named, since their user will believe that they count."""
+    useful = {}
+    for kind, series in hints.items():
+        if np.nan_to_num(series.between(start, end).values).any():
+            useful[kind] = series
+        else:
+            name = kind.replace("_", " ")
+            log.warning("the %s has no values from %s to %s; the estimate goes without it", name, iso(start), iso(end))
+    return useful
+
+
 def gather_hints(config: Config, files: Files, day: date, now: datetime) -> dict[InputKind, Series]:
     """The live sources are asked only if they are for the prices too, and may fail."""
     hints = read_hints(config, files)
     if files.prices is None and config.sources.market_wind and "market_wind" not in hints:
         with contextlib.suppress(SourceError):
             hints["market_wind"] = gather(config, "market_wind", None, day=day, span=(now, now), now=now)[0]
-    return hints
+    start, end = day_bounds(day, config.plant.site.zone)
+    return useful_hints(hints, start, end + config.planning.lookahead_hours * HOUR)
 
 
 def gather_forecasts(

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
-from model.days import iso
+from model.days import DAY, iso
 from model.operation.alarm import Alarm, Level
 from model.plant.plant import Plant
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.state import ControlState
 from scheduler.daemon.service import Service
-from scheduler.planning.inputs import ESTIMATE
+from scheduler.planning.inputs import ESTIMATE, InputData
 
+OLDEST_HINT = 2 * DAY
 _ALARMING = ("fallback", "plan", "store", "output", "stalled", "job")
 """The subjects of the daemon's own troubles that are more than a warning."""
 
@@ -34,6 +36,7 @@ def notices(
         found.append(Notice("alarm", "there is no plan for tomorrow yet"))
     config = service.context.config
     warnings = [*_about_plans(config.plant, today, tomorrow), *_about_the_plant(config, service.dispatcher.control)]
+    warnings += _about_the_estimate(config, service.cache.snapshot.inputs, service.context.now())
     if stale and "measurements" not in troubles:
         warnings.append(f"no recent measurement of {', '.join(stale)}; using calculated values")
     for path in service.persistence.store.database.damaged_files():
@@ -57,6 +60,15 @@ def _about_plans(plant: Plant, today: Plan | None, tomorrow: Plan | None) -> Ite
             yield f"{name}'s plan is provisional: {lack}"
     if tomorrow is not None and (short_kg := tomorrow.served(plant).measurable_shortfall_kg):
         yield f"tomorrow's deliveries fall {short_kg:,.0f} kg short of the demand"
+
+
+def _about_the_estimate(config: Config, inputs: InputData, now: datetime) -> Iterator[str]:
+    for kind, series in inputs.hints(config).items():
+        newest = max(given.origin.fetched_at for given in inputs.of(kind).by_day.values())
+        if series.trimmed().end <= now:
+            yield f"sources.{kind} reaches no further than {iso(series.trimmed().end)}; the estimate goes without it"
+        elif now - newest > OLDEST_HINT:
+            yield f"sources.{kind} was last renewed at {iso(newest)}, and the price estimate still goes by it"
 
 
 def _about_the_plant(config: Config, control: ControlState) -> Iterator[str]:

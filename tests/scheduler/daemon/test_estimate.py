@@ -7,7 +7,7 @@ import pytest
 from model.days import DAY, HOUR, QUARTER_HOUR, day_bounds, iso
 from model.series import Series
 from tests.support.market import DANISH, Answer
-from tests.support.plants import KINDS_OF_PLANT, write_series
+from tests.support.plants import KINDS_OF_PLANT, synthetic_files, write_series
 from tests.support.processes import h2sched, setting
 from tests.support.rig import MORNING, Rig
 
@@ -90,6 +90,28 @@ def test_an_outage_after_the_gate_puts_the_purchase_at_risk(cleared):
     cleared.post("overrides", kind="outage", equipment="electrolyzer", start=iso(start), end=iso(end))
     cleared.step()
     assert ["more than the electrolyzer" in text for text in at_risk(cleared)] == [True]
+
+
+def test_a_purchase_that_the_matching_forbids_is_warned_of(memory_path):
+    strict = ("rfnbo.mode=strict", "rfnbo.hourly_from=2020-01-01", "rfnbo.cheap_price_eur_mwh=-500")
+    with Rig(
+        memory_path, *KINDS_OF_PLANT["strict"], *strict, "service.initial_storage_kg=0", start=MORNING + 4 * HOUR
+    ) as rig:
+        rig.market.steady(wind_mw=0)
+        rig.step()
+        steps = [{"start": iso(step.start), "export_mw": -14} for step in rig.plan(1).steps]
+        rig.post(f"positions/{rig.today + DAY}", steps=steps)
+        rig.step()
+        assert ["that the plan cannot use" in text for text in at_risk(rig)] == [True]
+
+
+def test_a_forecast_that_has_run_out_is_named_by_the_daemon_and_by_a_command(memory_path, tmp_path):
+    old = write_series(tmp_path / "old.csv", "price_eur_mwh", Series.of(MORNING - 5 * DAY, HOUR, range(48)))
+    with Rig(memory_path, "sources.price_forecast=file", f"files.price_forecast.path={old}") as rig:
+        rig.step()
+        assert any("goes without it" in each["text"] for each in rig.http.get("/api/v1/status").json["attention"])
+    done = h2sched("backtest", *synthetic_files(tmp_path, days=2), "--price-forecast", old)
+    assert "the price forecast has no values" in done.stderr and "--price-forecast" not in done.stdout
 
 
 def test_the_backtest_gives_the_error_by_days_ahead_and_names_what_flatters(tmp_path):
