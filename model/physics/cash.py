@@ -47,7 +47,7 @@ def hydrogen_eur(plant: Plant, delivered_kg: float) -> float:
 
 def starts_eur(plant: Plant, starts: Starts) -> float:
     unit = plant.electrolyzer
-    return unit.cold_start_cost_eur * starts.cold + unit.warm_start_cost_eur * starts.warm
+    return (unit.cold_start_cost_eur * starts.cold + unit.warm_start_cost_eur * starts.warm) / unit.stacks
 
 
 def spread_eur_h(plant: Plant, slot: Slot, net_export_mw: float) -> float:

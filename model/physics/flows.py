@@ -7,7 +7,7 @@ from model.physics.exchange import best_net_export_mw
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.plant.state import State
+from model.plant.state import Lineup, State
 
 
 class Flows(NamedTuple):
@@ -26,6 +26,7 @@ class Flows(NamedTuple):
     storage_out_kg_h: float
     delivered_kg_h: float
     cash_eur_h: Cash
+    lineup: Lineup | None = None
 
     @property
     def consumption_mw(self) -> float:
@@ -49,7 +50,7 @@ class Flows(NamedTuple):
 def operate(plant: Plant, slot: Slot, point: OperatingPoint) -> Flows:
     """What comes of keeping to a point, whether or not the plant's limits allow it."""
     is_on = point.state is State.ON
-    stack_mw = point.electrolyzer_mw if is_on else 0.0
+    stack_mw = max(point.electrolyzer_mw - point.unit(plant).idle_mw, 0.0) if is_on else 0.0
     made_kg_h = point.made_kg_h(plant)
     storage_in_kg_h = min(point.storage_in_kg_h, made_kg_h)  # eq. 19
     delivered_kg_h = made_kg_h - storage_in_kg_h + point.storage_out_kg_h  # eq. 20
@@ -78,6 +79,7 @@ def operate(plant: Plant, slot: Slot, point: OperatingPoint) -> Flows:
         cash_eur_h=cash_of(
             plant, slot, export_mw=export_mw, import_mw=import_mw, stack_mw=stack_mw, delivered_kg_h=delivered_kg_h
         ),
+        lineup=point.lineup,
     )
 
 

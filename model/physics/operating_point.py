@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Self
 
+from model.plant.electrolyzer import Electrolyzer
+from model.plant.lined_up import as_one
 from model.plant.plant import Plant
-from model.plant.state import State, idle_load_mw, nearest_state
+from model.plant.state import Lineup, State, idle_load_mw, nearest_state
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +19,8 @@ class OperatingPoint:
     """None: the generators give whatever earns most."""
     metered_kg_h: float | None = None
     """What is made, where a meter shows it. None: what the curve gives."""
+    lineup: Lineup | None = None
+    """Of several stacks. None: the electrolyzer is one."""
 
     @classmethod
     def idle(cls, plant: Plant, state: State) -> Self:
@@ -27,9 +31,13 @@ class OperatingPoint:
     def made_kg_h(self, plant: Plant) -> float:
         if self.state is not State.ON:
             return 0.0
-        return (
-            plant.electrolyzer.production_kg_h(self.electrolyzer_mw) if self.metered_kg_h is None else self.metered_kg_h
-        )
+        if self.metered_kg_h is not None:
+            return self.metered_kg_h
+        return self.unit(plant).production_kg_h(self.electrolyzer_mw)
+
+    def unit(self, plant: Plant) -> Electrolyzer:
+        """The electrolyzer as it runs at this point."""
+        return plant.electrolyzer if self.lineup is None else as_one(plant.electrolyzer, self.lineup, self.lineup)
 
     @property
     def stored_kg_h(self) -> float:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 
+from model.plant.lined_up import whole_of
 from model.plant.plant import Plant
 from model.plant.state import State
 
@@ -25,6 +26,8 @@ class Slot:
     """What a MWh of the generators' is worth to the RFNBO balance, where a plan has already found that out."""
     export_cap_mw: float | None = None
     """A grid operator's order."""
+    stack_limits_mw: tuple[tuple[int, float], ...] = ()
+    """What outages leave of single stacks, each after its id."""
 
     @property
     def generation_mw(self) -> float:
@@ -56,4 +59,19 @@ class Slot:
     def top_load_mw(self, plant: Plant) -> float:
         """The highest load that the equipment and the power allow."""
         available_mw = math.inf if self.available_mw is None else self.available_mw
-        return min(plant.electrolyzer.capacity_mw, plant.supply_mw(self.generation_mw), available_mw)
+        if self.stack_limits_mw:
+            available_mw = min(available_mw, sum(self.usable_limits_mw(plant)))
+        return min(plant.electrolyzer.top_mw, plant.supply_mw(self.generation_mw), available_mw)
+
+    def limits_mw(self, plant: Plant) -> list[float]:
+        """The highest load of each stack, in the order of their ids."""
+        whole = whole_of(plant.electrolyzer)
+        limits_mw = [0.0 if self.available_mw == 0 else whole.capacity_mw / whole.stacks] * whole.stacks
+        for stack, available_mw in self.stack_limits_mw:
+            limits_mw[stack - 1] = min(limits_mw[stack - 1], available_mw)
+        return limits_mw
+
+    def usable_limits_mw(self, plant: Plant) -> list[float]:
+        """Of the stacks that can run, from the highest down."""
+        least_mw = whole_of(plant.electrolyzer).least_load_mw
+        return sorted((mw for mw in self.limits_mw(plant) if mw >= least_mw), reverse=True)

@@ -26,6 +26,12 @@ class Curve:
     def through(self, powers_mw: list[float]) -> "Curve":
         return Curve(tuple(powers_mw), tuple(self.at(power) for power in powers_mw))
 
+    def scaled(self, share: float, beside_mw: float = 0.0) -> "Curve":
+        """Of a share of the electrolyzer, beside a load that makes nothing."""
+        return Curve(
+            tuple(beside_mw + share * mw for mw in self.power_mw), tuple(share * kg_h for kg_h in self.hydrogen_kg_h)
+        )
+
     def corners(self, low_mw: float, high_mw: float) -> list[float]:
         """The loads at which the part of the curve from `low_mw` to `high_mw` starts, bends and ends."""
         if high_mw - low_mw < 1e-6:

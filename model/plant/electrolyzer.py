@@ -6,15 +6,24 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from model.errors import InputError
 from model.plant import first_principles
 from model.plant.curve import Curve, place_breakpoints
-from model.settings import Number, Points, Section, Whole
+from model.settings import Flag, Number, Points, Section, Whole
 
 Variant = Literal["on-off-standby", "on-standby", "on-off"]
+MOST_STACKS = 64
 
 
 class Electrolyzer(Section):
     capacity_mw: Number = Field(52.25, gt=0, le=1e5, description="Rated power.")
+    stacks: Whole = Field(
+        1,
+        ge=1,
+        le=MOST_STACKS,
+        description="Equal stacks. The capacity, the curve and the start costs are those of all together; "
+        "fractions and times hold for each.",
+    )
     min_load_fraction: Number = Field(0.15, gt=0, lt=1, description="The lowest load at which it makes hydrogen.")
     standby_load_fraction: Number = Field(0.01, ge=0, lt=1, description="The load that keeps it warm.")
     cold_start_cost_eur: Number = Field(2612.5, ge=0, le=1e8, description="The cost of one start from off.")
@@ -37,6 +46,17 @@ class Electrolyzer(Section):
         description="The vendor's `[MW, kg/h]` points, concave or not, from minimum load to rated power. "
         "They replace the cell model and `segments`.",
     )
+    efficiency_fraction: Number = Field(
+        1, ge=0.5, le=1.1, description="The share of the curve's hydrogen that it really makes, before any wear."
+    )
+    follow_wear: Flag | None = Field(
+        None,
+        description="Whether plans follow the stacks' hours and any metered production. "
+        "By default they do with several stacks.",
+    )
+    wear_fraction_per_1000_h: Number = Field(
+        0.0013, ge=0, le=0.01, description="How much more power a stack takes after each 1,000 hours on."
+    )
 
     @model_validator(mode="after")
     def _check_loads(self) -> Self:
@@ -55,6 +75,11 @@ class Electrolyzer(Section):
             raise ValueError("production_curve: no electrolyzer makes over 30 kg/MWh; give the points as [MW, kg/h]")
         return self
 
+    def check_stack(self, stack: int) -> None:
+        if not 1 <= stack <= self.stacks:
+            ids = f"use 1 to {self.stacks}" if self.stacks > 1 else "it has only stack 1"
+            raise InputError(f"stack: the electrolyzer has no stack {stack}; {ids}, or set electrolyzer.stacks")
+
     def production_kg_h(self, load_mw: float) -> float:
         """While it is on. On the way up to minimum load, production rises from nothing at the standby load."""
         made_kg_h = self.curve.at(load_mw)
@@ -64,7 +89,27 @@ class Electrolyzer(Section):
 
     @property
     def min_load_mw(self) -> float:
+        """With all stacks on."""
         return self.min_load_fraction * self.capacity_mw
+
+    @property
+    def least_load_mw(self) -> float:
+        """With one stack on."""
+        return self.min_load_mw / self.stacks
+
+    @property
+    def top_mw(self) -> float:
+        return self.capacity_mw
+
+    @property
+    def running_stacks(self) -> int:
+        """While it is on."""
+        return self.stacks
+
+    @property
+    def idle_mw(self) -> float:
+        """What makes no hydrogen of its load, while it is on."""
+        return 0.0
 
     @property
     def standby_mw(self) -> float:
@@ -73,6 +118,10 @@ class Electrolyzer(Section):
     @property
     def full_load_kg_h(self) -> float:
         return self.curve.hydrogen_kg_h[-1]
+
+    @property
+    def follows_wear(self) -> bool:
+        return self.stacks > 1 if self.follow_wear is None else self.follow_wear
 
     @property
     def has_standby(self) -> bool:
@@ -102,6 +151,7 @@ def _curves(unit: Electrolyzer) -> tuple[Curve, Curve]:
             unit.capacity_mw, unit.max_current_density_a_m2, unit.temperature_c, unit.pressure_bar
         )
         whole = Curve(tuple(power.tolist()), tuple(hydrogen.tolist()))
+    whole = Curve(whole.power_mw, tuple(unit.efficiency_fraction * kg_h for kg_h in whole.hydrogen_kg_h))
     true = whole.through(whole.corners(unit.min_load_mw, unit.capacity_mw))
     if unit.production_curve:
         return true, true

@@ -11,10 +11,12 @@ from model.plant.customer import Hydrogen
 from model.plant.electrolyzer import Electrolyzer
 from model.plant.grid import Grid
 from model.plant.hours import is_within
+from model.plant.lined_up import as_one
 from model.plant.rfnbo import Rfnbo
 from model.plant.rfnbo_figures import country_of
 from model.plant.site import Site
 from model.plant.solar import Solar
+from model.plant.state import Lineup
 from model.plant.storage import Compressor, Storage
 from model.plant.wind import Wind
 from model.settings import Section
@@ -43,16 +45,16 @@ class Plant(Section):
             raise ValueError(
                 "grid.export_limit_mw: a limit below the generators' capacity needs wind.curtailment = true"
             )
-        if grid.connection == "ppa" and grid.most_import_mw < unit.min_load_mw:
+        if grid.connection == "ppa" and grid.most_import_mw < unit.least_load_mw:
             raise ValueError(
                 "grid.import_limit_mw: under a PPA the whole load is imported, so set it above minimum load"
             )
         if grid.import_limit_mw is not None and grid.import_limit_mw < unit.standby_mw:
             raise ValueError(f"grid.import_limit_mw: it is below the standby load of {unit.standby_mw:g} MW; raise it")
-        if self.supply_mw(self.generation_mw) < unit.min_load_mw:
+        if self.supply_mw(self.generation_mw) < unit.least_load_mw:
             raise ValueError(
                 f"wind.capacity_mw: {self.supply_mw(self.generation_mw):g} MW never reaches the electrolyzer's minimum "
-                f"load of {unit.min_load_mw:g} MW; check it, solar.capacity_mw and grid.import_limit_mw"
+                f"load of {unit.least_load_mw:g} MW; check it, solar.capacity_mw and grid.import_limit_mw"
             )
         if self.rfnbo.mode == "strict" and not self.generators:
             raise ValueError("rfnbo.mode: without a generator, strict matching would never let the electrolyzer run")
@@ -68,8 +70,31 @@ class Plant(Section):
         parts = [f"{self.capacity_mw(name):g} MW of {name}" for name in self.generators]
         if self.grid.import_limit_mw is not None:
             parts.append(f"{self.grid.import_limit_mw:g} MW from the grid")
-        parts += [f"a {self.electrolyzer.capacity_mw:g} MW electrolyzer", f"a {self.storage.capacity_kg:,g} kg tank"]
+        stacks = f" of {self.electrolyzer.stacks} stacks" if self.electrolyzer.stacks > 1 else ""
+        parts += [
+            f"a {self.electrolyzer.capacity_mw:g} MW electrolyzer{stacks}",
+            f"a {self.storage.capacity_kg:,g} kg tank",
+        ]
         return f"{', '.join(parts)} and a demand of {self.hydrogen.usual_demand_kg:,g} kg a day"
+
+    # Stacks
+
+    def lined_up(self, lineup: Lineup, up_to: Lineup | None = None) -> "Plant":
+        """With its stacks as one electrolyzer: in this lineup, or in whichever suits the load up to another."""
+        return self.model_copy(update={"electrolyzer": as_one(self.electrolyzer, lineup, up_to or lineup)})
+
+    def at_its_best(self) -> "Plant":
+        """For estimates: as many stacks are on as suits the load, and no other is warm."""
+        stacks = self.electrolyzer.stacks
+        return self if stacks == 1 else self.lined_up(Lineup(on=1), up_to=Lineup(on=stacks))
+
+    def worn(self, efficiency: float) -> "Plant":
+        """Making only this share of what it would."""
+        if efficiency == 1:
+            return self
+        unit = self.electrolyzer
+        worn = unit.model_copy(update={"efficiency_fraction": round(unit.efficiency_fraction * efficiency, 6)})
+        return self.model_copy(update={"electrolyzer": worn})
 
     # Power
 

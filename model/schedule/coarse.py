@@ -40,9 +40,9 @@ def _shares_of_the_moves(values: Floats) -> Floats:
 
 def _rules(plant: Plant, slot: Slot) -> tuple[object, ...]:
     """What has no mean."""
-    can_run = slot.top_load_mw(plant) >= plant.electrolyzer.min_load_mw
+    can_run = slot.top_load_mw(plant) >= plant.electrolyzer.least_load_mw
     orders = (slot.available_mw, slot.hold_state, slot.hold_mw, slot.committed_export_mw, slot.export_cap_mw)
-    return can_run, plant.delivers_at(slot.start), *orders
+    return can_run, plant.delivers_at(slot.start), slot.stack_limits_mw, *orders
 
 
 def _mean(hours: list[Slot]) -> Slot:

@@ -10,9 +10,10 @@ from pydantic import AwareDatetime, Field, model_validator
 from model.days import day_bounds, iso
 from model.errors import InputError
 from model.physics.slot import Slot
+from model.plant.lined_up import whole_of
 from model.plant.plant import Plant
 from model.plant.state import State, nearest_state
-from model.settings import Number, Section
+from model.settings import Number, Section, Whole
 
 
 class _Period(Section):
@@ -35,15 +36,24 @@ class Outage(_Period):
     kind: Literal["outage"] = "outage"
     equipment: Literal["electrolyzer", "wind", "solar"]
     available_mw: Number = Field(0, ge=0)
+    stack: Whole | None = None
+    """Only this one of the electrolyzer's."""
 
     def describe(self) -> str:
         name = self.equipment if self.equipment == "electrolyzer" else f"{self.equipment} farm"
+        if self.stack is not None:
+            name = f"stack {self.stack}"
         return f"{name} derated to {self.available_mw:g} MW" if self.available_mw else f"{name} outage"
 
     def check(self, plant: Plant) -> None:
         capacity_mw = (
             plant.electrolyzer.capacity_mw if self.equipment == "electrolyzer" else plant.capacity_mw(self.equipment)
         )
+        if self.stack is not None:
+            if self.equipment != "electrolyzer":
+                raise InputError(f"stack: only the electrolyzer has stacks, and this is the {self.equipment} farm")
+            plant.electrolyzer.check_stack(self.stack)
+            capacity_mw /= plant.electrolyzer.stacks
         if capacity_mw == 0:
             raise InputError(f"equipment: this plant has no {self.equipment} farm")
         if self.available_mw > capacity_mw:
@@ -54,6 +64,10 @@ class Outage(_Period):
             return replace(slot, wind_mw=min(slot.wind_mw, self.available_mw))
         if self.equipment == "solar":
             return replace(slot, solar_mw=min(slot.solar_mw, self.available_mw))
+        if self.stack is not None and self.stack > whole_of(plant.electrolyzer).stacks:
+            return slot  # It was given for a plant with more stacks.
+        if self.stack is not None and whole_of(plant.electrolyzer).stacks > 1:
+            return replace(slot, stack_limits_mw=(*slot.stack_limits_mw, (self.stack, self.available_mw)))
         is_stricter = slot.available_mw is None or self.available_mw < slot.available_mw
         return replace(slot, available_mw=self.available_mw) if is_stricter else slot
 
@@ -80,8 +94,8 @@ class Hold(_Period):
         unit = plant.electrolyzer
         if self.state and nearest_state(unit, State(self.state)) != self.state:
             raise InputError(f"state: a plant with the states {unit.states} cannot hold {self.state}")
-        if self.load_mw is not None and not unit.min_load_mw <= self.load_mw <= unit.capacity_mw:
-            raise InputError(f"load_mw: give a load from {unit.min_load_mw:g} to {unit.capacity_mw:g} MW")
+        if self.load_mw is not None and not unit.least_load_mw <= self.load_mw <= unit.capacity_mw:
+            raise InputError(f"load_mw: give a load from {unit.least_load_mw:g} to {unit.capacity_mw:g} MW")
 
     def apply(self, plant: Plant, slot: Slot) -> Slot:
         state = nearest_state(plant.electrolyzer, State(self.state or "on"))

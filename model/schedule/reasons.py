@@ -17,6 +17,7 @@ HELD = "held by the operator"
 WARMING_UP = "warming up after a cold start"
 MATCHING = "keeping to the RFNBO matching"
 LIMITED_BY_CUSTOMER = "limited by the customer and the tank"
+LIMITED_BY_STACKS = "all that the stacks which are ready can take"
 MINIMUM_ON_TIME = "minimum on time"
 MINIMUM_OFF_TIME = "minimum off time"
 _CURTAILED = "; curtailed "
@@ -71,8 +72,8 @@ class Explainer:
     """Names the limit or the motive that decided each step of one problem."""
 
     def __init__(self, problem: Problem) -> None:
-        self._plant = problem.plant
-        self._unit = problem.plant.electrolyzer
+        self._plant = problem.plant.at_its_best()
+        self._unit = self._plant.electrolyzer
         self._full_load_price, self._break_even_price = problem.plant.price_band_eur_mwh
         self._is_calm_ahead = any(self._is_calm(day) for day in problem.days[1:])
 
@@ -81,7 +82,7 @@ class Explainer:
         return with_curtailment(self._why(slot, flows, before, is_held_by_matching), self._plant, slot, flows)
 
     def _why(self, slot: Slot, flows: Flows, before: PlantState, is_held_by_matching: bool) -> str:
-        if slot.available_mw == 0:
+        if not any(slot.limits_mw(self._plant)):
             return OUTAGE
         if slot.hold_state is flows.state:
             return HELD
@@ -116,6 +117,8 @@ class Explainer:
             return limited_by(plant)
         if slot.available_mw is not None and load_mw > slot.available_mw - VISIBLE_MW:
             return DERATED
+        if flows.lineup and flows.stack_mw > sum(slot.usable_limits_mw(plant)[: flows.lineup.on]) - VISIBLE_MW:
+            return LIMITED_BY_STACKS
         if is_held_by_matching:
             return MATCHING
         if abs(flows.consumption_mw - slot.generation_mw) < VISIBLE_MW and plant.grid.connection == "direct":

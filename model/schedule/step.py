@@ -7,8 +7,9 @@ from datetime import datetime
 from model.physics.flows import Flows
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
+from model.plant.lined_up import as_one
 from model.plant.plant import Plant
-from model.plant.state import PlantState, Starts, State
+from model.plant.state import Lineup, PlantState, Starts, State, lined_up, starts_towards
 from model.schedule.values import Values
 
 
@@ -44,6 +45,29 @@ class Step:
     warm_start: bool = False
     credit_eur_mwh: float = 0.0
     """What one more MWh in the month's RFNBO balance would be worth."""
+    stacks_on: int = 0
+    stacks_standby: int = 0
+    stacks_starting: int = 0
+    stacks_off: int = 0
+    cold_starts: int = 0
+    warm_starts: int = 0
+    idle_mw: float = 0.0
+    """The part of `electrolyzer_mw` that idle stacks take while others are on."""
+
+    def __post_init__(self) -> None:
+        """The counts of one stack follow from its state."""
+        if self.stacks <= 1:
+            counts = {f"stacks_{state}": state == self.state for state in State}
+            for name, count in (counts | {"cold_starts": self.cold_start, "warm_starts": self.warm_start}).items():
+                object.__setattr__(self, name, int(count))
+
+    @property
+    def stacks(self) -> int:
+        return self.stacks_on + self.stacks_standby + self.stacks_starting + self.stacks_off
+
+    @property
+    def lineup(self) -> Lineup:
+        return Lineup(self.stacks_on, self.stacks_standby, self.stacks_starting)
 
     @property
     def hours(self) -> float:
@@ -61,7 +85,7 @@ class Step:
     @property
     def stack_mw(self) -> float:
         """The load that makes hydrogen."""
-        return self.electrolyzer_mw if self.state is State.ON else 0.0
+        return self.electrolyzer_mw - self.idle_mw if self.state is State.ON else 0.0
 
     @property
     def surplus_mwh(self) -> float:
@@ -88,6 +112,7 @@ class Step:
             electrolyzer_mw=self.electrolyzer_mw,
             storage_in_kg_h=self.storage_in_kg / self.hours,
             storage_out_kg_h=self.storage_out_kg / self.hours,
+            lineup=self.lineup if self.stacks > 1 else None,
         )
 
     def as_sold(self) -> "Step":
@@ -95,7 +120,11 @@ class Step:
         return replace(self, sold_mw=self.net_export_mw) if self.sold_mw is None else self
 
     def apply_to(self, before: PlantState) -> PlantState:
-        return before.after(self.state, 60 * self.hours, self.storage_kg, self.delivered_kg)
+        minutes = 60 * self.hours
+        stacks = (
+            lined_up(before.each_of(self.stacks), self.lineup, self.cold_starts, minutes) if self.stacks > 1 else ()
+        )
+        return before.after(self.state, minutes, self.storage_kg, self.delivered_kg, stacks)
 
 
 def edges_of(steps: Sequence[Step]) -> list[datetime]:
@@ -113,8 +142,14 @@ def step_of(
 ) -> Step:
     """The published form of flows that last through a slot."""
     hours = slot.hours
+    unit = running = plant.electrolyzer
+    lineup = flows.lineup or Lineup.of([flows.state])
     starts = Starts.between(before.state, flows.state)
-    realized_kg_h = plant.electrolyzer.true_curve.at(flows.stack_mw) if flows.state is State.ON else 0.0
+    if flows.lineup is not None:
+        starts = starts_towards(unit, before.each_of(unit.stacks), lineup)
+        running = as_one(unit, lineup, lineup)
+    is_on = flows.state is State.ON
+    realized_kg_h = running.true_curve.at(flows.electrolyzer_mw) if is_on else 0.0
     return Step(
         start=slot.start,
         end=slot.end,
@@ -139,6 +174,13 @@ def step_of(
         reason=reason,
         hydrogen_value_eur_kg=values.hydrogen_eur_kg if values else None,
         credit_eur_mwh=values.credit_eur_mwh if values else 0.0,
+        stacks_on=lineup.on,
+        stacks_standby=lineup.standby,
+        stacks_starting=lineup.starting,
+        stacks_off=unit.stacks - lineup.warm,
+        cold_starts=starts.cold,
+        warm_starts=starts.warm,
+        idle_mw=tidy(running.idle_mw) if is_on else 0.0,
     )
 
 

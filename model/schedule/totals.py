@@ -26,7 +26,7 @@ class Totals:
 def total(plant: Plant, steps: Sequence[Step], shortfall_kg: float) -> Totals:
     made_kg = sum(step.hydrogen_kg for step in steps)
     realized_kg = sum(step.realized_hydrogen_kg for step in steps)
-    starts = Starts(cold=sum(step.cold_start for step in steps), warm=sum(step.warm_start for step in steps))
+    starts = Starts(cold=sum(step.cold_starts for step in steps), warm=sum(step.warm_starts for step in steps))
     profit_eur = sum(step.hours * _cash_eur_h(plant, step).profit for step in steps) - starts_eur(plant, starts)
     return Totals(
         profit_eur=round(profit_eur, 2),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from model.days import iso
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State, idle_load_mw, nearest_state
+from model.plant.state import PlantState, State
 from model.schedule.step import Step
 
 TOLERANCE_MW = 1e-3
@@ -22,26 +22,36 @@ def violations(plant: Plant, initial: PlantState, steps: Sequence[Step]) -> Iter
 
 def _state_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, bool]:
     unit = plant.electrolyzer
-    state = step.state
-    was_off = before.state is State.OFF
-    is_ready = state in (State.ON, State.STANDBY)
-    first_state = State.STARTING if unit.cold_start_minutes else State.ON
-    still_warming = before.state is State.STARTING and before.minutes_left_of(unit.cold_start_minutes) > 1e-6
+    stacks = before.each_of(unit.stacks)
+    was, now = before.lineup_of(unit.stacks), step.lineup
+    warming = sum(
+        each.state is State.STARTING and each.minutes_left_of(unit.cold_start_minutes) > 1e-6 for each in stacks
+    )
+    rested = sum(each.state is State.OFF and each.minutes_left_of(unit.min_off_minutes) < 1e-6 for each in stacks)
+    started = max(now.warm - was.warm, 0)
     return {
-        "the plant has no such state": nearest_state(unit, state) is state,
-        "a start from off skips the cold start": not was_off or state in (State.OFF, first_state),
-        "a warm electrolyzer is started": state is not State.STARTING or before.state in (State.OFF, State.STARTING),
-        "the warm-up is cut short": not (still_warming and is_ready),
-        "the minimum off time is cut short": not step.cold_start or before.minutes_left_of(unit.min_off_minutes) < 1e-6,
+        "the stacks do not add up": step.stacks == unit.stacks and now.state is step.state,
+        "the plant has no such state": (unit.has_standby or not now.standby)
+        and (unit.has_off or now.ready == step.stacks),
+        "a start from off skips the cold start": started <= (now.starting if unit.cold_start_minutes else now.on),
+        "a warm electrolyzer is started": now.starting <= unit.stacks - was.ready,
+        "the warm-up is cut short": not warming or now.ready <= was.warm - warming,
+        "the minimum off time is cut short": step.cold_starts <= rested or was.warm == unit.stacks,
     }
+
+
+def _share_and_idle_mw(plant: Plant, step: Step) -> tuple[float, float]:
+    """The share of the stacks that is on, and the load of the others."""
+    unit = plant.electrolyzer
+    return step.stacks_on / unit.stacks, unit.standby_mw * step.lineup.idle / unit.stacks
 
 
 def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
     unit = plant.electrolyzer
     is_on = step.state is State.ON
     limit_mw = plant.grid.export_limit_mw
-    idle_mw = idle_load_mw(unit, step.state)
-    low_mw, high_mw = (unit.min_load_mw, unit.capacity_mw) if is_on else (idle_mw, idle_mw)
+    share, idle_mw = _share_and_idle_mw(plant, step)
+    low_mw, high_mw = idle_mw + share * unit.min_load_mw, idle_mw + share * unit.capacity_mw
     import_limit_mw = plant.grid.import_limit_mw or (0.0 if is_on else idle_mw)
     used_mw = step.electrolyzer_mw + step.compressor_mw + step.curtailed_mw + step.net_export_mw
     return {
@@ -58,7 +68,8 @@ def _hydrogen_rules(plant: Plant, before: PlantState, step: Step) -> dict[str, b
     tank = plant.storage
     hours = step.hours
     level_kg = before.storage_kg + step.storage_correction_kg
-    made_kg = plant.electrolyzer.curve.at(step.electrolyzer_mw) * hours if step.state is State.ON else 0.0
+    share, idle_mw = _share_and_idle_mw(plant, step)
+    made_kg = share * plant.electrolyzer.curve.at((step.electrolyzer_mw - idle_mw) / share) * hours if share else 0.0
     _, most_kg_h = plant.delivery_range_kg_h(step.start)
     stored_kg = step.storage_in_kg - step.storage_out_kg
     return {

@@ -34,6 +34,9 @@ class Case(NamedTuple):
 
 
 CASES = [
+    Case(
+        "the stacks do not add up", {"stacks_on": 2, "stacks_off": 1}, {"stacks_on": 2}, {"electrolyzer": {"stacks": 2}}
+    ),
     Case("the plant has no such state", STANDBY, OFF, {"electrolyzer": {"states": "on-off"}}),
     Case("the plant has no such state", OFF, STANDBY, {"electrolyzer": {"states": "on-standby"}}),
     Case("a start from off skips the cold start", {}, STARTING, SLOW_START, PlantState(500, State.OFF)),
