@@ -149,6 +149,7 @@ class _Dive:
         self._program = program
         self._tolerance = tolerance
         self._relaxations_left = DIVE_RELAXATIONS
+        self._narrowed: dict[int, tuple[float, float]] = {}
         self._best: Solution | None = None
         self._bound = -math.inf
         """The highest objective among the nodes that were not searched further."""
@@ -167,18 +168,45 @@ class _Dive:
             self._bound = max(self._bound, node.objective)
             return
 
+        if self._program.branch_first.isdisjoint(fractional) and not self._program.rounded.isdisjoint(fractional):
+            self._bound = max(self._bound, node.objective)
+            self._round(node, [column for column in fractional if column in self._program.rounded])
+            return
+
         column = self._column_to_branch_on(node, fractional)
-        nearest = round(node.values[column])
-        for value in (nearest, 1 - nearest):
+        lower, upper = before = self._bounds(column)
+        below = math.floor(node.values[column])
+        sides = [(lower, below), (below + 1, upper)]
+        for side in sides if round(node.values[column]) == below else reversed(sides):
             if self._cannot_improve(node):
                 self._bound = max(self._bound, node.objective)
                 break
             self._relaxations_left -= 1
-            self._cbc.set_bounds(column, value, value)
+            self._narrow(column, side)
             child = self._cbc.relax()
             if child is not None:
                 self._visit(child)
-        self._cbc.set_bounds(column, self._program.lower[column], self._program.upper[column])
+        self._narrow(column, before)
+
+    def _round(self, node: Solution, columns: list[int]) -> None:
+        """All at once: to the nearest, and if that leaves no solution, down."""
+        before = {column: self._bounds(column) for column in columns}
+        for rounding in (round, math.floor):
+            for column in columns:
+                self._narrow(column, (rounding(node.values[column]),) * 2)
+            self._relaxations_left -= 1
+            if (child := self._cbc.relax()) is not None:
+                self._visit(child)
+                break
+        for column, bounds in before.items():
+            self._narrow(column, bounds)
+
+    def _bounds(self, column: int) -> tuple[float, float]:
+        return self._narrowed.get(column, (self._program.lower[column], self._program.upper[column]))
+
+    def _narrow(self, column: int, bounds: tuple[float, float]) -> None:
+        self._narrowed[column] = bounds
+        self._cbc.set_bounds(column, *bounds)
 
     def _cannot_improve(self, node: Solution) -> bool:
         return self._best is not None and node.objective <= self._best.objective + self._tolerance

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from model.days import edges_between, iso
 from model.errors import InputError
 from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State, nearest_state
+from model.plant.state import PlantState
 from model.schedule.problem import Problem, split_into_days
 from model.schedule.schedule import Schedule
 from model.series import Series
@@ -63,8 +62,7 @@ def optimize(
         Slot(edges[at], edges[at + 1], price, power_mw["wind"][at], solar_mw=power_mw["solar"][at])
         for at, price in enumerate(prices.values.tolist())
     )
-    initial = initial or PlantState()
-    initial = replace(initial, state=nearest_state(plant.electrolyzer, State(initial.state)))
+    initial = (initial or PlantState()).fitted_to(plant.electrolyzer)
     days = split_into_days(plant, slots)
     return solve(
         Problem(plant, initial, days, mip_gap=mip_gap, time_limit_seconds=time_limit_seconds, evens_deliveries=True)

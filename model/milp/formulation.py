@@ -21,18 +21,19 @@ from datetime import datetime
 
 from model.milp.demand import keep_pace, keep_to_what_the_customer_takes, meet_the_demand, miss_the_steady_flow
 from model.milp.expression import ZERO, Expression, sum_of
-from model.milp.holds import follow_holds
+from model.milp.holds import follow_holds, hold_the_load
 from model.milp.matching import excused_by_a_hold, keep_the_monthly_balance, match_each_hour
 from model.milp.power import (
     THRIFT_EUR_MWH,
     balance_the_power,
+    idle_load_mw,
     keep_within_the_supply,
     pay_for_power,
     power_used_mw,
     sell_the_generation,
 )
 from model.milp.power_costs import PowerCost, power_costs
-from model.milp.production import follow_the_curve, useful_loads_mw
+from model.milp.production import follow_the_curve, keep_within_deratings, useful_loads_mw
 from model.milp.program import Program
 from model.milp.repricing import name_the_amounts
 from model.milp.states import add_states
@@ -46,7 +47,7 @@ from model.milp.storage import (
 from model.milp.variables import FlowVariables
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
-from model.plant.state import State, idle_load_mw
+from model.plant.state import Lineup
 from model.schedule.problem import Day, Problem
 
 ON_CURVE_TOLERANCE_KG = 2e-3
@@ -94,7 +95,8 @@ class Formulation:
         state = self.states[index]
         load_mw = made_kg = stored_kg = used_mw = ZERO
         costs: list[PowerCost] = []
-        if not plant.is_matching:
+        is_several = plant.electrolyzer.stacks > 1
+        if not (plant.is_matching or is_several):
             sell_the_generation(program, plant, slot, state)
         if state.on.has_variables:
             costs = power_costs(plant, slot)
@@ -102,10 +104,15 @@ class Formulation:
             load_mw, made_kg = self._add_production(index, slot, costs)
             stored_kg = store_what_is_made(program, index, made_kg)
             used_mw = power_used_mw(plant, slot, load_mw, stored_kg)
-            keep_within_the_supply(program, plant, slot, on=state.on, used_mw=used_mw)
+            if is_several:
+                idle_mw = idle_load_mw(plant, state)
+                keep_within_deratings(program, plant, slot, on=state.on, load_mw=load_mw, idle_mw=idle_mw)
+                hold_the_load(program, self.problem, index, slot, load_mw + idle_mw)
+            else:
+                keep_within_the_supply(program, plant, slot, on=state.on, used_mw=used_mw)
 
         generated_mw = None
-        if plant.is_matching:
+        if plant.is_matching or is_several:
             generated_mw = balance_the_power(program, index, plant, slot, state=state, used_mw=used_mw)
         elif costs:
             pay_for_power(program, index, slot, costs, on=state.on, used_mw=used_mw, most_mw=self._most_used_mw)
@@ -176,9 +183,9 @@ class Formulation:
         """The scheduled steps whose hydrogen is not what their load makes."""
         off_curve = set()
         for index, slot in enumerate(self.problem.scheduled_slots):
-            if self.states[index].read(values) is State.ON:
+            if share := self._lineup(index, values).on / self._plant.electrolyzer.stacks:
                 flow = self.flows[index]
-                on_curve_kg = self._curve.at(flow.load_mw.value(values)) * slot.hours
+                on_curve_kg = share * self._curve.at(flow.load_mw.value(values) / share) * slot.hours
                 if abs(on_curve_kg - flow.made_kg.value(values)) > ON_CURVE_TOLERANCE_KG:
                     off_curve.add(index)
         return off_curve
@@ -188,9 +195,10 @@ class Formulation:
         return [self._operating_point(index, slot, values) for index, slot in enumerate(self.problem.scheduled_slots)]
 
     def _operating_point(self, index: int, slot: Slot, values: list[float]) -> OperatingPoint:
-        state = self.states[index].read(values)
+        unit = self._plant.electrolyzer
+        lineup = self._lineup(index, values)
         flow = self.flows[index]
-        load_mw = flow.load_mw.value(values) if state is State.ON else idle_load_mw(self._plant.electrolyzer, state)
+        load_mw = (flow.load_mw.value(values) if lineup.on else 0.0) + unit.standby_mw * lineup.idle / unit.stacks
         stored_kg = flow.stored_kg.value(values)
         drawn_kg = flow.drawn_kg.value(values)
         # Filling and drawing at once only burns power in the compressor, which is of use only if that is paid for.
@@ -198,9 +206,13 @@ class Formulation:
         is_fixed = not self._plant.wind.curtailment or is_paid or flow.generated_mw is not None
         cycled_kg = 0.0 if is_fixed else min(stored_kg, drawn_kg)
         return OperatingPoint(
-            state=state,
+            state=lineup.state,
             electrolyzer_mw=load_mw,
             storage_in_kg_h=(stored_kg - cycled_kg) / slot.hours,
             storage_out_kg_h=(drawn_kg - cycled_kg) / slot.hours,
             generated_mw=None if flow.generated_mw is None else flow.generated_mw.value(values),
+            lineup=lineup if unit.stacks > 1 else None,
         )
+
+    def _lineup(self, index: int, values: list[float]) -> Lineup:
+        return self.states[index].read(values, self._plant.electrolyzer.stacks)

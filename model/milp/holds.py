@@ -3,26 +3,41 @@
 Physics can rule them out (no wind, a full tank, a cold stack). So a breach is priced, not forbidden.
 """
 
+from model.milp.expression import Expression
 from model.milp.matching import unmatched_eur_mwh
 from model.milp.program import Program
-from model.milp.states import EPSILON_MINUTES
+from model.milp.states import share_still_in
 from model.milp.variables import StateVariables
+from model.physics.slot import Slot
 from model.plant.state import State, nearest_state
 from model.schedule.problem import Problem
 
 
 def follow_holds(program: Program, problem: Problem, states: list[StateVariables]) -> None:
     unit = problem.plant.electrolyzer
-    initial = problem.initial
     breach_eur = _breach_eur(problem)
-    on_until_minute = initial.minutes_left_of(unit.min_on_minutes) if initial.state is State.ON else 0.0
-    for slot, state in zip(problem.slots, states, strict=True):
-        if not state.on.has_variables or slot.hold_state not in (None, State.ON):
-            on_until_minute = 0.0  # Once it has had to stop, the minimum on time is over.
+    has_stopped = False
+    for index, (slot, state) in enumerate(zip(problem.slots, states, strict=True)):
+        # Once it has had to stop, the minimum on time is over.
+        has_stopped |= not state.on.has_variables or slot.hold_state not in (None, State.ON)
         if slot.hold_state is not None:
-            _price_a_breach(program, state, nearest_state(unit, slot.hold_state), breach_eur)
-        elif state.minute < on_until_minute - EPSILON_MINUTES:
-            _price_a_breach(program, state, State.ON, breach_eur)
+            if slot.hold_mw is None or unit.stacks == 1:
+                _price_a_breach(program, state, nearest_state(unit, slot.hold_state), breach_eur)
+        elif not has_stopped and (bound := share_still_in(problem, State.ON, unit.min_on_minutes, state.minute)):
+            if unit.stacks == 1:
+                _price_a_breach(program, state, State.ON, breach_eur)
+            else:
+                missing = program.variable(index)
+                program.require(state.on + missing >= state.newly_on + bound)
+                program.pay(missing, breach_eur)
+
+
+def hold_the_load(program: Program, problem: Problem, index: int, slot: Slot, electrolyzer_mw: Expression) -> None:
+    """Of several stacks, with whichever lineup. One stack has only that load on its curve."""
+    if slot.hold_mw is not None and electrolyzer_mw.has_variables:
+        under_mw, over_mw = program.variable(index), program.variable(index)
+        program.require(electrolyzer_mw + under_mw - over_mw == min(slot.hold_mw, slot.top_load_mw(problem.plant)))
+        program.pay(under_mw + over_mw, _breach_eur(problem) / problem.plant.electrolyzer.capacity_mw)
 
 
 def _price_a_breach(program: Program, state: StateVariables, held: State, breach_eur: float) -> None:

@@ -2,7 +2,8 @@
 
 The grid needs no variables while its best use follows from the plant's own load: see `power_costs`. Then a
 step earns what all of its generation would, and pays for each megawatt that the plant uses. Under strict RFNBO rules
-what is generated counts beyond its own step, and `balance_the_power` writes eq. 7 out.
+what is generated counts beyond its own step, and of several stacks some idle while others run. There
+`balance_the_power` writes eq. 7 out.
 """
 
 from itertools import pairwise
@@ -30,6 +31,10 @@ def sell_the_generation(program: Program, plant: Plant, slot: Slot, state: State
 def power_used_mw(plant: Plant, slot: Slot, load_mw: Expression, stored_kg: Expression) -> Expression:
     compressor_mw = stored_kg * (plant.compressor.mwh_per_kg / slot.hours)  # eq. 22
     return load_mw + compressor_mw
+
+
+def idle_load_mw(plant: Plant, state: StateVariables) -> Expression:
+    return plant.electrolyzer.standby_mw * (state.standby + state.starting)
 
 
 def keep_within_the_supply(program: Program, plant: Plant, slot: Slot, *, on: Expression, used_mw: Expression) -> None:
@@ -67,13 +72,14 @@ def balance_the_power(
 ) -> Expression:
     """Eq. 7 with a variable for each flow. Returns what is generated, in MW."""
     grid = plant.grid
-    load_mw = used_mw + plant.electrolyzer.standby_mw * (state.standby + state.starting)
+    load_mw = used_mw + idle_load_mw(plant, state)
+    most_import_mw = grid.import_limit_mw or plant.electrolyzer.standby_mw
     most_exported_mw = min(slot.generation_mw, grid.most_export_mw)
     generated_mw = program.variable(
         index, lower=0 if plant.wind.curtailment else slot.generation_mw, upper=slot.generation_mw
     )
     export_mw = program.variable(index, upper=most_exported_mw)
-    import_mw = program.variable(index, upper=grid.most_import_mw)
+    import_mw = program.variable(index, upper=most_import_mw)
     program.require(generated_mw + import_mw == load_mw + export_mw)
 
     export_eur_mwh = slot.price_eur_mwh - grid.export_tariff_eur_mwh
@@ -86,10 +92,33 @@ def balance_the_power(
     elif import_eur_mwh < export_eur_mwh:
         is_exporting = program.binary(index)
         program.require(export_mw <= most_exported_mw * is_exporting)
-        program.require(import_mw + grid.most_import_mw * is_exporting <= grid.most_import_mw)
+        program.require(import_mw + most_import_mw * is_exporting <= most_import_mw)
+    if grid.import_limit_mw is None:
+        program.require(import_mw <= idle_load_mw(plant, state))  # eq. 8
+        has_a_use = import_eur_mwh < 0 or (slot.committed_export_mw or 0.0) < 0
+        if state.on.has_variables and (has_a_use or slot.generation_mw < plant.max_consumption_mw):
+            _import_only_while_none_is_on(program, index, plant, slot, state.on, load_mw=load_mw, import_mw=import_mw)
     if slot.committed_export_mw is not None:
         long_mw = program.variable(index)
         short_mw = program.variable(index)
         program.require(export_mw - import_mw == long_mw - short_mw + slot.committed_export_mw)
         program.pay(long_mw + short_mw, grid.imbalance_spread_eur_mwh * slot.hours)
     return generated_mw
+
+
+def _import_only_while_none_is_on(
+    program: Program,
+    index: int,
+    plant: Plant,
+    slot: Slot,
+    on: Expression,
+    *,
+    load_mw: Expression,
+    import_mw: Expression,
+) -> None:
+    """The last constraint follows from the others, and keeps the relaxation tight."""
+    standby_mw = plant.electrolyzer.standby_mw
+    any_on = program.binary(index, relaxed=not program.is_rounded(on))
+    program.require(on <= any_on)
+    program.require(import_mw + standby_mw * any_on <= standby_mw)
+    program.require(load_mw <= (slot.generation_mw - standby_mw) * any_on + standby_mw)

@@ -6,7 +6,7 @@ That is the same thing wherever the solver has no reason to waste power, and nee
 
 from functools import lru_cache
 
-from model.milp.expression import Expression, sum_of, weighted_sum
+from model.milp.expression import ZERO, Expression, sum_of, weighted_sum
 from model.milp.program import Program
 from model.physics.slot import Slot
 from model.plant.curve import Curve
@@ -23,26 +23,43 @@ def follow_the_curve(
         weights = [program.variable(index, upper=1) for _ in loads_mw]
         program.require(sum_of(weights) == on)  # eq. 17
     if exact:
-        _keep_to_one_segment(program, index, weights)
+        _keep_to_one_segment(program, index, weights, on)
     hours = slot.hours
     load_mw = weighted_sum(zip(loads_mw, weights, strict=True))  # eq. 18
     made_kg = weighted_sum(zip([curve.at(mw) * hours for mw in loads_mw], weights, strict=True))  # eq. 15
     return load_mw, made_kg
 
 
-def _keep_to_one_segment(program: Program, index: int, weights: list[Expression]) -> None:
+def _keep_to_one_segment(program: Program, index: int, weights: list[Expression], on: Expression) -> None:
     """Eq. 16: only two neighbouring breakpoints have weight."""
+    is_one_stack = list(on.coefficients.values()) == [1]
     for bend in range(1, len(weights) - 1):
         # Past the bend, no weight lies before it. Otherwise none lies after it.
         is_past = program.binary(index)
         program.require(sum_of(weights[bend + 1 :]) <= is_past)
-        program.require(sum_of(weights[bend:]) >= is_past)
+        program.require(sum_of(weights[bend:]) >= is_past + (ZERO if is_one_stack else on - 1))
+
+
+def keep_within_deratings(
+    program: Program, plant: Plant, slot: Slot, *, on: Expression, load_mw: Expression, idle_mw: Expression
+) -> None:
+    """Of several stacks. Those that can take most are on first."""
+    unit = plant.electrolyzer
+    if slot.available_mw is not None:
+        program.require(load_mw + idle_mw <= max(slot.available_mw, unit.standby_mw))
+    limits_mw = slot.usable_limits_mw(plant)
+    for before, limit_mw in enumerate(limits_mw):
+        if limit_mw < unit.capacity_mw / unit.stacks:
+            program.require(load_mw <= (on * unit.stacks - before) * limit_mw + sum(limits_mw[:before]))
 
 
 def useful_loads_mw(plant: Plant, slot: Slot, curve: Curve, dearest_eur_mwh: float) -> list[float]:
     """The breakpoints that an optimum can use: none above the supply, and none below a load that surely pays."""
     lowest_mw = curve.power_mw[0]
     top_mw = slot.top_load_mw(plant)
+    is_bound = top_mw < curve.power_mw[-1] or plant.supply_mw(slot.generation_mw) < plant.max_consumption_mw
+    if plant.electrolyzer.stacks > 1 and (is_bound or slot.hold_mw is not None):
+        return list(curve.power_mw)  # A few stacks may have any load.
     if slot.hold_mw is not None:
         return [max(min(slot.hold_mw, top_mw), lowest_mw)]
     if plant.hydrogen.is_limited or plant.is_matching:

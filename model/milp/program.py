@@ -19,6 +19,8 @@ class Program:
     integers: list[int] = field(default_factory=list)
     branch_first: set[int] = field(default_factory=set)
     """The integers that settle most others."""
+    rounded: set[int] = field(default_factory=set)
+    """The integers that hardly bear on one another, and so can all be rounded at once."""
     constraints: list[Constraint] = field(default_factory=list)
 
     def variable(self, step: int, *, lower: float = 0.0, upper: float = math.inf) -> Expression:
@@ -38,6 +40,20 @@ class Program:
         if branch_first:
             self.branch_first.add(column)
         return self.variable(step, upper=1)
+
+    def share(
+        self, step: int, of: int, *, most: int, relaxed: bool = False, branch_first: bool = False, rounded: bool = False
+    ) -> Expression:
+        """A new variable that counts up to `most` of so many stacks, as their share. Of one, it is a binary."""
+        column = len(self.gain)
+        self.binary(step, relaxed=relaxed, branch_first=branch_first)
+        self.upper[column] = most
+        if rounded and of > 1 and not relaxed:
+            self.rounded.add(column)
+        return Expression({column: 1 / of})
+
+    def is_rounded(self, share: Expression) -> bool:
+        return not self.rounded.isdisjoint(share.coefficients)
 
     def require(self, constraint: Constraint) -> None:
         """A constraint without variables is about something that cannot occur, and is left out."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from model.milp.expression import ZERO, Expression
-from model.milp.power import power_used_mw
+from model.milp.power import idle_load_mw, power_used_mw
 from model.milp.program import Program
 from model.milp.variables import FlowVariables, StateVariables
 from model.physics.slot import Slot
@@ -26,6 +26,5 @@ def name_the_amounts(
         program.require(variable == amount)
         return variable
 
-    idle_mw = plant.electrolyzer.standby_mw * (state.standby + state.starting)
-    used_mw = power_used_mw(plant, slot, flow.load_mw, flow.stored_kg) + idle_mw
+    used_mw = power_used_mw(plant, slot, flow.load_mw, flow.stored_kg) + idle_load_mw(plant, state)
     return Amounts(named((used_mw - (flow.generated_mw or ZERO)) * slot.hours), named(flow.made_kg))

@@ -99,7 +99,7 @@ class _Days:
         surplus_mw = [
             (flow.generated_mw - flow.load_mw).value(solution.values)
             for flow in self._scheduled
-            if flow.generated_mw is not None
+            if flow.generated_mw is not None and self._plant.is_matching
         ]
         return np.where(np.abs(made_kg - planned_kg) < 2 * TOLERANCE_KG, planned_kg, made_kg.clip(min=0)), surplus_mw
 

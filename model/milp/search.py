@@ -59,7 +59,7 @@ class Search:
         if mended is not None and not is_proven and mended[0] > solution.objective:
             return mended[1]
         points = formulation.operating_points(solution.values)
-        if not self._is_long:
+        if not self._is_long and self._problem.plant.electrolyzer.stacks == 1:
             points = with_fewer_switches(formulation, solution, points, self._deadline)
         return Optimum(points, self._values, solution.gap, is_proven)
 

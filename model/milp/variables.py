@@ -6,11 +6,11 @@ Each is an expression in the program's columns. One that cannot occur in the ste
 from typing import NamedTuple
 
 from model.milp.expression import ZERO, Expression
-from model.plant.state import State
+from model.plant.state import Lineup
 
 
 class StateVariables(NamedTuple):
-    """Each is 0 or 1. The electrolyzer is off (z^off) when it is in none of the three states here."""
+    """Each is a share of the stacks: of one, 0 or 1. A stack is off (z^off) in none of the three states here."""
 
     minute: float
     """When the step starts, counted from the horizon's start."""
@@ -24,6 +24,8 @@ class StateVariables(NamedTuple):
     """z^su: a cold start begins in this step."""
     warmed_up: Expression = ZERO
     """A warm-up has just ended."""
+    newly_on: Expression = ZERO
+    """It was switched on within the horizon, less than the minimum on time ago."""
 
     @property
     def ready(self) -> Expression:
@@ -35,15 +37,9 @@ class StateVariables(NamedTuple):
         """It is not off."""
         return self.ready + self.starting
 
-    def read(self, values: list[float]) -> State:
-        """The state in a solution."""
-        if self.on.value(values) > 0.5:
-            return State.ON
-        if self.standby.value(values) > 0.5:
-            return State.STANDBY
-        if self.starting.value(values) > 0.5:
-            return State.STARTING
-        return State.OFF
+    def read(self, values: list[float], stacks: int) -> Lineup:
+        """In a solution."""
+        return Lineup(*(round(stacks * share.value(values)) for share in (self.on, self.standby, self.starting)))
 
 
 class FlowVariables(NamedTuple):
@@ -60,6 +56,6 @@ class FlowVariables(NamedTuple):
     delivered_kg: Expression
     """d"""
     generated_mw: Expression | None
-    """Only under strict RFNBO rules is this a variable."""
+    """Only under strict RFNBO rules, and with several stacks, is this a variable."""
     tank_row: int
     """The row of the tank's balance, whose price is the value of a kilogram in the tank."""

@@ -16,7 +16,7 @@ def without_waste(formulation: Formulation, values: list[float]) -> tuple[list[O
     for index in formulation.off_curve_steps(values):
         slot = slots[index]
         wasteful = points[index]
-        load_mw = plant.electrolyzer.curve.power_for(formulation.flows[index].made_kg.value(values) / slot.hours)
+        load_mw = wasteful.unit(plant).curve.power_for(formulation.flows[index].made_kg.value(values) / slot.hours)
         generated_mw = wasteful.generated_mw
         if generated_mw is not None and plant.grid.connection == "direct":
             generated_mw = min(generated_mw, load_mw + plant.grid.most_export_mw)

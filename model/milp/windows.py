@@ -164,6 +164,7 @@ class ProgramByDay:
             step=[whole.step[column] for column in local],
             integers=[index for column, index in local.items() if column in self._integers],
             branch_first={index for column, index in local.items() if column in whole.branch_first},
+            rounded={index for column, index in local.items() if column in whole.rounded},
             constraints=[
                 Constraint({local[column]: factor for column, factor in terms.items()}, sense, bound)
                 for terms, sense, bound in map(whole.constraints.__getitem__, rows)

@@ -20,7 +20,7 @@ from model.outlook.price_estimate import HISTORY, PriceOutlook
 from model.outlook.storage_value import value_storage
 from model.physics.slot import Slot
 from model.plant.plant import GeneratorName, Plant
-from model.plant.state import PlantState, nearest_state
+from model.plant.state import PlantState
 from model.schedule.coarse import coarsened
 from model.schedule.overrides import Override, apply_overrides, demand_kg
 from model.schedule.problem import Day, Matching, Problem
@@ -49,6 +49,8 @@ class PlanInputs:
     """The month's RFNBO balance at the start."""
     hints: Mapping[InputKind, Series] = field(default_factory=dict)
     """For the price estimate: the zone's wind and a bought forecast, where there are any."""
+    efficiency: float = 1.0
+    """What wear leaves of the electrolyzer's hydrogen."""
 
     def forecast_mw(self, name: GeneratorName, edges: list[datetime]) -> Floats:
         """NaN where there is none."""
@@ -80,6 +82,7 @@ def build_problem(
     until: datetime | None = None,
 ) -> Problem:
     """The problem whose solution is the plan from `start` to the end of its delivery day, or of that of `until`."""
+    plant = plant.worn(inputs.efficiency)
     zone = plant.site.zone
     day_end = day_bounds(day_of(start if until is None else until - timedelta.resolution, zone), zone)[1]
     horizon_end = _horizon_end(plant, settings, inputs, day_end)
@@ -96,22 +99,23 @@ def build_problem(
     if settings.value_stored_hydrogen:
         recent = (day_end - HISTORY, horizon_end)
         prices_eur_mwh = _filled(inputs.prices_eur_mwh.hourly(*recent), estimate.hourly(*recent))
-        costs = costs_by_day(plant, horizon_end, prices_eur_mwh, inputs.hourly_generation_mw(plant, *recent))
+        best = plant.at_its_best()
+        costs = costs_by_day(best, horizon_end, prices_eur_mwh, inputs.hourly_generation_mw(plant, *recent))
         if plant.is_matching:
             month_end = month_bounds(day_of(horizon_end - timedelta.resolution, zone), zone)[1]
             hours_left = (min(month_end, inputs.ends_at or month_end) - horizon_end) / HOUR
-            value = value_balance(plant, costs, hours_left)
+            value = value_balance(best, costs, hours_left)
             matching = replace(matching, is_cautious=not inputs.wind_is_certain, value=value)
         days = with_end_values(
             plant,
             days,
-            final_storage_value=value_storage(plant, costs),
+            final_storage_value=value_storage(best, costs),
             reserve_days=0.0 if inputs.wind_is_certain else settings.reserve_days,
             ends_at=inputs.ends_at,
         )
     return Problem(
         plant=plant,
-        initial=replace(initial, state=nearest_state(plant.electrolyzer, initial.state)),
+        initial=initial.fitted_to(plant.electrolyzer),
         days=tuple(coarsened(plant, days)),
         mip_gap=settings.mip_gap,
         time_limit_seconds=settings.time_limit_seconds,

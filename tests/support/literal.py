@@ -3,6 +3,7 @@
 It departs from the print only where the product's problem does: a step length, an initial state, a priced shortfall,
 optional curtailment and an optional delivery cap. The two-state variants fix the missing state's binary at zero.
 Grid power, tariffs, running costs, the customer's contract and RFNBO matching are added as plainly as they can be.
+Each of several stacks has all those binaries to itself. Only those plants are given warm-ups and minimum times.
 """
 
 import math
@@ -82,11 +83,10 @@ def solve_literally(
 ):
     """The optimum of equation 6, less the penalty for any shortfall."""
     lp, unit, market, tank, grid = backend(), plant.electrolyzer, plant.hydrogen, plant.storage, plant.grid
-    points = list(zip(unit.curve.power_mw, unit.curve.hydrogen_kg_h, strict=True))
-    segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in pairwise(points)]
     generation = wind if solar is None else wind + solar
     most_exported = math.inf if grid.export_limit_mw is None else grid.export_limit_mw
     steps, last = [], None
+    stacks = [Stack(lp, unit, hours, initial.state) for _ in range(unit.stacks)]
     for at, (price, can_give) in enumerate(zip(prices, generation, strict=True)):
         local = (start + timedelta(hours=at * hours)).astimezone(plant.site.zone)
         is_open = covers(market.delivery_hours, local.hour)
@@ -94,61 +94,112 @@ def solve_literally(
         p = lp.variable((price - grid.export_tariff_eur_mwh) * hours, most_exported)  # eq. 6...
         d = lp.variable(market.price_eur_kg, plant.max_delivery_kg_h * hours if is_open else 0)
         p_in = lp.variable(-import_price * hours, grid.import_limit_mw or math.inf)
-        z_su = lp.variable(-unit.cold_start_cost_eur, int(unit.has_off), binary=True)  # ...to here
-        z_on, z_off, z_sb = (lp.variable(0, int(has), binary=True) for has in (True, unit.has_off, unit.has_standby))
+        own = [stack.add_step() for stack in stacks]  # ...to here
         p_e, p_c, h, h_d, s_in = (lp.variable() for _ in range(5))
         s_out = lp.variable(upper=tank.max_outflow_kg_h * hours if tank.capacity_kg else 0)  # eq. 21
         s = lp.variable(upper=tank.capacity_kg)  # eq. 25
         if tank.min_kg:
             lp.row([(s, 1)], ">", tank.min_kg)
         curtailed = lp.variable(upper=can_give if plant.wind.curtailment else 0)
-        p_hat = [lp.variable(-unit.running_cost_eur_mwh * hours) for _ in segments]
-        z_h = [lp.variable(0, 1, binary=True) for _ in segments]
+        p_hat = [power for each in own for power in each["p_hat"]]
+        idle = [(z, unit.standby_mw / unit.stacks) for each in own for z in each["idle"]]
 
         lp.row([(p, 1), (p_in, -1), (p_e, 1), (p_c, 1), (curtailed, 1)], "=", can_give)  # eq. 7
         if grid.import_limit_mw is None:
-            lp.row([(p_in, 1), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 8
+            lp.row([(p_in, -1), *idle], ">", 0)  # eq. 8
+            for each in own if unit.stacks > 1 else ():
+                lp.row([(p_in, 1), (each["on"], unit.standby_mw)], "<", unit.standby_mw)
         elif grid.connection == "ppa":
             lp.row([(p_in, 1), (p_e, -1), (p_c, -1)], "=", 0)
         else:
             z_export = lp.variable(0, 1, binary=True)
             lp.row([(p, 1), (z_export, -can_give)], "<", 0)
             lp.row([(p_in, 1), (z_export, grid.import_limit_mw)], "<", grid.import_limit_mw)
-        lp.row([(z_on, 1), (z_off, 1), (z_sb, 1)], "=", 1)  # eq. 9
-        lp.row([(p_e, 1), (z_on, -unit.capacity_mw), (z_sb, -unit.standby_mw)], "<", 0)  # eq. 10
-        lp.row([(p_e, 1), (z_on, -unit.min_load_mw), (z_sb, -unit.standby_mw)], ">", 0)  # eq. 11
-        if last:
-            lp.row([(z_su, 1), (z_on, -1), (last["on"], 1), (last["sb"], 1)], ">", 0)  # eq. 12
-            lp.row([(last["off"], 1), (z_sb, 1)], "<", 1)  # eq. 14
-            lp.row([(s, 1), (last["s"], -1), (s_in, -1), (s_out, 1)], "=", 0)  # eq. 24
+        if last is not None:
+            lp.row([(s, 1), (last, -1), (s_in, -1), (s_out, 1)], "=", 0)  # eq. 24
         else:
-            was_off = initial.state == "off" and unit.has_off
-            lp.row([(z_su, 1), (z_on, -1)], ">", 0 if was_off else -1)  # eq. 13, from a given state
-            lp.row([(z_sb, 1)], "<", 0 if was_off else 1)
             lp.row([(s, 1), (s_in, -1), (s_out, 1)], "=", initial.storage_kg)  # eq. 23
-        if unit.warm_start_cost_eur and (last or initial.state == "standby"):
-            z_warm = lp.variable(-unit.warm_start_cost_eur, 1, binary=True)
-            lp.row([(z_warm, 1), (z_on, -1), *([(last["sb"], -1)] if last else [])], ">", -1 if last else 0)
-        made = [(h, -1)]
-        for (low, high, slope, at_low), power, active in zip(segments, p_hat, z_h, strict=True):
-            made += [(power, slope * hours), (active, (at_low - slope * low) * hours)]
-            lp.row([(power, 1), (active, -low)], ">", 0)  # eq. 16
-            lp.row([(power, 1), (active, -high)], "<", 0)
-        lp.row(made, "=", 0)  # eq. 15
-        lp.row([(z_on, -1), *((active, 1) for active in z_h)], "=", 0)  # eq. 17
-        lp.row([(p_e, -1), (z_sb, unit.standby_mw), *((power, 1) for power in p_hat)], "=", 0)  # eq. 18
+        lp.row([(h, -1), *(term for each in own for term in each["made"])], "=", 0)  # eq. 15
+        lp.row([(p_e, -1), *idle, *((power, 1) for power in p_hat)], "=", 0)  # eq. 18
+        running = [(each["on"], 1 / unit.stacks) for each in own]
+        lp.row([(p_e, -1), *idle, *((z, n * unit.capacity_mw) for z, n in running)], ">", 0)  # eq. 10
+        lp.row([(p_e, -1), *idle, *((z, n * unit.min_load_mw) for z, n in running)], "<", 0)  # eq. 11
+        if unit.stacks > 1 and (market.is_limited or not unit.curve.is_concave):
+            share_equally(lp, own, unit.capacity_mw / unit.stacks)
         lp.row([(h, 1), (h_d, -1), (s_in, -1)], "=", 0)  # eq. 19
         lp.row([(d, 1), (h_d, -1), (s_out, -1)], "=", 0)  # eq. 20
         lp.row([(p_c, 1), (s_in, -plant.compressor.mwh_per_kg / hours)], "=", 0)  # eq. 22
         owed = market.min_delivery_kg_h * hours * is_open
         steps.append(Written(local, price, can_give, owed, d, not_given=[curtailed, *p_hat]))
-        last = {"on": z_on, "sb": z_sb, "off": z_off, "s": s}
+        last = s
     steps_per_day = steps_per_day or len(steps)
     for first in range(0, len(steps), steps_per_day):
         serve_the_customer(lp, market, steps[first : first + steps_per_day])
     if plant.rfnbo.mode == "strict":
         match(lp, plant.rfnbo, steps)
     return lp.solve(gap, seconds)
+
+
+class Stack:
+    """Equations 9 to 17, for one stack."""
+
+    def __init__(self, lp, unit, hours, state):
+        self.lp, self.unit, self.hours, self.steps = lp, unit, hours, []
+        curve = zip(unit.curve.power_mw, unit.curve.hydrogen_kg_h, strict=True)
+        points = [(mw / unit.stacks, kg_h / unit.stacks) for mw, kg_h in curve]
+        self.segments = [(p1, p2, (h2 - h1) / (p2 - p1), h1) for (p1, h1), (p2, h2) in pairwise(points)]
+        state = "standby" if state == "off" and not unit.has_off else state
+        self.first = {key: lp.variable() for key in ("on", "sb", "off")}
+        for key, name in (("on", "on"), ("sb", "standby"), ("off", "off")):
+            lp.row([(self.first[key], 1)], "=", int(state == name))  # eq. 13, from a given state
+
+    def steps_of(self, minutes):
+        return math.ceil(minutes / 60 / self.hours) if self.unit.stacks > 1 else 0
+
+    def add_step(self):
+        lp, unit, hours = self.lp, self.unit, self.hours
+        earlier = [self.first, *self.steps]
+        last = earlier[-1]
+        z_su = lp.variable(-unit.cold_start_cost_eur / unit.stacks, int(unit.has_off), binary=True)
+        z_on, z_off, z_sb = (lp.variable(0, int(has), binary=True) for has in (True, unit.has_off, unit.has_standby))
+        p_hat = [lp.variable(-unit.running_cost_eur_mwh * hours) for _ in self.segments]
+        z_h = [lp.variable(0, 1, binary=True) for _ in self.segments]
+        starts = [*(step["su"] for step in self.steps), z_su]
+        warm_up = self.steps_of(unit.cold_start_minutes)
+        starting = starts[-warm_up:] if warm_up else []
+        warmed = [(z, 1) for z in starts[-warm_up - 1 : len(starts) - warm_up]]
+
+        lp.row([(z, 1) for z in (z_on, z_off, z_sb, *starting)], "=", 1)  # eq. 9
+        if warm_up:
+            lp.row([*warmed, (z_on, -1), (z_sb, -1), (last["on"], 1), (last["sb"], 1)], ">", 0)
+        else:
+            lp.row([(z_su, 1), (z_on, -1), (last["on"], 1), (last["sb"], 1)], ">", 0)  # eq. 12
+            lp.row([(last["off"], 1), (z_sb, 1)], "<", 1)  # eq. 14
+        for step in earlier[-max(self.steps_of(unit.min_off_minutes), 1) :] if unit.stacks > 1 else ():
+            lp.row([(z_su, 1), (step["off"], -1)], "<", 0)
+        for before, step in pairwise(earlier[-max(self.steps_of(unit.min_on_minutes), 1) :]):
+            lp.row([(z_on, 1), (step["on"], -1), (before["on"], 1)], ">", 0)
+        if unit.warm_start_cost_eur:
+            z_warm = lp.variable(-unit.warm_start_cost_eur / unit.stacks, 1, binary=True)
+            lp.row([(z_warm, 1), (z_on, -1), (last["sb"], -1)], ">", -1)
+        made = []
+        for (low, high, slope, at_low), power, active in zip(self.segments, p_hat, z_h, strict=True):
+            made += [(power, slope * hours), (active, (at_low - slope * low) * hours)]
+            lp.row([(power, 1), (active, -low)], ">", 0)  # eq. 16
+            lp.row([(power, 1), (active, -high)], "<", 0)
+        lp.row([(z_on, -1), *((active, 1) for active in z_h)], "=", 0)  # eq. 17
+        states = {"on": z_on, "sb": z_sb, "off": z_off, "su": z_su, "idle": [z_sb, *starting]}
+        self.steps.append(states | {"p_hat": p_hat, "made": made})
+        return self.steps[-1]
+
+
+def share_equally(lp, stacks, capacity_mw):
+    """Elsewhere that is the best anyway."""
+    level = lp.variable(upper=capacity_mw)
+    for stack in stacks:
+        load = [(power, 1) for power in stack["p_hat"]]
+        lp.row([*load, (level, -1)], "<", 0)
+        lp.row([*load, (level, -1), (stack["on"], -capacity_mw)], ">", -capacity_mw)
 
 
 @dataclass
