@@ -14,7 +14,6 @@ from model.market.options import Option, alone, options_of
 from model.market.rules import Bidding
 from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.plant.state import State
 from model.schedule.leeway import HedgedSchedule, ValueAtPrice
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
@@ -33,7 +32,7 @@ def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date)
     unit = plant.electrolyzer
     start, end = day_bounds(day, MARKET_TIME)
     warm_from = problem.start
-    if problem.initial.state is State.OFF:
+    if problem.initial.lineup_of(unit.stacks).warm < unit.stacks:
         warm_from += (unit.cold_start_minutes + problem.initial.minutes_left_of(unit.min_off_minutes)) * MINUTE
     curves = []
     before = schedule.initial

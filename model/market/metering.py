@@ -73,14 +73,15 @@ def _load_mw(plant: Plant, step: Result, readings: StepReadings) -> float:
     if not plant.generators:
         return max((readings.import_mw or 0.0) - (readings.export_mw or 0.0) - step.compressor_mw, 0.0)
     if readings.made_kg_h:
-        return unit.curve.power_for(readings.made_kg_h) * min(readings.made_kg_h / unit.curve.hydrogen_kg_h[0], 1.0)
+        curve = plant.at_its_best().electrolyzer.curve
+        return curve.power_for(readings.made_kg_h) * min(readings.made_kg_h / curve.hydrogen_kg_h[0], 1.0)
     recorded_share = step.hours / step.span_hours
     return recorded_share * step.electrolyzer_mw + (1 - recorded_share) * unit.standby_mw
 
 
 def _with_the_load(plant: Plant, step: Result, load_mw: float, made_kg_h: float | None) -> Result:
     """A mean load below the minimum is one that was on for a part of the step."""
-    unit = plant.electrolyzer
+    unit = plant.at_its_best().electrolyzer
     hours = step.span_hours
     if step.is_whole and abs(load_mw - step.electrolyzer_mw) <= ALIKE_SHARE * step.electrolyzer_mw:
         factor = load_mw / step.electrolyzer_mw if step.electrolyzer_mw else 0.0

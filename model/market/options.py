@@ -1,14 +1,16 @@
 """The ways in which the plant could run in one step of a plan, and what each earns at any price."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from model.market.lineups import as_one_stack, open_lineups
 from model.physics.exchange import bends_mw, earnings_eur_h, net_export_choices_mw
 from model.physics.flows import Flows, operate, power_worth_eur_h
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_KG, TOLERANCE_MW
 from model.plant.plant import Plant
-from model.plant.state import PlantState, State, idle_load_mw
+from model.plant.state import Lineup, PlantState, State, idle_load_mw, nearest_state
 from model.schedule.leeway import Leeway, ValueAtPrice
 from model.schedule.step import Step
 from model.schedule.values import goes_to_the_tank
@@ -47,27 +49,46 @@ def options_of(
     plant: Plant, slot: Slot, step: Step, before: PlantState, leeway: Leeway, *, could_be_warm: bool
 ) -> list[Option]:
     """`could_be_warm`: there is time before this step for a start that the plan does not make."""
+    if plant.electrolyzer.stacks == 1:
+        states = _states(plant, slot, step, before, leeway, could_be_warm=could_be_warm)
+        return [each for state, eur_h in states.items() for each in _in_state(plant, slot, step, leeway, state, eur_h)]
+    return [
+        each
+        for lineup in open_lineups(plant, slot, step, before, leeway, could_be_warm=could_be_warm)
+        for each in _in_state(
+            *as_one_stack(plant, slot, lineup), step, leeway, lineup.state, _change_eur_h(plant, step.lineup, lineup)
+        )
+    ]
+
+
+def _in_state(
+    plant: Plant, slot: Slot, step: Step, leeway: Leeway, state: State, extra_eur_h: float
+) -> Iterator[Option]:
     at_zero = replace(slot, price_eur_mwh=0.0, committed_export_mw=None, credit_eur_mwh=step.credit_eur_mwh)
     at_one = replace(at_zero, price_eur_mwh=1.0)
-    options = []
-    for state, extra_eur_h in _states(plant, slot, step, before, leeway, could_be_warm=could_be_warm).items():
-        for load_mw in _loads_mw(plant, at_zero, state, leeway):
-            for net_mw in _net_exports_mw(plant, at_zero, state, load_mw, leeway):
-                # The value is net of compression, so it is left out of the point, and only takes from the volume.
-                flows = operate(plant, at_zero, OperatingPoint(state, load_mw, generated_mw=net_mw + load_mw))
-                rise_eur_h = earnings_eur_h(plant, at_one, net_mw, load_mw) - earnings_eur_h(
-                    plant, at_zero, net_mw, load_mw
-                )
-                options.append(
-                    Option(
-                        export_mw=_volume_mw(plant, step, flows),
-                        fixed_eur_h=power_worth_eur_h(plant, at_zero, flows) - extra_eur_h,
-                        eur_h_per_price=rise_eur_h,
-                        made_kg_h=flows.made_kg_h,
-                        is_matched=flows.surplus_mw > -TOLERANCE_MW,
-                    )
-                )
-    return options
+    for load_mw in _loads_mw(plant, at_zero, state, leeway):
+        for net_mw in _net_exports_mw(plant, at_zero, state, load_mw, leeway):
+            # The value is net of compression, so it is left out of the point, and only takes from the volume.
+            flows = operate(plant, at_zero, OperatingPoint(state, load_mw, generated_mw=net_mw + load_mw))
+            low_eur_h, high_eur_h = (earnings_eur_h(plant, each, net_mw, load_mw) for each in (at_zero, at_one))
+            yield Option(
+                export_mw=_volume_mw(plant, step, flows),
+                fixed_eur_h=power_worth_eur_h(plant, at_zero, flows) - extra_eur_h,
+                eur_h_per_price=high_eur_h - low_eur_h,
+                made_kg_h=flows.made_kg_h,
+                is_matched=flows.surplus_mw > -TOLERANCE_MW,
+            )
+
+
+def _change_eur_h(plant: Plant, planned: Lineup, other: Lineup) -> float:
+    """What another lineup than the plan's costs beyond the step itself."""
+    unit = plant.electrolyzer
+    spell_hours = max(SPELL_HOURS, unit.min_on_minutes / 60, unit.min_off_minutes / 60)
+    cold = abs(other.warm - planned.warm)
+    warm = abs(other.on - planned.on) - cold
+    return (
+        cold * unit.cold_start_cost_eur / spell_hours + warm * unit.warm_start_cost_eur / WARM_SPELL_HOURS
+    ) / unit.stacks
 
 
 def _net_exports_mw(plant: Plant, slot: Slot, state: State, load_mw: float, leeway: Leeway) -> list[float]:
@@ -99,14 +120,11 @@ def _states(
     is_fixed = slot.hold_state is not None or slot.available_mw == 0 or step.state is State.STARTING
     if is_fixed or must_stay_on or leeway.least_kg_h > TOLERANCE_KG or not (has_power and has_outlet):
         return {step.state: 0.0}
-    spell_hours = max(SPELL_HOURS, unit.min_on_minutes / 60, unit.min_off_minutes / 60)
-    start_eur_h = unit.cold_start_cost_eur / spell_hours
     if step.state is State.OFF:
-        return {State.OFF: 0.0, State.ON: start_eur_h} if could_be_warm else {State.OFF: 0.0}
-    if unit.has_standby:
-        other = State.STANDBY if step.state is State.ON else State.ON
-        return {step.state: 0.0, other: unit.warm_start_cost_eur / WARM_SPELL_HOURS}
-    return {State.ON: 0.0, State.OFF: start_eur_h}
+        other = State.ON if could_be_warm else State.OFF
+    else:
+        other = nearest_state(unit, State.STANDBY) if step.state is State.ON else State.ON
+    return {step.state: 0.0, other: _change_eur_h(plant, step.lineup, Lineup.of([other]))}
 
 
 def _loads_mw(plant: Plant, slot: Slot, state: State, leeway: Leeway) -> list[float]:
