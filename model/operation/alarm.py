@@ -44,7 +44,20 @@ class Condition:
     kind: AlarmKind
     text: str
     subject: str = ""
-    """Which one, where there can be several of a kind: the sensor, or the day."""
+    """Which one, where there can be several of a kind: the sensor, the stack or the day."""
+
+    def of_stack(self, number: int) -> "Condition":
+        """The same, said of one stack instead of the electrolyzer."""
+        return Condition(self.kind, self.text.replace("the electrolyzer", stack_subject(number)), stack_subject(number))
+
+
+def stack_subject(number: int) -> str:
+    return f"stack {number}"
+
+
+def subjects_of(number: int) -> tuple[str, str]:
+    """Those whose alarms bear on a stack: the whole electrolyzer, and itself."""
+    return "", stack_subject(number)
 
 
 def sensor_not_credible(quantity: str, why: str) -> Condition:

@@ -62,6 +62,8 @@ class Result:
     surplus_price_eur_mwh: float | None = None
     shortage_price_eur_mwh: float | None = None
     """Where there are two imbalance prices. `imbalance_price_eur_mwh` is then the one that applies."""
+    stacks_on: float | None = None
+    """How many were, on average. None if that was not recorded."""
 
     def __post_init__(self) -> None:
         """A later position or meter reading may turn the imbalance round."""

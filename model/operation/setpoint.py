@@ -6,6 +6,13 @@ from datetime import datetime
 from model.plant.state import State
 
 
+@dataclass(frozen=True)
+class StackSetpoint:
+    id: int
+    state: State
+    load_mw: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setpoint:
     state: State
@@ -30,6 +37,8 @@ class Setpoint:
     solar_mw: float = 0.0
     solar_limit_mw: float = 0.0
     """These two are as for the wind."""
+    stacks: tuple[StackSetpoint, ...] = ()
+    """They add up to `state` and `electrolyzer_mw`."""
 
     @property
     def summary(self) -> str:

@@ -16,7 +16,7 @@ from model.errors import InputError
 from model.operation.readings import CLOCK_SKEW, Amount, Readings, ReportedState
 from model.plant.plant import Plant
 from model.plant.state import State
-from model.settings import Number
+from model.settings import Number, Whole
 
 Refusal = Literal["malformed", "stale", "future", "non_finite", "implausible", "forbidden"]
 REFUSALS: tuple[Refusal, ...] = get_args(Refusal)
@@ -24,7 +24,7 @@ AMOUNTS = (
     *("storage_kg", "wind_mw", "solar_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw"),
     *("generation_mw", "hydrogen_kg_h", "export_cap_mw"),
 )
-QUANTITIES = (*AMOUNTS, "state", "remote")
+QUANTITIES = (*AMOUNTS, "state", "remote", "stacks")
 MAX_MESSAGE_BYTES = 16_384
 OVER_RANGE = 1.1
 """Warm gas, a gust or a gauge's error can show a little more than the equipment's capacity, but not far more."""
@@ -59,6 +59,8 @@ class Range:
 
     capacity: float
     lowest: float = 0.0
+    stacks: int = 1
+    """Among how many the capacity is divided."""
     is_an_order: bool = False
     """It has no noise, so nothing below the lowest is taken for it."""
 
@@ -77,7 +79,7 @@ def ranges(plant: Plant, tank_holds_kg: float = 0.0) -> dict[str, Range]:
         "storage_kg": Range(tank_kg),
         "wind_mw": Range(plant.wind.capacity_mw),
         "solar_mw": Range(plant.solar.capacity_mw),
-        "electrolyzer_mw": Range(plant.electrolyzer.capacity_mw),
+        "electrolyzer_mw": Range(plant.electrolyzer.capacity_mw, stacks=plant.electrolyzer.stacks),
         "delivered_today_kg": Range(25 * plant.electrolyzer.full_load_kg_h + tank_kg),
         "export_mw": Range(plant.generation_mw, lowest=-OVER_RANGE * plant.max_consumption_mw),
         "generation_mw": Range(plant.generation_mw),
@@ -97,20 +99,56 @@ def validate(
         raise RefusedError("malformed", f"give at least one of {', '.join(QUANTITIES)}")
     amounts = {}
     state = None
-    refused = {}
+    refused: dict[str, RefusedError] = {}
+    stacks = {}
     for name, value in given.items():
         try:
             if name == "state":
                 state = ReportedState(_parse(_STATE, name, value), time=measured_at, since=measured_at)
             elif name == "remote":
                 amounts[name] = Amount(float(_parse(_FLAG, name, value)), measured_at)
+            elif name == "stacks":
+                stacks = _stacks(value, limits["electrolyzer_mw"], measured_at, refused)
             elif name in limits:
                 amounts[name] = Amount(limits[name].admit(name, _parse(_NUMBER, name, value)), measured_at)
             else:
                 raise RefusedError("malformed", f"{name:.40}: unknown; use time, {', '.join(QUANTITIES)}")
         except RefusedError as error:
             refused[name[:40]] = error
-    return Judged(Readings(amounts, state), refused)
+    return Judged(Readings(amounts, state, stacks), refused)
+
+
+def _stacks(
+    value: object, whole: Range, measured_at: datetime, refused: dict[str, RefusedError]
+) -> dict[int, Readings]:
+    """Each stack stands or falls alone too. One that falls is added to `refused`."""
+    stacks: dict[int, Readings] = {}
+    for entry in _parse(_ENTRIES, "stacks", value):
+        try:
+            number = _parse(_ID, "stacks.id", entry.get("id"))
+            if not 1 <= number <= whole.stacks:
+                raise RefusedError(
+                    "malformed", f"stacks.id: {number} is none of 1 to {whole.stacks} (electrolyzer.stacks)"
+                )
+            if number in stacks:
+                raise RefusedError("malformed", f"stacks.id: {number} is given twice")
+            stacks[number] = _stack(f"stack {number}", entry, Range(whole.capacity / whole.stacks), measured_at)
+        except RefusedError as error:
+            refused.setdefault("stacks", error)
+    return stacks
+
+
+def _stack(name: str, entry: Mapping[str, object], loads: Range, measured_at: datetime) -> Readings:
+    given = fields_of(entry)
+    if not given.keys() <= {"id", "state", "load_mw"} or len(given) == 1:
+        raise RefusedError("malformed", f"{name}: give its id, with its state, its load_mw or both, and nothing else")
+    amounts = {}
+    if "load_mw" in given:
+        load_mw = loads.admit(f"{name}: load_mw", _parse(_NUMBER, f"{name}: load_mw", given["load_mw"]))
+        amounts["electrolyzer_mw"] = Amount(load_mw, measured_at)
+    if "state" not in given:
+        return Readings(amounts)
+    return Readings(amounts, ReportedState(_parse(_STATE, f"{name}: state", given["state"]), measured_at, measured_at))
 
 
 def fields_of(message: Message) -> dict[str, object]:
@@ -144,6 +182,8 @@ def _checked_time(stated: datetime | None, now: datetime, max_age: timedelta, is
 T = TypeVar("T")
 _OBJECT = TypeAdapter(dict[str, Any])
 _NUMBER: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(allow_inf_nan=False)])
+_ENTRIES = TypeAdapter(list[dict[str, Any]])
+_ID: TypeAdapter[int] = TypeAdapter(Whole)
 _FLAG = TypeAdapter(bool)
 _STATE = TypeAdapter(State)
 _TIME: TypeAdapter[datetime] = TypeAdapter(AwareDatetime)
