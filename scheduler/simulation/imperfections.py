@@ -42,6 +42,8 @@ class Imperfections:
     """Under a PPA: `export_mw` leaves out the farm."""
     trailer_kg: float = 0.0
     """The customer's meter counts in lots of this size: 1 for whole kilograms, 1,000 for trailers."""
+    sequences_itself: bool = False
+    """The PLC knows only the totals of several stacks, and picks the stacks by a rule of its own."""
 
 
 IDEAL = Imperfections()
@@ -95,6 +97,8 @@ class Fault:
     start: datetime
     lasts: timedelta
     every: timedelta | None = None
+    stack: int | None = None
+    """None: all of them."""
 
     def is_active(self, now: datetime) -> bool:
         if now < self.start:

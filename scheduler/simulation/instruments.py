@@ -8,6 +8,7 @@ from model.days import DAY, MINUTE, day_of
 from model.plant.state import State
 from scheduler.simulation.imperfections import IDEAL, FaultKind
 from scheduler.simulation.plant import SimulatedPlant
+from scheduler.simulation.stack import SimulatedStack
 
 STICKING: dict[FaultKind, str] = {
     "stuck gauge": "storage_kg",
@@ -56,6 +57,8 @@ class Instruments:
             solar_mw = real.solar_mw(now, span)
             message["solar_mw"] = solar_mw * (1 + flaws.available_error + self._chance.gauss(0, flaws.power_noise))
         message |= self._meters()
+        if len(real.stacks) > 1 and not flaws.sequences_itself:
+            message["stacks"] = [self._stack(stack) for stack in real.stacks]
         if any(fault.kind == "by hand" for fault in real.faults):
             message["remote"] = not real.has("by hand", now)
         if real.has("export cap", now):
@@ -66,6 +69,13 @@ class Instruments:
             else:
                 self._frozen.pop(name, None)
         return message
+
+    def _stack(self, stack: SimulatedStack) -> dict[str, object]:
+        flaws = self._plant.imperfections
+        unit = self._plant.plant.electrolyzer
+        is_silent = stack.state is State.STARTING and flaws.reports_off_while_warming
+        load_mw = self._spiking(stack.load_mw, flaws.power_noise, unit.capacity_mw / unit.stacks)
+        return {"id": stack.number, "state": State.OFF if is_silent else stack.state, "load_mw": load_mw}
 
     def _meters(self) -> dict[str, object]:
         """They show the time just gone."""

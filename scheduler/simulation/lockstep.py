@@ -70,14 +70,14 @@ def demo_config(config: Config, state_dir: Path) -> Config:
 
 
 def demo_plant(config: Config, scenario: Scenario, first_day: date) -> SimulatedPlant:
-    """With forecast errors it is a typical plant, which trips on the second day and every thirty after. Else ideal."""
+    """Ideal, or with forecast errors typical: then its first stack trips on the second day and every thirty after."""
     plant = SimulatedPlant(
         config.plant, scenario, config.service.initial_storage_kg, config.safe_state, safe_state=config.safe_state
     )
     if scenario.forecast_error:
         first_trip = day_bounds(first_day, config.plant.site.zone)[0] + FIRST_TRIP_AFTER
         plant.imperfections = TYPICAL
-        plant.faults.append(Fault("trip", first_trip, lasts=TICK, every=30 * DAY))
+        plant.faults.append(Fault("trip", first_trip, lasts=TICK, every=30 * DAY, stack=1))
     return plant
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Any
@@ -13,12 +13,15 @@ from model.plant.plant import Plant
 from model.plant.state import State
 from scheduler.simulation.imperfections import IDEAL, Fault, FaultKind, Imperfections
 from scheduler.simulation.scenario import Scenario, gust
+from scheduler.simulation.stack import SimulatedStack, StackDrive
 
 LEAK_SHARE = 0.1
 """Of the tank, in an hour."""
 CAP_SHARE = 0.05
 """Of the generators' capacity: what a grid operator's cap lets out."""
 HAND_LOAD_SHARE = 0.4
+LIKED_LOAD_SHARE = 0.35
+"""Of a stack, for a PLC that picks the stacks itself."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,8 @@ class Interval:
     start: datetime
     end: datetime
     state: State
-    cold_start: bool
+    cold_starts: int
+    stack_states: tuple[State, ...]
     wind_mw: float
     solar_mw: float
     generated_mw: float
@@ -48,27 +52,55 @@ class Interval:
         return self.generated_mw - self.electrolyzer_mw - self.compressor_mw
 
 
-@dataclass
 class SimulatedPlant:
-    plant: Plant
-    scenario: Scenario
-    storage_kg: float
-    state: State
-    imperfections: Imperfections = IDEAL
-    faults: list[Fault] = field(default_factory=list)
-    load_mw: float = 0.0
-    wind_limit_mw: float = math.inf
-    warm_at: datetime | None = None
-    """When the warm-up under way will be over."""
-    delivered_kg: dict[date, float] = field(default_factory=lambda: defaultdict(float))
-    starts: int = 0
-    wasted_starts: int = 0
-    """Those that were called off, or that ended in off again without having made hydrogen, through no fault."""
-    safe_state: State = State.STANDBY
-    latest: Interval | None = None
-    _has_produced: bool = True
-    _heard: tuple[Setpoint, datetime] | None = None
-    """The last setpoint, and when its validity runs out on the PLC's own timer."""
+    def __init__(
+        self,
+        plant: Plant,
+        scenario: Scenario,
+        storage_kg: float,
+        state: State,
+        imperfections: Imperfections = IDEAL,
+        faults: list[Fault] | None = None,
+        safe_state: State = State.STANDBY,
+    ) -> None:
+        self.plant = plant
+        self.scenario = scenario
+        self.storage_kg = storage_kg
+        self.stacks = [SimulatedStack(number, state) for number in range(1, plant.electrolyzer.stacks + 1)]
+        self.imperfections = imperfections
+        self.faults = [] if faults is None else faults
+        self.safe_state = safe_state
+        self.wind_limit_mw = math.inf
+        self.delivered_kg: dict[date, float] = defaultdict(float)
+        self.latest: Interval | None = None
+        self._heard: tuple[Setpoint, datetime] | None = None
+        """The last setpoint, and when its validity runs out on the PLC's own timer."""
+
+    @property
+    def state(self) -> State:
+        states = {stack.state for stack in self.stacks}
+        return next(state for state in (State.ON, State.STANDBY, State.STARTING, State.OFF) if state in states)
+
+    @state.setter
+    def state(self, state: State) -> None:
+        for stack in self.stacks:
+            stack.state = state
+
+    @property
+    def load_mw(self) -> float:
+        return sum(stack.load_mw for stack in self.stacks)
+
+    @property
+    def starts(self) -> int:
+        return sum(stack.starts for stack in self.stacks)
+
+    @property
+    def wasted_starts(self) -> int:
+        return sum(stack.wasted_starts for stack in self.stacks)
+
+    @property
+    def _drive(self) -> StackDrive:
+        return StackDrive(self.plant.electrolyzer, self.imperfections, self.faults)
 
     @property
     def export_cap_mw(self) -> float:
@@ -93,16 +125,9 @@ class SimulatedPlant:
         return min(panels_mw, farm.inverter_mw or math.inf)
 
     def look_after_itself(self, now: datetime) -> None:
-        """What happens whatever the setpoint is: a trip, or the end of a warm-up."""
-        if self.has("trip", now) and self.state in (State.ON, State.STANDBY):
-            self.state = State.OFF
-            self.load_mw = 0.0
-            self._has_produced = True
-        if self.state is State.STARTING and (self.has("trip", now) or self.has("failed start", now)):
-            self.warm_at = None
-            self._has_produced = True
-        if self.state is State.STARTING and self.warm_at is not None and now >= self.warm_at:
-            self.state = State.STANDBY
+        drive = self._drive
+        for stack in self.stacks:
+            drive.look_after(stack, now)
 
     def obey(self, setpoint: Setpoint, now: datetime, span: timedelta) -> Interval:
         """An imperfect plant is simulated minute by minute."""
@@ -124,13 +149,14 @@ class SimulatedPlant:
         sums: dict[str, Any] = {
             name: sum(getattr(part, name) for part in parts) for name in ("made_kg", "compressed_kg", "delivered_kg")
         }
-        return replace(parts[-1], start=now, cold_start=any(part.cold_start for part in parts), **means, **sums)
+        return replace(parts[-1], start=now, cold_starts=sum(part.cold_starts for part in parts), **means, **sums)
 
     def _followed(self, setpoint: Setpoint, now: datetime, *, has_expired: bool) -> Setpoint:
         """What the PLC goes by. In its safe state it keeps up the steady flow, and the farm to the grid's limit."""
         plant = self.plant
         if self.has("by hand", now):
-            return replace(setpoint, state=State.ON, electrolyzer_mw=HAND_LOAD_SHARE * plant.electrolyzer.capacity_mw)
+            load_mw = HAND_LOAD_SHARE * plant.electrolyzer.capacity_mw
+            return replace(setpoint, state=State.ON, electrolyzer_mw=load_mw, stacks=())
         if not has_expired:
             return setpoint
         share = min(plant.grid.most_export_mw / plant.generation_mw, 1.0) if plant.generation_mw else 0.0
@@ -138,6 +164,7 @@ class SimulatedPlant:
             setpoint,
             state=State.OFF if self.state in (State.OFF, State.STARTING) else self.safe_state,
             electrolyzer_mw=0.0,
+            stacks=(),
             wind_limit_mw=share * plant.wind.capacity_mw,
             solar_limit_mw=share * plant.solar.capacity_mw,
             storage_in_kg_h=0.0,
@@ -155,18 +182,15 @@ class SimulatedPlant:
             generated_mw = 0.0
         supply_mw = self.plant.supply_mw(generated_mw)
         starts = self.starts
-        self._switch(setpoint.state, supply_mw, start)
-        self._ramp(setpoint, supply_mw, start, hours)
-
-        made_kg = self._made_kg_h() * hours
-        self._has_produced |= made_kg > 0
+        made_kg = self._run_the_stacks(self._orders(setpoint), supply_mw, start, hours)
         compressed_kg, delivered_kg = self._move_hydrogen(setpoint, made_kg, start, hours)
         self.delivered_kg[day_of(start, self.plant.site.zone)] += delivered_kg
         return Interval(
             start=start,
             end=end,
             state=self.state,
-            cold_start=self.starts > starts,
+            cold_starts=self.starts - starts,
+            stack_states=tuple(stack.state for stack in self.stacks),
             wind_mw=wind_mw,
             solar_mw=solar_mw,
             generated_mw=generated_mw,
@@ -178,48 +202,37 @@ class SimulatedPlant:
             storage_kg=self.storage_kg,
         )
 
-    def _switch(self, asked: State, supply_mw: float, now: datetime) -> None:
-        unit = self.plant.electrolyzer
-        if asked is State.OFF:
-            self._shut_down()
-        elif self.state is State.OFF and (asked is not State.STANDBY or not unit.has_off):
-            self.starts += 1
-            self._has_produced = False
-            self.state = State.STARTING
-            self.warm_at = now + unit.cold_start_minutes * self.imperfections.start_factor * MINUTE
-            self.look_after_itself(now)
-        if self.state not in (State.ON, State.STANDBY):
-            return
-        has_power = supply_mw >= unit.min_load_mw - 1e-4
-        is_ramping_down = self.imperfections.ramp_minutes > 0 and self.load_mw > unit.min_load_mw + 1e-6
-        if has_power and (asked is State.ON or is_ramping_down):
-            self.state = State.ON
-        elif unit.has_standby or self.state is State.STANDBY:
-            self.state = State.STANDBY
-        else:
-            self._shut_down()
+    def _orders(self, setpoint: Setpoint) -> list[tuple[State, float]]:
+        """For each stack. From the totals alone, the first few share the load and the others stand by."""
+        count = len(self.stacks)
+        if count > 1 and len(setpoint.stacks) == count and not self.imperfections.sequences_itself:
+            return [(each.state, each.load_mw) for each in setpoint.stacks]
+        if count == 1 or setpoint.state is not State.ON:
+            return [(setpoint.state, setpoint.electrolyzer_mw)] * count
+        drive = self._drive
+        on = min(max(int(setpoint.electrolyzer_mw / (LIKED_LOAD_SHARE * drive.capacity_mw)), 1), count)
+        idle_mw = drive.standby_mw * sum(stack.state is not State.OFF for stack in self.stacks[on:])
+        return [(State.ON, (setpoint.electrolyzer_mw - idle_mw) / on)] * on + [(State.STANDBY, 0.0)] * (count - on)
 
-    def _shut_down(self) -> None:
-        if not self._has_produced:
-            self.wasted_starts += 1
-        self._has_produced = True
-        self.state = State.OFF
-
-    def _ramp(self, setpoint: Setpoint, supply_mw: float, now: datetime, hours: float) -> None:
-        unit = self.plant.electrolyzer
-        if self.state is not State.ON:
-            self.load_mw = 0.0 if self.state is State.OFF else unit.standby_mw
-            return
-        target_mw = unit.min_load_mw if self.has("stuck load", now) else setpoint.electrolyzer_mw
-        if self.imperfections.ramp_minutes > 0:
-            reach_mw = unit.capacity_mw * hours * 60 / self.imperfections.ramp_minutes
-            target_mw = min(max(target_mw, self.load_mw - reach_mw), self.load_mw + reach_mw)
-        self.load_mw = min(max(target_mw, unit.min_load_mw), supply_mw, unit.capacity_mw)
-
-    def _made_kg_h(self) -> float:
-        if self.state is not State.ON:
-            return 0.0
-        return self.imperfections.efficiency * self.plant.electrolyzer.curve.at(self.load_mw)
+    def _run_the_stacks(
+        self, orders: list[tuple[State, float]], supply_mw: float, now: datetime, hours: float
+    ) -> float:
+        """What they make. Where power is short, the last stacks stop, and the others give way alike."""
+        drive = self._drive
+        left_mw = supply_mw - drive.standby_mw * sum(state is not State.OFF for state, _ in orders)
+        for stack, (state, load_mw) in zip(self.stacks, orders, strict=True):
+            drive.switch(stack, state, left_mw + drive.standby_mw * (state is not State.OFF), now)
+            drive.ramp(stack, load_mw, now, hours)
+            left_mw -= (drive.min_load_mw - drive.standby_mw) * (stack.state is State.ON)
+        running = [stack for stack in self.stacks if stack.state is State.ON]
+        over_mw = self.load_mw - supply_mw
+        above_minimum_mw = sum(stack.load_mw - drive.min_load_mw for stack in running)
+        for stack in running:
+            if over_mw > 0 and above_minimum_mw > 0:
+                stack.load_mw -= over_mw * (stack.load_mw - drive.min_load_mw) / above_minimum_mw
+            stack.hours_on += hours
+            stack.has_produced = True
+        return sum(drive.made_kg_h(stack) for stack in running) * hours
 
     def _move_hydrogen(self, setpoint: Setpoint, made_kg: float, now: datetime, hours: float) -> tuple[float, float]:
         """What is compressed and what is delivered. Whatever the customer leaves goes to the tank, even a full one."""

@@ -71,13 +71,13 @@ def entry_of(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, so
     export_mwh, import_mwh = generated_mwh - behind_the_meter_mwh, used_mwh - behind_the_meter_mwh
 
     is_on = interval.state == "on"
-    is_warm_start = is_on and state_before == "standby" and not interval.cold_start
+    is_warm_start = is_on and state_before == "standby" and not interval.cold_starts
     costs_eur = (
         import_mwh * _import_tariff_eur_mwh(grid, _local(plant, interval.start))
         + import_mwh * grid.import_loss_fraction * price_eur_mwh
         + export_mwh * grid.export_tariff_eur_mwh
         + is_on * electrolyzer_mwh * unit.running_cost_eur_mwh
-        + interval.cold_start * unit.cold_start_cost_eur
+        + interval.cold_starts * unit.cold_start_cost_eur / unit.stacks
         + is_warm_start * unit.warm_start_cost_eur
     )
     return Books(
@@ -91,7 +91,7 @@ def entry_of(plant, interval, state_before, price_eur_mwh, imbalance_eur_mwh, so
         sold_mwh=sold_mw * hours,
         hydrogen_kg=interval.made_kg,
         delivered_kg=interval.delivered_kg,
-        cold_starts=int(interval.cold_start),
+        cold_starts=interval.cold_starts,
         warm_starts=int(is_warm_start),
         day_ahead_eur=(export_mwh - import_mwh) * price_eur_mwh,
         imbalance_cost_eur=(export_mwh - import_mwh - sold_mw * hours) * (price_eur_mwh - imbalance_eur_mwh),

@@ -112,8 +112,8 @@ class Trial:
             if alarm["kind"] == kind:
                 assert self.http.post(f"/api/v1/alarms/{alarm['id']}/acknowledge", headers=TOKEN).status_code == 200
 
-    def break_it(self, kind, lasts):
-        self.plant.faults.append(Fault(kind, self.now, lasts))
+    def break_it(self, kind, lasts, stack=None):
+        self.plant.faults.append(Fault(kind, self.now, lasts, stack=stack))
 
     def run(self, span):
         """The setpoints of that time."""
