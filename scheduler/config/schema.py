@@ -13,8 +13,9 @@ from pydantic import Field, model_validator
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
 from model.market.rules import Bidding
 from model.physics.operating_point import OperatingPoint
+from model.plant.lined_up import one_stack_of
 from model.plant.plant import Plant
-from model.plant.state import State, nearest_state
+from model.plant.state import Lineup, State, nearest_state
 from model.settings import Flag, Number, Section, Whole
 
 
@@ -142,6 +143,22 @@ class Config(Section):
             values = {section: getattr(self.plant, section).model_copy(update=values)}
             section = "plant"
         return Config.model_construct(**sections | {section: sections[section].model_copy(update=values)})
+
+    def with_plant(self, plant: Plant) -> "Config":
+        if plant is self.plant:
+            return self
+        return Config.model_construct(
+            **{name: getattr(self, name) for name in type(self).model_fields} | {"plant": plant}
+        )
+
+    def lined_up(self, lineup: Lineup, up_to: Lineup | None = None) -> "Config":
+        return self.with_plant(self.plant.lined_up(lineup, up_to))
+
+    @cached_property
+    def for_one_stack(self) -> "Config":
+        """As if the electrolyzer were just one of its stacks."""
+        unit = self.plant.electrolyzer
+        return self.with_settings("electrolyzer", **vars(one_stack_of(unit)))
 
     @property
     def safe_state(self) -> State:

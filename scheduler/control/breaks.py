@@ -12,7 +12,6 @@ from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.hydrogen_readings import with_hydrogen_readings
 from scheduler.control.estimate.inventory import Inventory
-from scheduler.control.estimate.stack_sensors import StackSensors
 from scheduler.control.estimate.stream import Stream
 from scheduler.control.generation import Generation
 from scheduler.control.inputs import ControlInputs
@@ -21,7 +20,6 @@ from scheduler.control.record.balance import Balance
 from scheduler.control.record.books import Books
 from scheduler.control.supervise.spell import Spell
 from scheduler.control.supervise.stack import Stack
-from scheduler.control.supervise.supervisor import Supervisor
 
 LONGEST_DRAW = 31 * DAY
 """No tank serves its customer for longer."""
@@ -32,7 +30,7 @@ def first_memory(config: Config, inputs: ControlInputs, now: datetime) -> Memory
     plant = config.plant
     begun = [plan for plan in inputs.plans if plan.start <= now]
     inventory = Inventory.by_the_plans(config, inputs.stored_plans, now)
-    spell = Spell.planned(plant, begun[-1], now) if begun else Spell(config.safe_state)
+    whole, *stacks = Spell.planned(plant, begun[-1], now) if begun else [Spell(config.safe_state)]
     planned_at = max((plan.created_at for plan in begun), default=datetime.min.replace(tzinfo=UTC))
     unheard = inputs.readings.between(min(planned_at, now - config.telemetry.max_age), now)
 
@@ -45,12 +43,13 @@ def first_memory(config: Config, inputs: ControlInputs, now: datetime) -> Memory
     )
     return Memory(
         estimate,
-        Stack(StackSensors(), Supervisor.assuming(spell), spell),
+        Stack.assuming(whole),
         Command(OperatingPoint(State.OFF, 0.0), Generation.capacities(plant)),
         books=Books(
             balance=Balance(inputs.recorded_balance_mwh, corrections_mwh=inputs.balance_corrections_mwh or 0.0)
         ),
         surprise=Surprise(begun[-1].plan_id if begun else None, *estimate.inventory.beyond(inventory)),
+        stacks=tuple(map(Stack.assuming, stacks)),
     )
 
 
@@ -70,6 +69,7 @@ def left_alone(config: Config, memory: Memory) -> Memory:
         memory,
         estimate=memory.estimate.left_alone(),
         stack=memory.stack.left_alone(config, memory.time),
+        stacks=tuple(stack.left_alone(config, memory.time) for stack in memory.stacks),
         command=safe_command(config, memory),
         surprise=_off_every_plan(config.plant, memory.surprise),
     )

@@ -16,6 +16,8 @@ class Cause(StrEnum):
     MINIMUM_ON_TIME = auto()
     WARMING_UP = auto()
     ALREADY_WARM = auto()
+    STACKS = auto()
+    """Those that are ready can take no more."""
     # Power
     SUPPLY = auto()
     LULL = auto()

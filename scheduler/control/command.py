@@ -13,3 +13,5 @@ class Command:
     limits: Generation
     cause: Cause | None = None
     """None: the state and the load are the plan's."""
+    stacks: tuple[OperatingPoint, ...] = ()
+    """The state and the load of each, if there are several."""

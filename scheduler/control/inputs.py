@@ -7,7 +7,9 @@ from datetime import datetime, timedelta
 
 from adapters.store.entries import StoredPlan
 from model.operation.readings import Amount, Readings
+from model.operation.stack_record import StackRecords
 from model.physics.slot import Slot
+from model.plant.lined_up import whole_of
 from model.plant.plant import GeneratorName, Plant
 from model.schedule.overrides import Override, apply_overrides
 from model.schedule.plan import Plan
@@ -26,19 +28,21 @@ class ControlInputs:
     prices_eur_mwh: Series | None = None
     """Published ones only."""
     forecasts_mw: Mapping[GeneratorName, Series] = field(default_factory=dict)
-    is_locked_out: bool = False
-    """A lock-out's alarm has not been acknowledged."""
+    locked_out: frozenset[str] = frozenset()
+    """The subjects of the lock-outs that have not been acknowledged."""
     recorded_balance_mwh: float = 0.0
     """The month's RFNBO balance by the stored results, for a controller that has no memory."""
     balance_corrections_mwh: float | None = None
     """The part of that which settlement meter readings have added, if the results could be read."""
+    stack_records: StackRecords = field(default_factory=dict)
 
     @property
     def plans(self) -> list[Plan]:
         return [stored.plan for stored in self.stored_plans]
 
     def fresh(self, config: Config, now: datetime) -> Readings:
-        return self.readings.between(now - config.telemetry.max_age, now)
+        stacks = whole_of(config.plant.electrolyzer).stacks
+        return self.readings.between(now - config.telemetry.max_age, now).with_totals(stacks)
 
     def plan_at(self, moment: datetime) -> Plan | None:
         return next((plan for plan in reversed(self.plans) if plan.start <= moment < plan.end), None)

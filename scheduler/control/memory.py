@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from model.physics.operating_point import OperatingPoint
+from model.plant.state import idle_load_mw
 from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.dispatch.lull import Lull
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.stream import Trust
 from scheduler.control.estimate.suspect import NO_ONE
+from scheduler.control.estimate.wear import Wear
 from scheduler.control.record.books import Books
 from scheduler.control.supervise.stack import Stack
 
@@ -29,11 +32,29 @@ class Surprise:
 class Memory:
     estimate: Estimate
     stack: Stack
+    """The electrolyzer as a whole."""
     command: Command
     books: Books = field(default_factory=Books)
     lull: Lull = field(default_factory=Lull)
     is_brimful: bool = False
     surprise: Surprise = field(default_factory=Surprise)
+    stacks: tuple[Stack, ...] = ()
+    """In the order of their ids, if there are several."""
+    wear: Wear = field(default_factory=Wear)
+
+    @property
+    def each_stack(self) -> tuple[Stack, ...]:
+        return self.stacks or (self.stack,)
+
+    def asked_of_each(self, config: Config) -> tuple[OperatingPoint, ...]:
+        """In the safe state, and after a change in their number, they have no setpoints of their own."""
+        if not self.stacks:
+            return (self.command.point,)
+        if len(self.command.stacks) == len(self.stacks):
+            return self.command.stacks
+        unit = config.for_one_stack.plant.electrolyzer
+        states = [stack.commanded.state for stack in self.stacks]
+        return tuple(OperatingPoint(state, idle_load_mw(unit, state)) for state in states)
 
     @property
     def time(self) -> datetime:

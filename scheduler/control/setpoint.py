@@ -1,6 +1,6 @@
 """The published form of the controller's decision."""
 
-from model.operation.setpoint import Setpoint
+from model.operation.setpoint import Setpoint, StackSetpoint
 from scheduler.config.schema import Config
 from scheduler.control.dispatch.wording import reason_for
 from scheduler.control.generation import Generation
@@ -31,4 +31,8 @@ def setpoint_of(config: Config, control: ControlState, *, heartbeat: int, demo: 
         heartbeat=heartbeat,
         issued_at=issued_at,
         valid_until=issued_at + config.setpoint.validity,
+        stacks=tuple(
+            StackSetpoint(number, each.state, round(each.electrolyzer_mw, 6))
+            for number, each in enumerate(command.stacks or (point,), 1)
+        ),
     )

@@ -1,17 +1,18 @@
 """One moment of the plant: what is known of it, and what it is asked to do."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from model.days import HOUR
-from model.operation.alarm import Condition
+from model.operation.alarm import Condition, subjects_of
 from model.operation.result import Result
+from model.operation.stack_record import StackRecords
 from model.physics.flows import Flows
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_KG
 from model.plant.plant import Plant
-from model.plant.state import PlantState
+from model.plant.state import PlantState, StackState
 from model.schedule.plan import Plan
 from model.schedule.step import Step
 from scheduler.control.estimate.estimate import Estimate
@@ -37,6 +38,10 @@ class ControlState:
     """What has just happened..."""
     conditions: tuple[Condition, ...]
     """...and what is wrong now."""
+    actual_stacks: tuple[Spell, ...] = ()
+    """As `actual`, for each of several."""
+    use: StackRecords = field(default_factory=dict)
+    """What this tick adds to the stacks' records."""
 
     @property
     def time(self) -> datetime:
@@ -67,13 +72,28 @@ class ControlState:
     def is_locked_out(self) -> bool:
         return self.supervisor.mode is Mode.LOCKED_OUT
 
+    @property
+    def locked_out_stacks(self) -> tuple[int, ...]:
+        stacks = enumerate(self.memory.stacks, 1)
+        return tuple(number for number, stack in stacks if stack.supervisor.mode is Mode.LOCKED_OUT)
+
+    @property
+    def warm_subjects(self) -> set[str]:
+        stacks = enumerate(self.memory.each_stack, 1)
+        return {subject for number, stack in stacks if stack.supervisor.is_warm for subject in subjects_of(number)}
+
+    def state_with(self, inventory: Inventory) -> PlantState:
+        """At the inventory's time."""
+        stacks = tuple(StackState(spell.state, spell.minutes_at(inventory.time)) for spell in self.actual_stacks)
+        return replace(self.actual.with_inventory(inventory), stacks=stacks)
+
     def at_step_end(self, plant: Plant) -> PlantState:
         """The state in which the next step will begin. It is exactly the plan's if nothing has departed from that."""
         assert self.plan and self.step
         planned = self.plan.state_at(self.step.end)
         hours = (self.step.end - self.time) / HOUR
         inventory = self.inventory.plus(plant, self.flows.stored_kg_h * hours, self.flows.delivered_kg_h * hours)
-        ahead = self.actual.with_inventory(replace(inventory, time=self.step.end))
+        ahead = self.state_with(replace(inventory, time=self.step.end))
         return replace(
             ahead,
             storage_kg=_unless_the_same(ahead.storage_kg, planned.storage_kg),

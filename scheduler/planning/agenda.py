@@ -73,7 +73,7 @@ class Agenda:
         inventory = self.control.inventory
         step = self._price_step(day)
         edge = start + (self.control.time - start) // step * step
-        initial = self.control.actual.with_inventory(replace(inventory, time=edge))
+        initial = self.control.state_with(replace(inventory, time=edge))
         if inventory.delivered_today_kg is None:
             still_open = self.plant.delivery_hours_between(edge, end) / self.plant.delivery_hours_between(start, end)
             share_kg = demand_kg(self.plant, day, self.situation.overrides) * (1 - still_open)

@@ -27,6 +27,10 @@ def departure(config: Config, control: ControlState, plan: Plan, edge: datetime,
     is_steered &= control.memory.command.cause is not Cause.MINIMUM_ON_TIME
     if ahead.state is not planned.state and not is_steered:
         return f"electrolyzer is {ahead.state}"
+    stacks = config.plant.electrolyzer.stacks
+    real, meant = ahead.lineup_of(stacks), planned.lineup_of(stacks)
+    if (real.ready, real.starting) != (meant.ready, meant.starting):
+        return f"{real.ready} of {stacks} stacks are ready"
 
     tank = control.estimate.tank
     surprise = control.memory.surprise

@@ -55,7 +55,7 @@ def _breach(situation: Situation, day: date, leniency: float) -> Breach | None:
         start += (situation.now - start) // QUARTER_HOUR * QUARTER_HOUR
         inventory = situation.control.inventory
         is_counted = inventory.delivered_today_kg is not None
-        before = situation.control.actual.with_inventory(inventory) if is_counted else today.plan.state_at(start)
+        before = situation.control.state_with(inventory) if is_counted else today.plan.state_at(start)
     edges = edges_between(start, end, QUARTER_HOUR)
     sold_mw = Series.overlay(positions).means(edges).tolist()
     # Where nothing is forecast, anything may come.
@@ -76,7 +76,7 @@ def _breach(situation: Situation, day: date, leniency: float) -> Breach | None:
     # A day whose last hours have not cleared can still buy what its customer needs.
     due_kg = demand_kg(situation.plant, day, situation.overrides) if len(slots) == len(sold_mw) else 0.0
     return worst_breach(
-        situation.plant,
+        situation.plant.at_its_best(),
         slots,
         situation.instructions_for(day),
         before=before,

@@ -85,6 +85,7 @@ class Situation:
             override_ids=tuple(override.id for override in self.overrides if override.overlaps(plant, start, horizon)),
             next_day_wind_mw=None if math.isnan(next_day_mw) else next_day_mw,
             is_locked_out=self._is_locked_out_on(day),
+            locked_out_stacks=self._stacks_locked_out_on(day),
             position=self.position_name(day),
             knew_next_prices=looks_at_next_prices and self.inputs.has(config, "prices", end, self.now),
             hints=_digest(self.inputs.hints(config).values(), start, horizon),
@@ -121,10 +122,10 @@ class Situation:
 
     def instructions_for(self, day: date) -> tuple[Override, ...]:
         """The operator's, with any lock-out as an outage."""
-        if not self._is_locked_out_on(day):
-            return self.overrides
-        outage = Outage(equipment="electrolyzer", start=self.now, end=day_bounds(day, self.plant.site.zone)[1])
-        return (*self.overrides, Override(0, outage, self.now, "the supervisor"))
+        end = day_bounds(day, self.plant.site.zone)[1]
+        stacks = (None,) if self._is_locked_out_on(day) else self._stacks_locked_out_on(day)
+        outages = (Outage(equipment="electrolyzer", stack=stack, start=self.now, end=end) for stack in stacks)
+        return (*self.overrides, *(Override(0, outage, self.now, "the supervisor") for outage in outages))
 
     def plan_inputs(self, day: date, start: datetime, first_plan: Plan | None) -> PlanInputs:
         """`first_plan` is the day's first final plan, which is the position wherever nothing else is."""
@@ -145,6 +146,7 @@ class Situation:
             pace_hours=estimate.customer.pace_hours(self.now) if is_metered else None,
             wind_is_certain=self.wind_is_certain,
             hints=self.inputs.hints(config),
+            efficiency=self.control.memory.wear.efficiency,
             ends_at=day_bounds(self.last_day, plant.site.zone)[1] if self.last_day and self.sells_out else None,
         )
 
@@ -170,6 +172,9 @@ class Situation:
         """A lock-out is planned as an outage for the rest of the day. Tomorrow is expected to see it mended."""
         return self.control.is_locked_out and day == self.today
 
+    def _stacks_locked_out_on(self, day: date) -> tuple[int, ...]:
+        return self.control.locked_out_stacks if day == self.today else ()
+
 
 def _digest(inputs: Iterable[Series], start: datetime, end: datetime) -> str:
     return "".join(f"{zlib.crc32(each.between(start, end).values.tobytes()):08x}" for each in inputs)
@@ -183,4 +188,8 @@ def what_changed(was: Fingerprint, now: Fingerprint) -> str:
         return "operator's instruction"
     if was.is_locked_out != now.is_locked_out:
         return "electrolyzer locked out" if now.is_locked_out else "lock-out acknowledged"
+    if was.locked_out_stacks != now.locked_out_stacks:
+        return (
+            "stack locked out" if len(now.locked_out_stacks) > len(was.locked_out_stacks) else "lock-out acknowledged"
+        )
     return "price estimate changed" if was.hints != now.hints else ""

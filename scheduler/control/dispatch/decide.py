@@ -51,6 +51,7 @@ class Decision:
     """What is expected under it."""
     stack: Stack
     lull: Lull
+    stacks: tuple[Stack, ...] = ()
 
 
 def decide(moment: Moment) -> Decision:
@@ -96,7 +97,10 @@ def _limit_of_the_load(moment: Moment, envelope: Envelope, point: OperatingPoint
     loads_mw = envelope.ranges[Quantity.LOAD_MW]
     power_mw = envelope.ranges[Quantity.CONSUMPTION_MW]
     is_at_the_top = point.electrolyzer_mw > loads_mw.high - TOLERANCE_MW
-    if is_at_the_top and loads_mw.high_cause is not None:
+    is_as_planned = (
+        loads_mw.high_cause is Cause.STACKS and moment.planned.electrolyzer_mw < loads_mw.high + TOLERANCE_MW
+    )
+    if is_at_the_top and loads_mw.high_cause is not None and not is_as_planned:
         return loads_mw.high_cause
     if operate(moment.plant, moment.slot, point).consumption_mw > power_mw.high - TOLERANCE_MW:
         return power_mw.high_cause

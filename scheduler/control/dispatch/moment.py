@@ -10,19 +10,21 @@ from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_MW
 from model.plant.plant import GeneratorName, Plant
-from model.plant.state import State
+from model.plant.state import Lineup, State
 from model.schedule.overrides import apply_overrides, demand_kg
 from model.schedule.plan import Plan
 from model.schedule.step import Step
 from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.dispatch.lull import Lull
+from scheduler.control.dispatch.roster import Roster
 from scheduler.control.estimate.estimate import Estimate
 from scheduler.control.estimate.generator import Generator
 from scheduler.control.generation import Generation
 from scheduler.control.inputs import ControlInputs
 from scheduler.control.record.balance import Balance
 from scheduler.control.supervise.stack import Stack
+from scheduler.control.supervise.supervisor import StartConditions
 
 SHORTEST_CATCH_UP = MINUTE
 """What is behind is made good over the rest of the step, but not faster than this, so that no flow jumps at its end."""
@@ -42,6 +44,9 @@ class Moment:
     earlier_lull: Lull
     last: Command
     last_at: datetime
+    stacks: tuple[Stack, ...] = ()
+    roster: Roster | None = None
+    """Of several stacks, once they have been picked. `config` then has them as one electrolyzer."""
 
     @property
     def plant(self) -> Plant:
@@ -61,6 +66,26 @@ class Moment:
     def planned(self) -> OperatingPoint:
         """Without a plan, the safe state."""
         return self.step.operating_point if self.step else self.config.safe_point(self.now)
+
+    @cached_property
+    def planned_lineup(self) -> Lineup:
+        """Of several stacks. A plan that was made for another number of them counts by its shares."""
+        if self.step is None:
+            warm = sum(stack.supervisor.is_warm for stack in self.stacks)
+            return Lineup(standby=warm if self.config.safe_state is State.STANDBY else 0)
+        step = self.step
+        counts = (step.stacks_on, step.stacks_standby, step.stacks_starting)
+        return Lineup(*(math.ceil(count * len(self.stacks) / step.stacks) for count in counts))
+
+    @property
+    def start_conditions(self) -> StartConditions:
+        is_warm_up_planned = self.step is not None and self.step.stacks_starting > 0
+        return StartConditions(
+            is_planned=is_warm_up_planned or (self.step is not None and self.step.cold_start),
+            is_warm_up_planned=is_warm_up_planned,
+            has_power=self.lull.supports_a_start(self.config, self.now),
+            has_room=not self.is_brimful,
+        )
 
     @property
     def value_eur_kg(self) -> float:

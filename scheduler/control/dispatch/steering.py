@@ -114,7 +114,7 @@ def _best_while_on(moment: Moment, step: Step, slot: Slot) -> OperatingPoint:
     """Compression is left out: the value of hydrogen is net of it."""
     unit = moment.plant.electrolyzer
     steered_mw = _loads_mw(moment, step, slot)
-    loads_mw = Range(unit.min_load_mw, unit.capacity_mw).narrowed(high=slot.top_load_mw(moment.plant))
+    loads_mw = Range(unit.min_load_mw, unit.top_mw).narrowed(high=slot.top_load_mw(moment.plant))
     return most_worth(
         moment,
         slot,

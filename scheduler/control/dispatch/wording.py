@@ -3,6 +3,7 @@
 from model.physics.flows import Flows
 from model.physics.slot import Slot
 from model.plant.plant import Plant
+from model.plant.state import State
 from model.schedule import reasons
 from model.schedule.step import Step
 from scheduler.control.cause import Cause
@@ -19,6 +20,7 @@ _WORDS = {
     Cause.MINIMUM_ON_TIME: reasons.MINIMUM_ON_TIME,
     Cause.WARMING_UP: reasons.WARMING_UP,
     Cause.ALREADY_WARM: "warm, and waiting for its planned hours",
+    Cause.STACKS: reasons.LIMITED_BY_STACKS,
     Cause.MATCHING: reasons.MATCHING,
     Cause.NO_OUTLET: reasons.LIMITED_BY_CUSTOMER,
     Cause.TANK_FULL: "the tank is full, and the customer is not taking what is made",
@@ -31,17 +33,19 @@ _WORDS = {
 
 
 def reason_for(plant: Plant, cause: Cause | None, step: Step | None, slot: Slot, flows: Flows) -> str:
-    return reasons.with_curtailment(_of_the_electrolyzer(plant, cause, step, slot), plant, slot, flows)
+    return reasons.with_curtailment(_of_the_electrolyzer(plant, cause, step, slot, flows), plant, slot, flows)
 
 
-def _of_the_electrolyzer(plant: Plant, cause: Cause | None, step: Step | None, slot: Slot) -> str:
+def _of_the_electrolyzer(plant: Plant, cause: Cause | None, step: Step | None, slot: Slot, flows: Flows) -> str:
     if cause is None:
         planned = reasons.own_reason(step.reason) if step else ""
         # An instruction that still stood would be the cause.
         is_over = planned in (reasons.HELD, reasons.OUTAGE, reasons.DERATED) and slot.available_mw is None
         return "as planned around an instruction, until the next step" if is_over else planned
     if cause is Cause.SUPPLY:
-        is_too_little = plant.supply_mw(slot.generation_mw) < plant.electrolyzer.min_load_mw
+        is_too_little = (
+            plant.supply_mw(slot.generation_mw) < plant.electrolyzer.min_load_mw and flows.state is not State.ON
+        )
         return reasons.too_little(plant) if is_too_little else reasons.limited_by(plant)
     if cause is Cause.LULL:
         return f"waiting for the {'power' if plant.solar.capacity_mw else 'wind'} to steady"

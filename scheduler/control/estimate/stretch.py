@@ -31,6 +31,7 @@ class Stretch:
     """Had the plant done just as it was asked."""
     at_the_meter: Flows
     """With the exchange that the grid meter shows, if there is one."""
+    stacks_on: int = 0
 
 
 def next_stretch(
@@ -76,7 +77,8 @@ def next_stretch(
     flows = at_the_meter = operate(plant, slot, real)
     if (net_export_mw := metered.net_export_mw(flows.generated_mw)) is not None:
         at_the_meter = operate(plant, slot, replace(real, generated_mw=net_export_mw + flows.consumption_mw))
-    return Stretch(slot, step_start, step_end, flows, asked=operate(plant, slot, asked), at_the_meter=at_the_meter)
+    stacks_on = plant.electrolyzer.running_stacks if flows.state is State.ON else 0
+    return Stretch(slot, step_start, step_end, flows, operate(plant, slot, asked), at_the_meter, stacks_on)
 
 
 def _within_the_supply(plant: Plant, point: OperatingPoint, slot: Slot) -> OperatingPoint:

@@ -27,7 +27,7 @@ class Recording:
     hours_in: dict[State, float] = field(default_factory=dict)
     hours_measured: dict[str, float] = field(default_factory=dict)
     energy_mwh: dict[str, float] = field(default_factory=dict)
-    """By the name of each power in a result."""
+    """By the name of each power in a result, and of `stacks_on`."""
     made_kg: float = 0.0
     delivered_kg: float = 0.0
     hydrogen_eur: float = 0.0
@@ -53,6 +53,7 @@ class Recording:
             "export_mw": metered.export_mw,
             "import_mw": metered.import_mw,
             "direct_mw": max(min(flows.stack_mw, flows.generated_mw), 0.0),
+            "stacks_on": stretch.stacks_on,
         }
         return replace(
             self,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Self
 
 from model.operation.alarm import Condition
 from model.physics.operating_point import OperatingPoint
@@ -19,6 +20,10 @@ class Stack:
     supervisor: Supervisor
     commanded: Spell
     following: Following = field(default_factory=Following)
+
+    @classmethod
+    def assuming(cls, spell: Spell) -> Self:
+        return cls(StackSensors(), Supervisor.assuming(spell), spell)
 
     def observed(
         self, config: Config, asked: OperatingPoint, now: datetime, *, is_locked_out: bool, is_excused: bool

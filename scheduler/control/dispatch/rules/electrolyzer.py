@@ -7,7 +7,6 @@ from model.plant.state import State
 from scheduler.control.cause import Cause
 from scheduler.control.dispatch.envelope import NOT_ON, Bound, Constraint, Only, Quantity
 from scheduler.control.dispatch.moment import Moment
-from scheduler.control.supervise.supervisor import StartConditions
 
 
 def by_hand(moment: Moment) -> Iterator[Constraint]:
@@ -23,23 +22,22 @@ def by_hand(moment: Moment) -> Iterator[Constraint]:
 def outage(moment: Moment) -> Iterator[Constraint]:
     """It takes effect at once, without waiting for the next step's plan."""
     available_mw = moment.slot.available_mw
-    if available_mw == 0:
+    if not any(moment.slot.limits_mw(moment.plant)):
         yield Only(Cause.OUTAGE, {State.OFF})
     elif available_mw is not None:
         yield Bound(Cause.DERATED, Quantity.LOAD_MW, high=available_mw)
 
 
 def state_machine(moment: Moment) -> Iterator[Constraint]:
-    step = moment.step
-    is_warm_up_planned = step is not None and step.state is State.STARTING
-    conditions = StartConditions(
-        is_planned=is_warm_up_planned or (step is not None and step.cold_start),
-        is_warm_up_planned=is_warm_up_planned,
-        has_power=moment.lull.supports_a_start(moment.config, moment.now),
-        has_room=not moment.is_brimful,
-    )
-    stack = moment.stack
-    yield Only(*stack.supervisor.open_states(moment.config, conditions, stack.sensors.report, moment.now))
+    stack, roster = moment.stack, moment.roster
+    if roster is None:
+        yield Only(
+            *stack.supervisor.open_states(moment.config, moment.start_conditions, stack.sensors.report, moment.now)
+        )
+    else:
+        yield Only(roster.cause, roster.open_states)
+        most_mw = roster.most_mw(len(roster.able)) + moment.plant.electrolyzer.idle_mw
+        yield Bound(Cause.STACKS, Quantity.LOAD_MW, high=most_mw)
     if not moment.plant.electrolyzer.has_standby:
         yield Only(Cause.NO_STANDBY, set(State) - {State.STANDBY})
 
@@ -58,7 +56,6 @@ def hold(moment: Moment) -> Iterator[Constraint]:
 
 
 def minimum_on_time(moment: Moment) -> Iterator[Constraint]:
-    spell = moment.stack.commanded
     least = moment.plant.electrolyzer.min_on_minutes * MINUTE
-    if spell.state is State.ON and spell.since is not None and spell.since <= moment.now < spell.since + least:
+    if moment.roster.bound if moment.roster else moment.stack.commanded.is_on_for_less_than(least, moment.now):
         yield Only(Cause.MINIMUM_ON_TIME, {State.ON})
