@@ -56,7 +56,7 @@ def results_to_csv(steps: Sequence[Result]) -> str:
         row = to_plain(step)
         del row["rfnbo"]
         later = {"direct_mw": row.pop("direct_mw"), "metered": row.pop("replaced") is not None}
-        later |= {name: row.pop(name) for name in ("surplus_price_eur_mwh", "shortage_price_eur_mwh")}
+        later |= {name: row.pop(name) for name in ("surplus_price_eur_mwh", "shortage_price_eur_mwh", "stacks_on")}
         row["measured"] = " ".join(name for name, basis in row.pop("basis").items() if basis == "measured")
         rows.append(row | later)
     return to_csv(rows, list(rows[0]))

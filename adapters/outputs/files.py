@@ -14,6 +14,7 @@ from model.market.bid import Bid
 from model.market.position import Position
 from model.operation.alarm import Alarm
 from model.operation.result import DayResults
+from model.operation.stack_record import AllStacks, StackRecords
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
 
@@ -41,6 +42,7 @@ class PublishedFiles:
         self.folder = state_dir / "plans"
         self._overrides = state_dir / "overrides.json"
         self._alarms = state_dir / "alarms.json"
+        self._stacks = state_dir / "stacks.json"
         self._results = state_dir / "results"
         self._bids = state_dir / "bids"
         self._positions = state_dir / "positions"
@@ -75,6 +77,12 @@ class PublishedFiles:
 
     def write_alarms(self, alarms: Sequence[Alarm]) -> None:
         write_atomically(self._alarms, to_json(alarms) + b"\n")
+
+    def write_stacks(self, records: StackRecords) -> None:
+        write_atomically(self._stacks, to_json(AllStacks(dict(records))) + b"\n")
+
+    def read_stacks(self) -> StackRecords:
+        return next((each.by_id for each in _read_each(AllStacks, [self._stacks], "list of stacks")), {})
 
     def write_results(self, results: DayResults) -> None:
         write_atomically(self._results / f"{results.delivery_day}.json", to_json(results) + b"\n")

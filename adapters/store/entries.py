@@ -36,6 +36,7 @@ class Fingerprint:
     """A digest of the zone's wind and the bought price forecast."""
     forecasts: str = ""
     """A digest of the generators' forecasts, as their sources gave them."""
+    locked_out_stacks: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

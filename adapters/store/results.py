@@ -8,7 +8,9 @@ from datetime import date
 from adapters.formats import to_json
 from adapters.store.database import Database
 from adapters.store.rows import from_row, read_note, save_note
+from adapters.store.stacks import add_use
 from model.operation.result import Result
+from model.operation.stack_record import StackRecords
 
 Change = Callable[[list[Result]], Iterable[tuple[date, Result]]]
 """From stored results to those that are to be saved, each with its day."""
@@ -18,10 +20,13 @@ class Results:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def save(self, by_day: Sequence[tuple[date, Result]], memory: bytes | None = None) -> None:
+    def save(
+        self, by_day: Sequence[tuple[date, Result]], memory: bytes | None = None, use: StackRecords | None = None
+    ) -> None:
         """What has been settled of a step meanwhile is kept. The controller's memory holds the step under way."""
         with self._database.transaction(write=True, needs_version=2) as db:
             _save(db, [(day, result.keeping_what_is_settled(_stored(db, result))) for day, result in by_day])
+            add_use(db, use or {})
             if memory is not None:
                 db.execute("REPLACE INTO notes VALUES ('control', ?)", (memory,))
 

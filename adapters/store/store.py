@@ -13,10 +13,12 @@ from adapters.store.measurements import Measurements, command_counts, latest_rea
 from adapters.store.overrides import Overrides, overrides_from
 from adapters.store.plans import Plans, current_plans
 from adapters.store.results import Results
+from adapters.store.stacks import Stacks, stack_records
 from adapters.store.trades import MarketRecords, trades_between
 from model.days import DAY
 from model.operation.alarm import Alarm
 from model.operation.readings import Readings
+from model.operation.stack_record import StackRecords
 from model.schedule.overrides import Override
 
 RECENT_ALARMS = 20
@@ -34,6 +36,7 @@ class Current:
     market: Trades
     alarms: Sequence[Alarm]
     """The active ones, and the latest others."""
+    stacks: StackRecords
 
 
 class Store:
@@ -45,6 +48,7 @@ class Store:
         self.overrides = Overrides(self.database)
         self.alarms = Alarms(self.database)
         self.results = Results(self.database)
+        self.stacks = Stacks(self.database)
         self.market = MarketRecords(self.database)
 
     def current(self, today: date, known: Iterable[StoredPlan] = (), known_trades: Trades | None = None) -> Current:
@@ -57,6 +61,7 @@ class Store:
                 counts=command_counts(db),
                 market=trades_between(db, today - DAY, today + 2 * DAY, known=known_trades or Trades()),
                 alarms=latest_alarms(db, RECENT_ALARMS),
+                stacks=stack_records(db),
             )
 
     def prune(self, keep_days: int) -> date | None:

@@ -32,6 +32,8 @@ class DayResult:
     solver: SolverReport
     """Of the day's first plan."""
     solves: int = 1
+    stack_hours: tuple[float, ...] = ()
+    """How long each stack has been on by the day's end, where the setpoints have picked them."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from adapters.store.entries import HINTS, DayInput, Fingerprint, InputKind, Stor
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, edges_between
 from model.market.bid import Bid
 from model.operation.readings import Readings
+from model.operation.stack_record import StackRecords, added
 from model.operation.telemetry import ranges, validate
 from model.outlook.price_estimate import HISTORY
 from model.physics.flows import operate
@@ -19,7 +20,7 @@ from model.physics.operating_point import OperatingPoint
 from model.physics.shortfall import Served
 from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.plant.state import PlantState
+from model.plant.state import Lineup, PlantState, StackState
 from model.schedule.plan import Origin, Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
@@ -62,7 +63,8 @@ class ClosedLoop:
         self._market = Trades()
         self._memory: Memory | None = None
         self._readings = Readings()
-        self._last_state = initial.state
+        self._before = initial
+        self._records: StackRecords = {}
         self._solves = 0
 
     def days(self) -> Iterator[DayResult]:
@@ -81,6 +83,7 @@ class ClosedLoop:
                 imbalance_cost_eur=round(self._history.imbalance_cost_eur(plant, steps), 2),
                 solver=first.solver,
                 solves=self._solves - solves_before,
+                stack_hours=tuple(stack.hours_on for stack in self._plant.stacks),
             )
             self._forget(day - DAY)
 
@@ -95,9 +98,9 @@ class ClosedLoop:
         control = situation.control
         assert control.step
         setpoint = setpoint_of(self._config, control, heartbeat=0, demo=True)
-        before = PlantState(self._plant.storage_kg, self._last_state)
+        before = replace(self._before, storage_kg=self._plant.storage_kg)
         interval = self._plant.obey(setpoint, now, self._step)
-        self._last_state = interval.state
+        self._before = PlantState(state=interval.state, stacks=tuple(map(StackState, interval.stack_states)))
         return _as_step(
             self._config.plant,
             interval,
@@ -111,6 +114,8 @@ class ClosedLoop:
         """The load is left out: the last step's would be taken for the present one."""
         message = self._instruments.read(now, self._step)
         del message["electrolyzer_mw"]
+        if "stacks" in message:
+            message["stacks"] = [{"id": stack.number, "state": stack.state} for stack in self._plant.stacks]
         judged = validate(message, ranges(self._config.plant), now, max_age=self._step)
         self._readings = self._readings.updated(judged.readings, now)
 
@@ -118,10 +123,16 @@ class ClosedLoop:
         plans = [self._plans[day] for day in sorted(self._plans)]
         forecasts_mw = {name: self._inputs.of(name).series for name in self._config.plant.generators}
         inputs = ControlInputs(
-            plans, (), self._readings, prices_eur_mwh=self._inputs.prices.series, forecasts_mw=forecasts_mw
+            plans,
+            (),
+            self._readings,
+            prices_eur_mwh=self._inputs.prices.series,
+            forecasts_mw=forecasts_mw,
+            stack_records=self._records,
         )
         control = advance(self._config, self._memory, inputs, now)
         self._memory = control.memory
+        self._records = added(self._records, control.use)
         return Situation(
             config=self._config,
             control=control,
@@ -208,9 +219,13 @@ class ClosedLoop:
 
 
 def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
-    """The plant's own configuration, for a clock that moves by whole steps and a forecast that is never renewed."""
+    """The plant's own configuration, for a clock that moves by whole steps and a forecast that is never renewed.
+
+    The simulated stacks do not wear.
+    """
     return (
         config.with_settings("service", initial_storage_kg=initial.storage_kg)
+        .with_settings("electrolyzer", follow_wear=False)
         .with_settings("setpoint", validity_seconds=step.total_seconds(), safe_state="standby")
         .with_settings("telemetry", max_age_seconds=step.total_seconds())
         .with_settings("sources", wind_max_age_hours=1e5, **dict.fromkeys(HINTS, ("file",)))
@@ -235,7 +250,7 @@ def _as_step(
         storage_in_kg_h=interval.compressed_kg / interval.hours,
         storage_out_kg_h=(before.storage_kg + interval.compressed_kg - interval.storage_kg) / interval.hours,
         generated_mw=interval.generated_mw,
+        lineup=Lineup.of(interval.stack_states) if plant.electrolyzer.stacks > 1 else None,
     )
-    return replace(
-        step_of(plant, slot, operate(plant, slot, point), before, reason=reason), cold_start=interval.cold_start
-    )
+    step = step_of(plant, slot, operate(plant, slot, point), before, reason=reason)
+    return replace(step, cold_start=interval.cold_starts > 0, cold_starts=interval.cold_starts)

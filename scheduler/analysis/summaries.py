@@ -52,6 +52,8 @@ def _about_the_method(run: Backtest, figures: dict[str, Any]) -> Iterator[str]:
         f"The plant: {plant.describe()}; hydrogen at EUR {plant.hydrogen.price_eur_kg:g}/kg. "
         f"The tank starts at {run.initial.storage_kg:,.0f} kg."
     )
+    if len(hours := run.days[-1].stack_hours) > 1:
+        yield f"Each stack was on for {min(hours):,.0f} to {max(hours):,.0f} hours. Their wear is left out."
     if run.has_bids:
         yield "Each day was sold by curves that were made before the gate, on estimated prices."
     else:
@@ -155,6 +157,7 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
         ],
         "cost_of_compliance_eur": run.cost_of_compliance_eur,
         "price_estimate": [to_plain(each) for each in run.estimate_errors],
+        "stack_hours_on": list(run.days[-1].stack_hours),
         "bids": run.has_bids,
         "plant": run.plant.describe(),
         "initial_storage_kg": run.initial.storage_kg,

@@ -352,6 +352,23 @@ def alarms(
 
 
 @app.command()
+def stacks(
+    stack: Annotated[int | None, typer.Option(metavar="ID", help="Only this one.")] = None,
+    set_hours: Annotated[float | None, typer.Option(help="Give it this count: 0 for a new stack.")] = None,
+    form: opt.OutputFormat = opt.Format.TABLE,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Show each stack's hours on, starts and estimated wear."""
+    from scheduler.cli import stacks as records
+
+    settings = opt.configure_despite_typos(config, assignments)
+    if set_hours is not None:
+        records.set_hours(settings, stack, set_hours)
+    records.print_stacks(settings, stack, form)
+
+
+@app.command()
 def acknowledge(
     alarm_id: Annotated[int, typer.Argument(metavar="ID")],
     config: opt.ConfigFile = None,

@@ -28,6 +28,7 @@ def outage(
     end: End,
     start: Start = None,
     available_mw: Annotated[float, typer.Option(help="What is left of it, for a derating.")] = 0.0,
+    stack: Annotated[int | None, typer.Option(metavar="ID", help="Only this stack of the electrolyzer.")] = None,
     note: Note = "",
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
@@ -36,7 +37,7 @@ def outage(
     from scheduler.cli.state import give_override
 
     request = {"kind": "outage", "equipment": equipment.value, "available_mw": available_mw, "note": note}
-    give_override(opt.configure_despite_typos(config, assignments), request, start, end)
+    give_override(opt.configure_despite_typos(config, assignments), request | {"stack": stack}, start, end)
 
 
 @override_app.command()

@@ -54,7 +54,7 @@ def _print_table(config: Config, plan: Plan) -> None:
             f"{step.start.astimezone(plant.site.zone):%H:%M}",
             f"{step.price_eur_mwh:.2f}",
             *(f"{getattr(step, f'{name}_mw'):.1f}" for name in plant.generators),
-            step.state,
+            f"{step.stacks_on} of {step.stacks} on" if step.stacks > 1 and step.stacks_on else step.state,
             *(f"{mw:.1f}" for mw in (step.electrolyzer_mw, step.net_export_mw, step.curtailed_mw)),
             *(f"{kg:,.0f}" for kg in (step.hydrogen_kg, step.delivered_kg, step.storage_kg)),
             step.reason,

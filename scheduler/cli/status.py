@@ -35,6 +35,8 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Time", f"{_clock(status['time'], zone)} {zone}" + (" (DEMO)" if status["demo"] else "")
     yield "Now", ("FALLBACK: " if setpoint["fallback"] else "") + _doing(setpoint)
     yield "Next", f"{_clock(change['start'], zone)} {_doing(change)}" if change else "no change is planned"
+    if len(status.get("stacks", ())) > 1:
+        yield "Stacks", _stacks(status["stacks"])
     yield "Tank", f"{status['storage_kg']:,.0f} kg, {'measured' if status['storage_is_measured'] else 'calculated'}"
     yield "Delivered", _delivered(status)
     yield "Today", _plan(status["today"])
@@ -65,6 +67,13 @@ def _needs_attention(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield notice["level"].upper(), text + number
     if not status["attention"]:
         yield "Attention", "nothing needs it"
+
+
+def _stacks(stacks: list[dict[str, Any]]) -> str:
+    by_mode: dict[str, list[str]] = {}
+    for stack in stacks:
+        by_mode.setdefault(stack["supervisor"] if stack["available_mw"] else "out", []).append(str(stack["id"]))
+    return "; ".join(f"{mode.replace('_', ' ')}: {', '.join(ids)}" for mode, ids in by_mode.items())
 
 
 def _rfnbo(month: dict[str, Any]) -> str:

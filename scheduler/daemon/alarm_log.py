@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from datetime import datetime
 
@@ -40,7 +40,12 @@ class AlarmLog:
 
     @property
     def is_locked_out(self) -> bool:
-        return any(alarm.kind is AlarmKind.LOCK_OUT for alarm in self.active)
+        return "" in self.locked_out
+
+    @property
+    def locked_out(self) -> frozenset[str]:
+        """The subjects of the lock-outs. That of the whole electrolyzer is empty."""
+        return frozenset(alarm.subject for alarm in self.active if alarm.kind is AlarmKind.LOCK_OUT)
 
     def take_in(self, stored: Sequence[Alarm]) -> None:
         """What the store holds: those from before a restart, and acknowledgements that were given by command."""
@@ -59,8 +64,8 @@ class AlarmLog:
                 if not alarm.active:
                     del self._alarms[alarm.id]
 
-    def update(self, events: Iterable[Condition], conditions: Iterable[Condition], *, is_running: bool) -> None:
-        """`is_running`: the electrolyzer is warm, which is the end of any trip or failed start."""
+    def update(self, events: Iterable[Condition], conditions: Iterable[Condition], *, running: Set[str]) -> None:
+        """`running`: the subjects that are warm, which is the end of any trip or failed start."""
         now = self._context.now().replace(microsecond=0)
         with self._lock:
             for event in events:
@@ -72,7 +77,7 @@ class AlarmLog:
                     lasting[key] = self._raise(condition, now)
                 self._last_seen[lasting[key].id] = now
             for alarm in self.recent:
-                if alarm.cleared_at is None and self._is_over(alarm, now, is_running):
+                if alarm.cleared_at is None and self._is_over(alarm, now, alarm.subject in running):
                     self._keep(replace(alarm, cleared_at=now))
                     self._last_seen.pop(alarm.id, None)
                     log.info("alarm %d (%s) has cleared", alarm.id, alarm.kind)

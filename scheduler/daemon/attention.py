@@ -77,7 +77,10 @@ def _about_the_plant(config: Config, control: ControlState) -> Iterator[str]:
         yield "the plant is run by hand; h2sched follows and records it"
     if control.slot.export_cap_mw is not None and control.slot.export_cap_mw < config.plant.generation_mw:
         yield f"the grid operator caps the export at {control.slot.export_cap_mw:g} MW"
-    if control.actual.is_measured:
+    for number, (spell, asked) in enumerate(zip(control.actual_stacks, control.memory.command.stacks, strict=True), 1):
+        if spell.is_measured and control.actual.state is control.point.state:
+            yield f"stack {number} reports {spell.state} but is asked for {asked.state}"
+    if control.actual.is_measured and (not control.actual_stacks or control.actual.state is not control.point.state):
         yield f"the plant reports {control.actual.state} but is asked for {control.point.state}"
     is_alarmed = estimate.meter.doubt(config, estimate.time) is not None
     if estimate.meter.trust(config, estimate.time) == "not credible" and not is_alarmed:

@@ -13,6 +13,7 @@ from adapters.store.entries import Ban, DayInput, InputKind, StoredPlan, Trades
 from adapters.store.store import Current, Store
 from model.days import DAY
 from model.operation.readings import Readings
+from model.operation.stack_record import StackRecords
 from model.outlook.price_estimate import HISTORY
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
@@ -36,6 +37,7 @@ class Snapshot:
     inputs: InputData = field(default_factory=InputData)
     market: Trades = field(default_factory=Trades)
     bans: Mapping[str, Ban] = field(default_factory=dict)
+    stack_records: StackRecords = field(default_factory=dict)
 
     def plan_for(self, day: date) -> Plan | None:
         return next((stored.plan for stored in self.plans if stored.plan.delivery_day == day), None)
@@ -56,7 +58,12 @@ class Cache:
         """What the store holds for a day, which commands may have added to."""
         with self._lock:
             self.snapshot = replace(
-                self.snapshot, day=day, plans=current.plans, overrides=current.overrides, market=current.market
+                self.snapshot,
+                day=day,
+                plans=current.plans,
+                overrides=current.overrides,
+                market=current.market,
+                stack_records=current.stacks,
             )
             self.readings = current.readings.updated(self.readings, self._context.now())
 

@@ -80,14 +80,15 @@ class Dispatcher:
             forecasts_mw={name: held.inputs.of(name).series for name in config.plant.generators},
             recorded_balance_mwh=ledger.balance_mwh if ledger else 0.0,
             balance_corrections_mwh=self._bookkeeper.corrections_mwh(day_of(now, config.plant.site.zone)),
-            is_locked_out=self._alarms.is_locked_out,
+            locked_out=self._alarms.locked_out,
+            stack_records=held.stack_records,
         )
         control = advance(config, last, inputs, now)
         self._heartbeat += 1
         self.control = control
         self.setpoint = setpoint_of(config, control, heartbeat=self._heartbeat, demo=self._context.demo)
         conditions = [*control.conditions, *(each for watcher in self.watchers for each in self._watch(watcher))]
-        self._alarms.update(control.events, conditions, is_running=control.supervisor.is_warm)
+        self._alarms.update(control.events, conditions, running=control.warm_subjects)
         self._recorder.note(control)
 
     def _watch(self, watcher: Callable[[], Iterable[Condition]]) -> list[Condition]:

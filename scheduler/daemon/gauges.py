@@ -32,6 +32,7 @@ class Gauges(Collector):
         yield from _plans(status)
         yield from _plant(status, self.service)
         yield from _supervision(status)
+        yield from _stacks(status)
         yield from _month(self.service)
         yield from _rfnbo(status)
         yield from _health(status, self.service)
@@ -104,6 +105,23 @@ def _supervision(status: Status) -> Iterator[GaugeMetricFamily]:
     trusted = {name: each.trust == "measured" for name, each in status.estimate.items()}
     yield _by("estimate_measured", "1 if an estimate rests on a credible measurement.", "quantity", trusted)
     yield _one("delivered_today_grams", "Delivered since midnight.", GRAMS * (status.delivered_today_kg or 0.0))
+
+
+def _stacks(status: Status) -> Iterator[GaugeMetricFamily]:
+    stacks = {str(stack.id): stack for stack in status.stacks}
+    modes = GaugeMetricFamily("h2sched_stack_mode", "1 for the mode that a stack is in.", labels=("stack", "mode"))
+    for name, stack in stacks.items():
+        for mode in Mode:
+            modes.add_metric((name, mode.value), mode is stack.supervisor)
+    yield modes
+    for name, description, values in (
+        ("setpoint_watts", "The load that it is asked for.", [WATTS * each.load_mw for each in stacks.values()]),
+        ("on_seconds", "Its time on, since it was new.", [3600 * each.hours_on for each in stacks.values()]),
+        ("cold_starts", "Since it was new.", [each.cold_starts for each in stacks.values()]),
+        ("wear_ratio", "How much more power it takes than new.", [each.wear_fraction for each in stacks.values()]),
+    ):
+        yield _by(f"stack_{name}", description, "stack", dict(zip(stacks, values, strict=True)))
+    yield _one("efficiency_ratio", "The share of the curve's hydrogen that plans count on.", status.efficiency_fraction)
 
 
 def _month(service: Service) -> Iterator[GaugeMetricFamily]:

@@ -103,6 +103,7 @@ class Persistence:
         self._publisher.publish(self._cache.snapshot, self._context.config.service.retention_days)
         self._publisher.publish_trades(self._cache.snapshot.market)
         self._publisher.publish_alarms(self.alarms.recent)
+        self._publisher.publish_stacks(self._cache.snapshot.stack_records)
         self.recorder.publish(self.store, self.files)
 
     def _open(self) -> None:

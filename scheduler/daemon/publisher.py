@@ -8,6 +8,7 @@ from adapters.outputs.files import PublishedFiles
 from adapters.store.entries import Trades
 from adapters.store.store import Store
 from model.operation.alarm import Alarm
+from model.operation.stack_record import StackRecords
 from scheduler.daemon.cache import Snapshot
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ class Publisher:
         self._last_content: object = None
         self._alarms: Sequence[Alarm] = []
         self._trades = Trades()
+        self._stacks: dict[int, tuple[int, int]] = {}
 
     def start_from(self, plan_ids: dict[date, str]) -> None:
         """The files hold these plans, and the store may hold others."""
@@ -56,6 +58,13 @@ class Publisher:
         if alarms != self._alarms:
             self._files.write_alarms(alarms)
             self._alarms = alarms
+
+    def publish_stacks(self, records: StackRecords) -> None:
+        """Whenever a stack has had another hour or a cold start."""
+        coarse = {stack: (int(record.hours_on), record.cold_starts) for stack, record in records.items()}
+        if coarse != self._stacks:
+            self._files.write_stacks(records)
+            self._stacks = coarse
 
     def _write_plans(self, removed_days: list[date]) -> None:
         in_force = self._store.plans.in_force()

@@ -9,6 +9,7 @@ from adapters.outputs.files import PublishedFiles
 from adapters.store.store import Store
 from model.days import MINUTE, day_of
 from model.operation.result import DayResults, Result, day_results
+from model.operation.stack_record import StackRecords, added
 from scheduler.control.memory import Memory
 from scheduler.control.state import ControlState
 from scheduler.control.stored_memory import dump_memory, load_memory
@@ -27,7 +28,8 @@ class Recorder:
         self._lock = threading.Lock()
         self._unsaved: dict[datetime, Result] = {}
         self._memory: Memory | None = None
-        self._saved_mode: Mode | None = None
+        self._unsaved_use: StackRecords = {}
+        self._saved_modes: list[Mode] = []
         self._timer = RetryTimer()
         self._has_published = False
         self._has_recalled = False
@@ -64,6 +66,7 @@ class Recorder:
             if self._has_recalled and self._recalled is None:
                 self._memory = control.memory
                 self._unsaved |= {result.start: result for result in control.results}
+                self._unsaved_use = added(self._unsaved_use, control.use)
 
     def save(self, store: Store) -> None:
         """Raises StoreError, and keeps what it has for the next try."""
@@ -71,16 +74,18 @@ class Recorder:
         with self._lock:
             memory = self._memory
             unsaved = list(self._unsaved.values())
+            use = self._unsaved_use
         if memory is None:
             return
-        mode = memory.stack.supervisor.mode
-        has_news = mode is not self._saved_mode or any(result.end <= now for result in unsaved)
+        modes = [stack.supervisor.mode for stack in memory.each_stack]
+        has_news = modes != self._saved_modes or any(result.end <= now for result in unsaved)
         if not (has_news or self._context.is_stopping or self._timer.is_due(now, SAVE_EVERY)):
             return
-        store.results.save([(self._day_of(result), result) for result in unsaved], dump_memory(memory))
+        store.results.save([(self._day_of(result), result) for result in unsaved], dump_memory(memory), use)
         self._timer.note(now)
-        self._saved_mode = mode
+        self._saved_modes = modes
         with self._lock:
+            self._unsaved_use = added(self._unsaved_use, {stack: -record for stack, record in use.items()})
             for result in unsaved:
                 if self._unsaved[result.start] is result:
                     del self._unsaved[result.start]

@@ -32,6 +32,8 @@ def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) ->
     published, restored = _restore_plans(store, files, held.plans)
     _restore_overrides(context.config.plant, store, [*files.read_overrides(), *held.overrides])
     _restore_alarms(store, files.read_alarms())
+    if not store.stacks.all() and (stacks := held.stack_records or files.read_stacks()):
+        store.stacks.add(stacks)
     _restore_trades(context.config.plant, store, files, first=context.today - HISTORY)
     for results in files.read_results(except_days=store.results.days()):
         store.results.save([(results.delivery_day, step) for step in results.steps])

@@ -110,6 +110,7 @@ class Service:
         now = self.context.now()
         max_age = self.context.config.telemetry.max_age
         recent = self.cache.readings.between(now - max(DAY, 2 * max_age), now + DAY)
+        recent = recent.with_totals(self.context.config.plant.electrolyzer.stacks)
         expected = {
             name: each for name, each in recent.amounts.items() if name != "export_cap_mw" or each.time >= now - max_age
         }

@@ -9,7 +9,7 @@ from adapters.store.entries import Trades
 from model.days import DAY, MARKET_TIME, day_of, local_time
 from model.market.bid import gate_of
 from model.market.ledger import Amounts, Ledger
-from model.operation.alarm import Alarm
+from model.operation.alarm import Alarm, stack_subject
 from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
 from model.outlook.price_estimate import EstimateError, recent_error
@@ -27,6 +27,7 @@ from scheduler.control.supervise.supervisor import Mode
 from scheduler.daemon.attention import Notice, notices
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service
+from scheduler.daemon.stack_status import StackStatus, describe_stacks
 from scheduler.planning.bidding import due_at, final_at
 
 VERSION = version("h2sched")
@@ -138,6 +139,9 @@ class Status:
     rfnbo: RfnboStatus | None
     price_estimate: EstimateError | None
     """For the next day, over the last two weeks."""
+    stacks: list[StackStatus]
+    efficiency_fraction: float
+    """The share of the configured curve's hydrogen that plans count on, after wear."""
 
 
 def describe(service: Service) -> Status:
@@ -159,7 +163,7 @@ def describe(service: Service) -> Status:
         trouble = troubles.get(source_subject(kind, name))
         sources.setdefault(kind, []).append(Health(name, trouble is None, trouble))
 
-    stale = [name for name, each in measurements.items() if not each.fresh]
+    stale = [name for name, each in measurements.items() if not each.fresh] + _silent_stacks(service, now)
     delivered_kg = control.inventory.delivered_today_kg
     return Status(
         version=VERSION,
@@ -184,6 +188,8 @@ def describe(service: Service) -> Status:
         estimate=_estimate(config, control),
         alarms=list(service.alarms.active),
         price_estimate=recent_error(held.inputs.price_outlook(config)),
+        stacks=describe_stacks(service),
+        efficiency_fraction=control.memory.wear.efficiency,
         rfnbo=_rfnbo_status(plant, control, service.bookkeeper.this_month),
         bid=_bid_status(config, held.market, now) if config.bidding.enabled else None,
     )
@@ -241,6 +247,12 @@ def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
         name: Measurement(bool(each.value) if name == "remote" else each.value, each.time, name in fresh)
         for name, each in sorted(latest.items())
     }
+
+
+def _silent_stacks(service: Service, now: datetime) -> list[str]:
+    config = service.context.config
+    recent, fresh = (service.cache.readings.between(now - age, now).stacks for age in (DAY, config.telemetry.max_age))
+    return [stack_subject(each) for each in sorted(recent.keys() - fresh) if each <= config.plant.electrolyzer.stacks]
 
 
 def _next_change(service: Service, steps: list[Step]) -> Change | None:
