@@ -33,7 +33,7 @@ class ModbusOutput:
         self._now = now
         self._writers = [ip_network(network) for network in settings.write_from]
         self._bulletin: Bulletin | None = None
-        self._written = [registers.NOT_MEASURED] * registers.MEASUREMENT_WORDS
+        self._written: dict[int, int] = {}
         self._has_failed = False
         self.trouble: str | None = None
         self.is_up = False
@@ -51,20 +51,30 @@ class ModbusOutput:
         self._thread.join()
 
     def _read(self, address: int, count: int) -> list[int]:
-        if address >= registers.FIRST_MEASUREMENT:
-            block = self._written
-            address -= registers.FIRST_MEASUREMENT
-        elif self._bulletin is None:
+        wanted = range(address, address + count)
+        if self._is_of_measurements(wanted):
+            return [self._written.get(each, registers.NOT_MEASURED) for each in wanted]
+        if self._bulletin is None:
             raise ModbusError(ExceptionCode.DEVICE_BUSY)
+        if address >= registers.FIRST_STACK_SETPOINT:
+            block = registers.stack_registers(self._bulletin)[address - registers.FIRST_STACK_SETPOINT :]
         else:
-            block = registers.readable_registers(self._bulletin, self._now())
-        if address + count > len(block):
+            block = registers.readable_registers(self._bulletin, self._now())[address:]
+        if count > len(block):
             raise ModbusError(ExceptionCode.ILLEGAL_ADDRESS)
-        return block[address : address + count]
+        return block[:count]
+
+    def _is_of_measurements(self, addresses: range) -> bool:
+        stacks = len(self._bulletin.setpoint.stacks) if self._bulletin else 0
+        blocks = (
+            (registers.FIRST_MEASUREMENT, registers.MEASUREMENT_WORDS),
+            (registers.FIRST_STACK_MEASUREMENT, stacks * registers.STACK_WORDS),
+        )
+        return any(first <= addresses.start and addresses.stop <= first + words for first, words in blocks)
 
     def _write(self, peer: str, address: int, words: list[int]) -> None:
         message = registers.decode_measurements(address, words)
-        if message is None:
+        if message is None or not self._is_of_measurements(range(address, address + len(words))):
             raise ModbusError(ExceptionCode.ILLEGAL_ADDRESS)
         if not self._may_write(peer):
             self._inbox.count_forbidden(self.name)
@@ -74,8 +84,7 @@ class ModbusOutput:
                 raise ModbusError(ExceptionCode.ILLEGAL_VALUE)
         except RefusedError:
             raise ModbusError(ExceptionCode.ILLEGAL_VALUE) from None
-        first = address - registers.FIRST_MEASUREMENT
-        self._written[first : first + len(words)] = words
+        self._written.update(enumerate(words, address))
 
     def _may_write(self, peer: str) -> bool:
         sender = ip_address(peer)

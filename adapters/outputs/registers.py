@@ -1,11 +1,11 @@
 """The Modbus register map. Addresses count from 0; a 32-bit value has its high word first."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from adapters.outputs.base import Bulletin
-from model.operation.alarm import Alarm, AlarmKind
+from model.operation.alarm import Alarm, AlarmKind, stack_subject
 from model.operation.setpoint import Setpoint
 from model.plant.state import State
 
@@ -31,6 +31,12 @@ MEASUREMENTS = {
 }
 MEASUREMENT_WORDS = 24
 NOT_MEASURED = 0xFFFF
+FIRST_STACK_SETPOINT = 1000
+FIRST_STACK_MEASUREMENT = 2000
+STACK_WORDS = 10
+"""Each stack has a block of so many, to read and to write."""
+STACK_MEASUREMENTS = {0: ("state", 1, 1), 1: ("load_mw", 2, 1000)}
+"""By their place in the block. Whatever is written to the rest of it is ignored."""
 
 
 def readable_registers(bulletin: Bulletin, now: datetime) -> list[int]:
@@ -39,6 +45,15 @@ def readable_registers(bulletin: Bulletin, now: datetime) -> list[int]:
     setpoint = bulletin.setpoint
     for amount in (setpoint.solar_mw, setpoint.solar_limit_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h):
         words += divmod(round(1000 * amount), 2**16)
+    return words
+
+
+def stack_registers(bulletin: Bulletin) -> list[int]:
+    words = []
+    for stack in bulletin.setpoint.stacks:
+        alarms = [alarm for alarm in bulletin.alarms if alarm.subject == stack_subject(stack.id)]
+        own = [STATE_CODES.index(stack.state), *divmod(round(1000 * stack.load_mw), 2**16), _alarm_bits(alarms)]
+        words += own + [0] * (STACK_WORDS - len(own))
     return words
 
 
@@ -66,11 +81,25 @@ def setpoint_registers(setpoint: Setpoint, now: datetime) -> list[int]:
 
 def decode_measurements(address: int, words: list[int]) -> dict[str, object] | None:
     """The measurements in a write; None unless it covers whole measurement registers and nothing else."""
+    if address < FIRST_STACK_MEASUREMENT:
+        return _decoded(MEASUREMENTS, address, words)
+    stacks = []
+    while words:
+        before, place = divmod(address - FIRST_STACK_MEASUREMENT, STACK_WORDS)
+        own = _decoded(STACK_MEASUREMENTS, place, words[: max(3 - place, 0)])
+        if own is None:
+            return None
+        stacks += [{"id": before + 1, **own}] if own else []
+        address, words = address + STACK_WORDS - place, words[STACK_WORDS - place :]
+    return {"stacks": stacks} if stacks else {}
+
+
+def _decoded(layout: Mapping[int, tuple[str, int, int]], address: int, words: list[int]) -> dict[str, object] | None:
     message: dict[str, object] = {}
     while words:
-        if address not in MEASUREMENTS or len(words) < MEASUREMENTS[address][1]:
+        if address not in layout or len(words) < layout[address][1]:
             return None
-        name, size, scale = MEASUREMENTS[address]
+        name, size, scale = layout[address]
         own = words[:size]
         words = words[size:]
         address = address + size
