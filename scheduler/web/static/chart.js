@@ -109,6 +109,7 @@ function readOut(frame, cursor, at) {
   if (!step) return;
   const rows = [
     ["State", (each) => STATE_NAMES[each.state]],
+    plant.stacks > 1 && ["Stacks on", (each) => String(Math.round(10 * (each.stacks_on ?? 0)) / 10)],
     ["Electrolyzer", (each) => mw(each.electrolyzer_mw)],
     plant.wind_mw && ["Wind", (each) => mw(each.wind_mw)],
     plant.solar_mw && ["Sun", (each) => mw(each.solar_mw)],

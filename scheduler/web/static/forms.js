@@ -14,8 +14,9 @@ export function fieldsOf(kind, { plant, status, today }, time) {
     field("Until, plant time", { name: "end", type: "datetime-local", required: "", value: time.forInput(Date.parse(status.time) + 4 * HOUR) }),
   ];
   const equipment = [["electrolyzer", "Electrolyzer"], ["wind", "Wind farm"], ["solar", "Solar farm"]].filter(([name]) => plant[`${name}_mw`]);
+  const oneStack = plant.stacks > 1 && amount("Only this stack; empty for all", "stack", { min: 1, max: plant.stacks, step: 1 });
   const own = {
-    outage: [choice("Equipment", "equipment", equipment), amount("Still available, MW", "available_mw", { value: 0 }), period],
+    outage: [choice("Equipment", "equipment", equipment), oneStack, amount("Still available, MW", "available_mw", { value: 0 }), period],
     hold: [choice("State", "state", plant.states.map((state) => [state, STATE_NAMES[state]])), amount("Load while on, MW; empty for the best", "load_mw"), period],
     demand: [field("Day", { name: "day", type: "date", required: "", min: today, value: shiftDay(today, 1) }), amount("Demand, kg", "demand_kg", { required: "" })],
   };

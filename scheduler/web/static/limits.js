@@ -26,8 +26,9 @@ export function showLimits(view, time) {
 
 function electrolyzerRange({ status, plant }) {
   if (status.supervisor === "locked_out") return "locked out until the alarm is acknowledged";
-  const outages = status.overrides.filter((each) => each.status === "active" && each.instruction.equipment === "electrolyzer");
-  const top = Math.min(plant.electrolyzer_mw, ...outages.map((each) => each.instruction.available_mw));
+  const outages = status.overrides.filter((each) => each.status === "active" && each.instruction.equipment === "electrolyzer" && !each.instruction.stack);
+  const usable = status.stacks.filter((stack) => stack.supervisor !== "locked_out" && stack.available_mw >= plant.min_load_mw);
+  const top = Math.min(usable.reduce((sum, stack) => sum + stack.available_mw, 0), ...outages.map((each) => each.instruction.available_mw));
   return top < plant.min_load_mw ? "out of service" : `${mw(plant.min_load_mw)} to ${mw(top)}`;
 }
 

@@ -208,3 +208,23 @@ def test_a_morning_shows_yesterday_with_whole_labels_and_when_an_old_trip_was(pa
             )
             page.get_by_label("One day later").click()
             expect(page.locator("#second-day")).to_contain_text("It is made when the prices are published")
+
+
+def test_the_row_of_stacks_shows_each_one_and_only_where_there_are_several(page, tmp_path):
+    with QuickTrial(tmp_path / "one") as trial, WebServer(trial.service) as web:
+        trial.run(MINUTE)
+        web.listen(f"127.0.0.1:{free_port()}")
+        page.goto(web.url)
+        expect(page.locator("#now")).to_contain_text("On at")
+        expect(page.locator("#stacks")).to_be_hidden()
+    with QuickTrial(tmp_path / "four", "electrolyzer.stacks=4") as trial, WebServer(trial.service) as web:
+        trial.service.persistence.store.stacks.set_hours(1, 12_345)
+        trial.run(2 * MINUTE)
+        trial.break_it("trip", MINUTE, stack=2)
+        trial.post("overrides", kind="outage", equipment="electrolyzer", stack=4, end=iso(trial.now + HOUR))
+        trial.run(2 * MINUTE)
+        web.listen(f"127.0.0.1:{free_port()}")
+        page.goto(web.url)
+        shown = ["Stack 1On13.1 MW12,345 h", "Stack 2Off–0 hTripped", "Stack 3On13.1 MW0 h", "Stack 4Off–0 hOut"]
+        expect(page.locator("#stack-row li")).to_have_text(shown)
+        expect(page.locator("#limits")).to_contain_text("to 39.2 MW")
