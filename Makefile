@@ -39,6 +39,7 @@ bench: .venv/installed-dev
 bench-plant: .venv/installed-dev
 	$(BIN)/python -m tests.bench.plant $(ARGS)
 	$(BIN)/python -m tests.bench.records
+	$(BIN)/python -m tests.bench.stacks
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.bench.soak $(ARGS)

@@ -44,6 +44,8 @@ AUTUMN = datetime(2025, 10, 1, tzinfo=UTC)
 DAYS = [AUTUMN + offset * DAY for offset in range(1, 87, 3)]
 BASELINE_CAP = 12
 """The literal year is stopped once it has had this many times our time."""
+LITERAL_STACKS_SECONDS = 8
+"""A literal day of several stacks is stopped after this long, so the ratio to it is the least that it can be."""
 
 
 def timed(function, *arguments, **options):
@@ -136,6 +138,49 @@ def bench_everything(folder):
         verdict(max(differences) < 2e-4, f"the same optimum, to {max(differences):.4%}"),
         verdict(
             sum(literal) >= 5 * sum(ours), f"{sum(literal) / sum(ours):.1f} times faster; by day, least {least:.1f}"
+        ),
+    ]
+
+
+def bench_stacks(folder):
+    prices, wind = load(
+        folder, "dk2-2025-10-to-2026-08-prices-15min.csv", "baltic-2025-wind.csv", AUTUMN, 92, QUARTER_HOUR
+    )
+    plants = {n: paper_plant(hydrogen={"price_eur_kg": 5.0}, electrolyzer={"stacks": n}) for n in (1, 8, 40)}
+    initial = PlantState(2000.0)
+
+    def full_plan(plant, start):
+        inputs = PlanInputs(
+            prices.between(start - HISTORY, start + DAY), wind.between(start - HISTORY, start + 5 * DAY)
+        )
+        solve(build_problem(plant, PlanningSettings(), inputs, start=start, step=QUARTER_HOUR, initial=initial))
+
+    full_plan(plants[1], DAYS[0])  # Loads the solver.
+    by_day = [[timed(full_plan, plant, start)[1] for plant in plants.values()] for start in DAYS]
+    seconds = dict(zip(plants, zip(*by_day, strict=True), strict=True))
+    print(f"\nA full plan on {len(DAYS)} days of 96 steps")
+    for count, own in seconds.items():
+        print(f"       {count} stacks: median {median(own):.3f} s, slowest day {max(own):.3f} s")
+    ratios = {count: median(seconds[count]) / median(seconds[1]) for count in (8, 40)}
+
+    ours, literal = [], []
+    for start in DAYS[::6]:
+        day_prices, day_wind = (each.resample(start, start + DAY, QUARTER_HOUR).values for each in (prices, wind))
+        day = {"prices_eur_mwh": day_prices, "wind_mw": day_wind}
+        ours.append(timed(optimize, plants[8], start=start, step=QUARTER_HOUR, initial=initial, **day)[1])
+        problem = (plants[8], day_prices, day_wind, 0.25, initial)
+        literal.append(
+            min(timed(solve_literally, each, *problem, seconds=LITERAL_STACKS_SECONDS)[1] for each in (OnCbc, OnHighs))
+        )
+    print(f"       {len(ours)} days alone, 8 stacks: median {median(ours):.3f} s, literal {median(literal):.1f} s")
+    least = min(theirs / own for theirs, own in zip(literal, ours, strict=True))
+    return [
+        *(
+            verdict(ratio <= 3, f"{count} stacks take {ratio:.1f} times as long as one")
+            for count, ratio in ratios.items()
+        ),
+        verdict(
+            sum(literal) >= 10 * sum(ours), f"{sum(literal) / sum(ours):.0f} times faster; by day, least {least:.0f}"
         ),
     ]
 
@@ -290,6 +335,7 @@ def main():
     benches = {
         "days": bench_days,
         "everything": bench_everything,
+        "stacks": bench_stacks,
         "year": bench_year,
         "backtest": bench_backtest,
         "market": bench_market,
