@@ -39,10 +39,9 @@ def regress(known_prices: Floats, inputs: Floats) -> Floats:
     weights = 0.5 ** (age_hours / HALF_LIFE_HOURS)
     centred = _centred(inputs, rows, weights)
     level = weights @ compressed / weights.sum()
-    weighted = centred[rows].T * weights
-    effects = np.linalg.solve(
-        weighted @ centred[rows] + RIDGE * np.eye(inputs.shape[1]), weighted @ (compressed - level)
-    )
+    known = centred[rows]
+    weighted = known.T * weights
+    effects = np.linalg.solve(weighted @ known + RIDGE * np.eye(inputs.shape[1]), weighted @ (compressed - level))
     fitted = level + centred @ effects
 
     rests = compressed - fitted[rows]
@@ -57,6 +56,8 @@ def regress(known_prices: Floats, inputs: Floats) -> Floats:
 def _centred(inputs: Floats, rows: NDArray[np.intp], weights: Floats) -> Floats:
     """Less their weighted means over these rows. What is not known is taken to be as usual."""
     is_unknown = np.isnan(inputs)
+    if not is_unknown.any():
+        return np.subtract(inputs, weights @ inputs[rows] / weights.sum())
     filled = np.where(is_unknown, 0.0, inputs)
     known_weight = weights @ ~is_unknown[rows]
     centred = filled - weights @ filled[rows] / np.maximum(known_weight, 1e-9)

@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-
-import numpy as np
+from functools import lru_cache
 
 from adapters.store.entries import Fingerprint, StoredPlan
 from model.days import DAY, MINUTE, day_bounds, day_of, local_time
@@ -13,6 +12,8 @@ from model.plant.state import PlantState
 from model.schedule.overrides import demand_kg
 from model.schedule.plan import Plan
 from model.schedule.step import Step, edges_of
+from model.schedule.values import SAME_VALUE_SHARE
+from model.series import Series
 from scheduler.planning.departure import STEERED_THRESHOLD_FACTOR, departure
 from scheduler.planning.inputs import ESTIMATE
 from scheduler.planning.replies import SAME_PRICE_EUR_MWH
@@ -20,7 +21,6 @@ from scheduler.planning.situation import Situation, what_changed
 
 WIND_PATIENCE = 10 * MINUTE
 """A changing wind gets no more than one plan in this time for the same steps."""
-SAME_VALUE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -131,8 +131,10 @@ class Agenda:
         if self.inputs.has(self.config, "prices", steps[0].start, self.control.time):
             if plan.inputs.prices.source == ESTIMATE:
                 return "prices published"
-            moves = self.inputs.prices.series.means(edges_of(steps)) - [step.price_eur_mwh for step in steps]
-            if (np.abs(moves) > SAME_PRICE_EUR_MWH).any():
+            published = _means(self.inputs.prices.series, tuple(edges_of(plan.steps)))[-len(steps) :]
+            if any(
+                abs(new - step.price_eur_mwh) > SAME_PRICE_EUR_MWH for new, step in zip(published, steps, strict=True)
+            ):
                 return "prices corrected"
         if was.position != now.position:
             return "position changed"
@@ -177,3 +179,9 @@ class Agenda:
     def _price_step(self, day: date) -> timedelta:
         by_day = self.inputs.prices.by_day
         return by_day[day if day in by_day else max(by_day)].series.step
+
+
+@lru_cache(maxsize=4)
+def _means(series: Series, edges: tuple[datetime, ...]) -> list[float]:
+    means: list[float] = series.means(edges).tolist()
+    return means

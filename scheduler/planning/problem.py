@@ -51,6 +51,9 @@ class PlanInputs:
     """For the price estimate: the zone's wind and a bought forecast, where there are any."""
     efficiency: float = 1.0
     """What wear leaves of the electrolyzer's hydrogen."""
+    uncorrected_mw: Mapping[GeneratorName, Series] = field(default_factory=dict)
+    """The forecasts as they came, where measurements have corrected those above. The past days' are only known so,
+    and whatever is learned from those days goes by these."""
 
     def forecast_mw(self, name: GeneratorName, edges: list[datetime]) -> Floats:
         """NaN where there is none."""
@@ -60,13 +63,16 @@ class PlanInputs:
     def hourly_generation_mw(self, plant: Plant, start: datetime, end: datetime) -> Floats:
         total_mw = np.zeros(math.ceil((end - start) / HOUR))
         for name in plant.generators:
-            series = self.wind_mw if name == "wind" else self.solar_mw
+            series = self._as_it_came(name)
             total_mw += np.nan if series is None else series.hourly(start, end)
         return total_mw
 
+    def _as_it_came(self, name: GeneratorName) -> Series | None:
+        return self.uncorrected_mw.get(name, self.wind_mw if name == "wind" else self.solar_mw)
+
     def price_outlook(self, plant: Plant) -> PriceOutlook:
         weather = tuple(
-            each for each in (self.wind_mw, self.solar_mw, self.hints.get("market_wind")) if each is not None
+            filter(None, (self._as_it_came("wind"), self._as_it_came("solar"), self.hints.get("market_wind")))
         )
         return PriceOutlook(self.prices_eur_mwh, plant.site.zone, weather, self.hints.get("price_forecast"))
 

@@ -2,10 +2,10 @@
 
 import math
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -74,11 +74,8 @@ class Situation:
         plant = config.plant
         start, end = day_bounds(day, plant.site.zone)
         horizon = end + config.planning.lookahead_hours * HOUR
-        next_day_mw = math.nan
-        if horizon > end:
-            next_day_mw = sum(
-                float(self.inputs.of(name).series.means([end, end + DAY])[0]) for name in plant.generators
-            )
+        forecasts = tuple(self.inputs.of(name).series for name in plant.generators)
+        next_day_mw = _mean_mw(forecasts, end, end + DAY) if horizon > end else math.nan
         looks_at_next_prices = config.bidding.enabled and horizon > end and day != self.last_day
         return Fingerprint(
             settings=config.planning_digest,
@@ -88,8 +85,8 @@ class Situation:
             locked_out_stacks=self._stacks_locked_out_on(day),
             position=self.position_name(day),
             knew_next_prices=looks_at_next_prices and self.inputs.has(config, "prices", end, self.now),
-            hints=_digest(self.inputs.hints(config).values(), start, horizon),
-            forecasts=_digest((self.inputs.of(name).series for name in plant.generators), start, end),
+            hints=_digest(tuple(self.inputs.hints(config).values()), start, horizon),
+            forecasts=_digest(forecasts, start, end),
         )
 
     def position_name(self, day: date) -> str:
@@ -146,6 +143,7 @@ class Situation:
             pace_hours=estimate.customer.pace_hours(self.now) if is_metered else None,
             wind_is_certain=self.wind_is_certain,
             hints=self.inputs.hints(config),
+            uncorrected_mw={name: self.inputs.of(name).series for name in plant.generators},
             efficiency=self.control.memory.wear.efficiency,
             ends_at=day_bounds(self.last_day, plant.site.zone)[1] if self.last_day and self.sells_out else None,
         )
@@ -176,7 +174,14 @@ class Situation:
         return self.control.locked_out_stacks if day == self.today else ()
 
 
-def _digest(inputs: Iterable[Series], start: datetime, end: datetime) -> str:
+@lru_cache(maxsize=8)
+def _mean_mw(forecasts: tuple[Series, ...], start: datetime, end: datetime) -> float:
+    """This and the digest are asked for at each look at a plan, and change only with the inputs."""
+    return sum(float(each.means([start, end])[0]) for each in forecasts)
+
+
+@lru_cache(maxsize=8)
+def _digest(inputs: tuple[Series, ...], start: datetime, end: datetime) -> str:
     return "".join(f"{zlib.crc32(each.between(start, end).values.tobytes()):08x}" for each in inputs)
 
 
