@@ -119,7 +119,8 @@ def _serve() -> None:
     threading.Thread(target=_listen, args=(sys.stdin.buffer, problems), daemon=True).start()
     while True:
         problem = problems.get()
-        from model.milp.solve import solve  # Only the child loads CBC.
+        from model.milp.cbc import prepare  # Only the child loads CBC.
+        from model.milp.solve import solve
 
         answer: Schedule | H2schedError
         try:
@@ -129,6 +130,7 @@ def _serve() -> None:
         with contextlib.suppress(BrokenPipeError):  # The parent is gone, and `_listen` is about to act on it.
             pickle.dump(answer, answers)
             answers.flush()
+        prepare()
 
 
 def _listen(stream: IO[bytes], problems: queue.SimpleQueue[Problem]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from model.market.lineups import as_one_stack, open_lineups
-from model.physics.exchange import bends_mw, earnings_eur_h, net_export_choices_mw
+from model.physics.exchange import bends_mw, net_export_choices_mw
 from model.physics.flows import Flows, operate, power_worth_eur_h
 from model.physics.operating_point import OperatingPoint
 from model.physics.slot import Slot
@@ -65,16 +65,15 @@ def _in_state(
     plant: Plant, slot: Slot, step: Step, leeway: Leeway, state: State, extra_eur_h: float
 ) -> Iterator[Option]:
     at_zero = replace(slot, price_eur_mwh=0.0, committed_export_mw=None, credit_eur_mwh=step.credit_eur_mwh)
-    at_one = replace(at_zero, price_eur_mwh=1.0)
+    loss_per_price = plant.import_fee_eur_mwh(slot.start, 1.0) - plant.import_fee_eur_mwh(slot.start, 0.0)
     for load_mw in _loads_mw(plant, at_zero, state, leeway):
         for net_mw in _net_exports_mw(plant, at_zero, state, load_mw, leeway):
             # The value is net of compression, so it is left out of the point, and only takes from the volume.
             flows = operate(plant, at_zero, OperatingPoint(state, load_mw, generated_mw=net_mw + load_mw))
-            low_eur_h, high_eur_h = (earnings_eur_h(plant, each, net_mw, load_mw) for each in (at_zero, at_one))
             yield Option(
                 export_mw=_volume_mw(plant, step, flows),
                 fixed_eur_h=power_worth_eur_h(plant, at_zero, flows) - extra_eur_h,
-                eur_h_per_price=high_eur_h - low_eur_h,
+                eur_h_per_price=net_mw - loss_per_price * flows.import_mw,
                 made_kg_h=flows.made_kg_h,
                 is_matched=flows.surplus_mw > -TOLERANCE_MW,
             )

@@ -18,18 +18,32 @@ FIRST_COLUMN = 1
 """Where the program's columns begin in CBC's model, after the one that silences it."""
 
 
+_prepared: list[mip.Model] = []
+
+
+def prepare() -> None:
+    """For a process that waits for its next problem. An empty model takes as long to make as a day to load."""
+    if not _prepared:
+        _prepared.append(_silent_model())
+
+
+def _silent_model() -> mip.Model:
+    # Named explicitly: otherwise an installed Gurobi or the SOLVER_NAME variable would take over.
+    model = mip.Model(sense=mip.MINIMIZE, solver_name=mip.CBC)
+    model.verbose = 0
+    # `verbose` reaches CBC's simplex only through an integer solve. Without one, relaxations print to stdout.
+    model.add_var(ub=1, var_type=mip.INTEGER)
+    model.optimize()
+    return model
+
+
 class Cbc:
     """One program, loaded into CBC."""
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        # Named explicitly: otherwise an installed Gurobi or the SOLVER_NAME variable would take over.
-        self._model = model = mip.Model(sense=mip.MINIMIZE, solver_name=mip.CBC)
-        model.verbose = 0
-        # `verbose` reaches CBC's simplex only through an integer solve. Without one, relaxations print to stdout.
-        model.add_var(ub=1, var_type=mip.INTEGER)
-        model.optimize()
-        _load(model, program)
+        self._model = _prepared.pop() if _prepared else _silent_model()
+        _load(self._model, program)
 
     def relax(self) -> Solution | None:
         """The optimum without integrality; None if there is none."""

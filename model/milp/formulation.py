@@ -19,6 +19,7 @@ import math
 from collections.abc import Set
 from datetime import datetime
 
+from model.days import HOUR
 from model.milp.demand import keep_pace, keep_to_what_the_customer_takes, meet_the_demand, miss_the_steady_flow
 from model.milp.expression import ZERO, Expression, sum_of
 from model.milp.holds import follow_holds, hold_the_load
@@ -33,7 +34,7 @@ from model.milp.power import (
     sell_the_generation,
 )
 from model.milp.power_costs import PowerCost, power_costs
-from model.milp.production import follow_the_curve, keep_within_deratings, useful_loads_mw
+from model.milp.production import fewer_loads_mw, follow_the_curve, keep_within_deratings, useful_loads_mw
 from model.milp.program import Program
 from model.milp.repricing import name_the_amounts
 from model.milp.states import add_states
@@ -65,6 +66,7 @@ class Formulation:
         self._plant = problem.plant
         self._curve = problem.plant.electrolyzer.curve
         self._most_used_mw = problem.plant.max_consumption_mw
+        self._scheduled_steps = len(problem.scheduled_slots)
         self.exact_steps = exact_steps
         self.program = Program()
         self.cheapest_power_eur_mwh: dict[int, float] = {}
@@ -142,13 +144,16 @@ class Formulation:
         dearest_eur_mwh = max(cost.eur_mwh for cost in costs) + running_eur_mwh + THRIFT_EUR_MWH
         if self.problem.has_scenarios:
             dearest_eur_mwh = math.inf
+        loads_mw = useful_loads_mw(self._plant, slot, self._curve, dearest_eur_mwh)
+        if slot.end - slot.start > HOUR and index >= self._scheduled_steps:
+            loads_mw = fewer_loads_mw(self._curve, loads_mw)
         load_mw, made_kg = follow_the_curve(
             self.program,
             index,
             slot,
             self._curve,
             on=self.states[index].on,
-            loads_mw=useful_loads_mw(self._plant, slot, self._curve, dearest_eur_mwh),
+            loads_mw=loads_mw,
             exact=index in self.exact_steps,
         )
         if running_eur_mwh:

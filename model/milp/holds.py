@@ -16,7 +16,7 @@ from model.schedule.problem import Problem
 def follow_holds(program: Program, problem: Problem, states: list[StateVariables]) -> None:
     unit = problem.plant.electrolyzer
     breach_eur = _breach_eur(problem)
-    has_stopped = False
+    has_stopped = not unit.min_on_minutes
     for index, (slot, state) in enumerate(zip(problem.slots, states, strict=True)):
         # Once it has had to stop, the minimum on time is over.
         has_stopped |= not state.on.has_variables or slot.hold_state not in (None, State.ON)

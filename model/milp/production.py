@@ -57,9 +57,10 @@ def useful_loads_mw(plant: Plant, slot: Slot, curve: Curve, dearest_eur_mwh: flo
     """The breakpoints that an optimum can use: none above the supply, and none below a load that surely pays."""
     lowest_mw = curve.power_mw[0]
     top_mw = slot.top_load_mw(plant)
-    is_bound = top_mw < curve.power_mw[-1] or plant.supply_mw(slot.generation_mw) < plant.max_consumption_mw
-    if plant.electrolyzer.stacks > 1 and (is_bound or slot.hold_mw is not None):
-        return list(curve.power_mw)  # A few stacks may have any load.
+    if plant.electrolyzer.stacks > 1:
+        is_short = plant.supply_mw(slot.generation_mw) < plant.max_consumption_mw
+        if is_short or top_mw < curve.power_mw[-1] or slot.hold_mw is not None:
+            return list(curve.power_mw)  # A few stacks may have any load.
     if slot.hold_mw is not None:
         return [max(min(slot.hold_mw, top_mw), lowest_mw)]
     if plant.hydrogen.is_limited or plant.is_matching:
@@ -76,6 +77,12 @@ def useful_loads_mw(plant: Plant, slot: Slot, curve: Curve, dearest_eur_mwh: flo
         _with_compression(curve, plant.compressor.mwh_per_kg).at(plant.supply_mw(slot.generation_mw))
     )
     return curve.corners(min(paying_mw, top_mw, storable_mw), top_mw)
+
+
+def fewer_loads_mw(curve: Curve, loads_mw: list[float]) -> list[float]:
+    """For a long step of the look-ahead: the lowest, the highest, and every other one from the most efficient on."""
+    efficient_mw = [mw for mw in loads_mw if mw >= curve.most_efficient_mw]
+    return sorted({loads_mw[0], *efficient_mw[::2], loads_mw[-1]})
 
 
 @lru_cache(maxsize=32)

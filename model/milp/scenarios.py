@@ -20,6 +20,7 @@ from model.milp.values import marginal_values
 from model.physics.tolerances import TOLERANCE_KG
 from model.schedule.leeway import Leeway, ValueAtPrice
 from model.schedule.step import Step
+from model.schedule.values import SAME_VALUE_SHARE
 from model.series import Floats
 
 LEAST_SCENARIOS = 5
@@ -67,9 +68,11 @@ class _Days:
         errors = errors[np.argsort(errors[:, : len(steps)].sum(axis=1))]
         cheapest, dearest = self._values_with(errors[0]), self._values_with(errors[-1])
         # Where the cheapest day and the dearest agree, so will those between.
-        between = [cheapest if cheapest == dearest else self._values_with(each) for each in errors[1:-1]]
-        values = np.array([cheapest, *between, dearest])
+        is_flat = np.allclose(cheapest, dearest, rtol=SAME_VALUE_SHARE)
+        values = np.array([cheapest, *(() if is_flat else map(self._values_with, errors[1:-1])), dearest])
         self._pay_more(np.zeros(len(self._slots)))
+        if is_flat:
+            return [(_as_planned(step),) for step in steps]
         steepest = STEEPEST_SHARE / max(self._plant.electrolyzer.curve.best_kg_mwh, 1e-9)
         return [_fitted(step, errors[:, at], values[:, at], steepest) for at, step in enumerate(steps)]
 

@@ -85,7 +85,7 @@ def _add_state_variables(program: Program, problem: Problem, one: Expression) ->
         minute = (slot.start - slots[0].start) / MINUTE
         # The look-ahead is an estimate, so a share of an hour in each state describes it well enough.
         is_lookahead = index >= scheduled_steps
-        in_service = sum(mw > 0 for mw in slot.limits_mw(problem.plant)) if unit.has_off else stacks
+        in_service = slot.stacks_in_service(problem.plant) if unit.has_off else stacks
         can_run = _can_run(problem.plant, slot)
         can_stand_by = unit.has_standby and in_service
         can_start = unit.has_off and in_service and (can_run or unit.cold_start_minutes > 0)
@@ -117,7 +117,7 @@ def _add_state_variables(program: Program, problem: Problem, one: Expression) ->
 def _can_run(plant: Plant, slot: Slot) -> int:
     """How many stacks there is power for, and no outage against."""
     powered = math.floor(slot.top_load_mw(plant) / plant.electrolyzer.least_load_mw + 1e-12)
-    return min(powered, len(slot.usable_limits_mw(plant)))
+    return min(powered, len(slot.usable_limits_mw(plant)) if slot.stack_limits_mw else plant.electrolyzer.stacks)
 
 
 def _price_cold_starts(program: Program, unit: Electrolyzer, states: list[StateVariables]) -> None:
@@ -180,7 +180,7 @@ def _stay_off_for_the_minimum_time(
         first = _first_step_within(states, index, unit.min_off_minutes)
         recent_starts = sum_of(each.cold_start for each in states[first : index + 1])
         earlier = states[first - 1] if first > 0 else before
-        barred = share_still_in(problem, State.OFF, unit.min_off_minutes, state.minute)
+        barred = unit.min_off_minutes and share_still_in(problem, State.OFF, unit.min_off_minutes, state.minute)
         program.require(recent_starts + earlier.warm <= 1 - barred)
 
 

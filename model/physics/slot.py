@@ -71,6 +71,11 @@ class Slot:
             limits_mw[stack - 1] = min(limits_mw[stack - 1], available_mw)
         return limits_mw
 
+    def stacks_in_service(self, plant: Plant) -> int:
+        if self.stack_limits_mw:
+            return sum(mw > 0 for mw in self.limits_mw(plant))
+        return 0 if self.available_mw == 0 else whole_of(plant.electrolyzer).stacks
+
     def usable_limits_mw(self, plant: Plant) -> list[float]:
         """Of the stacks that can run, from the highest down."""
         least_mw = whole_of(plant.electrolyzer).least_load_mw

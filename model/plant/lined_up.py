@@ -53,7 +53,7 @@ class LinedUp(Electrolyzer):
 
 
 def whole_of(unit: Electrolyzer) -> Electrolyzer:
-    return unit.whole if isinstance(unit, LinedUp) else unit
+    return unit.whole if type(unit) is LinedUp else unit  # `isinstance` is slow on a pydantic class.
 
 
 def as_one(unit: Electrolyzer, fewest: Lineup, most: Lineup) -> LinedUp:

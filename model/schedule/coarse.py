@@ -12,7 +12,7 @@ from model.plant.plant import Plant
 from model.schedule.problem import Day
 from model.series import Floats
 
-STEPS_A_DAY = 8
+STEPS_A_DAY = 6
 
 
 def coarsened(plant: Plant, days: Sequence[Day]) -> list[Day]:

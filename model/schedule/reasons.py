@@ -82,7 +82,7 @@ class Explainer:
         return with_curtailment(self._why(slot, flows, before, is_held_by_matching), self._plant, slot, flows)
 
     def _why(self, slot: Slot, flows: Flows, before: PlantState, is_held_by_matching: bool) -> str:
-        if not any(slot.limits_mw(self._plant)):
+        if not slot.stacks_in_service(self._plant):
             return OUTAGE
         if slot.hold_state is flows.state:
             return HELD

@@ -7,6 +7,8 @@ from model.physics.slot import Slot
 from model.plant.plant import Plant
 
 SAME_VALUE_EUR_KG = 1e-3
+SAME_VALUE_SHARE = 0.05
+"""Values that differ by less lead to much the same loads."""
 
 
 class Values(NamedTuple):

@@ -225,6 +225,11 @@ def test_the_row_of_stacks_shows_each_one_and_only_where_there_are_several(page,
         trial.run(2 * MINUTE)
         web.listen(f"127.0.0.1:{free_port()}")
         page.goto(web.url)
-        shown = ["Stack 1On13.1 MW12,345 h", "Stack 2Off–0 hTripped", "Stack 3On13.1 MW0 h", "Stack 4Off–0 hOut"]
+        shown = [
+            "Stack 1On13.1 MW12,345 h",
+            "Stack 2Off\u20130 hTripped",
+            "Stack 3On13.1 MW0 h",
+            "Stack 4Off\u20130 hOut",
+        ]
         expect(page.locator("#stack-row li")).to_have_text(shown)
         expect(page.locator("#limits")).to_contain_text("to 39.2 MW")

@@ -22,7 +22,7 @@ def by_hand(moment: Moment) -> Iterator[Constraint]:
 def outage(moment: Moment) -> Iterator[Constraint]:
     """It takes effect at once, without waiting for the next step's plan."""
     available_mw = moment.slot.available_mw
-    if not any(moment.slot.limits_mw(moment.plant)):
+    if not moment.slot.stacks_in_service(moment.plant):
         yield Only(Cause.OUTAGE, {State.OFF})
     elif available_mw is not None:
         yield Bound(Cause.DERATED, Quantity.LOAD_MW, high=available_mw)
