@@ -57,7 +57,8 @@ def _centred(inputs: Floats, rows: NDArray[np.intp], weights: Floats) -> Floats:
     """Less their weighted means over these rows. What is not known is taken to be as usual."""
     is_unknown = np.isnan(inputs)
     if not is_unknown.any():
-        return np.subtract(inputs, weights @ inputs[rows] / weights.sum())
+        means: Floats = weights @ inputs[rows] / weights.sum()
+        return inputs - means
     filled = np.where(is_unknown, 0.0, inputs)
     known_weight = weights @ ~is_unknown[rows]
     centred = filled - weights @ filled[rows] / np.maximum(known_weight, 1e-9)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby
 from statistics import fmean
 
 import numpy as np
@@ -13,13 +13,37 @@ from model.schedule.problem import Day
 from model.series import Floats
 
 STEPS_A_DAY = 6
+SCARCE_AT_PRICES = 1.1
+LOW_STOCK_DAYS = 3
+"""Of the demand."""
 
 
-def coarsened(plant: Plant, days: Sequence[Day]) -> list[Day]:
-    """Hours that must each be matched stay apart."""
-    if plant.is_matching and plant.is_matched_hourly(days[-1].slots[-1].start):
+def coarsened(plant: Plant, days: Sequence[Day], storage_kg: float) -> list[Day]:
+    """Single hours matter where each must be matched, and where hydrogen is scarce. There they stay apart."""
+    is_matched_hourly = plant.is_matching and plant.is_matched_hourly(days[-1].slots[-1].start)
+    if is_matched_hourly or _is_scarce(plant, days, plant.storage.usable_kg(storage_kg)):
         return list(days)
     return [replace(day, slots=_joined(plant, day.slots)) if day.is_lookahead else day for day in days]
+
+
+def _is_scarce(plant: Plant, days: Sequence[Day], stock_kg: float) -> bool:
+    """The last kilogram in the tank is worth clearly more than its price, or the power may not keep up the stock."""
+    tops_kg = accumulate(tranche.kg for tranche in days[-1].storage_value)
+    above = (
+        each.value_eur_kg for each, top_kg in zip(days[-1].storage_value, tops_kg, strict=True) if top_kg >= stock_kg
+    )
+    if next(above, 0.0) > SCARCE_AT_PRICES * plant.hydrogen.price_eur_kg:
+        return True
+    unit = plant.electrolyzer
+    for day in days:
+        loads = ((slot.top_load_mw(plant), slot.hours) for slot in day.slots)
+        most_kg = (
+            sum(mw * hours for mw, hours in loads if mw >= unit.least_load_mw) * unit.full_load_kg_h / unit.capacity_mw
+        )
+        stock_kg = min(stock_kg + most_kg - day.demand_kg, plant.storage.usable_capacity_kg)
+        if stock_kg < min(LOW_STOCK_DAYS * day.demand_kg, plant.storage.usable_capacity_kg / 2):
+            return True
+    return False
 
 
 def _joined(plant: Plant, hours: Sequence[Slot]) -> tuple[Slot, ...]:

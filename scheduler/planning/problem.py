@@ -122,7 +122,7 @@ def build_problem(
     return Problem(
         plant=plant,
         initial=initial.fitted_to(plant.electrolyzer),
-        days=tuple(coarsened(plant, days)),
+        days=tuple(coarsened(plant, days, initial.storage_kg)),
         mip_gap=settings.mip_gap,
         time_limit_seconds=settings.time_limit_seconds,
         matching=matching,

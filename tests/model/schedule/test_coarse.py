@@ -4,16 +4,19 @@ import pytest
 from pytest import approx
 
 from model.schedule.coarse import coarsened
+from model.schedule.problem import Tranche
 from tests.support.plants import problem_of
 from tests.support.round_plant import round_plant
 
 PRICES = [20] * 7 + [90, 150, 90] + [40] * 14
 
 
-def ahead(sections=None, wind=15.0, **slots):
+def ahead(sections=None, wind=15.0, storage_value=(), **slots):
     problem = problem_of(round_plant(**sections or {}), PRICES, wind, **slots)
     (day,) = problem.days
-    scheduled, looked_at = coarsened(problem.plant, [day, replace(day, is_lookahead=True)])
+    scheduled, looked_at = coarsened(
+        problem.plant, [day, replace(day, is_lookahead=True, storage_value=storage_value)], 500
+    )
     assert scheduled == day
     return looked_at.slots
 
@@ -25,7 +28,7 @@ def hours_of(slots, field):
 def test_a_day_has_few_steps_which_keep_its_peak_and_its_sums():
     wind = [12 + hour / 4 for hour in range(24)]
     slots = ahead(wind=wind)
-    assert len(slots) <= 8
+    assert len(slots) <= 6
     assert max(slot.price_eur_mwh for slot in slots) == 150
     assert sum(hours_of(slots, "price_eur_mwh")) == approx(sum(PRICES))
     assert sum(hours_of(slots, "wind_mw")) == approx(sum(wind))
@@ -44,3 +47,14 @@ def test_a_calm_hour_and_the_customers_hours_keep_their_borders():
 
 def test_hours_that_must_each_be_matched_stay_apart():
     assert len(ahead({"rfnbo": {"mode": "strict", "hourly_from": "2020-01-01"}, "grid": {"import_limit_mw": 5}})) == 24
+
+
+@pytest.mark.parametrize(("worth_eur_kg", "is_hourly"), [(3.1, False), (4, True)])
+def test_hours_stay_apart_while_the_tanks_last_kilogram_is_worth_more_than_its_price(worth_eur_kg, is_hourly):
+    tranches = (Tranche(400, 9), Tranche(300, worth_eur_kg), Tranche(300, 3))
+    assert (len(ahead(storage_value=tranches)) == 24) == is_hourly
+
+
+@pytest.mark.parametrize(("wind", "is_hourly"), [(15.0, False), (1.0, True)])
+def test_hours_stay_apart_before_a_calm_that_runs_the_tank_low(wind, is_hourly):
+    assert (len(ahead({"hydrogen": {"min_daily_demand_kg": 150}}, wind)) == 24) == is_hourly
