@@ -113,10 +113,6 @@ class _Days:
         return by_hour[:, np.minimum(hours, by_hour.shape[1] - 1)]
 
     def _values_with(self, errors_eur_mwh: Floats) -> list[float]:
-        if self._plant.wind.curtailment and self._plant.grid.import_limit_mw is None:
-            # Its own power costs the plant nothing at any price below zero.
-            prices = np.array([slot.price_eur_mwh for slot in self._slots])
-            errors_eur_mwh = (prices + errors_eur_mwh).clip(min=0) - prices.clip(min=0)
         self._pay_more(errors_eur_mwh)
         self._cbc.first_relaxation()
         return [each.hydrogen_eur_kg for each in marginal_values(self._formulation, self._cbc)]

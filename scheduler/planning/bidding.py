@@ -97,7 +97,9 @@ def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Prob
     problem = build_problem(
         config.plant, config.planning, inputs, start=request.start, step=step, initial=request.initial, until=end
     )
-    errors = _scenarios(inputs.price_outlook(config.plant), problem, start)
+    # Without grid power it is the weather that makes hydrogen scarce, and scenarios of prices earn nothing.
+    buys_power = config.plant.grid.import_limit_mw is not None
+    errors = _scenarios(inputs.price_outlook(config.plant), problem, start) if buys_power else ()
     return replace(problem, price_errors_eur_mwh=errors, bid_day=request.day)
 
 
