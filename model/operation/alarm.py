@@ -60,6 +60,11 @@ def subjects_of(number: int) -> tuple[str, str]:
     return "", stack_subject(number)
 
 
+def silent_stack(number: int) -> Condition:
+    text = f"{stack_subject(number)} has stopped reporting while the others go on; they are given its load"
+    return Condition(AlarmKind.SENSOR_NOT_CREDIBLE, text, stack_subject(number))
+
+
 def sensor_not_credible(quantity: str, why: str) -> Condition:
     return Condition(AlarmKind.SENSOR_NOT_CREDIBLE, f"the sensor for {quantity} is not credible: {why}", quantity)
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from model.operation.alarm import Condition, stack_subject, subjects_of
+from model.operation.alarm import Condition, silent_stack, stack_subject, subjects_of
 from model.operation.readings import CLOCK_SKEW
 from model.operation.stack_record import StackRecord, added
 from model.plant.state import Lineup
@@ -45,6 +45,7 @@ def advance(config: Config, last: Memory | None, inputs: ControlInputs, now: dat
         *not_followed,
         demand_at_risk(config.plant, plan, supervised.estimate) if plan else None,
         *supervised.estimate.doubts(running),
+        *map(silent_stack, inputs.silent_stacks(config, now) if unit.stacks > 1 else ()),
     ]
     moment = _moment(config, supervised, inputs, plan, last_at=min(last.time, now) if last else now)
     decision = decide(moment) if unit.stacks == 1 else decide_for_stacks(moment)

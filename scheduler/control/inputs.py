@@ -44,6 +44,12 @@ class ControlInputs:
         stacks = whole_of(config.plant.electrolyzer).stacks
         return self.readings.between(now - config.telemetry.max_age, now).with_totals(stacks)
 
+    def silent_stacks(self, config: Config, now: datetime) -> list[int]:
+        """The ids of those that have stopped reporting while others go on."""
+        fresh = self.fresh(config, now).stacks
+        stacks = whole_of(config.plant.electrolyzer).stacks
+        return [each for each in sorted(self.readings.stacks) if fresh and each not in fresh and each <= stacks]
+
     def plan_at(self, moment: datetime) -> Plan | None:
         return next((plan for plan in reversed(self.plans) if plan.start <= moment < plan.end), None)
 

@@ -9,7 +9,7 @@ from adapters.store.entries import Trades
 from model.days import DAY, MARKET_TIME, day_of, local_time
 from model.market.bid import gate_of
 from model.market.ledger import Amounts, Ledger
-from model.operation.alarm import Alarm, stack_subject
+from model.operation.alarm import Alarm
 from model.operation.readings import Amount, ReportedState
 from model.operation.setpoint import Setpoint
 from model.outlook.price_estimate import EstimateError, recent_error
@@ -163,7 +163,7 @@ def describe(service: Service) -> Status:
         trouble = troubles.get(source_subject(kind, name))
         sources.setdefault(kind, []).append(Health(name, trouble is None, trouble))
 
-    stale = [name for name, each in measurements.items() if not each.fresh] + _silent_stacks(service, now)
+    stale = [name for name, each in measurements.items() if not each.fresh]
     delivered_kg = control.inventory.delivered_today_kg
     return Status(
         version=VERSION,
@@ -247,12 +247,6 @@ def _measurements(service: Service, now: datetime) -> dict[str, Measurement]:
         name: Measurement(bool(each.value) if name == "remote" else each.value, each.time, name in fresh)
         for name, each in sorted(latest.items())
     }
-
-
-def _silent_stacks(service: Service, now: datetime) -> list[str]:
-    config = service.context.config
-    recent, fresh = (service.cache.readings.between(now - age, now).stacks for age in (DAY, config.telemetry.max_age))
-    return [stack_subject(each) for each in sorted(recent.keys() - fresh) if each <= config.plant.electrolyzer.stacks]
 
 
 def _next_change(service: Service, steps: list[Step]) -> Change | None:

@@ -1,5 +1,6 @@
 """The plan says how many stacks are warm. Here they are picked, so that their hours level out."""
 
+import math
 from dataclasses import replace
 
 from model.days import HOUR, MINUTE
@@ -9,10 +10,12 @@ from model.schedule.overrides import apply_overrides
 from scheduler.control.cause import Cause
 from scheduler.control.dispatch.moment import Moment
 from scheduler.control.dispatch.roster import Roster
+from scheduler.control.supervise.following import ASTRAY_SHARE
 from scheduler.control.supervise.supervisor import Mode
 
 FORESIGHT = 6 * HOUR
 """A stack with an outage within this time is the last to be started, and the first to be stopped."""
+LEAD_SHARE = 1.3 * ASTRAY_SHARE
 _MOST_TELLING = (Cause.WARMING_UP, Cause.PAUSING, Cause.LOCKED_OUT, Cause.MINIMUM_OFF_TIME, Cause.LULL, Cause.TANK_FULL)
 
 
@@ -24,12 +27,12 @@ def roster_of(moment: Moment) -> Roster:
     planned = moment.planned_lineup
     openings = _openings(moment, planned, limits_mw)
     kept = _kept_warm(moment, planned, openings)
+    silent = moment.inputs.silent_stacks(moment.config, moment.now)
     resting = [State.OFF] * unit.stacks
     for place in kept:
         may_rest_in = openings[place][1] - (set() if unit.has_standby else {State.STANDBY})
         resting[place] = next((state for state in (State.STANDBY, State.STARTING) if state in may_rest_in), State.OFF)
-        if _is_unproven(moment, place):
-            limits_mw[place] = min(limits_mw[place], unit.least_load_mw)  # The others must not count on it.
+        limits_mw[place] = min(limits_mw[place], _relied_on_mw(moment, place, is_silent=place + 1 in silent))
 
     able = [place for place in kept if State.ON in openings[place][1] and limits_mw[place] >= unit.least_load_mw]
     able.sort(key=lambda place: _rank_for_running(moment, place, limits_mw[place]))
@@ -91,7 +94,23 @@ def _rank_for_running(moment: Moment, place: int, limit_mw: float) -> tuple[floa
         _is_unproven(moment, place) and stack.sensors.state is State.OFF
     )
     is_resting = stack.commanded.state is not State.ON
-    return not _must_stay_on(moment, place), not starts_by_its_load, -limit_mw, is_resting, _hours_on(moment, place)
+    is_needed = starts_by_its_load or (not is_resting and stack.following.has_stalled(moment.now))  # To be watched.
+    return not _must_stay_on(moment, place), not is_needed, -limit_mw, is_resting, _hours_on(moment, place)
+
+
+def _relied_on_mw(moment: Moment, place: int, *, is_silent: bool) -> float:
+    """One that has stalled is asked for a little more than it takes, so that it shows when it follows again."""
+    unit = moment.plant.electrolyzer
+    stack = moment.stacks[place]
+    if is_silent:
+        return 0.0 if unit.has_standby else unit.least_load_mw
+    if _is_unproven(moment, place):
+        return unit.least_load_mw
+    is_below = stack.following.is_below or stack.sensors.load_mw is None
+    if stack.following.has_stalled(moment.now) and is_below and stack.commanded.state is State.ON:
+        lead_mw = LEAD_SHARE * unit.capacity_mw / unit.stacks
+        return max((stack.sensors.load_mw or 0.0) + lead_mw, unit.least_load_mw)
+    return math.inf
 
 
 def _is_unproven(moment: Moment, place: int) -> bool:

@@ -1,6 +1,7 @@
 """The one decision, for several stacks: first their load, then how many carry it, then that lineup's point."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from model.days import MINUTE
 from model.physics.flows import operate
@@ -15,6 +16,8 @@ from scheduler.control.supervise.several import whole_of
 
 SHORTEST_LINEUP = 10 * MINUTE
 """It is left sooner only if it cannot carry the load."""
+SHORTEST_BEFORE_MORE = 30 * MINUTE
+"""While the power varies, no more stacks are put on sooner than the load needs."""
 NEAR_THE_PLAN_SHARE = 0.1
 """Of the planned load. Within it, as many stacks are on as planned."""
 ROOM_FOR_A_DIP_SHARE = 0.4
@@ -65,7 +68,9 @@ def _count_on(moment: Moment, roster: Roster, free: Decision) -> int:
     }
     if not moment.is_power_as_planned:
         steady = {_present_count(moment), min(made_kg_h)}
-        has_room = {on for on in made_kg_h if units[on].min_load_mw <= (1 - ROOM_FOR_A_DIP_SHARE) * load_mw}
+        gust_mw = sum(max(each.believed_mw - each.mean_mw, 0.0) for each in moment.measured_generators.values())
+        dip_mw = (1 - ROOM_FOR_A_DIP_SHARE) * (load_mw - gust_mw)
+        has_room = {on for on in made_kg_h if units[on].min_load_mw <= dip_mw}
         made_kg_h = {on: kg_h for on, kg_h in made_kg_h.items() if on in steady | has_room}
     return _steady_choice(moment, load_mw, made_kg_h)
 
@@ -77,9 +82,15 @@ def _present_count(moment: Moment) -> int:
 def _steady_choice(moment: Moment, load_mw: float, made_kg_h: dict[int, float]) -> int:
     """Among the counts that can carry the load, each with what it would make."""
     present = _present_count(moment)
-    changes = (stack.commanded.since for stack in moment.stacks if stack.commanded.since)
-    if present in made_kg_h and any(moment.now - SHORTEST_LINEUP < since <= moment.now for since in changes):
+    changes = [stack.commanded.since for stack in moment.stacks if stack.commanded.since]
+
+    def has_lasted(span: timedelta) -> bool:
+        return not any(moment.now - span < since <= moment.now for since in changes)
+
+    if present in made_kg_h and not has_lasted(SHORTEST_LINEUP):
         return present
+    if present and not moment.is_power_as_planned and not has_lasted(SHORTEST_BEFORE_MORE):
+        made_kg_h = {on: kg_h for on, kg_h in made_kg_h.items() if on <= max(present, min(made_kg_h))}
     planned_mw = moment.planned.electrolyzer_mw
     if moment.planned_lineup.on in made_kg_h and abs(load_mw - planned_mw) <= NEAR_THE_PLAN_SHARE * planned_mw:
         return moment.planned_lineup.on

@@ -98,6 +98,27 @@ def test_an_outage_of_no_such_stack_is_refused(memory_path, given, cause):
         assert cause in trial.http.post("/api/v1/overrides", json=body | given, headers=TOKEN).json["error"]
 
 
+def test_a_stack_that_stops_reporting_is_named_and_not_counted_on(memory_path):
+    with round_trial(memory_path, FIVE, wind=30.2) as trial:
+        trial.run(2 * MINUTE)
+        trial.edit = lambda message: message | {"stacks": [each for each in message["stacks"] if each["id"] != 2]}
+        trial.run(7 * MINUTE)
+        assert (loads(trial), alarms(trial)) == ([7.5, 0.2, 7.5, 7.5, 7.5], [("sensor_not_credible", "stack 2")])
+        trial.edit = lambda message: message
+        trial.run(40 * MINUTE)
+        assert loads(trial) == [6.04] * 5
+
+
+def test_the_others_take_up_what_a_stalled_stack_leaves_until_it_follows_again(memory_path):
+    with round_trial(memory_path, FIVE, wind=30) as trial:
+        trial.run(2 * MINUTE)
+        trial.break_it("stuck load", 20 * MINUTE, stack=4)
+        trial.run(15 * MINUTE)
+        assert (trial.plant.load_mw, alarms(trial)) == (approx(29, abs=0.1), [("load_not_followed", "stack 4")])
+        trial.run(15 * MINUTE)
+        assert loads(trial) == [6] * 5
+
+
 def test_gusts_do_not_switch_stacks_back_and_forth(memory_path):
     gusts = {minute: 9 + 2.5 * math.sin(minute * 1.3) for minute in range(60)}
     with round_trial(memory_path, FIVE, "electrolyzer.states=on-standby", wind=gusts, forecast=9) as trial:
