@@ -30,7 +30,9 @@ def first_memory(config: Config, inputs: ControlInputs, now: datetime) -> Memory
     plant = config.plant
     begun = [plan for plan in inputs.plans if plan.start <= now]
     inventory = Inventory.by_the_plans(config, inputs.stored_plans, now)
-    whole, *stacks = Spell.planned(plant, begun[-1], now) if begun else [Spell(config.safe_state)]
+    whole = Spell.planned(plant, begun[-1], now) if begun else Spell(config.safe_state)
+    step = begun[-1].step_at(now) or begun[-1].steps[-1] if begun else None
+    stacks = [Spell.planned(plant, begun[-1], now, at) for at in range(step.stacks if step and step.stacks > 1 else 0)]
     planned_at = max((plan.created_at for plan in begun), default=datetime.min.replace(tzinfo=UTC))
     unheard = inputs.readings.between(min(planned_at, now - config.telemetry.max_age), now)
 

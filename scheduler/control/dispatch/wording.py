@@ -43,9 +43,8 @@ def _of_the_electrolyzer(plant: Plant, cause: Cause | None, step: Step | None, s
         is_over = planned in (reasons.HELD, reasons.OUTAGE, reasons.DERATED) and slot.available_mw is None
         return "as planned around an instruction, until the next step" if is_over else planned
     if cause is Cause.SUPPLY:
-        is_too_little = (
-            plant.supply_mw(slot.generation_mw) < plant.electrolyzer.min_load_mw and flows.state is not State.ON
-        )
+        is_too_little = plant.supply_mw(slot.generation_mw) < plant.electrolyzer.least_load_mw
+        is_too_little |= plant.electrolyzer.stacks > 1 and flows.state is not State.ON  # The idle ones need some too.
         return reasons.too_little(plant) if is_too_little else reasons.limited_by(plant)
     if cause is Cause.LULL:
         return f"waiting for the {'power' if plant.solar.capacity_mw else 'wind'} to steady"

@@ -23,18 +23,13 @@ class Spell:
     """The plant reports this state although it was asked for another."""
 
     @classmethod
-    def planned(cls, plant: Plant, plan: Plan, now: datetime) -> list[Self]:
-        """If the plant has followed a plan, which may have ended by now: the whole's, then its stacks'."""
+    def planned(cls, plant: Plant, plan: Plan, now: datetime, place: int | None = None) -> Self:
+        """If the plant has followed a plan, which may have ended by now. Of the whole, or of one of several stacks."""
         step = plan.step_at(now)
         edge = plan.end if step is None else step.end
-        state = plan.state_at(edge)
-        return [
-            cls(
-                nearest_state(plant.electrolyzer, each.state),
-                since=None if each.minutes_in_state is None else min(now, edge - each.minutes_in_state * MINUTE),
-            )
-            for each in (state.whole, *state.stacks)
-        ]
+        state = plan.state_at(edge).whole if place is None else plan.state_at(edge).stacks[place]
+        since = None if state.minutes_in_state is None else min(now, edge - state.minutes_in_state * MINUTE)
+        return cls(nearest_state(plant.electrolyzer, state.state), since)
 
     def is_on_for_less_than(self, span: timedelta, now: datetime) -> bool:
         return self.state is State.ON and self.since is not None and self.since <= now < self.since + span

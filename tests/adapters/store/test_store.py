@@ -84,12 +84,12 @@ def test_an_unreadable_row_sets_the_store_aside_like_any_other_damage(rig):
     assert (rig.metric("store_damaged_files"), rig.plan().revision.number) == (1, 2)
 
 
-def test_retention_bounds_the_store_and_the_files(tmp_path):
-    with Rig(tmp_path, "service.retention_days=3", tick=HOUR) as rig:
+def test_retention_bounds_the_store_and_the_files(memory_path):
+    with Rig(memory_path, "service.retention_days=3", tick=HOUR) as rig:
         rig.run(5 * DAY)
         days = [rig.today - back * DAY for back in (2, 1, 0)]
-        assert list(Store(tmp_path).plans.in_force()) == days
-        assert sorted(path.name for path in (tmp_path / "plans").glob("*.json")) == [f"{day}.json" for day in days]
+        assert list(Store(memory_path).plans.in_force()) == days
+        assert sorted(path.name for path in (memory_path / "plans").glob("*.json")) == [f"{day}.json" for day in days]
 
 
 def test_results_and_a_lock_out_outlast_the_loss_of_the_database(memory_path):

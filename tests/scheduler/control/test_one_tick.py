@@ -38,7 +38,7 @@ def test_a_first_tick_finds_the_plant_on_its_plan():
 
 
 def test_it_is_locked_out_only_while_the_alarm_stands():
-    controls = [tick(plan_with(), inputs={"is_locked_out": is_locked}) for is_locked in (False, True)]
+    controls = [tick(plan_with(), inputs={"locked_out": frozenset(each)}) for each in ([], [""])]
     assert [(each.is_locked_out, each.point.state) for each in controls] == [(False, "on"), (True, "off")]
 
 
