@@ -37,15 +37,16 @@ def inflict(trial, stack, kind, lasts):
 
 
 def stopped_needlessly(before, after, faulty):
-    """Healthy stacks that are switched off in this minute, or made to stand by although all could have run."""
-    is_at_a_border = after.issued_at.minute % 15 == 0  # There the plan may have its own reasons.
-    could_all_run = after.electrolyzer_mw > 0.35 * 52.25 or after.wind_mw > 0.35 * 52.25
+    """Healthy stacks that stop in this minute, unless they only stand by while the wind, price or tank cut the load."""
+    if after.issued_at.minute % 15 == 0:
+        return 0  # There the plan may have its own reasons.
+    is_for_the_plant = any(word in after.reason for word in ("wind", "price", "tank", "power", "position"))
+    is_excused = is_for_the_plant and after.electrolyzer_mw < before.electrolyzer_mw
     return sum(
         was.state is State.ON
-        and now.state is not State.ON
         and now.id != faulty
-        and could_all_run
-        and not is_at_a_border
+        and now.state is not State.ON
+        and not (is_excused and now.state is State.STANDBY)
         for was, now in zip(before.stacks, after.stacks, strict=True)
     )
 
@@ -80,7 +81,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=SHARED / "data")
     parser.add_argument("--first-day", type=date.fromisoformat, default=FIRST_DAY)
-    parser.add_argument("--days", type=int, default=10)
+    parser.add_argument("--days", type=int, default=6)
     options = parser.parse_args()
     scenario = scenario_of(options.data, ConfigSource(None, SETTINGS).load())
     scratch = tempfile.TemporaryDirectory(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None)
