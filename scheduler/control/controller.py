@@ -21,7 +21,7 @@ from scheduler.control.memory import Memory, Surprise
 from scheduler.control.running import as_running, hours_since, metered_wear, starts_of_each, use_of_each
 from scheduler.control.state import ControlState
 from scheduler.control.supervise.demand_watch import demand_at_risk
-from scheduler.control.supervise.several import each_observed, following_of, resized, whole_of
+from scheduler.control.supervise.several import each_observed, resized, summed_up
 from scheduler.control.supervise.spell import Spell
 from scheduler.control.tracking import track
 
@@ -107,10 +107,8 @@ def _supervised(
         locked_out=inputs.locked_out,
         is_excused=is_excused,
     )
-    whole = whole_of(memory.stack, stacks, now)
-    return replace(
-        memory, stack=replace(whole, following=following_of(running, whole, asked, now)), stacks=stacks
-    ), faults
+    whole = summed_up(memory.stack, stacks, now).followed(running, asked, now)
+    return replace(memory, stack=whole, stacks=stacks), faults
 
 
 def _not_followed(config: Config, memory: Memory) -> list[Condition]:

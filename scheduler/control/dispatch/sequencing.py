@@ -12,7 +12,7 @@ from scheduler.control.dispatch.decide import Decision, decide
 from scheduler.control.dispatch.moment import Moment
 from scheduler.control.dispatch.roster import Roster
 from scheduler.control.dispatch.rostering import roster_of
-from scheduler.control.supervise.several import whole_of
+from scheduler.control.supervise.several import summed_up
 
 SHORTEST_LINEUP = 10 * MINUTE
 """It is left sooner only if it cannot carry the load."""
@@ -122,4 +122,4 @@ def _handed_out(moment: Moment, roster: Roster, decision: Decision) -> Decision:
         for stack, state in zip(moment.stacks, states, strict=True)
     )
     command = replace(decision.command, stacks=points)
-    return replace(decision, command=command, stack=whole_of(moment.stack, stacks, since), stacks=stacks)
+    return replace(decision, command=command, stack=summed_up(moment.stack, stacks, since), stacks=stacks)

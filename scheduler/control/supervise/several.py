@@ -10,7 +10,6 @@ from model.physics.operating_point import OperatingPoint
 from model.plant.state import Lineup, State
 from scheduler.config.schema import Config
 from scheduler.control.estimate.stack_sensors import StackSensors
-from scheduler.control.supervise.following import Following
 from scheduler.control.supervise.spell import Spell
 from scheduler.control.supervise.stack import Stack
 from scheduler.control.supervise.supervisor import Mode, Supervisor
@@ -52,19 +51,12 @@ def _readings_of(number: int, fresh: Readings, *, is_any_warm: bool) -> Readings
     return Readings(remote, None if says_nothing else fresh.state)
 
 
-def whole_of(whole: Stack, stacks: Sequence[Stack], since: datetime) -> Stack:
+def summed_up(whole: Stack, stacks: Sequence[Stack], since: datetime) -> Stack:
     """It has no state machine of its own, and only sums up theirs."""
     modes = {stack.supervisor.mode for stack in stacks}
     mode = next(each for each in _WHOLE_IS_FIRST_OF if each in modes)
     state = Lineup.of(stack.commanded.state for stack in stacks).state
     return replace(whole, supervisor=Supervisor(mode), commanded=whole.commanded.then(state, since))
-
-
-def following_of(config: Config, whole: Stack, asked: OperatingPoint, now: datetime) -> Following:
-    is_starting = asked.state is State.ON and not whole.supervisor.is_warm
-    if is_starting or whole.sensors.is_by_hand:
-        return Following()
-    return whole.following.seen(config.plant.electrolyzer, asked, whole.sensors, now)
 
 
 def resized(stacks: tuple[Stack, ...], whole: Stack, count: int) -> tuple[Stack, ...]:

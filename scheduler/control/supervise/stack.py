@@ -40,9 +40,14 @@ class Stack:
         if supervisor.mode is not self.supervisor.mode and supervisor.since is not None:
             state = State(supervisor.mode.value) if supervisor.is_warm else nearest_state(unit, State.OFF)
             commanded = commanded.then(state, supervisor.since)
-        is_starting = asked.state is State.ON and not supervisor.is_warm  # A start has its own timeout.
-        following = Following() if is_starting else self.following.seen(unit, asked, self.sensors, now)
-        return Stack(self.sensors, supervisor, commanded, following), faults
+        return Stack(self.sensors, supervisor, commanded, self.following).followed(config, asked, now), faults
+
+    def followed(self, config: Config, asked: OperatingPoint, now: datetime) -> "Stack":
+        """With how its load keeps up with what was asked for."""
+        is_starting = asked.state is State.ON and not self.supervisor.is_warm  # A start has its own timeout.
+        if is_starting or self.sensors.is_by_hand:
+            return replace(self, following=Following())
+        return replace(self, following=self.following.seen(config.plant.electrolyzer, asked, self.sensors, now))
 
     def left_alone(self, config: Config, at: datetime) -> "Stack":
         """Its setpoint has expired. Only its own report says that it has gone off, lest a running plant be stopped."""
