@@ -138,17 +138,18 @@ class Config(Section):
 
     def with_settings(self, section: str, **values: object) -> "Config":
         """A copy with other values in one section. They are not checked."""
-        sections = {name: getattr(self, name) for name in type(self).model_fields}
         if section in Plant.model_fields:
             values = {section: getattr(self.plant, section).model_copy(update=values)}
             section = "plant"
-        return Config.model_construct(**sections | {section: sections[section].model_copy(update=values)})
+        return self._with(section, getattr(self, section).model_copy(update=values))
 
     def with_plant(self, plant: Plant) -> "Config":
-        if plant is self.plant:
-            return self
+        return self if plant is self.plant else self._with("plant", plant)
+
+    def _with(self, name: str, section: Section) -> "Config":
+        """Not `model_copy`, which would keep what is cached of this one."""
         return Config.model_construct(
-            **{name: getattr(self, name) for name in type(self).model_fields} | {"plant": plant}
+            **{each: getattr(self, each) for each in type(self).model_fields} | {name: section}
         )
 
     def lined_up(self, lineup: Lineup, up_to: Lineup | None = None) -> "Config":
