@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import lru_cache
 
 from adapters.store.entries import Fingerprint, StoredPlan
 from model.days import DAY, MINUTE, day_bounds, day_of, local_time
@@ -13,11 +12,10 @@ from model.schedule.overrides import demand_kg
 from model.schedule.plan import Plan
 from model.schedule.step import Step, edges_of
 from model.schedule.values import SAME_VALUE_SHARE
-from model.series import Series
 from scheduler.planning.departure import STEERED_THRESHOLD_FACTOR, departure
 from scheduler.planning.inputs import ESTIMATE
 from scheduler.planning.replies import SAME_PRICE_EUR_MWH
-from scheduler.planning.situation import Situation, what_changed
+from scheduler.planning.situation import Situation, remembered_means, what_changed
 
 WIND_PATIENCE = 10 * MINUTE
 """A changing wind gets no more than one plan in this time for the same steps."""
@@ -131,7 +129,7 @@ class Agenda:
         if self.inputs.has(self.config, "prices", steps[0].start, self.control.time):
             if plan.inputs.prices.source == ESTIMATE:
                 return "prices published"
-            published = _means(self.inputs.prices.series, tuple(edges_of(plan.steps)))[-len(steps) :]
+            published = remembered_means(self.inputs.prices.series, tuple(edges_of(plan.steps)))[-len(steps) :]
             if any(
                 abs(new - step.price_eur_mwh) > SAME_PRICE_EUR_MWH for new, step in zip(published, steps, strict=True)
             ):
@@ -179,9 +177,3 @@ class Agenda:
     def _price_step(self, day: date) -> timedelta:
         by_day = self.inputs.prices.by_day
         return by_day[day if day in by_day else max(by_day)].series.step
-
-
-@lru_cache(maxsize=4)
-def _means(series: Series, edges: tuple[datetime, ...]) -> list[float]:
-    means: list[float] = series.means(edges).tolist()
-    return means

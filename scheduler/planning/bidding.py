@@ -104,7 +104,7 @@ def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Prob
 
 
 def _scenarios(outlook: PriceOutlook, problem: Problem, day_start: datetime) -> tuple[tuple[float, ...], ...]:
-    """The errors of the last days' estimates, less their mean. What is not yet known of one fades from its last day."""
+    """The errors of the last days' estimates, less their mean. Hours not yet known get a share of the known ones'."""
     hours = math.ceil((problem.slots[-1].end - day_start) / HOUR)
     errors = outlook.past_errors(day_start, days=RECENT_DAYS, hours=hours).estimate
     errors = errors[~np.isnan(errors[:, : min(hours, 23)]).any(axis=1)]

@@ -75,7 +75,9 @@ class Situation:
         start, end = day_bounds(day, plant.site.zone)
         horizon = end + config.planning.lookahead_hours * HOUR
         forecasts = tuple(self.inputs.of(name).series for name in plant.generators)
-        next_day_mw = _mean_mw(forecasts, end, end + DAY) if horizon > end else math.nan
+        next_day_mw = math.nan
+        if horizon > end:
+            next_day_mw = sum(remembered_means(each, (end, end + DAY))[0] for each in forecasts)
         looks_at_next_prices = config.bidding.enabled and horizon > end and day != self.last_day
         return Fingerprint(
             settings=config.planning_digest,
@@ -174,10 +176,10 @@ class Situation:
         return self.control.locked_out_stacks if day == self.today else ()
 
 
-@lru_cache(maxsize=8)
-def _mean_mw(forecasts: tuple[Series, ...], start: datetime, end: datetime) -> float:
-    """This and the digest are asked for at each look at a plan, and change only with the inputs."""
-    return sum(float(each.means([start, end])[0]) for each in forecasts)
+@lru_cache(maxsize=16)
+def remembered_means(series: Series, edges: tuple[datetime, ...]) -> tuple[float, ...]:
+    """These and the digest are asked for at each look at a plan, and change only with the inputs."""
+    return tuple(series.means(edges).tolist())
 
 
 @lru_cache(maxsize=8)
