@@ -56,8 +56,7 @@ class Cbc:
         return Solution(self._values(), objective, objective)
 
     def first_relaxation(self) -> Solution:
-        """CBC's first, presolved attempt can wrongly find no solution. A second goes on from where it stopped."""
-        relaxed = self.relax() or self.relax()
+        relaxed = self._relax_twice()
         if relaxed is None:
             raise SolverError("CBC found no schedule that the plant can follow")
         return relaxed
@@ -98,8 +97,12 @@ class Cbc:
 
     def dive(self, tolerance: float) -> Solution | None:
         """The best whole solution of a short search, which does not depend on the clock."""
-        relaxed = self.relax() or self.relax()
+        relaxed = self._relax_twice()
         return relaxed and _Dive(self, self._program, tolerance).run(relaxed)
+
+    def _relax_twice(self) -> Solution | None:
+        """CBC's first, presolved attempt can wrongly find no solution. A second goes on from where it stopped."""
+        return self.relax() or self.relax()
 
     def _branch_and_cut(
         self, best: Solution | None, bound: float, tolerance: float, deadline: float
