@@ -39,10 +39,6 @@ class AlarmLog:
         return tuple(alarm for alarm in self.recent if alarm.active)
 
     @property
-    def is_locked_out(self) -> bool:
-        return "" in self.locked_out
-
-    @property
     def locked_out(self) -> frozenset[str]:
         """The subjects of the lock-outs. That of the whole electrolyzer is empty."""
         return frozenset(alarm.subject for alarm in self.active if alarm.kind is AlarmKind.LOCK_OUT)

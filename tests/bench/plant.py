@@ -56,7 +56,7 @@ def run_with_faults(trial, days):
                 trial.break_it(kind, lasts)
                 injected.append((trial.now, trial.now + lasts + HOUR, kind, alarms))
                 del waiting[day]
-        if trial.service.alarms.is_locked_out and not trial.plant.has("trip", trial.now):
+        if trial.service.alarms.locked_out and not trial.plant.has("trip", trial.now):
             trial.acknowledge("lock_out")
         trial.run(MINUTE)
         trial.setpoints.clear()
