@@ -60,6 +60,7 @@ function showNavigation() {
   byId("earlier").disabled = day <= view.earliest_day;
   byId("later").disabled = day >= view.today;
   byId("today").disabled = !chosenDay();
+  for (const button of document.querySelectorAll("[data-give]")) button.disabled = false;
 }
 
 function choose(day) {
