@@ -40,7 +40,8 @@ def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date)
         if start <= slot.start < end:
             leeway = schedule.leeways[at] if isinstance(schedule, HedgedSchedule) else alone(plant, slot, step, before)
             options = options_of(plant, slot, step, before, leeway, could_be_warm=slot.start >= warm_from)
-            stairs = _in_lots(plant, rules, _stairs(plant, rules, slot, options, leeway.values))
+            stairs = _stairs(plant, rules, slot, options, leeway.values)
+            stairs = _in_lots(plant, rules, _clear_of_the_reserves(slot, rules, stairs))
             curves.append(BidCurve(slot.start, slot.end, _as_points(_thinned(stairs, rules), rules)))
         before = step.apply_to(before)
     return tuple(curves)
@@ -87,6 +88,14 @@ def _best_by_price(options: list[Option], price: float, last_price: float) -> li
             return stairs
         best = options[crossings.index(min(crossings))]
         stairs.append(Stair(price, best.export_mw))
+
+
+def _clear_of_the_reserves(slot: Slot, rules: Bidding, stairs: list[Stair]) -> list[Stair]:
+    """Rounding to whole lots must not take from their room."""
+    lots = [stair.export_mw / rules.lot_mw for stair in stairs]
+    least_mw = math.ceil(min(lots) - 1e-3) * rules.lot_mw if slot.reserve_down_mw else -math.inf
+    most_mw = math.floor(max(lots) + 1e-3) * rules.lot_mw if slot.reserve_up_mw else math.inf
+    return [Stair(price, min(max(mw, least_mw), most_mw)) for price, mw in stairs]
 
 
 def _in_lots(plant: Plant, rules: Bidding, stairs: list[Stair]) -> list[Stair]:

@@ -7,6 +7,7 @@ from model.market.lineups import as_one_stack, open_lineups
 from model.physics.exchange import bends_mw, net_export_choices_mw
 from model.physics.flows import Flows, operate, power_worth_eur_h
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import missing_room, reach_mw
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_KG, TOLERANCE_MW
 from model.plant.plant import Plant
@@ -31,6 +32,8 @@ class Option:
     is_matched: bool
     """The stack uses no more than is generated."""
     made_kg_h: float = 0.0
+    missing_mw: float = 0.0
+    """Of the reserves that are to be held."""
 
     def with_hydrogen_at(self, eur_kg: float, per_price: float) -> "Option":
         """Its value is `eur_kg + per_price · price`."""
@@ -48,7 +51,20 @@ def alone(plant: Plant, slot: Slot, step: Step, before: PlantState) -> Leeway:
 def options_of(
     plant: Plant, slot: Slot, step: Step, before: PlantState, leeway: Leeway, *, could_be_warm: bool
 ) -> list[Option]:
-    """`could_be_warm`: there is time before this step for a start that the plan does not make."""
+    """`could_be_warm`: there is time before this step for a start that the plan does not make.
+
+    Each leaves room for the slot's reserves, or as much of it as any can.
+    """
+    options = _all_options(plant, slot, step, before, leeway, could_be_warm=could_be_warm)
+    if not slot.holds_reserves:
+        return options
+    least_mw = min(each.missing_mw for each in options)
+    return [each for each in options if each.missing_mw < least_mw + TOLERANCE_MW]
+
+
+def _all_options(
+    plant: Plant, slot: Slot, step: Step, before: PlantState, leeway: Leeway, *, could_be_warm: bool
+) -> list[Option]:
     if plant.electrolyzer.stacks == 1:
         states = _states(plant, slot, step, before, leeway, could_be_warm=could_be_warm)
         return [each for state, eur_h in states.items() for each in _in_state(plant, slot, step, leeway, state, eur_h)]
@@ -76,6 +92,7 @@ def _in_state(
                 eur_h_per_price=net_mw - loss_per_price * flows.import_mw,
                 made_kg_h=flows.made_kg_h,
                 is_matched=flows.surplus_mw > -TOLERANCE_MW,
+                missing_mw=sum(missing_room(plant, slot, flows)),
             )
 
 
@@ -134,5 +151,18 @@ def _loads_mw(plant: Plant, slot: Slot, state: State, leeway: Leeway) -> list[fl
     if slot.hold_mw is not None:
         return [min(slot.hold_mw, top_mw)]
     lowest_mw = min(max(unit.curve.power_for(leeway.least_kg_h), unit.min_load_mw), top_mw)
+    if slot.holds_reserves:
+        lowest_mw, top_mw = _with_room_mw(plant, slot, lowest_mw, top_mw)
     bends = [mw for mw in bends_mw(plant, slot) if lowest_mw < mw < top_mw]
     return [*unit.curve.corners(lowest_mw, top_mw), *bends]
+
+
+def _with_room_mw(plant: Plant, slot: Slot, lowest_mw: float, top_mw: float) -> tuple[float, float]:
+    """Of these loads, the ones from which an order can be followed either way."""
+    least_mw, most_mw = reach_mw(plant, slot)
+    most_mw = min(most_mw, plant.supply_mw(slot.generation_mw))
+    if slot.reserve_up_mw:
+        lowest_mw = min(max(lowest_mw, least_mw + slot.reserve_up_mw), top_mw)
+    if slot.reserve_down_mw:
+        top_mw = max(min(top_mw, most_mw - slot.reserve_down_mw), lowest_mw)
+    return lowest_mw, top_mw

@@ -10,6 +10,7 @@
 | 26           | The demand                    | `demand`                                                           |
 | 27-29        | The variables                 | `program` and `variables`                                          |
 |              | Beyond the paper: RFNBO rules | `matching`                                                         |
+|              | Reserves                      | `reserves`                                                         |
 
 A new cost is one more `program.pay`, and one more term in `model.physics.cash`. A new generator needs no variable: it
 adds to the power that a `Slot` has, from which `power_costs` works out what using that power costs.
@@ -37,6 +38,7 @@ from model.milp.power_costs import PowerCost, power_costs
 from model.milp.production import fewer_loads_mw, follow_the_curve, keep_within_deratings, useful_loads_mw
 from model.milp.program import Program
 from model.milp.repricing import name_the_amounts
+from model.milp.reserves import get_through_a_bad_day, hold_the_reserves
 from model.milp.states import add_states
 from model.milp.storage import (
     balance_the_tank,
@@ -78,6 +80,8 @@ class Formulation:
         self.flows: list[FlowVariables] = []
         for index, slot in enumerate(problem.slots):
             self.flows.append(self._add_step(index, slot))
+        if any(slot.deals_in_reserves for slot in problem.slots):
+            hold_the_reserves(self.program, problem, self.states, self.flows)
         first = 0
         for day in problem.days:
             self._add_day(day, first)
@@ -98,7 +102,8 @@ class Formulation:
         load_mw = made_kg = stored_kg = used_mw = ZERO
         costs: list[PowerCost] = []
         is_several = plant.electrolyzer.stacks > 1
-        if not (plant.is_matching or is_several):
+        has_grid_variables = plant.is_matching or is_several or slot.deals_in_reserves
+        if not has_grid_variables:
             sell_the_generation(program, plant, slot, state)
         if state.on.has_variables:
             costs = power_costs(plant, slot)
@@ -114,7 +119,7 @@ class Formulation:
                 keep_within_the_supply(program, plant, slot, on=state.on, used_mw=used_mw)
 
         generated_mw = None
-        if plant.is_matching or is_several:
+        if has_grid_variables:
             generated_mw = balance_the_power(program, index, plant, slot, state=state, used_mw=used_mw)
         elif costs:
             pay_for_power(program, index, slot, costs, on=state.on, used_mw=used_mw, most_mw=self._most_used_mw)
@@ -181,6 +186,8 @@ class Formulation:
         program.earn(delivered_kg, customer.price_eur_kg)
         meet_the_demand(program, self.problem, index=last, day=day, delivered_kg=delivered_kg, missed_kg=missed_kg)
         keep_pace(program, self.problem, first=first, day=day, flows=flows)
+        opening_kg = self.flows[first - 1].level_kg if first else ZERO + self.problem.initial.storage_kg
+        get_through_a_bad_day(program, self.problem, first, day, flows, opening_kg)
         value_what_is_left(program, last, day.storage_value, self.flows[last].level_kg - lowest_level_kg(self.problem))
         program.earn(self.states[last].warm, day.warm_value_eur)
 

@@ -15,21 +15,21 @@ from model.schedule.problem import Problem
 
 def follow_holds(program: Program, problem: Problem, states: list[StateVariables]) -> None:
     unit = problem.plant.electrolyzer
-    breach_eur = _breach_eur(problem)
+    each_eur = breach_eur(problem)
     has_stopped = not unit.min_on_minutes
     for index, (slot, state) in enumerate(zip(problem.slots, states, strict=True)):
         # Once it has had to stop, the minimum on time is over.
         has_stopped |= not state.on.has_variables or slot.hold_state not in (None, State.ON)
         if slot.hold_state is not None:
             if slot.hold_mw is None or unit.stacks == 1:
-                _price_a_breach(program, state, nearest_state(unit, slot.hold_state), breach_eur)
+                _price_a_breach(program, state, nearest_state(unit, slot.hold_state), each_eur)
         elif not has_stopped and (bound := share_still_in(problem, State.ON, unit.min_on_minutes, state.minute)):
             if unit.stacks == 1:
-                _price_a_breach(program, state, State.ON, breach_eur)
+                _price_a_breach(program, state, State.ON, each_eur)
             else:
                 missing = program.variable(index)
                 program.require(state.on + missing >= state.newly_on + bound)
-                program.pay(missing, breach_eur)
+                program.pay(missing, each_eur)
 
 
 def hold_the_load(program: Program, problem: Problem, index: int, slot: Slot, electrolyzer_mw: Expression) -> None:
@@ -37,19 +37,19 @@ def hold_the_load(program: Program, problem: Problem, index: int, slot: Slot, el
     if slot.hold_mw is not None and electrolyzer_mw.has_variables:
         under_mw, over_mw = program.variable(index), program.variable(index)
         program.require(electrolyzer_mw + under_mw - over_mw == min(slot.hold_mw, slot.top_load_mw(problem.plant)))
-        program.pay(under_mw + over_mw, _breach_eur(problem) / problem.plant.electrolyzer.capacity_mw)
+        program.pay(under_mw + over_mw, breach_eur(problem) / problem.plant.electrolyzer.capacity_mw)
 
 
-def _price_a_breach(program: Program, state: StateVariables, held: State, breach_eur: float) -> None:
+def _price_a_breach(program: Program, state: StateVariables, held: State, each_eur: float) -> None:
     if held is State.OFF:
-        program.pay(state.warm, breach_eur)
+        program.pay(state.warm, each_eur)
         return
     is_kept = state.on if held is State.ON else state.standby
     if is_kept.has_variables:
-        program.earn(is_kept - 1, breach_eur)
+        program.earn(is_kept - 1, each_eur)
 
 
-def _breach_eur(problem: Problem) -> float:
+def breach_eur(problem: Problem) -> float:
     """Far more than a step could gain by a breach."""
     unit = problem.plant.electrolyzer
     customer = problem.plant.hydrogen

@@ -2,8 +2,8 @@
 
 The grid needs no variables while its best use follows from the plant's own load: see `power_costs`. Then a
 step earns what all of its generation would, and pays for each megawatt that the plant uses. Under strict RFNBO rules
-what is generated counts beyond its own step, and of several stacks some idle while others run. There
-`balance_the_power` writes eq. 7 out.
+what is generated counts beyond its own step, of several stacks some idle while others run, and a reserve needs room in
+the connection. There `balance_the_power` writes eq. 7 out.
 """
 
 from itertools import pairwise

@@ -63,8 +63,8 @@ def useful_loads_mw(plant: Plant, slot: Slot, curve: Curve, dearest_eur_mwh: flo
             return list(curve.power_mw)  # A few stacks may have any load.
     if slot.hold_mw is not None:
         return [max(min(slot.hold_mw, top_mw), lowest_mw)]
-    if plant.hydrogen.is_limited or plant.is_matching:
-        return curve.corners(lowest_mw, top_mw)  # More may not be taken, or not be matched, so no load surely pays.
+    if plant.hydrogen.is_limited or plant.is_matching or slot.deals_in_reserves:
+        return curve.corners(lowest_mw, top_mw)  # More may not be taken, matched or allowed, so no load surely pays.
 
     # More load pays while its hydrogen, sold at once, earns more than its power.
     paying_mw = lowest_mw

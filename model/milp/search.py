@@ -76,11 +76,14 @@ class Search:
         self._exact_steps |= off_curve
         if self._problem.plant.hydrogen.is_limited:
             # Waste that is barred in one step would move to the next with a negative price, so bar them all at once.
-            scheduled_steps = len(self._problem.scheduled_slots)
+            # So would waste that stands in for the room of a reserve.
+            slots = self._problem.scheduled_slots
             running_eur_mwh = self._problem.plant.electrolyzer.running_cost_eur_mwh
             costs = formulation.cheapest_power_eur_mwh
             self._exact_steps |= {
-                index for index, cost in costs.items() if cost + running_eur_mwh < 0 and index < scheduled_steps
+                index
+                for index, cost in costs.items()
+                if index < len(slots) and (cost + running_eur_mwh < 0 or slots[index].reserve_up_mw)
             }
 
     def _solve_once(self) -> tuple[Formulation, Solution, bool]:

@@ -56,6 +56,6 @@ class FlowVariables(NamedTuple):
     delivered_kg: Expression
     """d"""
     generated_mw: Expression | None
-    """Only under strict RFNBO rules, and with several stacks, is this a variable."""
+    """Only under strict RFNBO rules, with several stacks and with reserves is this a variable."""
     tank_row: int
     """The row of the tank's balance, whose price is the value of a kilogram in the tank."""

@@ -16,6 +16,10 @@ def net_export_choices_mw(plant: Plant, slot: Slot, load_mw: float, may_import: 
     if not plant.wind.curtailment:
         return [highest]
     lowest = min(highest, -load_mw if may_import else 0.0 - min(load_mw, grid.most_import_mw))
+    if slot.holds_reserves and grid.connection == "direct" and not may_import:
+        # The connection must be able to carry an activation too.
+        highest = max(min(highest, slot.most_export_mw(plant) - slot.reserve_up_mw), lowest)
+        lowest = min(max(lowest, slot.reserve_down_mw - grid.most_import_mw), highest)
     # The earnings are piecewise linear, so the best lies at an end or a bend.
     bends = (highest, slot.committed_export_mw or 0.0, 0.0, lowest)
     return sorted({min(max(net_mw, lowest), highest) for net_mw in bends}, reverse=True)
@@ -31,7 +35,8 @@ def _highest_net_export_mw(plant: Plant, slot: Slot, load_mw: float) -> float:
 
 def best_net_export_mw(plant: Plant, slot: Slot, load_mw: float, may_import: bool) -> float:
     """The most profitable export less import. Of equals, the one that curtails least."""
-    if slot.price_eur_mwh >= plant.grid.export_tariff_eur_mwh and slot.committed_export_mw is None:
+    is_free = slot.committed_export_mw is None and not slot.reserve_up_mw
+    if is_free and slot.price_eur_mwh >= plant.grid.export_tariff_eur_mwh:
         return _highest_net_export_mw(plant, slot, load_mw)
     choices_mw = net_export_choices_mw(plant, slot, load_mw, may_import)
     return max(choices_mw, key=lambda net_mw: earnings_eur_h(plant, slot, net_mw, load_mw))

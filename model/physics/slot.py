@@ -3,10 +3,23 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from model.plant.lined_up import whole_of
 from model.plant.plant import Plant
 from model.plant.state import State
+
+Direction = Literal["up", "down"]
+"""Of a reserve. Up means that the load falls, and down that it rises."""
+
+
+@dataclass(frozen=True, slots=True)
+class ReserveMarket:
+    """Room that can be sold at a price which is known, as with perfect foresight."""
+
+    direction: Direction
+    most_mw: float
+    price_eur_mw_h: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +41,10 @@ class Slot:
     """A grid operator's order."""
     stack_limits_mw: tuple[tuple[int, float], ...] = ()
     """What outages leave of single stacks, each after its id."""
+    reserve_up_mw: float = 0.0
+    reserve_down_mw: float = 0.0
+    """The room that is to be held."""
+    reserve_markets: tuple[ReserveMarket, ...] = ()
 
     @property
     def generation_mw(self) -> float:
@@ -51,6 +68,17 @@ class Slot:
         return (
             all(number is None or math.isfinite(number) for number in numbers) and min(self.wind_mw, self.solar_mw) >= 0
         )
+
+    @property
+    def holds_reserves(self) -> bool:
+        return self.reserve_up_mw > 0 or self.reserve_down_mw > 0
+
+    @property
+    def deals_in_reserves(self) -> bool:
+        return self.holds_reserves or bool(self.reserve_markets)
+
+    def reserve_mw(self, direction: Direction) -> float:
+        return self.reserve_up_mw if direction == "up" else self.reserve_down_mw
 
     def most_export_mw(self, plant: Plant) -> float:
         limit_mw = plant.grid.most_export_mw

@@ -66,7 +66,14 @@ def _rules(plant: Plant, slot: Slot) -> tuple[object, ...]:
     """What has no mean."""
     can_run = slot.top_load_mw(plant) >= plant.electrolyzer.least_load_mw
     orders = (slot.available_mw, slot.hold_state, slot.hold_mw, slot.committed_export_mw, slot.export_cap_mw)
-    return can_run, plant.delivers_at(slot.start), slot.stack_limits_mw, *orders
+    return (
+        can_run,
+        plant.delivers_at(slot.start),
+        slot.stack_limits_mw,
+        slot.reserve_up_mw,
+        slot.reserve_down_mw,
+        *orders,
+    )
 
 
 def _mean(hours: list[Slot]) -> Slot:

@@ -85,6 +85,8 @@ class Problem:
     """For a bid: how far the estimate may be off in each hour from the start, a row for each scenario."""
     bid_day: date | None = None
     """The market's, which need not be the plant's. None: all the scheduled steps are bid for."""
+    activation_fraction: float = 0.0
+    """The share of the reserves that is called on a bad day, which the plan must get through."""
 
     def __post_init__(self) -> None:
         # CBC takes a NaN limit as no limit and calls the result optimal, so none may get that far.

@@ -2,6 +2,7 @@
 
 from model.physics.cash import cash_of, hydrogen_eur
 from model.physics.flows import Flows
+from model.physics.room import room_of
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_KG
 from model.plant.plant import Plant
@@ -18,6 +19,7 @@ WARMING_UP = "warming up after a cold start"
 MATCHING = "keeping to the RFNBO matching"
 LIMITED_BY_CUSTOMER = "limited by the customer and the tank"
 LIMITED_BY_STACKS = "all that the stacks which are ready can take"
+HOLDING_A_RESERVE = "keeping room for a reserve"
 MINIMUM_ON_TIME = "minimum on time"
 MINIMUM_OFF_TIME = "minimum off time"
 _CURTAILED = "; curtailed "
@@ -52,7 +54,7 @@ def with_curtailment(reason: str, plant: Plant, slot: Slot, flows: Flows) -> str
         and (would_pay or flows.export_mw > cap_mw - VISIBLE_MW)
     ):
         cause = "at the grid operator's cap"
-    elif would_pay or flows.export_mw > plant.grid.most_export_mw - VISIBLE_MW:
+    elif would_pay or flows.export_mw + slot.reserve_up_mw > plant.grid.most_export_mw - VISIBLE_MW:
         cause = "at the export limit"
     elif slot.price_eur_mwh < 0:
         cause = "at a negative price"
@@ -88,10 +90,17 @@ class Explainer:
             return HELD
         if flows.state is State.STARTING:
             return WARMING_UP
+        if flows.state is State.ON and slot.holds_reserves and self._is_bound_by_a_reserve(slot, flows):
+            return HOLDING_A_RESERVE
         must_stay = self._is_within_a_minimum_time(flows.state, before)
         if flows.state is State.ON:
             return self._why_on(slot, flows, must_stay, is_held_by_matching)
         return self._why_idle(slot, flows, must_stay, is_held_by_matching)
+
+    def _is_bound_by_a_reserve(self, slot: Slot, flows: Flows) -> bool:
+        room = room_of(self._plant, slot, flows)
+        pairs_mw = zip(room, (slot.reserve_up_mw, slot.reserve_down_mw), strict=True)
+        return any(held_mw and abs(room_mw - held_mw) < VISIBLE_MW for room_mw, held_mw in pairs_mw)
 
     def _is_within_a_minimum_time(self, state: State, before: PlantState) -> bool:
         minimum_minutes = {State.ON: self._unit.min_on_minutes, State.OFF: self._unit.min_off_minutes}

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from model.physics.flows import Flows
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import missing_room
 from model.physics.slot import Slot
 from model.plant.lined_up import as_one
 from model.plant.plant import Plant
@@ -53,6 +54,14 @@ class Step:
     warm_starts: int = 0
     idle_mw: float = 0.0
     """The part of `electrolyzer_mw` that idle stacks take while others are on."""
+    reserve_up_mw: float = 0.0
+    reserve_down_mw: float = 0.0
+    """The room that is to be held: what is awarded, or while that is not known, all that was offered."""
+    missing_up_mw: float = 0.0
+    missing_down_mw: float = 0.0
+    """What there is no room for, of those."""
+    activation_mw: float = 0.0
+    """What is called; positive is up. A plan counts on none."""
 
     def __post_init__(self) -> None:
         """The counts of one stack follow from its state."""
@@ -103,6 +112,8 @@ class Step:
             solar_mw=self.solar_mw,
             committed_export_mw=self.sold_mw,
             credit_eur_mwh=self.credit_eur_mwh,
+            reserve_up_mw=self.reserve_up_mw,
+            reserve_down_mw=self.reserve_down_mw,
         )
 
     @property
@@ -150,6 +161,7 @@ def step_of(
         running = as_one(unit, lineup, lineup)
     is_on = flows.state is State.ON
     realized_kg_h = running.true_curve.at(flows.electrolyzer_mw) if is_on else 0.0
+    missing = missing_room(plant, slot, flows)
     return Step(
         start=slot.start,
         end=slot.end,
@@ -181,6 +193,10 @@ def step_of(
         cold_starts=starts.cold,
         warm_starts=starts.warm,
         idle_mw=tidy(running.idle_mw) if is_on else 0.0,
+        reserve_up_mw=slot.reserve_up_mw,
+        reserve_down_mw=slot.reserve_down_mw,
+        missing_up_mw=missing.up_mw,
+        missing_down_mw=missing.down_mw,
     )
 
 

@@ -53,12 +53,18 @@ def _power_rules(plant: Plant, step: Step) -> dict[str, bool]:
     share, idle_mw = _share_and_idle_mw(plant, step)
     low_mw, high_mw = idle_mw + share * unit.min_load_mw, idle_mw + share * unit.capacity_mw
     import_limit_mw = plant.grid.import_limit_mw or (0.0 if is_on else idle_mw)
+    held_up_mw = step.reserve_up_mw - step.missing_up_mw
+    held_mw = held_up_mw + step.reserve_down_mw - step.missing_down_mw
     used_mw = step.electrolyzer_mw + step.compressor_mw + step.curtailed_mw + step.net_export_mw
     return {
         "the load is outside the state's range": low_mw - TOLERANCE_MW < step.electrolyzer_mw < high_mw + TOLERANCE_MW,
         "power does not balance": abs(step.generation_mw - used_mw) < TOLERANCE_MW,
         "the import limit is exceeded": step.import_mw < import_limit_mw + TOLERANCE_MW,
         "more is curtailed than could be generated": step.curtailed_mw < step.generation_mw + TOLERANCE_MW,
+        "a reserve is held beyond the electrolyzer's range": held_mw < TOLERANCE_MW
+        or (is_on and held_mw < unit.capacity_mw - unit.least_load_mw + 3 * TOLERANCE_MW),
+        "a reserve is held below minimum load": held_up_mw < TOLERANCE_MW
+        or step.electrolyzer_mw - held_up_mw > unit.least_load_mw - 2 * TOLERANCE_MW,
         "curtailment is not allowed": plant.wind.curtailment or step.curtailed_mw < TOLERANCE_MW,
         "the export limit is exceeded": limit_mw is None or step.export_mw < limit_mw + TOLERANCE_MW,
     }

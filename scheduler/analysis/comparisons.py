@@ -5,10 +5,12 @@ from dataclasses import replace
 from model.physics.exchange import best_net_export_mw
 from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import room_of
 from model.physics.shortfall import Served
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
 from model.schedule.step import step_of
 from model.schedule.totals import total
 from scheduler.analysis.backtest import Outcome, Solve
@@ -54,3 +56,18 @@ def perfect_foresight(
         cold_starts=totals.cold_starts,
         bound_eur=round(totals.profit_eur + best.solver.gap * abs(objective_eur), 2),
     )
+
+
+def reserves_sold_eur(problem: Problem, schedule: Schedule) -> float:
+    """Each step's room goes to the markets that pay most."""
+    eur = 0.0
+    for slot, step in zip(problem.slots, schedule.steps, strict=True):
+        point = replace(step.operating_point, generated_mw=step.generation_mw - step.curtailed_mw)
+        left_mw = dict(
+            zip(("up", "down"), room_of(problem.plant, slot, operate(problem.plant, slot, point)), strict=True)
+        )
+        for market in sorted(slot.reserve_markets, key=lambda each: -each.price_eur_mw_h):
+            mw = min(market.most_mw, left_mw[market.direction])
+            left_mw[market.direction] -= mw
+            eur += mw * market.price_eur_mw_h * slot.hours
+    return eur

@@ -4,6 +4,7 @@ It departs from the print only where the product's problem does: a step length, 
 optional curtailment and an optional delivery cap. The two-state variants fix the missing state's binary at zero.
 Grid power, tariffs, running costs, the customer's contract and RFNBO matching are added as plainly as they can be.
 Each of several stacks has all those binaries to itself. Only those plants are given warm-ups and minimum times.
+A reserve is two more operating points for each step: the ones that a whole order up and a whole order down lead to.
 """
 
 import math
@@ -22,6 +23,17 @@ MONDAY = datetime(2026, 1, 5, tzinfo=UTC)
 class Outcome:
     objective: float
     bound: float
+
+
+@dataclass
+class Reserves:
+    """Of one step: what must be held, and what may be sold each way."""
+
+    up_mw: float = 0.0
+    down_mw: float = 0.0
+    most_mw: float = 0.0
+    up_eur: float = 0.0
+    down_eur: float = 0.0
 
 
 class OnCbc:
@@ -79,8 +91,9 @@ class OnHighs:
 
 
 def solve_literally(
-    backend, plant, prices, wind, hours, initial, steps_per_day=None, gap=1e-4, seconds=600, solar=None, start=MONDAY
-):
+    backend, plant, prices, wind, hours, initial, steps_per_day=None, gap=1e-4, seconds=600, solar=None, start=MONDAY,
+    reserves=None,
+):  # fmt: skip
     """The optimum of equation 6, less the penalty for any shortfall."""
     lp, unit, market, tank, grid = backend(), plant.electrolyzer, plant.hydrogen, plant.storage, plant.grid
     generation = wind if solar is None else wind + solar
@@ -130,6 +143,9 @@ def solve_literally(
         lp.row([(d, 1), (h_d, -1), (s_out, -1)], "=", 0)  # eq. 20
         lp.row([(p_c, 1), (s_in, -plant.compressor.mwh_per_kg / hours)], "=", 0)  # eq. 22
         owed = market.min_delivery_kg_h * hours * is_open
+        for sign in (1, -1) if reserves else ():
+            mw = reserve_of(lp, reserves[at], sign, hours)
+            call(lp, plant, own, mw, sign, is_open=is_open, p_e=p_e, p=p, p_in=p_in)
         steps.append(Written(local, price, can_give, owed, d, not_given=[curtailed, *p_hat]))
         last = s
     steps_per_day = steps_per_day or len(steps)
@@ -191,6 +207,42 @@ class Stack:
         states = {"on": z_on, "sb": z_sb, "off": z_off, "su": z_su, "idle": [z_sb, *starting]}
         self.steps.append(states | {"p_hat": p_hat, "made": made})
         return self.steps[-1]
+
+
+def reserve_of(lp, reserves, sign, hours):
+    held_mw, paid_eur = (reserves.up_mw, reserves.up_eur) if sign > 0 else (reserves.down_mw, reserves.down_eur)
+    mw = lp.variable(paid_eur * hours, max(reserves.most_mw, held_mw))
+    lp.row([(mw, 1)], ">", held_mw)
+    return mw
+
+
+def call(lp, plant, stacks, mw, sign, *, is_open, p_e, p, p_in):
+    """The stacks and the grid with `mw` less load, or for a negative sign more. It binds only if there is an order."""
+    unit, grid, tank, customer = plant.electrolyzer, plant.grid, plant.storage, plant.hydrogen
+    big = 2 * (unit.capacity_mw + plant.generation_mw)
+    is_called = lp.variable(0, 1, binary=True)
+    lp.row([(mw, 1), (is_called, -big)], "<", 0)
+    lp.row([(is_called, -1), *((each["on"], 1) for each in stacks)], ">", 0)
+    may_switch = unit.stacks > 1 and unit.has_standby and not unit.min_on_minutes
+    loads, running = [], []
+    for each in stacks:
+        z_on, z_sb, load = lp.variable(0, 1, binary=True), lp.variable(0, 1, binary=True), lp.variable()
+        lp.row([(z_on, 1), (z_sb, 1), (each["on"], -1), (each["sb"], -1)], "=", 0)
+        if not may_switch:
+            lp.row([(z_on, 1), (each["on"], -1)], "=", 0)
+        lp.row([(load, 1), (z_on, -unit.min_load_mw / unit.stacks)], ">", 0)
+        lp.row([(load, 1), (z_on, -unit.capacity_mw / unit.stacks)], "<", 0)
+        loads += [(load, 1), *((z, unit.standby_mw / unit.stacks) for z in (z_sb, *each["idle"][1:]))]
+        running.append((z_on, 1))
+    lp.row([*running, (is_called, -1)], ">", 0)
+    lp.row([*loads, (p_e, -1), (mw, sign)], "=", 0)
+    if grid.connection == "ppa":
+        lp.row([(p_in, 1), (mw, -sign)], "<", grid.import_limit_mw)
+    elif sign < 0:
+        lp.row([(p_in, 1), (p, -1), (mw, 1), (is_called, big)], "<", big + (grid.import_limit_mw or 0))
+    elif grid.export_limit_mw is not None:
+        lp.row([(p, 1), (p_in, -1), (mw, 1)], "<", grid.export_limit_mw)
+    assert tank.capacity_kg and tank.max_outflow_kg_h >= customer.min_delivery_kg_h * is_open
 
 
 def share_equally(lp, stacks, capacity_mw):
