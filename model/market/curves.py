@@ -1,7 +1,7 @@
 """From a plan on estimated prices to curves that give the best volume at whatever price clears."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,9 +14,11 @@ from model.market.options import Option, alone, options_of
 from model.market.rules import Bidding
 from model.physics.slot import Slot
 from model.plant.plant import Plant
-from model.schedule.leeway import HedgedSchedule, ValueAtPrice
+from model.plant.state import PlantState
+from model.schedule.leeway import HedgedSchedule, Leeway, ValueAtPrice
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
+from model.schedule.step import Step
 
 
 class Stair(NamedTuple):
@@ -26,24 +28,40 @@ class Stair(NamedTuple):
     export_mw: float
 
 
-def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date) -> tuple[BidCurve, ...]:
-    """For the steps of the market's day."""
+class OpenStep(NamedTuple):
+    """A step of the market's day, with all that its options follow from."""
+
+    slot: Slot
+    step: Step
+    before: PlantState
+    leeway: Leeway
+    could_be_warm: bool
+
+
+def open_steps(problem: Problem, schedule: Schedule, day: date) -> Iterator[OpenStep]:
     plant = problem.plant
     unit = plant.electrolyzer
     start, end = day_bounds(day, MARKET_TIME)
     warm_from = problem.start
     if problem.initial.lineup_of(unit.stacks).warm < unit.stacks:
         warm_from += (unit.cold_start_minutes + problem.initial.minutes_left_of(unit.min_off_minutes)) * MINUTE
-    curves = []
     before = schedule.initial
     for at, (slot, step) in enumerate(zip(problem.scheduled_slots, schedule.steps, strict=True)):
         if start <= slot.start < end:
             leeway = schedule.leeways[at] if isinstance(schedule, HedgedSchedule) else alone(plant, slot, step, before)
-            options = options_of(plant, slot, step, before, leeway, could_be_warm=slot.start >= warm_from)
-            stairs = _stairs(plant, rules, slot, options, leeway.values)
-            stairs = _in_lots(plant, rules, _clear_of_the_reserves(slot, rules, stairs))
-            curves.append(BidCurve(slot.start, slot.end, _as_points(_thinned(stairs, rules), rules)))
+            yield OpenStep(slot, step, before, leeway, could_be_warm=slot.start >= warm_from)
         before = step.apply_to(before)
+
+
+def make_curves(problem: Problem, schedule: Schedule, rules: Bidding, day: date) -> tuple[BidCurve, ...]:
+    """For the steps of the market's day."""
+    plant = problem.plant
+    curves = []
+    for slot, step, before, leeway, could_be_warm in open_steps(problem, schedule, day):
+        options = options_of(plant, slot, step, before, leeway, could_be_warm=could_be_warm)
+        stairs = _stairs(plant, rules, slot, options, leeway.values)
+        stairs = _in_lots(plant, rules, _clear_of_the_reserves(slot, rules, stairs))
+        curves.append(BidCurve(slot.start, slot.end, _as_points(_thinned(stairs, rules), rules)))
     return tuple(curves)
 
 

@@ -34,6 +34,8 @@ class Option:
     made_kg_h: float = 0.0
     missing_mw: float = 0.0
     """Of the reserves that are to be held."""
+    has_power: bool = True
+    """False only in less wind than was planned on."""
 
     def with_hydrogen_at(self, eur_kg: float, per_price: float) -> "Option":
         """Its value is `eur_kg + per_price · price`."""
@@ -58,6 +60,7 @@ def options_of(
     options = _all_options(plant, slot, step, before, leeway, could_be_warm=could_be_warm)
     if not slot.holds_reserves:
         return options
+    options = [each for each in options if each.has_power] or options
     least_mw = min(each.missing_mw for each in options)
     return [each for each in options if each.missing_mw < least_mw + TOLERANCE_MW]
 
@@ -82,6 +85,7 @@ def _in_state(
 ) -> Iterator[Option]:
     at_zero = replace(slot, price_eur_mwh=0.0, committed_export_mw=None, credit_eur_mwh=step.credit_eur_mwh)
     loss_per_price = plant.import_fee_eur_mwh(slot.start, 1.0) - plant.import_fee_eur_mwh(slot.start, 0.0)
+    top_mw = slot.top_load_mw(plant)
     for load_mw in _loads_mw(plant, at_zero, state, leeway):
         for net_mw in _net_exports_mw(plant, at_zero, state, load_mw, leeway):
             # The value is net of compression, so it is left out of the point, and only takes from the volume.
@@ -93,6 +97,7 @@ def _in_state(
                 made_kg_h=flows.made_kg_h,
                 is_matched=flows.surplus_mw > -TOLERANCE_MW,
                 missing_mw=sum(missing_room(plant, slot, flows)),
+                has_power=state is not State.ON or load_mw < top_mw + TOLERANCE_MW,
             )
 
 

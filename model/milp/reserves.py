@@ -28,7 +28,7 @@ def hold_the_reserves(
     scheduled_steps = len(problem.scheduled_slots)
     missed_eur = BREACH_SHARE * breach_eur(problem)
     for index, (slot, state, flow) in enumerate(zip(problem.slots, states, flows, strict=True)):
-        if not (slot.deals_in_reserves and state.on.has_variables):
+        if not (slot.deals_in_reserves and state.on.has_variables) or slot.hold_mw is not None:
             continue
         is_holding = state.on
         if plant.electrolyzer.stacks > 1:

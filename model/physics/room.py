@@ -45,6 +45,8 @@ def missing_room(plant: Plant, slot: Slot, flows: Flows) -> Room:
 
 def reach_mw(plant: Plant, slot: Slot, lineup: Lineup | None = None) -> tuple[float, float]:
     """The lowest and the highest load that an order can take the electrolyzer to, whatever power there is."""
+    if slot.hold_mw is not None:
+        return math.inf, 0.0  # The operator outranks any order.
     unit = plant.electrolyzer
     whole = whole_of(unit)
     fewest = most = lineup or Lineup(on=1)

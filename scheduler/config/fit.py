@@ -22,6 +22,7 @@ def misfits(config: Config, today: date) -> Iterator[str]:
     yield from _of_the_tariff(plant, today)
     if config.bidding.enabled and (cause := why_no_order(config.bidding, plant.site.bidding_zone)):
         yield f"{cause}. Until then a bid has no Nord Pool order"
+    yield from _of_the_reserves(config)
     if plant.solar.capacity_mw and (abs(plant.solar.azimuth_deg) > 135) == (plant.site.latitude > 0):
         yield "solar.azimuth_deg: these panels face away from the sun; 0 is south, and 180 north"
     if config.replan.storage_kg is not None and config.replan.storage_kg > plant.storage.capacity_kg / 4 > 0:
@@ -34,6 +35,16 @@ def misfits(config: Config, today: date) -> Iterator[str]:
             f"replan.wind_mw: {config.replan.wind_mw:g} MW is much of a {plant.generation_mw:g} MW farm, so a new "
             "forecast would hardly ever cause a re-plan; remove the key"
         )
+
+
+def _of_the_reserves(config: Config) -> Iterator[str]:
+    unit = config.plant.electrolyzer
+    range_mw = unit.capacity_mw - unit.least_load_mw
+    for product in config.reserves.products:
+        if range_mw < config.reserves.lot_mw:
+            yield f"reserves.{product.name}_mw: the electrolyzer's range of {range_mw:.3g} MW is less than a lot"
+        elif config.reserves.most_mw(product) > range_mw:
+            yield f"reserves.{product.name}_mw: no more than the electrolyzer's range of {range_mw:.3g} MW is offered"
 
 
 def _of_hydrogen(config: Config) -> Iterator[str]:

@@ -11,6 +11,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
+from model.market.reserve_rules import Reserves
 from model.market.rules import Bidding
 from model.physics.operating_point import OperatingPoint
 from model.plant.lined_up import one_stack_of
@@ -112,6 +113,7 @@ class Config(Section):
     plant: Plant = Field(default_factory=Plant.model_construct)
     planning: PlanningSettings = Field(default_factory=PlanningSettings.model_construct)
     bidding: Bidding = Field(default_factory=Bidding.model_construct)
+    reserves: Reserves = Field(default_factory=Reserves.model_construct)
     replan: ReplanSettings = Field(default_factory=ReplanSettings.model_construct)
     setpoint: SetpointSettings = Field(default_factory=SetpointSettings.model_construct)
     supervision: SupervisionSettings = Field(default_factory=SupervisionSettings.model_construct)
@@ -131,7 +133,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _check_across_sections(self) -> Self:
-        for kind in ("prices", "wind", "solar", "imbalance", "market_wind", "price_forecast"):
+        for kind in SourceSettings.model_fields.keys() & FileSettings.model_fields.keys():
             if "file" in (getattr(self.sources, kind) or ()) and getattr(self.files, kind).path is None:
                 raise ValueError(f"files.{kind}.path: sources.{kind} lists 'file', so name the file here")
         return self
@@ -160,6 +162,10 @@ class Config(Section):
         """As if the electrolyzer were just one of its stacks."""
         unit = self.plant.electrolyzer
         return self.with_settings("electrolyzer", **vars(one_stack_of(unit)))
+
+    @cached_property
+    def sells_reserves(self) -> bool:
+        return bool(self.reserves.products)
 
     @property
     def safe_state(self) -> State:

@@ -33,6 +33,7 @@ class Case(NamedTuple):
     before: PlantState = RUNNING
 
 
+AT_5_MW = {"electrolyzer_mw": 5, "export_mw": 10, "hydrogen_kg": 100, "delivered_kg": 100}
 CASES = [
     Case(
         "the stacks do not add up", {"stacks_on": 2, "stacks_off": 1}, {"stacks_on": 2}, {"electrolyzer": {"stacks": 2}}
@@ -132,6 +133,16 @@ CASES = [
         {"hydrogen": {"max_delivery_kg_h": 200}},
     ),
     Case("the delivery limit is exceeded", {"hour": 5}, {"hour": 6}, {"hydrogen": {"delivery_hours": [6, 18]}}),
+    Case(
+        "a reserve is held beyond the electrolyzer's range",
+        {"reserve_up_mw": 5, "reserve_down_mw": 3.1},
+        {"reserve_up_mw": 5, "reserve_down_mw": 3.1, "missing_down_mw": 3.1},
+    ),
+    Case(
+        "a reserve is held below minimum load",
+        AT_5_MW | {"reserve_up_mw": 3.1},
+        AT_5_MW | {"reserve_up_mw": 3.1, "missing_up_mw": 0.1},
+    ),
 ]
 
 
