@@ -33,7 +33,9 @@ class ImbalancePrices:
 
 def cost_of_departures_eur(grid: Grid, steps: Sequence[Step], imbalance_prices: ImbalancePrices | None = None) -> float:
     """Without imbalance prices, each MWh costs the spread."""
-    departures_mwh = [imbalance_mwh(step.net_export_mw, step.sold_mw, step.hours) for step in steps]
+    departures_mwh = [
+        imbalance_mwh(step.net_export_mw - step.activation_mw, step.sold_mw, step.hours) for step in steps
+    ]
     if imbalance_prices is None:
         return grid.imbalance_spread_eur_mwh * sum(map(abs, departures_mwh))
     cost_eur = 0.0

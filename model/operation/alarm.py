@@ -25,6 +25,8 @@ class AlarmKind(StrEnum):
     HYDROGEN_UNACCOUNTED = "hydrogen_unaccounted"
     METERS_DISAGREE = "meters_disagree"
     POSITION_AT_RISK = "position_at_risk"
+    NO_OFFER = "no_offer"
+    RESERVE_AT_RISK = "reserve_at_risk"
 
     @property
     def is_event(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import computed_field
 
 from model.days import HOUR, day_bounds
+from model.operation.reserve_result import ReserveResult, ReserveTotals
 from model.physics.imbalance import imbalance_cost_eur, imbalance_mwh, price_by_direction
 from model.physics.shortfall import Served
 from model.plant.plant import Plant
@@ -64,6 +65,8 @@ class Result:
     """Where there are two imbalance prices. `imbalance_price_eur_mwh` is then the one that applies."""
     stacks_on: float | None = None
     """How many were, on average. None if that was not recorded."""
+    reserves: ReserveResult | None = None
+    """None in a plant that sells none."""
 
     def __post_init__(self) -> None:
         """A later position or meter reading may turn the imbalance round."""
@@ -80,7 +83,12 @@ class Result:
             unmetered = ("delivered_kg", "delivered_today_kg", "demand_kg", "storage_kg", "hydrogen_eur")
             return replace(stored, **{name: getattr(self, name) for name in unmetered})
         price_eur_mwh = stored.price_eur_mwh if self.price_eur_mwh is None else self.price_eur_mwh
-        return replace(self, price_eur_mwh=price_eur_mwh, **{name: getattr(stored, name) for name in IMBALANCE_PRICES})
+        return replace(
+            self,
+            price_eur_mwh=price_eur_mwh,
+            reserves=self.reserves and self.reserves.with_the_called_prices_of(stored.reserves),
+            **{name: getattr(stored, name) for name in IMBALANCE_PRICES},
+        )
 
     def as_recorded(self) -> "Result":
         """Before any settlement meter readings. A step that they have filled had no hours."""
@@ -137,12 +145,38 @@ class Result:
 
     @property
     def imbalance_mwh(self) -> float:
-        return imbalance_mwh(self.net_export_mw, self.sold_mw, self.hours)
+        return imbalance_mwh(self.net_export_mw - self.activation_mw, self.sold_mw, self.hours)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reserve_up_mw(self) -> float:
+        return (self.reserves.up.awarded_mw if self.reserves else None) or 0.0
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reserve_down_mw(self) -> float:
+        return (self.reserves.down.awarded_mw if self.reserves else None) or 0.0
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def activation_mw(self) -> float:
+        """It moves the position, and so is no imbalance."""
+        return self.reserves.activation_mw if self.reserves else 0.0
+
+    @property
+    def reserve_totals(self) -> ReserveTotals | None:
+        return self.reserves.totals(self.hours, self.price_eur_mwh) if self.reserves else None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reserve_eur(self) -> float:
+        return totals.eur if (totals := self.reserve_totals) else 0.0
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def profit_eur(self) -> float:
-        return round(self.day_ahead_eur - (self.imbalance_cost_eur or 0.0) + self.hydrogen_eur - self.costs_eur, 2)
+        power_eur = self.day_ahead_eur - (self.imbalance_cost_eur or 0.0) + self.reserve_eur
+        return round(power_eur + self.hydrogen_eur - self.costs_eur, 2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,6 +206,8 @@ class ResultTotals:
     warm_starts: int
     steps_without_price: int
     steps_without_imbalance_price: int
+    reserve_eur: float = 0.0
+    reserves: ReserveTotals | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,7 +219,7 @@ class DayResults:
     totals: ResultTotals
     basis: dict[str, Basis]
     missing_prices: dict[str, list[datetime]]
-    """The steps that still lack their `day_ahead` or their `imbalance` price."""
+    """The steps that still lack their `day_ahead` or their `imbalance` price, or what is paid for `reserves`."""
     steps: tuple[Result, ...]
 
 
@@ -211,6 +247,9 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         "day_ahead": [step.start for step in steps if step.price_eur_mwh is None],
         "imbalance": [step.start for step in steps if step.imbalance_price_eur_mwh is None],
     }
+    reserves = [each for step in steps if (each := step.reserve_totals)]
+    if reserves:
+        missing["reserves"] = [step.start for step in steps if step.reserves and step.reserves.lacks_a_price]
 
     def added(value: Callable[[Result], float]) -> float:
         return round(sum(value(step) for step in steps), 3)
@@ -239,6 +278,8 @@ def day_results(plant: Plant, day: date, steps: Sequence[Result], now: datetime)
         shortfall_kg=served.measurable_shortfall_kg,
         storage_kg=last.storage_kg,
         cold_starts=sum(step.cold_starts for step in steps),
+        reserve_eur=added(lambda step: step.reserve_eur),
+        reserves=ReserveTotals.of(reserves) if reserves else None,
     )
     return DayResults(
         delivery_day=day,

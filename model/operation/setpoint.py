@@ -39,6 +39,11 @@ class Setpoint:
     """These two are as for the wind."""
     stacks: tuple[StackSetpoint, ...] = ()
     """They add up to `state` and `electrolyzer_mw`."""
+    reserve_up_mw: float = 0.0
+    reserve_down_mw: float = 0.0
+    """The room that is to be held."""
+    activation_mw: float = 0.0
+    """The order that `electrolyzer_mw` follows already; positive is up, which is less load."""
 
     @property
     def summary(self) -> str:

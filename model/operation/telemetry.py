@@ -20,9 +20,11 @@ from model.settings import Number, Whole
 
 Refusal = Literal["malformed", "stale", "future", "non_finite", "implausible", "forbidden"]
 REFUSALS: tuple[Refusal, ...] = get_args(Refusal)
+ORDERS = ("export_cap_mw", "activation_mw")
+"""A grid operator's. Each ends when it is no longer sent."""
 AMOUNTS = (
     *("storage_kg", "wind_mw", "solar_mw", "electrolyzer_mw", "delivered_today_kg", "export_mw"),
-    *("generation_mw", "hydrogen_kg_h", "export_cap_mw"),
+    *("generation_mw", "hydrogen_kg_h", *ORDERS),
 )
 QUANTITIES = (*AMOUNTS, "state", "remote", "stacks")
 MAX_MESSAGE_BYTES = 16_384
@@ -75,16 +77,18 @@ class Range:
 def ranges(plant: Plant, tank_holds_kg: float = 0.0) -> dict[str, Range]:
     """A tank that is known to hold more than its configured capacity may go on saying so."""
     tank_kg = max(plant.storage.capacity_kg, tank_holds_kg)
+    unit = plant.electrolyzer
     return {
         "storage_kg": Range(tank_kg),
         "wind_mw": Range(plant.wind.capacity_mw),
         "solar_mw": Range(plant.solar.capacity_mw),
-        "electrolyzer_mw": Range(plant.electrolyzer.capacity_mw, stacks=plant.electrolyzer.stacks),
-        "delivered_today_kg": Range(25 * plant.electrolyzer.full_load_kg_h + tank_kg),
+        "electrolyzer_mw": Range(unit.capacity_mw, stacks=unit.stacks),
+        "delivered_today_kg": Range(25 * unit.full_load_kg_h + tank_kg),
         "export_mw": Range(plant.generation_mw, lowest=-OVER_RANGE * plant.max_consumption_mw),
         "generation_mw": Range(plant.generation_mw),
-        "hydrogen_kg_h": Range(plant.electrolyzer.full_load_kg_h),
+        "hydrogen_kg_h": Range(unit.full_load_kg_h),
         "export_cap_mw": Range(math.inf, is_an_order=True),
+        "activation_mw": Range(unit.capacity_mw, lowest=-OVER_RANGE * unit.capacity_mw, is_an_order=True),
     }
 
 

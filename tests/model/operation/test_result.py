@@ -56,6 +56,8 @@ def test_a_day_adds_up_its_steps():
         "storage_kg": 540,
         "cold_starts": 1,
         "warm_starts": 2,
+        "reserve_eur": 0,
+        "reserves": None,
         "steps_without_price": 1,
         "steps_without_imbalance_price": 2,
     }
