@@ -86,6 +86,12 @@ class SourceSettings(Section):
     price_forecast: Annotated[tuple[Literal["file"], ...], _OneOrSeveral] = Field(
         (), description="`file` for a bought forecast, which takes the estimate's place wherever it reaches."
     )
+    reserve_prices: tuple[Literal["energinet", "file"], ...] | None = Field(
+        None, description="Of the reserves' capacity, where any is sold: as for `imbalance`."
+    )
+    activation_prices: tuple[Literal["energinet", "file"], ...] | None = Field(
+        None, description="Likewise for their energy."
+    )
     prices_due: ClockTime = Field(
         time(13), description="From when tomorrow's prices are polled for: plant time if it is set, else CET."
     )
@@ -131,6 +137,10 @@ class PriceTableSettings(TableSettings):
     currency_per_eur: Number | None = Field(None, gt=0, description="The exchange rate, for another currency.")
 
 
+class ReservePriceTableSettings(PriceTableSettings):
+    market: Literal["mfrr", "afrr"] | None = Field(None, description="Of columns that do not name theirs.")
+
+
 class GenerationTableSettings(TableSettings):
     unit: str | None = Field(
         None,
@@ -153,6 +163,9 @@ class FileSettings(Section):
     price_forecast: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
     position: VolumeTableSettings = Field(default_factory=VolumeTableSettings.model_construct)
     meter: TableSettings = Field(default_factory=TableSettings.model_construct)
+    reserve_prices: ReservePriceTableSettings = Field(default_factory=ReservePriceTableSettings.model_construct)
+    activation_prices: PriceTableSettings = Field(default_factory=PriceTableSettings.model_construct)
+    award: TableSettings = Field(default_factory=TableSettings.model_construct)
 
 
 class MqttSettings(Section):

@@ -1,7 +1,7 @@
 """What every source offers, and the test that a day of prices must pass whoever gave it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Protocol
 
@@ -30,6 +30,8 @@ class Reply:
     """When the values came to be, if that was before the request."""
     shortage: Series | None = None
     """Of imbalance prices: that for a shortage, if the parts hold only for a surplus."""
+    named: Mapping[str, Series] = field(default_factory=dict)
+    """Of reserves: the prices of each product or direction."""
 
 
 class Source(Protocol):

@@ -57,26 +57,36 @@ class EnerginetPrices:
 
     def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
         parts = []
-        area = canonical_zone(self.zone).removesuffix("-LU")  # Energinet calls Germany and Luxembourg DE.
+        area = area_of(self.zone)
         since = self.datasets.since
         spans = ((self.datasets.earlier, start, min(end, since)), (self.datasets.later, max(start, since), end))
         for dataset, first, last in spans:
-            if first >= last:
-                continue
-            # The bounds are Danish time, in which only midnight is never ambiguous.
-            last_day = day_of(last, DANISH_TIME)
-            if day_bounds(last_day, DANISH_TIME)[0] < last:
-                last_day += DAY
-            params = {
-                "start": f"{day_of(first, DANISH_TIME)}T00:00",
-                "end": f"{last_day}T00:00",
-                "filter": json.dumps({"PriceArea": [area]}),
-                "sort": f"{dataset.time_field} asc",
-                "limit": "0",
-            }
-            document = self.http.get_json(f"{self.settings.url.rstrip('/')}/{dataset.name}", params, now)
-            parts += parse_prices(document, dataset, area)
+            if first < last:
+                document = ask_for(self.http, self.settings, dataset, area, (first, last), now)
+                parts += parse_prices(document, dataset, area)
         return Reply(parts)
+
+
+def area_of(zone: str) -> str:
+    return canonical_zone(zone).removesuffix("-LU")  # Energinet calls Germany and Luxembourg DE.
+
+
+def ask_for(
+    http: Http, settings: EnerginetSettings, dataset: Dataset, area: str, span: tuple[datetime, datetime], now: datetime
+) -> Any:
+    """The bounds are Danish time, in which only midnight is never ambiguous. So whole days are asked for."""
+    first, last = span
+    last_day = day_of(last, DANISH_TIME)
+    if day_bounds(last_day, DANISH_TIME)[0] < last:
+        last_day += DAY
+    params = {
+        "start": f"{day_of(first, DANISH_TIME)}T00:00",
+        "end": f"{last_day}T00:00",
+        "filter": json.dumps({"PriceArea": [area]}),
+        "sort": f"{dataset.time_field} asc",
+        "limit": "0",
+    }
+    return http.get_json(f"{settings.url.rstrip('/')}/{dataset.name}", params, now)
 
 
 def parse_prices(document: Any, dataset: Dataset, zone: str) -> list[Series]:

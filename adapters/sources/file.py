@@ -30,5 +30,8 @@ class FileSource:
             self._taken = table.taken
             log.info("%s: %s", self.path, table.taken)
         return Reply(
-            [table.series.between(start, end)], issued_at=min(modified, now), shortage=table.beside.get(SHORTAGE)
+            [table.series.between(start, end)],
+            issued_at=min(modified, now),
+            shortage=table.beside.get(SHORTAGE),
+            named={name: series.between(start, end) for name, series in table.beside.items()},
         )

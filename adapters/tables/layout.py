@@ -21,6 +21,9 @@ _USUAL_COLUMNS = {
     "files.solar": "solar_mw",
     "files.position": "export_mw",
     "files.meter": "export_mw",
+    "files.reserve_prices": "mfrr_up_eur_mw_h",
+    "files.activation_prices": "mfrr_up_eur_mwh",
+    "files.award": "mfrr_up_mw",
 }
 _KEYS = r"zone|area|country|unit|currency|offset"
 """What a block above the table may give values for."""

@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from adapters.placeholders import SHORTEST_DAY, UNFINISHED_DAY, without_placeholders
-from adapters.settings import PriceTableSettings
+from adapters.settings import PriceTableSettings, ReservePriceTableSettings
 from adapters.tables.columns import Columns
 from adapters.tables.header import Header, words
 from adapters.tables.quantities import Quantity
@@ -35,7 +35,7 @@ def day_ahead_table(columns: Columns[PriceTableSettings]) -> Table:
         if imbalance and not day_ahead:
             raise header.doubt("these are imbalance prices, not day-ahead prices", [])
         column = _price_column(header, day_ahead if imbalance else columns.free)
-    return _published(columns.table(_quantity(columns, column)), at_the_end=SHORTEST_DAY)
+    return _published(columns.table(price_quantity(columns, column)), at_the_end=SHORTEST_DAY)
 
 
 def imbalance_table(columns: Columns[PriceTableSettings]) -> Table:
@@ -47,7 +47,7 @@ def _imbalance_prices(columns: Columns[PriceTableSettings]) -> Table:
     header = columns.header
 
     def table_of(column: int) -> Table:
-        return columns.table(_quantity(columns, column))
+        return columns.table(price_quantity(columns, column))
 
     if columns.chosen is not None:
         return table_of(columns.chosen)
@@ -120,7 +120,7 @@ def _price_column(header: Header, free: list[int]) -> int:
     return header.only(header.matching(r"eur\b", priced) or priced or free, "price")
 
 
-def _quantity(columns: Columns[PriceTableSettings], column: int) -> Quantity:
+def price_quantity(columns: Columns[PriceTableSettings] | Columns[ReservePriceTableSettings], column: int) -> Quantity:
     header = columns.header
     options = columns.options
     in_cells = words(" ".join(header.first_row[each] for each in header.unit_columns))

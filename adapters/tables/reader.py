@@ -4,13 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from adapters.settings import GenerationTableSettings, PriceTableSettings, TableSettings, VolumeTableSettings
+from adapters.settings import (
+    GenerationTableSettings,
+    PriceTableSettings,
+    ReservePriceTableSettings,
+    TableSettings,
+    VolumeTableSettings,
+)
 from adapters.tables.columns import Columns, Options
 from adapters.tables.generation import generation_table, market_wind_table
 from adapters.tables.layout import find_headers
 from adapters.tables.offers import Outcome, are_alike, with_tried_offers
 from adapters.tables.place import OtherZoneError, Place, TableError
 from adapters.tables.prices import day_ahead_table, imbalance_table
+from adapters.tables.reserves import activation_price_table, award_table, capacity_price_table
 from adapters.tables.table import Table
 from adapters.tables.volumes import volume_table
 from model.plant.plant import GeneratorName, Plant
@@ -51,6 +58,20 @@ def read_solar(path: Path, plant: Plant, options: GenerationTableSettings | None
     return _read_generation(path, plant, "solar", options or GenerationTableSettings())
 
 
+def read_reserve_prices(path: Path, plant: Plant, options: ReservePriceTableSettings | None = None) -> Table:
+    given = options or ReservePriceTableSettings()
+    return read_table(Place(path, "files.reserve_prices"), plant, given, capacity_price_table)
+
+
+def read_activation_prices(path: Path, plant: Plant, options: PriceTableSettings | None = None) -> Table:
+    given = options or PriceTableSettings()
+    return read_table(Place(path, "files.activation_prices"), plant, given, activation_price_table)
+
+
+def read_awards(path: Path, plant: Plant, options: TableSettings | None = None) -> Table:
+    return read_table(Place(path, "files.award"), plant, options or TableSettings(), award_table)
+
+
 READERS: dict[str, Callable[..., Table]] = {
     "prices": read_prices,
     "wind": read_wind,
@@ -59,6 +80,9 @@ READERS: dict[str, Callable[..., Table]] = {
     "market_wind": read_market_wind,
     "price_forecast": read_price_forecast,
     "position": read_volumes,
+    "reserve_prices": read_reserve_prices,
+    "activation_prices": read_activation_prices,
+    "award": read_awards,
 }
 """By their section of `[files]`."""
 

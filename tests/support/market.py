@@ -62,6 +62,18 @@ def document(*series, kind="A44"):
     )
 
 
+DATASETS = {
+    "ImbalancePrice": "imbalance",
+    "mFRRCapacityMarket": "mfrr",
+    "AfrrReservesNordic": "afrr",
+    "MfrrEnergyActivationMarket": "activation",
+}
+
+
+def danish_span(query):
+    return [datetime.fromisoformat(query[key]).replace(tzinfo=DANISH).astimezone(UTC) for key in ("start", "end")]
+
+
 @dataclass
 class Answer:
     body: str = ""
@@ -79,6 +91,8 @@ class Market:
         self.faults, self.edit_prices, self.requests = {}, {}, []
         self.published_at_hour, self.missing_days, self.wind_unit = 13, set(), "m/s"
         self.imbalance_price = lambda moment: 50.0
+        self.capacity_price, self.procured_mw = lambda market, way, hour: 20.0, 100.0
+        self.activation_price = lambda way, moment: None
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.market = self
         self.url = f"http://127.0.0.1:{self._server.server_port}"
@@ -120,12 +134,14 @@ class Market:
 
     def answer(self, path, query):
         source = path.split("/")[1]
-        if path.endswith("/ImbalancePrice"):
-            source = "imbalance"
+        source = DATASETS.get(path.rpartition("/")[2], source)
         self.requests.append((source, self.clock(), query))
         del self.requests[:-2000]
         answer = {
             "imbalance": self._imbalance,
+            "mfrr": lambda query: self._capacity("mfrr", query, published_at=timedelta(hours=13.5)),
+            "afrr": lambda query: self._capacity("afrr", query, published_at=timedelta(hours=9.5)),
+            "activation": self._activation,
             "entsoe": self._entsoe,
             "energinet": self._energinet,
             "open-meteo": self._open_meteo,
@@ -176,9 +192,7 @@ class Market:
 
     def _imbalance(self, query):
         """Null for a step whose price is not yet out."""
-        start, end = (
-            datetime.fromisoformat(query[key]).replace(tzinfo=DANISH).astimezone(UTC) for key in ("start", "end")
-        )
+        start, end = danish_span(query)
         records = [
             {
                 "TimeUTC": f"{moment:%Y-%m-%dT%H:%M:%S}",
@@ -190,6 +204,27 @@ class Market:
             if moment + QUARTER_HOUR <= self.clock()
         ]
         return Answer(json.dumps({"dataset": "ImbalancePrice", "records": records}))
+
+    def _capacity(self, market, query, published_at):
+        start, end = danish_span(query)
+        last_day = (self.clock().astimezone(DANISH) - published_at).date() + DAY
+        records = [
+            {"TimeUTC": f"{hour:%Y-%m-%dT%H:%M:%S}", "PriceArea": "DK2"}
+            | {f"{way}PriceEUR": self.capacity_price(market, way, hour) for way in ("Up", "Down")}
+            | {f"{way}ProcuredMW": self.procured_mw for way in ("Up", "Down")}
+            for hour in edges_between(start, end, HOUR)[:-1]
+            if hour.astimezone(DANISH).date() <= last_day
+        ]
+        return Answer(json.dumps({"records": records}))
+
+    def _activation(self, query):
+        records = [
+            {"TimeUTC": f"{moment:%Y-%m-%dT%H:%M:%S}", "PriceArea": "DK2"}
+            | {f"mFRRSA{way}EUR": self.activation_price(way, moment) for way in ("Up", "Down")}
+            for moment in edges_between(*danish_span(query), QUARTER_HOUR)[:-1]
+            if moment <= self.clock()
+        ]
+        return Answer(json.dumps({"records": records}))
 
     def _open_meteo(self, query):
         now = self.clock()

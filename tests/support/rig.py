@@ -110,7 +110,8 @@ class Rig:
 
     def _set_up(self):
         self.config, secrets = ConfigSource(None, self.settings).load(), Secrets(SECRETS)
-        return self.config, secrets, open_sources(self.config.plant, self.config.sources, self.config.files, secrets)
+        config = self.config
+        return config, secrets, open_sources(config.plant, config.sources, config.files, secrets, config.reserves)
 
     def step(self):
         """Run every job once, now."""
