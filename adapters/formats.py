@@ -10,11 +10,14 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter
 
 from model.market.ledger import Amounts, Ledger
+from model.operation.reserve_result import ReserveTotals
 from model.operation.result import Result
 from model.schedule.step import Step
 
 T = TypeVar("T")
 
+
+_RESERVE_COLUMNS = ("capacity_eur", "missing_eur", "activation_eur", "missing_mw_h")
 
 _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
@@ -57,6 +60,11 @@ def results_to_csv(steps: Sequence[Result]) -> str:
         del row["rfnbo"]
         later = {"direct_mw": row.pop("direct_mw"), "metered": row.pop("replaced") is not None}
         later |= {name: row.pop(name) for name in ("surplus_price_eur_mwh", "shortage_price_eur_mwh", "stacks_on")}
+        later |= {name: row.pop(name) for name in ("reserve_up_mw", "reserve_down_mw", "activation_mw", "reserve_eur")}
+        del row["reserves"]
+        if any(each.reserves for each in steps):
+            paid = step.reserve_totals or ReserveTotals()
+            later |= {f"reserve_{name}": round(getattr(paid, name), 3) for name in _RESERVE_COLUMNS}
         row["measured"] = " ".join(name for name, basis in row.pop("basis").items() if basis == "measured")
         rows.append(row | later)
     return to_csv(rows, list(rows[0]))

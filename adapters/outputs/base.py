@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from model.market.bid import Bid
+from model.market.offer import Offer
 from model.operation.alarm import Alarm
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import Judged, Message
@@ -20,7 +21,8 @@ class Bulletin:
     alarms: tuple[Alarm, ...]
     """The active ones."""
     bid: Bid | None = None
-    """Tomorrow's."""
+    offer: Offer | None = None
+    """Both are tomorrow's."""
 
 
 class Inbox(Protocol):

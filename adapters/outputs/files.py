@@ -10,7 +10,10 @@ from typing import TypeVar
 
 from adapters.bid_formats import bid_to_csv, bid_to_nord_pool, why_no_order
 from adapters.formats import from_json, steps_to_csv, to_json
+from adapters.offer_formats import offer_to_csv
+from model.market.award import Award
 from model.market.bid import Bid
+from model.market.offer import Offer
 from model.market.position import Position
 from model.operation.alarm import Alarm
 from model.operation.result import DayResults
@@ -46,6 +49,8 @@ class PublishedFiles:
         self._results = state_dir / "results"
         self._bids = state_dir / "bids"
         self._positions = state_dir / "positions"
+        self._offers = state_dir / "offers"
+        self._awards = state_dir / "awards"
 
     def write_plan(self, plan: Plan) -> None:
         # The JSON comes last, so a JSON that is up to date vouches for the CSV.
@@ -69,8 +74,20 @@ class PublishedFiles:
         write_atomically(self._positions / f"{position.delivery_day}.json", to_json(position) + b"\n")
 
     def read_bids(self, first: date) -> Iterator[Bid]:
-        paths = [path for path in self._bids.glob(f"{_DAY_PATTERN}.json") if path.stem >= str(first)]
-        return _read_each(Bid, paths, "bid")
+        return _read_each(Bid, _days_from(self._bids, first), "bid")
+
+    def write_offer(self, offer: Offer) -> None:
+        write_atomically(self._offers / f"{offer.delivery_day}.csv", offer_to_csv(offer).encode())
+        write_atomically(self._offers / f"{offer.delivery_day}.json", to_json(offer) + b"\n")
+
+    def read_offers(self, except_days: Collection[date]) -> Iterator[Offer]:
+        return _read_each(Offer, _days_but(self._offers, except_days), "offer")
+
+    def write_award(self, award: Award) -> None:
+        write_atomically(self._awards / f"{award.delivery_day}.json", to_json(award) + b"\n")
+
+    def read_awards(self) -> Iterator[Award]:
+        return _read_each(Award, _days_from(self._awards, date.min), "award")
 
     def read_positions(self) -> Iterator[Position]:
         return _read_each(Position, self._positions.glob(f"{_DAY_PATTERN}.json"), "position")
@@ -91,9 +108,7 @@ class PublishedFiles:
         return (self._results / f"{day}.json").exists()
 
     def read_results(self, except_days: Collection[date]) -> Iterator[DayResults]:
-        known = {str(day) for day in except_days}
-        paths = [path for path in self._results.glob(f"{_DAY_PATTERN}.json") if path.stem not in known]
-        return _read_each(DayResults, paths, "day of results")
+        return _read_each(DayResults, _days_but(self._results, except_days), "day of results")
 
     def read_alarms(self) -> list[Alarm]:
         return [alarm for alarms in _read_each(list[Alarm], [self._alarms], "list of alarms") for alarm in alarms]
@@ -108,10 +123,19 @@ class PublishedFiles:
 
     def remove_before(self, day: date) -> None:
         """Results stay."""
-        for folder in (self.folder, self._bids, self._bids / "nordpool", self._positions):
+        for folder in (self.folder, self._bids, self._bids / "nordpool", self._positions, self._offers, self._awards):
             for path in folder.glob(f"{_DAY_PATTERN}.*"):
                 if path.stem < str(day) and path.suffix in (".json", ".csv"):
                     path.unlink()
+
+
+def _days_from(folder: Path, first: date) -> list[Path]:
+    return [path for path in folder.glob(f"{_DAY_PATTERN}.json") if path.stem >= str(first)]
+
+
+def _days_but(folder: Path, days: Collection[date]) -> list[Path]:
+    known = {str(day) for day in days}
+    return [path for path in folder.glob(f"{_DAY_PATTERN}.json") if path.stem not in known]
 
 
 def _read_each(kind: type[T], paths: Iterable[Path], what: str) -> Iterator[T]:

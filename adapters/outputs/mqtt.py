@@ -82,6 +82,7 @@ class MqttOutput:
         _retain(session, "plan/tomorrow", bulletin.tomorrow)
         _retain(session, "alarms", bulletin.alarms)
         _retain(session, "bid", bulletin.bid)
+        _retain(session, "offer", bulletin.offer)
 
     def close(self) -> None:
         self._is_closed.set()

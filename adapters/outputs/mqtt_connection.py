@@ -165,6 +165,8 @@ class Connection:
             return f"{self._broker} refused the connection: {self._refusal}; {cure_for(self._refusal)}"
         if "SSL" in self._last_error:
             return f"{self._broker}: {why_no_tls(self._last_error, HOW_TO_TRUST)}"
+        if refused := next(filter(self.is_refused, list(self.verdicts)), None):
+            return self.trouble_with(refused) or ""  # Some brokers hang up after a refusal.
         with self._lock:
             size, topic = max(((self._sizes.get(each, 0), each) for each in self._topics.values()), default=(0, ""))
         if size > LARGE_BYTES:

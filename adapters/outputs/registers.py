@@ -28,8 +28,9 @@ MEASUREMENTS = {
     # In grams, for a small plant. Where both are written, these count.
     120: ("storage_kg", 2, 1000),
     122: ("delivered_today_kg", 2, 1000),
+    124: ("activation_mw", 2, 1000),
 }
-MEASUREMENT_WORDS = 24
+MEASUREMENT_WORDS = 26
 NOT_MEASURED = 0xFFFF
 FIRST_STACK_SETPOINT = 1000
 FIRST_STACK_MEASUREMENT = 2000
@@ -45,6 +46,8 @@ def readable_registers(bulletin: Bulletin, now: datetime) -> list[int]:
     setpoint = bulletin.setpoint
     for amount in (setpoint.solar_mw, setpoint.solar_limit_mw, setpoint.storage_in_kg_h, setpoint.storage_out_kg_h):
         words += divmod(round(1000 * amount), 2**16)
+    for mw in (setpoint.reserve_up_mw, setpoint.reserve_down_mw, setpoint.activation_mw):
+        words += divmod(round(1000 * mw) % 2**32, 2**16)
     return words
 
 

@@ -47,6 +47,19 @@ MIGRATIONS = (
     CREATE INDEX bids_by_day ON bids (day, sequence);
     CREATE TABLE positions (sequence INTEGER PRIMARY KEY AUTOINCREMENT, day TEXT NOT NULL, body TEXT NOT NULL)
     """,
+    """
+    CREATE TABLE offers (
+        sequence INTEGER PRIMARY KEY AUTOINCREMENT,
+        offer_id TEXT NOT NULL UNIQUE,
+        day TEXT NOT NULL,
+        fingerprint TEXT,
+        offer BLOB NOT NULL,
+        problem BLOB
+    );
+    CREATE INDEX offers_by_day ON offers (day, sequence);
+    CREATE TABLE awards (sequence INTEGER PRIMARY KEY AUTOINCREMENT, day TEXT NOT NULL, body TEXT NOT NULL);
+    CREATE TABLE capacity_prices (sequence INTEGER PRIMARY KEY AUTOINCREMENT, day TEXT NOT NULL, body TEXT NOT NULL)
+    """,
 )
 """Entry n takes the schema from version n to n + 1. Add to the end; never change a released one."""
 SCHEMA_VERSION = len(MIGRATIONS)

@@ -4,12 +4,15 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from typing import Literal, Self, get_args
 
 import numpy as np
 
 from model.days import MINUTE
+from model.market.award import Award, CapacityPrices, ReserveBook, ReserveDay
 from model.market.bid import Bid
+from model.market.offer import Offer
 from model.market.position import Position
 from model.schedule.plan import Origin, Plan
 from model.series import Series
@@ -37,6 +40,8 @@ class Fingerprint:
     forecasts: str = ""
     """A digest of the generators' forecasts, as their sources gave them."""
     locked_out_stacks: tuple[int, ...] = ()
+    reserves: str = ""
+    """A digest of the room that it held."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,36 @@ class StoredBid:
 
 
 @dataclass(frozen=True)
+class StoredOffer:
+    sequence: int
+    offer: Offer
+    fingerprint: Fingerprint | None
+
+
+@dataclass(frozen=True)
 class Trades:
-    """The bids in force and the accepted volumes, by the market's day."""
+    """The bids and offers in force and what has come of them, by the market's day."""
 
     bids: Mapping[date, StoredBid] = field(default_factory=dict)
     positions: Mapping[date, Position] = field(default_factory=dict)
     days_with_positions: frozenset[date] = frozenset()
     """However long ago."""
+    offers: Mapping[date, StoredOffer] = field(default_factory=dict)
+    awards: Mapping[date, Award] = field(default_factory=dict)
+    capacity_prices: Mapping[date, CapacityPrices] = field(default_factory=dict)
+
+    @cached_property
+    def reserves(self) -> ReserveBook:
+        days = sorted({*self.offers, *self.awards})
+        return ReserveBook(
+            {
+                day: ReserveDay(day, self.offer_for(day), self.awards.get(day), self.capacity_prices.get(day))
+                for day in days
+            }
+        )
+
+    def offer_for(self, day: date) -> Offer | None:
+        return self.offers[day].offer if day in self.offers else None
 
     def bid_for(self, day: date) -> Bid | None:
         return self.bids[day].bid if day in self.bids else None

@@ -1,7 +1,8 @@
 """Everything that h2sched remembers, by subject."""
 
+import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from adapters.store.inputs import Inputs
 from adapters.store.measurements import Measurements, command_counts, latest_readings
 from adapters.store.overrides import Overrides, overrides_from
 from adapters.store.plans import Plans, current_plans
+from adapters.store.reserves import ReserveRecords, reserves_between
 from adapters.store.results import Results
 from adapters.store.stacks import Stacks, stack_records
 from adapters.store.trades import MarketRecords, trades_between
@@ -50,6 +52,7 @@ class Store:
         self.results = Results(self.database)
         self.stacks = Stacks(self.database)
         self.market = MarketRecords(self.database)
+        self.reserves = ReserveRecords(self.database)
 
     def current(self, today: date, known: Iterable[StoredPlan] = (), known_trades: Trades | None = None) -> Current:
         """The plans and bids that are known are not read again."""
@@ -59,7 +62,7 @@ class Store:
                 overrides=overrides_from(db, today - DAY),
                 readings=latest_readings(db),
                 counts=command_counts(db),
-                market=trades_between(db, today - DAY, today + 2 * DAY, known=known_trades or Trades()),
+                market=_market(db, today, known_trades or Trades()),
                 alarms=latest_alarms(db, RECENT_ALARMS),
                 stacks=stack_records(db),
             )
@@ -74,9 +77,8 @@ class Store:
             return None
         first = days[-keep_days]
         with self.database.transaction(write=True) as db:
-            db.execute("DELETE FROM plans WHERE day < ?", (str(first),))
-            db.execute("DELETE FROM bids WHERE day < ?", (str(first),))
-            db.execute("DELETE FROM positions WHERE day < ?", (str(first),))
+            for table in ("plans", "bids", "positions", "offers", "awards", "capacity_prices"):
+                db.execute(f"DELETE FROM {table} WHERE day < ?", (str(first),))
             db.execute("DELETE FROM overrides WHERE last_day < ?", (str(first),))
             db.execute(
                 "DELETE FROM alarms WHERE day < ? AND NOT is_active AND id < (SELECT max(id) FROM alarms)",
@@ -84,3 +86,11 @@ class Store:
             )
             db.execute("DELETE FROM history WHERE time < CAST(strftime('%s', ?) AS INTEGER)", (str(first - DAY),))
         return first
+
+
+def _market(db: sqlite3.Connection, today: date, known: Trades) -> Trades:
+    """If nothing has changed it is the one that is known, with all that has been worked out from that."""
+    energy = trades_between(db, today - DAY, today + 2 * DAY, known=known)
+    reserves = reserves_between(db, today - DAY, today + 2 * DAY, known=known.offers)
+    found = replace(energy, offers=reserves.offers, awards=reserves.awards, capacity_prices=reserves.capacity_prices)
+    return known if found == known else found
