@@ -28,6 +28,9 @@ class Cause(StrEnum):
     TANK_FULL = auto()
     OWED = auto()
     """The customer is owed more than the tank can give."""
+    # The grid operator
+    RESERVE = auto()
+    ACTIVATION = auto()
     # The operator and the plan
     HELD = auto()
     NO_PLAN = auto()

@@ -9,6 +9,7 @@ from model.operation.stack_record import StackRecord, added
 from model.plant.state import Lineup
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
+from scheduler.control.dispatch.activation import following_the_order
 from scheduler.control.dispatch.brim import is_brimful
 from scheduler.control.dispatch.decide import Decision, decide
 from scheduler.control.dispatch.moment import Moment, slot_now
@@ -48,7 +49,7 @@ def advance(config: Config, last: Memory | None, inputs: ControlInputs, now: dat
         *map(silent_stack, inputs.silent_stacks(config, now) if unit.stacks > 1 else ()),
     ]
     moment = _moment(config, supervised, inputs, plan, last_at=min(last.time, now) if last else now)
-    decision = decide(moment) if unit.stacks == 1 else decide_for_stacks(moment)
+    decision = following_the_order(moment, decide if unit.stacks == 1 else decide_for_stacks)
     memory = _with_decision(supervised, moment, decision)
 
     use = use_of_each(config, supervised, hours)

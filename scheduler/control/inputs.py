@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from adapters.store.entries import StoredPlan
+from model.market.award import ReserveBook
 from model.operation.readings import Amount, Readings
 from model.operation.stack_record import StackRecords
 from model.physics.slot import Slot
@@ -35,6 +36,7 @@ class ControlInputs:
     balance_corrections_mwh: float | None = None
     """The part of that which settlement meter readings have added, if the results could be read."""
     stack_records: StackRecords = field(default_factory=dict)
+    reserves: ReserveBook = field(default_factory=ReserveBook)
 
     @property
     def plans(self) -> list[Plan]:
@@ -49,6 +51,9 @@ class ControlInputs:
         fresh = self.fresh(config, now).stacks
         stacks = whole_of(config.plant.electrolyzer).stacks
         return [each for each in sorted(self.readings.stacks) if fresh and each not in fresh and each <= stacks]
+
+    def deals_in_reserves(self, config: Config, moment: datetime) -> bool:
+        return config.sells_reserves or bool(self.reserves.at(moment))
 
     def plan_at(self, moment: datetime) -> Plan | None:
         return next((plan for plan in reversed(self.plans) if plan.start <= moment < plan.end), None)

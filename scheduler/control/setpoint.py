@@ -31,6 +31,9 @@ def setpoint_of(config: Config, control: ControlState, *, heartbeat: int, demo: 
         heartbeat=heartbeat,
         issued_at=issued_at,
         valid_until=issued_at + config.setpoint.validity,
+        reserve_up_mw=control.slot.reserve_up_mw,
+        reserve_down_mw=control.slot.reserve_down_mw,
+        activation_mw=command.activation_mw,
         stacks=tuple(
             StackSetpoint(number, each.state, round(each.electrolyzer_mw, 6))
             for number, each in enumerate(command.stacks or (point,), 1)

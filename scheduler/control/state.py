@@ -9,6 +9,7 @@ from model.operation.result import Result
 from model.operation.stack_record import StackRecords
 from model.physics.flows import Flows
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import Room
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_KG
 from model.plant.plant import Plant
@@ -58,6 +59,12 @@ class ControlState:
     @property
     def point(self) -> OperatingPoint:
         return self.memory.command.point
+
+    @property
+    def missing_room(self) -> Room:
+        """Of the reserves that are to be held now."""
+        room = self.memory.command.room
+        return Room(max(self.slot.reserve_up_mw - room.up_mw, 0.0), max(self.slot.reserve_down_mw - room.down_mw, 0.0))
 
     @property
     def supervisor(self) -> Supervisor:

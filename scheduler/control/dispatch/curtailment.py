@@ -25,7 +25,8 @@ def generation_limits(moment: Moment, point: OperatingPoint, *, wants_more_power
     plant = moment.plant
     if not plant.wind.curtailment and moment.slot.export_cap_mw is None:
         return Generation.capacities(plant)
-    flows = operate(plant, replace(moment.slot, wind_mw=plant.generation_mw, solar_mw=0.0), point)
+    ample = replace(moment.slot, wind_mw=plant.generation_mw, solar_mw=0.0)
+    flows = operate(plant, ample, point)
     allowed_mw = (
         Range(low=0.0)
         .narrowed(high=_within_the_export_limit_mw(moment, point, flows))
@@ -34,6 +35,8 @@ def generation_limits(moment: Moment, point: OperatingPoint, *, wants_more_power
         .narrowed(low=_to_show_more_power_mw(moment, flows) if wants_more_power else 0.0)
     )
     best_mw = flows.generated_mw if moment.step else plant.generation_mw
+    if moment.call is not None:
+        best_mw = operate(plant, ample, moment.call.uncalled).generated_mw  # Or the generators would undo the order.
     return _shared(plant, allowed_mw.clamp(best_mw), Generation.of(moment.slot))
 
 

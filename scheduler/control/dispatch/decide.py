@@ -5,6 +5,7 @@ from datetime import datetime
 
 from model.physics.flows import Flows, operate
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import Room, room_of
 from model.physics.tolerances import TOLERANCE_MW
 from model.plant.state import State, nearest_state
 from scheduler.control.cause import Cause
@@ -14,7 +15,7 @@ from scheduler.control.dispatch.curtailment import generation_limits
 from scheduler.control.dispatch.envelope import Envelope, Quantity, tightest
 from scheduler.control.dispatch.lull import Lull
 from scheduler.control.dispatch.moment import Moment
-from scheduler.control.dispatch.rules import electrolyzer, hydrogen, power
+from scheduler.control.dispatch.rules import electrolyzer, hydrogen, power, reserves
 from scheduler.control.dispatch.steering import steered_loads_mw, wanted_state
 from scheduler.control.dispatch.tank_flows import expected_point
 from scheduler.control.generation import Generation
@@ -35,6 +36,8 @@ RULES = (
     # What is promised
     power.matching,
     electrolyzer.minimum_on_time,
+    reserves.activation,
+    reserves.room,
     hydrogen.what_the_customer_is_owed,
 )
 """In their order of precedence. After them come the position, in `steering`, and profit, in `best_point`."""
@@ -67,12 +70,20 @@ def decide(moment: Moment) -> Decision:
     generated_mw = Generation.of(moment.slot).within(limits).total_mw
     is_stopped = wanted is State.ON and state is not State.ON and cause in _LACK_OF_POWER
     counts_as_a_lull = bool(moment.measured_generators) and moment.stack.supervisor.is_warm
+    expected = expected_point(moment, point)
     return Decision(
-        Command(point, limits, cause),
-        flows=operate(plant, moment.slot, replace(expected_point(moment, point), generated_mw=generated_mw)),
+        Command(point, limits, cause, room=_room(moment, expected)),
+        flows=operate(plant, moment.slot, replace(expected, generated_mw=generated_mw)),
         stack=moment.stack.asked_for(moment.config, state, since=_change_counts_from(moment, state), now=moment.now),
         lull=moment.lull.stopped(moment.now) if is_stopped and counts_as_a_lull else moment.lull.resumed(),
     )
+
+
+def _room(moment: Moment, point: OperatingPoint) -> Room:
+    """Once the load is there, and the generators have followed it."""
+    if moment.stack.sensors.is_by_hand or not moment.inputs.deals_in_reserves(moment.config, moment.now):
+        return Room()
+    return room_of(moment.plant, moment.slot, operate(moment.plant, moment.slot, point))
 
 
 def _binding_cause(moment: Moment, envelope: Envelope, point: OperatingPoint) -> Cause | None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 from model.days import HOUR, MINUTE, day_bounds, day_of, hour_of
 from model.physics.operating_point import OperatingPoint
@@ -30,6 +31,14 @@ SHORTEST_CATCH_UP = MINUTE
 """What is behind is made good over the rest of the step, but not faster than this, so that no flow jumps at its end."""
 
 
+class Call(NamedTuple):
+    """An activation."""
+
+    load_mw: float
+    uncalled: OperatingPoint
+    """What would have been decided without it."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Moment:
     config: Config
@@ -47,6 +56,7 @@ class Moment:
     stacks: tuple[Stack, ...] = ()
     roster: Roster | None = None
     """Of several stacks, once they have been picked. `config` then has them as one electrolyzer."""
+    call: Call | None = None
 
     @property
     def plant(self) -> Plant:
@@ -203,4 +213,7 @@ def slot_now(config: Config, inputs: ControlInputs, estimate: Estimate, plan: Pl
         credit_eur_mwh=step.credit_eur_mwh if step else 0.0,
         export_cap_mw=inputs.fresh(config, now).value("export_cap_mw"),
     )
+    if inputs.reserves.at(now):
+        held = inputs.reserves.held_at(now)
+        slot = replace(slot, reserve_up_mw=held.up_mw, reserve_down_mw=held.down_mw)
     return apply_overrides(config.plant, slot, inputs.overrides)

@@ -25,6 +25,8 @@ _WORDS = {
     Cause.NO_OUTLET: reasons.LIMITED_BY_CUSTOMER,
     Cause.TANK_FULL: "the tank is full, and the customer is not taking what is made",
     Cause.OWED: "making what the customer is owed, which the tank cannot give",
+    Cause.RESERVE: reasons.HOLDING_A_RESERVE,
+    Cause.ACTIVATION: "following the grid operator's activation",
     Cause.HELD: reasons.HELD,
     Cause.NO_PLAN: "no plan covers now: safe state",
     Cause.TAKING_UP: "taking up power above the plan",

@@ -4,8 +4,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from model.days import HOUR, QUARTER_HOUR, hour_of
+from model.market.reserve_settlement import with_awards
+from model.operation.reserve_result import OneWay, ReserveResult
 from model.physics.flows import Flows, operate
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import NOTICEABLE_MW, Room, room_of
 from model.physics.slot import Slot
 from model.physics.tolerances import TOLERANCE_MW
 from model.plant.plant import Plant
@@ -13,7 +16,7 @@ from model.plant.state import State
 from scheduler.config.schema import Config
 from scheduler.control.command import Command
 from scheduler.control.estimate.estimate import Estimate
-from scheduler.control.estimate.stack_sensors import StackSensors
+from scheduler.control.estimate.stack_sensors import LOAD_ERROR_SHARE, StackSensors
 from scheduler.control.generation import Generation
 from scheduler.control.inputs import ControlInputs
 
@@ -32,6 +35,7 @@ class Stretch:
     at_the_meter: Flows
     """With the exchange that the grid meter shows, if there is one."""
     stacks_on: int = 0
+    reserves: ReserveResult | None = None
 
 
 def next_stretch(
@@ -78,7 +82,33 @@ def next_stretch(
     if (net_export_mw := metered.net_export_mw(flows.generated_mw)) is not None:
         at_the_meter = operate(plant, slot, replace(real, generated_mw=net_export_mw + flows.consumption_mw))
     stacks_on = plant.electrolyzer.running_stacks if flows.state is State.ON else 0
-    return Stretch(slot, step_start, step_end, flows, operate(plant, slot, asked), at_the_meter, stacks_on)
+    reserves = _reserves(config, inputs, slot, flows, command) if inputs.deals_in_reserves(config, start) else None
+    return Stretch(slot, step_start, step_end, flows, operate(plant, slot, asked), at_the_meter, stacks_on, reserves)
+
+
+def _reserves(config: Config, inputs: ControlInputs, slot: Slot, flows: Flows, command: Command) -> ReserveResult:
+    """The room that the setpoint left, unless the plant was not where it was asked to be."""
+    plant = config.plant
+    room = command.room
+    is_there = (
+        abs(flows.electrolyzer_mw - command.point.electrolyzer_mw) <= LOAD_ERROR_SHARE * plant.electrolyzer.capacity_mw
+    )
+    if not is_there:
+        real = room_of(plant, slot, flows)
+        # What an order has used up counts as room that was there.
+        up_mw, down_mw = real.up_mw + max(command.followed_mw, 0.0), real.down_mw - min(command.followed_mw, 0.0)
+        room = Room(min(room.up_mw, up_mw), min(room.down_mw, down_mw)) if flows.state is State.ON else Room()
+    held = inputs.reserves.held_at(slot.start)
+    recorded = ReserveResult(
+        config.reserves.missing_cost_factor,
+        up=OneWay(room_mw=_counted_mw(room.up_mw, held.up_mw), called_mw=max(command.activation_mw, 0.0)),
+        down=OneWay(room_mw=_counted_mw(room.down_mw, held.down_mw), called_mw=max(0.0, -command.activation_mw)),
+    )
+    return with_awards(recorded, inputs.reserves.at(slot.start))
+
+
+def _counted_mw(room_mw: float, held_mw: float) -> float:
+    return held_mw if 0 < held_mw < room_mw + NOTICEABLE_MW else room_mw
 
 
 def _within_the_supply(plant: Plant, point: OperatingPoint, slot: Slot) -> OperatingPoint:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+from model.operation.reserve_result import ReserveResult
 from model.operation.result import Basis, Result
 from model.physics.cash import hydrogen_eur, starts_eur
 from model.plant.plant import Plant
@@ -37,6 +38,7 @@ class Recording:
     """The part of the deliveries that the customer's meter has yet to confirm."""
     storage_kg: float = 0.0
     delivered_today_kg: float | None = None
+    reserves: ReserveResult | None = None
 
     def plus(self, stretch: Stretch, measured: Mapping[str, bool], price_eur_mwh: float | None) -> "Recording":
         slot = stretch.slot
@@ -67,7 +69,14 @@ class Recording:
             unmetered_kg=self.unmetered_kg + flows.delivered_kg_h * hours,
             hydrogen_eur=self.hydrogen_eur + metered.cash_eur_h.hydrogen * hours,
             costs_eur=self.costs_eur + metered.cash_eur_h.costs * hours,
+            reserves=self._reserves_with(stretch),
         )
+
+    def _reserves_with(self, stretch: Stretch) -> ReserveResult | None:
+        if stretch.reserves is None:
+            return self.reserves
+        share = stretch.slot.hours / (sum(self.hours_in.values()) + stretch.slot.hours)
+        return (self.reserves or ReserveResult(0.0)).followed_by(stretch.reserves, share)
 
     def with_starts(self, plant: Plant, starts: Starts) -> "Recording":
         return replace(self, starts=self.starts + starts, costs_eur=self.costs_eur + starts_eur(plant, starts))
@@ -114,6 +123,7 @@ class Recording:
             warm_starts=self.starts.warm,
             rfnbo=plant.ledger_rules_at(self.start),
             basis=basis,
+            reserves=self.reserves,
             **amounts,
         ).rounded()
 
