@@ -334,3 +334,29 @@ tests:
             exp_annotations:
               summary: The power balance does not close.
               runbook: docs/runbook.md#h2schedmetersdisagree
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="no_offer"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedNoOffer, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedNoOffer
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: no_offer}
+            exp_annotations:
+              summary: Tomorrow has no offer of reserves.
+              runbook: docs/runbook.md#h2schednooffer
+
+  - interval: 1m
+    input_series:
+      - {series: 'h2sched_alarm_active{kind="reserve_at_risk"}', values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: H2schedReserveAtRisk, eval_time: 5m, exp_alerts: []}
+      - alertname: H2schedReserveAtRisk
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: reserve_at_risk}
+            exp_annotations:
+              summary: A reserve that is sold cannot be held.
+              runbook: docs/runbook.md#h2schedreserveatrisk

@@ -169,6 +169,20 @@ groups:
           summary: What has cleared cannot be delivered or taken.
           runbook: docs/runbook.md#h2schedpositionatrisk
 
+      - alert: H2schedNoOffer
+        expr: h2sched_alarm_active{kind="no_offer"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Tomorrow has no offer of reserves.
+          runbook: docs/runbook.md#h2schednooffer
+
+      - alert: H2schedReserveAtRisk
+        expr: h2sched_alarm_active{kind="reserve_at_risk"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: A reserve that is sold cannot be held.
+          runbook: docs/runbook.md#h2schedreserveatrisk
+
       - alert: H2schedRfnboAtRisk
         expr: h2sched_alarm_active{kind="rfnbo_at_risk"} > 0
         labels: {severity: warning}

@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from model.days import DAY, iso
+from model.days import DAY, MARKET_TIME, day_bounds, iso
 from model.operation.alarm import Alarm, Level
+from model.physics.tolerances import TOLERANCE_MW
 from model.plant.plant import Plant
 from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.state import ControlState
 from scheduler.daemon.service import Service
+from scheduler.planning.bidding import due_at
 from scheduler.planning.inputs import ESTIMATE, InputData
 
 OLDEST_HINT = 2 * DAY
@@ -37,6 +39,7 @@ def notices(
     config = service.context.config
     warnings = [*_about_plans(config.plant, today, tomorrow), *_about_the_plant(config, service.dispatcher.control)]
     warnings += _about_the_estimate(config, service.cache.snapshot.inputs, service.context.now())
+    warnings += _about_the_reserves(config, service)
     if stale and "measurements" not in troubles:
         warnings.append(f"no recent measurement of {', '.join(stale)}; using calculated values")
     for path in service.persistence.store.database.damaged_files():
@@ -69,6 +72,21 @@ def _about_the_estimate(config: Config, inputs: InputData, now: datetime) -> Ite
             yield f"sources.{kind} reaches no further than {iso(series.trimmed().end)}; the estimate goes without it"
         elif now - newest > OLDEST_HINT:
             yield f"sources.{kind} was last renewed at {iso(newest)}, and the price estimate still goes by it"
+
+
+def _about_the_reserves(config: Config, service: Service) -> Iterator[str]:
+    now = service.context.now()
+    for known in service.cache.snapshot.market.reserves.days.values():
+        if not known.is_known and due_at(config, known.day) <= now < day_bounds(known.day, MARKET_TIME)[1]:
+            yield f"the awards of reserves for {known.day} are not known, so all of the offer is held; give them"
+    command = service.dispatcher.control.memory.command
+    order_mw = service.cache.readings.between(now - config.telemetry.max_age, now).value("activation_mw") or 0.0
+    if abs(order_mw) > abs(command.activation_mw) + TOLERANCE_MW and not _is_just_in(service):
+        yield f"activation_mw of {order_mw:g} is more than the plant sells; it counts as {command.activation_mw:g}"
+
+
+def _is_just_in(service: Service) -> bool:
+    return service.cache.readings.amounts["activation_mw"].time > service.dispatcher.control.time
 
 
 def _about_the_plant(config: Config, control: ControlState) -> Iterator[str]:

@@ -61,6 +61,7 @@ class Dispatcher:
                 tomorrow=held.plan_for(today + DAY),
                 alarms=self._alarms.active,
                 bid=held.market.bid_for(day_of(self.control.time, MARKET_TIME) + DAY),
+                offer=held.market.offer_for(day_of(self.control.time, MARKET_TIME) + DAY),
             )
             for output in self.outputs:
                 self._publish(output, bulletin)
@@ -82,6 +83,7 @@ class Dispatcher:
             balance_corrections_mwh=self._bookkeeper.corrections_mwh(day_of(now, config.plant.site.zone)),
             locked_out=self._alarms.locked_out,
             stack_records=held.stack_records,
+            reserves=held.market.reserves,
         )
         control = advance(config, last, inputs, now)
         self._heartbeat += 1

@@ -33,6 +33,7 @@ class Gauges(Collector):
         yield from _plant(status, self.service)
         yield from _supervision(status)
         yield from _stacks(status)
+        yield from _reserves(status, self.service)
         yield from _month(self.service)
         yield from _rfnbo(status)
         yield from _health(status, self.service)
@@ -124,6 +125,18 @@ def _stacks(status: Status) -> Iterator[GaugeMetricFamily]:
     yield _one("efficiency_ratio", "The share of the curve's hydrogen that plans count on.", status.efficiency_fraction)
 
 
+def _reserves(status: Status, service: Service) -> Iterator[GaugeMetricFamily]:
+    setpoint = status.setpoint
+    missing = service.dispatcher.control.missing_room
+    held = {"up": WATTS * setpoint.reserve_up_mw, "down": WATTS * setpoint.reserve_down_mw}
+    yield _by("reserve_watts", "The room that is to be held.", "direction", held)
+    lacking = {"up": WATTS * missing.up_mw, "down": WATTS * missing.down_mw}
+    yield _by("reserve_missing_watts", "What there is no room for, of that.", "direction", lacking)
+    yield _one("activation_watts", "The grid operator's order; positive is up.", WATTS * setpoint.activation_mw)
+    revision = status.offer.revision if status.offer else 0
+    yield _one("offer_revision", "The number of tomorrow's offer; 0 if none.", revision)
+
+
 def _month(service: Service) -> Iterator[GaugeMetricFamily]:
     try:
         month = service.bookkeeper.month(service.context.today)
@@ -135,6 +148,10 @@ def _month(service: Service) -> Iterator[GaugeMetricFamily]:
         "hydrogen": month.hydrogen_eur,
         "costs": -month.costs_eur,
     }
+    if month.reserves is not None:
+        sources["reserve_capacity"] = month.reserves.capacity_eur
+        sources["reserve_missing"] = -month.reserves.missing_eur
+        sources["activation"] = month.reserves.activation_eur
     yield _by("month_profit_euros", "This month's results, which add up to its profit.", "source", sources)
     yield _one("month_delivered_grams", "Delivered this month.", GRAMS * month.delivered_kg)
 

@@ -43,6 +43,8 @@ class MeasurementInbox:
         self._tank_kg = tank_kg
         self._logged: dict[tuple[str, str], RetryTimer] = defaultdict(RetryTimer)
         self._refusals: dict[str, _Refusals] = {}
+        self.on_a_new_order: Callable[[], object] = lambda: None
+        """For whatever drives the jobs, so that an activation need not wait for the setpoint's next turn."""
 
     def submit(self, channel: str, message: Message, is_retained: bool = False) -> Judged:
         """Raises RefusedError, having counted it, if nothing in the message will do."""
@@ -59,7 +61,10 @@ class MeasurementInbox:
         self._note_refusals(judged, now)
         if judged.error is not None and not judged.readings.times:
             raise judged.error
+        before = self._cache.readings.between(now - config.telemetry.max_age, now).value("activation_mw") or 0.0
         self._cache.add_readings(judged.readings)
+        if judged.readings.value("activation_mw") not in (None, before):
+            self.on_a_new_order()
         self._context.counters.measurements.labels(channel, "accepted").inc()
         return judged
 

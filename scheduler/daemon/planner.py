@@ -1,4 +1,4 @@
-"""The planning job: make each plan and each bid that is outstanding, and store it."""
+"""The planning job: make each plan, bid and offer that is outstanding, and store it."""
 
 import logging
 import time
@@ -21,7 +21,10 @@ from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
 from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bids, next_bid
+from scheduler.planning.experience import stored_experience
+from scheduler.planning.offering import OfferRequest, missing_offers, next_offer, offer_for, offer_problem
 from scheduler.planning.position_risk import positions_at_risk
+from scheduler.planning.reserve_risk import reserves_at_risk
 from scheduler.planning.revision import problem_for, revised_plan
 from scheduler.planning.situation import Situation
 
@@ -29,6 +32,8 @@ log = logging.getLogger(__name__)
 
 PLANS_PER_RUN = 4
 FIRST_RETRY = timedelta(seconds=5)
+
+Request = PlanRequest | BidRequest | OfferRequest
 
 
 class Planner:
@@ -66,6 +71,7 @@ class Planner:
         situation = self.situation(self._dispatcher.control)
         alarms = self._persistence.alarms.active
         conditions = [*missing_bids(situation, alarms), *self._positions_at_risk(situation, alarms)]
+        conditions += [*missing_offers(situation), *reserves_at_risk(situation)]
         # Until it has had its turn, it only keeps up those that were raised before the start.
         raised = {(alarm.kind, alarm.subject) for alarm in alarms}
         return [each for each in conditions if self.has_tried or (each.kind, each.subject) in raised]
@@ -113,23 +119,25 @@ class Planner:
             last_day=self._context.last_day,
         )
 
-    def _next_request(self, situation: Situation) -> PlanRequest | BidRequest | None:
-        """A bid starts from today's plan, so that comes first. While solves fail, the two take turns."""
+    def _next_request(self, situation: Situation) -> Request | None:
+        """Bids and offers start from today's plan, so that comes first. While solves fail, they take turns."""
         plan = Agenda(situation, self._before_reload).next_request()
         if plan is not None and plan.day == situation.today and self._timer.failures % 2 == 0:
             return plan
-        return next_bid(situation) or plan
+        return next_offer(situation) or next_bid(situation) or plan
 
-    def _attempt(self, situation: Situation, request: PlanRequest | BidRequest) -> bool:
+    def _attempt(self, situation: Situation, request: Request) -> bool:
         context = self._context
-        what = "bid" if isinstance(request, BidRequest) else "plan"
+        what = {PlanRequest: "plan", BidRequest: "bid", OfferRequest: "offer"}[type(request)]
         try:
             if isinstance(request, BidRequest):
                 self._bid(situation, request)
+            elif isinstance(request, OfferRequest):
+                self._offer(situation, request)
             else:
                 self._plan(situation, request)
         except StoreError as error:
-            context.report("store plans", f"cannot store a {what} for {request.day}: {error}", logging.ERROR)
+            context.report("store plans", f"cannot store the {what} for {request.day}: {error}", logging.ERROR)
             return False
         except H2schedError as error:
             context.report("plan", f"no {what} for {request.day} could be made: {error}", logging.ERROR)
@@ -158,6 +166,18 @@ class Planner:
             return  # The last one may have been handed in during the solve.
         self._persistence.change(lambda store: store.market.add_bid(bid, situation.fingerprint(request.day), problem))
         log.info("%s, revision %d (%s): %d curves", bid.bid_id, bid.revision, bid.trigger, len(bid.curves))
+
+    def _offer(self, situation: Situation, request: OfferRequest) -> None:
+        config = situation.config
+        problem = offer_problem(config, situation.plan_inputs(request.day, request.start, first_plan=None), request)
+        experience = self._persistence.use(lambda store: stored_experience(config.plant, store, request.day))
+        offer = offer_for(situation, request, problem, self._solve(problem), experience)
+        if request.previous and self._context.now() > config.reserves.final_at(request.day):
+            return  # Likewise.
+        fingerprint = situation.fingerprint(request.day)
+        self._persistence.change(lambda store: store.reserves.add_offer(offer, fingerprint, problem))
+        hours = sum(bool(hour.ladders) for hour in offer.hours)
+        log.info("%s, revision %d (%s): reserves in %d hours", offer.offer_id, offer.revision, offer.trigger, hours)
 
     def _solve(self, problem: Problem) -> Schedule:
         counters = self._context.counters

@@ -14,6 +14,7 @@ from model.outlook.price_estimate import HISTORY
 from model.plant.plant import Plant
 from model.schedule.overrides import Override
 from model.schedule.plan import Plan
+from scheduler.config.schema import Config
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.instructions import last_day_of
@@ -35,6 +36,7 @@ def load(context: Context, store: Store, files: PublishedFiles, cache: Cache) ->
     if not store.stacks.all() and (stacks := held.stack_records or files.read_stacks()):
         store.stacks.add(stacks)
     _restore_trades(context.config.plant, store, files, first=context.today - HISTORY)
+    _restore_reserves(context.config, store, files, first=context.today - HISTORY)
     for results in files.read_results(except_days=store.results.days()):
         store.results.save([(results.delivery_day, step) for step in results.steps])
     store.current(context.today)  # Damage within a row shows only when it is read.
@@ -103,6 +105,18 @@ def _restore_trades(plant: Plant, store: Store, files: PublishedFiles, first: da
         known = stored.get(position.delivery_day)
         if known is None or known.given_at < position.given_at:
             store.market.add_position(position, plant.site.zone)
+
+
+def _restore_reserves(config: Config, store: Store, files: PublishedFiles, first: date) -> None:
+    """Older offers are read only if their day has none. Published prices are asked for again."""
+    for offer in files.read_offers(except_days=[day for day in store.reserves.offered_days() if day < first]):
+        if store.reserves.offer_by_id(offer.offer_id) is None:
+            store.reserves.add_offer(offer, fingerprint=None, problem=None)
+    stored = store.reserves.awards()
+    for award in files.read_awards():
+        known = stored.get(award.delivery_day)
+        if known is None or known.given_at < award.given_at:
+            store.reserves.add(award, config.plant.site.zone, config.reserves.missing_cost_factor)
 
 
 def _inputs_within(plans: Sequence[Plan], kind: InputKind) -> dict[date, DayInput]:

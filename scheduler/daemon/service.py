@@ -15,6 +15,7 @@ from adapters.store.lock import exclusive
 from model.days import DAY, iso
 from model.errors import H2schedError
 from model.operation.readings import Readings
+from model.operation.telemetry import ORDERS
 from scheduler.config.schema import Config
 from scheduler.daemon.bookkeeper import Bookkeeper
 from scheduler.daemon.cache import Cache
@@ -25,6 +26,7 @@ from scheduler.daemon.inbox import MeasurementInbox
 from scheduler.daemon.missed_demand import MissedDemand
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.planner import PLANS_PER_RUN, Planner
+from scheduler.daemon.reserve_prices import ReservePrices
 from scheduler.daemon.settler import Settler
 
 log = logging.getLogger(__name__)
@@ -54,6 +56,7 @@ class Service:
         )
         self.dispatcher.watchers.append(self.planner.conditions)
         self.settler = Settler(context, cache, persistence, sources.imbalance)
+        self.reserve_prices = ReservePrices(context, cache, persistence, sources)
         self._missed_demand = MissedDemand(context, persistence)
         self.jobs: dict[str, Callable[[], object]] = {
             "fetch": self.fetcher.run,
@@ -105,16 +108,22 @@ class Service:
     def recent_readings(self) -> Readings:
         """A quantity that was last reported a day ago, perhaps once by hand, is no longer expected.
 
-        Nor is a grid operator's cap, which ends when it is no longer sent.
+        Nor is a grid operator's order, which ends when it is no longer sent.
         """
         now = self.context.now()
         max_age = self.context.config.telemetry.max_age
         recent = self.cache.readings.between(now - max(DAY, 2 * max_age), now + DAY)
         recent = recent.with_totals(self.context.config.plant.electrolyzer.stacks)
         expected = {
-            name: each for name, each in recent.amounts.items() if name != "export_cap_mw" or each.time >= now - max_age
+            name: each for name, each in recent.amounts.items() if name not in ORDERS or each.time >= now - max_age
         }
         return Readings(expected, recent.state)
+
+    @property
+    def source_names(self) -> list[tuple[str, str]]:
+        """Each after its kind of input."""
+        sides = (self.settler.sources, self.reserve_prices.capacity, self.reserve_prices.activation)
+        return [*self.fetcher.names, *((side.kind, name) for side in sides for name in side.names)]
 
     def stalled_jobs(self) -> list[str]:
         """Those that have not finished a run in the longest time that one can take."""
@@ -141,6 +150,7 @@ class Service:
         self.context.secrets = secrets
         self.fetcher.use(sources)
         self.settler.use(sources.imbalance)
+        self.reserve_prices.use(sources)
         old_sources.close()
         if (config.mqtt, config.modbus, secrets) != (old.mqtt, old.modbus, old_secrets):
             outputs = self.dispatcher.outputs
@@ -166,6 +176,7 @@ class Service:
     def _settle(self) -> None:
         self._missed_demand.run()
         self.bookkeeper.run()
+        self.reserve_prices.run()
         self.settler.run()
 
     def _sync(self) -> None:

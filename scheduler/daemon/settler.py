@@ -4,13 +4,13 @@ import contextlib
 from collections.abc import Sequence
 from datetime import date, datetime
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from adapters.placeholders import UNFINISHED_DAY, without_placeholders
 from adapters.sources.base import Reply, Source, SourceError, join_parts
 from adapters.store.database import StoreError
-from adapters.store.entries import Ban
 from adapters.store.store import Store
 from adapters.tables.prices import MOST_EUR_MWH
 from model.days import DAY, MINUTE, day_of, iso
@@ -18,9 +18,9 @@ from model.market.settlement import ImbalancePrices, newly_settled
 from model.operation.result import Result
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
-from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
+from scheduler.daemon.side_sources import SideSources
 
 CORRECTED_WITHIN = 10 * DAY
 """So far back, prices are asked for again, since they may have been corrected."""
@@ -35,21 +35,13 @@ class Settler:
         self._context = context
         self._cache = cache
         self._persistence = persistence
-        self._sources: Sequence[Source] = ()
+        self.sources = SideSources(context, cache, "imbalance", "imbalance prices")
         self.use(sources)
 
-    @property
-    def names(self) -> list[str]:
-        return [source.name for source in self._sources]
-
     def use(self, sources: Sequence[Source]) -> None:
-        for name in self.names:
-            self._context.resolve(source_subject("imbalance", name))
-        self._sources = sources
+        self.sources.use(sources)
         self._timer = RetryTimer(5 * MINUTE)
         self._settled_on: date | None = None
-        for name in self.names:
-            self._context.counters.add_source("imbalance", name)
 
     def run(self) -> None:
         now = self._context.now()
@@ -76,13 +68,15 @@ class Settler:
 
         stored = (result for results in store.results.between(first, today).values() for result in results)
         earliest = next(filter(is_open, stored), None)
-        has_answer, imbalance_prices = self._ask(earliest.start if earliest else now - DAY, now)
+        start = earliest.start if earliest else now - DAY
+        answer = self.sources.ask(lambda source: _credible(source.fetch(start, now, now), start, now))
+        has_answer = answer is not None or not self.sources.names
         if earliest is not None:
             settle = partial(
                 newly_settled,
                 zone,
                 prices=self._cache.snapshot.inputs.prices.series,
-                imbalance_prices=imbalance_prices,
+                imbalance_prices=answer or None,
                 sold_mw=store.market.sold_mw(first - DAY),
             )
             store.results.change(first, today, lambda results: settle(list(filter(is_open, results))))
@@ -90,37 +84,14 @@ class Settler:
             self._settled_on = today
         return has_answer
 
-    def _ask(self, start: datetime, now: datetime) -> tuple[bool, ImbalancePrices | None]:
-        """Whether a source has answered, if there is any, and with what. The first that answers counts."""
-        context = self._context
-        for source in self._sources:
-            subject = source_subject("imbalance", source.name)
-            # Energinet limits each dataset by itself, so this wait is not that of its day-ahead prices.
-            ban = self._cache.snapshot.bans.get(subject)
-            if ban is not None and ban.since <= now < ban.until:
-                continue
-            try:
-                prices = _credible(source.fetch(start, now, now), start, now)
-            except SourceError as error:
-                if error.retry_after:
-                    self._cache.add_ban(subject, Ban(now, now + error.retry_after))
-                context.counters.fetches.labels("imbalance", source.name, "error").inc()
-                context.report(subject, f"no imbalance prices from {source.name}: {error}")
-                continue
-            context.counters.fetches.labels("imbalance", source.name, "success" if prices else "unpublished").inc()
-            context.counters.last_fetch.labels("imbalance", source.name).set(now.timestamp())
-            context.resolve(subject, f"{source.name} answers again for imbalance prices")
-            return True, prices
-        return not self._sources, None
 
-
-def _credible(reply: Reply, start: datetime, now: datetime) -> ImbalancePrices | None:
-    """None if nothing is published yet. Raises SourceError."""
+def _credible(reply: Reply, start: datetime, now: datetime) -> ImbalancePrices | Literal[False]:
+    """False if nothing is published yet. Raises SourceError."""
     prices = join_parts(reply.parts, start, now)
     if prices is None:
         if now - start > OVERDUE_AFTER:
             raise SourceError(f"it answers, but has nothing since {iso(start)}; check that it covers this zone")
-        return None
+        return False
     if np.nanmax(np.abs(prices.values)) > MOST_EUR_MWH:
         raise SourceError("a price is beyond any market's limits")
     others = [reply.shortage] if reply.shortage else []

@@ -72,6 +72,19 @@ class BidStatus:
 
 
 @dataclass(frozen=True)
+class OfferStatus:
+    delivery_day: date
+    offer_id: str | None
+    revision: int
+    final: bool
+    due_at: datetime
+    gate_at: datetime
+    """These are as for a bid."""
+    awards_known: bool
+    has_given_awards: bool
+
+
+@dataclass(frozen=True)
 class RfnboStatus:
     """This month so far."""
 
@@ -142,6 +155,8 @@ class Status:
     stacks: list[StackStatus]
     efficiency_fraction: float
     """The share of the configured curve's hydrogen that plans count on, after wear."""
+    offer: OfferStatus | None
+    """Tomorrow's, if reserves are sold."""
 
 
 def describe(service: Service) -> Status:
@@ -159,7 +174,7 @@ def describe(service: Service) -> Status:
     is_overdue = is_late and (tomorrow is None or tomorrow.provisional)
     measurements = _measurements(service, now)
     sources: dict[str, list[Health]] = {"prices": [], "wind": []}
-    for kind, name in (*service.fetcher.names, *(("imbalance", name) for name in service.settler.names)):
+    for kind, name in service.source_names:
         trouble = troubles.get(source_subject(kind, name))
         sources.setdefault(kind, []).append(Health(name, trouble is None, trouble))
 
@@ -192,6 +207,7 @@ def describe(service: Service) -> Status:
         efficiency_fraction=control.memory.wear.efficiency,
         rfnbo=_rfnbo_status(plant, control, service.bookkeeper.this_month),
         bid=_bid_status(config, held.market, now) if config.bidding.enabled else None,
+        offer=_offer_status(config, held.market, now) if config.sells_reserves else None,
     )
 
 
@@ -206,6 +222,21 @@ def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
         due_at=due_at(config, day),
         gate_at=gate_of(day),
         has_accepted_volumes=day in market.positions,
+    )
+
+
+def _offer_status(config: Config, market: Trades, now: datetime) -> OfferStatus:
+    known = market.reserves.on(day_of(now, MARKET_TIME) + DAY)
+    offer = known.offer
+    return OfferStatus(
+        delivery_day=known.day,
+        offer_id=offer.offer_id if offer else None,
+        revision=offer.revision if offer else 0,
+        final=offer is not None and now > config.reserves.final_at(known.day),
+        due_at=config.reserves.due_at(known.day),
+        gate_at=config.reserves.gate_at(known.day),
+        awards_known=bool(known.given or (offer and known.is_known and now >= config.reserves.gate_at(known.day))),
+        has_given_awards=known.given is not None,
     )
 
 

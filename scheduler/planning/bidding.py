@@ -1,21 +1,23 @@
 """When tomorrow's bid is made or remade, and on what. It is a plan on estimated prices, turned into curves."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from adapters.bid_formats import with_the_zones_names
-from adapters.store.entries import StoredBid
+from adapters.store.entries import Fingerprint, StoredBid
 from model.days import DAY, HOUR, MARKET_TIME, MINUTE, QUARTER_HOUR, QUARTER_HOURS_SINCE, day_bounds, day_of, local_time
 from model.errors import InputError
 from model.market.bid import Bid, Expectation, gate_of
 from model.market.curves import make_curves
+from model.market.offer import Offer
 from model.operation.alarm import Alarm, AlarmKind, Condition
-from model.outlook.price_estimate import RECENT_DAYS, PriceOutlook
+from model.outlook.price_estimate import RECENT_DAYS
 from model.plant.state import PlantState, State
+from model.schedule.plan import Plan
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
 from model.series import Series
@@ -48,8 +50,7 @@ def next_bid(situation: Situation) -> BidRequest | None:
     today = situation.stored_plan(situation.today)
     if day is None or today is None or not due_at(situation.config, day) - LEAD <= situation.now < gate_of(day):
         return None
-    start = min(day_bounds(day, MARKET_TIME)[0], today.plan.end)
-    initial = today.plan.handover if start == today.plan.end else today.plan.state_at(start)
+    start, initial = start_of(day, today.plan)
     stored = situation.market.bids.get(day)
     if stored is None:
         return BidRequest(day, start, initial, "due")
@@ -57,6 +58,12 @@ def next_bid(situation: Situation) -> BidRequest | None:
         return None
     trigger = _outdated(situation, stored, initial)
     return BidRequest(day, start, initial=initial, trigger=trigger, previous=stored.bid) if trigger else None
+
+
+def start_of(day: date, today: Plan) -> tuple[datetime, PlantState]:
+    """From where one of the market's days is planned, and the state that is expected there."""
+    start = min(day_bounds(day, MARKET_TIME)[0], today.end)
+    return start, today.handover if start == today.end else today.state_at(start)
 
 
 def missing_bids(situation: Situation, alarms: Iterable[Alarm]) -> list[Condition]:
@@ -87,24 +94,33 @@ def final_at(config: Config, day: date) -> datetime:
 
 
 def bid_problem(config: Config, inputs: PlanInputs, request: BidRequest) -> Problem:
-    """It uses no price of the day itself or later, whatever `inputs` has."""
+    problem, inputs = market_day_problem(config, inputs, request)
+    # Without grid power it is the weather that makes hydrogen scarce, and scenarios of prices earn nothing.
+    buys_power = config.plant.grid.import_limit_mw is not None
+    return replace(problem, price_errors_eur_mwh=price_scenarios(inputs, problem) if buys_power else ())
+
+
+def market_day_problem(
+    config: Config, inputs: PlanInputs, request: BidRequest, step: timedelta | None = None
+) -> tuple[Problem, PlanInputs]:
+    """With the inputs that it uses, which have no price of the day itself or later."""
     start, end = day_bounds(request.day, MARKET_TIME)
     known = inputs.prices_eur_mwh.between(min(inputs.prices_eur_mwh.start, start), start).trimmed()
     if len(known.values) == 0:
         raise InputError(f"a bid for {request.day} is made on earlier prices, and there are none; give some history")
     inputs = replace(inputs, prices_eur_mwh=known, committed_export_mw=None)
-    step = _market_step(known, start)
+    step = step or _market_step(known, start)
     problem = build_problem(
         config.plant, config.planning, inputs, start=request.start, step=step, initial=request.initial, until=end
     )
-    # Without grid power it is the weather that makes hydrogen scarce, and scenarios of prices earn nothing.
-    buys_power = config.plant.grid.import_limit_mw is not None
-    errors = _scenarios(inputs.price_outlook(config.plant), problem, start) if buys_power else ()
-    return replace(problem, price_errors_eur_mwh=errors, bid_day=request.day)
+    return replace(problem, bid_day=request.day), inputs
 
 
-def _scenarios(outlook: PriceOutlook, problem: Problem, day_start: datetime) -> tuple[tuple[float, ...], ...]:
+def price_scenarios(inputs: PlanInputs, problem: Problem) -> tuple[tuple[float, ...], ...]:
     """The errors of the last days' estimates, less their mean. Hours not yet known get a share of the known ones'."""
+    assert problem.bid_day
+    day_start = day_bounds(problem.bid_day, MARKET_TIME)[0]
+    outlook = inputs.price_outlook(problem.plant)
     hours = math.ceil((problem.slots[-1].end - day_start) / HOUR)
     errors = outlook.past_errors(day_start, days=RECENT_DAYS, hours=hours).estimate
     errors = errors[~np.isnan(errors[:, : min(hours, 23)]).any(axis=1)]
@@ -154,33 +170,42 @@ def make_bid(
 
 def bid_for(situation: Situation, request: BidRequest, problem: Problem, schedule: Schedule) -> Bid:
     """The bid as of the situation's moment."""
-    provisional = not _has_fresh_forecasts(situation, request.day)
+    provisional = not has_fresh_forecasts(situation, request.day)
     return make_bid(
         situation.config, request, problem, schedule, now=situation.now, provisional=provisional, demo=situation.demo
     )
 
 
 def _outdated(situation: Situation, stored: StoredBid, initial: PlantState) -> str:
-    config = situation.config
     bid = stored.bid
-    if stored.fingerprint is not None:
-        change = what_changed(stored.fingerprint, situation.fingerprint(bid.delivery_day))
-        if change:
-            return change
-    made_by, rules = (with_the_zones_names(each, bid.bidding_zone) for each in (bid.rules, config.bidding))
+    made_by, rules = (with_the_zones_names(each, bid.bidding_zone) for each in (bid.rules, situation.config.bidding))
     if made_by.model_dump() != rules.model_dump():
         return "configuration changed"
-    if bid.provisional and _has_fresh_forecasts(situation, bid.delivery_day):
-        return "wind forecast arrived"
     edges = [*(curve.start for curve in bid.curves), bid.end]
-    if (
-        situation.forecast_moved_mw(edges, [each.wind_mw + each.solar_mw for each in bid.expected])
-        > config.replan_wind_mw
-    ):
+    expected_mw = [each.wind_mw + each.solar_mw for each in bid.expected]
+    return why_outdated(situation, bid, stored.fingerprint, initial, edges=edges, expected_mw=expected_mw)
+
+
+def why_outdated(
+    situation: Situation,
+    made: Bid | Offer,
+    fingerprint: Fingerprint | None,
+    initial: PlantState,
+    *,
+    edges: list[datetime],
+    expected_mw: Sequence[float],
+) -> str:
+    """What has really changed since a bid or an offer was made on that generation between those edges; else nothing."""
+    config = situation.config
+    if fingerprint is not None and (change := what_changed(fingerprint, situation.fingerprint(made.delivery_day))):
+        return change
+    if made.provisional and has_fresh_forecasts(situation, made.delivery_day):
+        return "wind forecast arrived"
+    if situation.forecast_moved_mw(edges, expected_mw) > config.replan_wind_mw:
         return "wind forecast moved"
-    if (initial.state is State.OFF) != (bid.initial.state is State.OFF):
+    if (initial.state is State.OFF) != (made.initial.state is State.OFF):
         return f"electrolyzer will be {initial.state}"
-    is_far_off = abs(initial.storage_kg - bid.initial.storage_kg) > STEERED_THRESHOLD_FACTOR * config.replan_storage_kg
+    is_far_off = abs(initial.storage_kg - made.initial.storage_kg) > STEERED_THRESHOLD_FACTOR * config.replan_storage_kg
     return "tank level off plan" if is_far_off else ""
 
 
@@ -190,7 +215,7 @@ def _day_to_bid_for(situation: Situation) -> date | None:
     return day if situation.config.bidding.enabled and not is_past_the_end else None
 
 
-def _has_fresh_forecasts(situation: Situation, day: date) -> bool:
+def has_fresh_forecasts(situation: Situation, day: date) -> bool:
     return situation.inputs.has_forecasts(
         situation.config, day_bounds(day, situation.plant.site.zone)[0], situation.now
     )

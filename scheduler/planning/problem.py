@@ -13,6 +13,7 @@ import numpy as np
 
 from adapters.store.entries import InputKind
 from model.days import HOUR, day_bounds, day_of, edges_between, month_bounds
+from model.market.award import ReserveBook
 from model.outlook.balance_value import value_balance
 from model.outlook.end_values import with_end_values
 from model.outlook.hourly_costs import costs_by_day
@@ -54,6 +55,8 @@ class PlanInputs:
     uncorrected_mw: Mapping[GeneratorName, Series] = field(default_factory=dict)
     """The forecasts as they came, where measurements have corrected those above. The past days' are only known so,
     and whatever is learned from those days goes by these."""
+    reserves: ReserveBook = field(default_factory=ReserveBook)
+    activation_fraction: float = 0.0
 
     def forecast_mw(self, name: GeneratorName, edges: list[datetime]) -> Floats:
         """NaN where there is none."""
@@ -127,6 +130,7 @@ def build_problem(
         time_limit_seconds=settings.time_limit_seconds,
         matching=matching,
         evens_deliveries=True,
+        activation_fraction=inputs.activation_fraction,
     )
 
 
@@ -149,6 +153,9 @@ def _slots(
             solar_mw=solar_mw[index],
             committed_export_mw=None if math.isnan(committed_mw[index]) else committed_mw[index],
         )
+        if inputs.reserves.at(start):
+            held = inputs.reserves.held_at(start)
+            slot = replace(slot, reserve_up_mw=held.up_mw, reserve_down_mw=held.down_mw)
         slots.append(apply_overrides(plant, slot, inputs.overrides))
     return slots
 

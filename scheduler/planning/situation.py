@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from adapters.store.entries import Fingerprint, StoredPlan, Trades
-from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, month_bounds
+from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, days_between, edges_between, month_bounds
 from model.physics.slot import Slot
 from model.plant.plant import Plant
 from model.schedule.overrides import Outage, Override, apply_overrides
@@ -79,6 +79,7 @@ class Situation:
         if horizon > end:
             next_day_mw = sum(remembered_means(each, (end, end + DAY))[0] for each in forecasts)
         looks_at_next_prices = config.bidding.enabled and horizon > end and day != self.last_day
+        knows_next_prices = looks_at_next_prices and self.inputs.has(config, "prices", end, self.now)
         return Fingerprint(
             settings=config.planning_digest,
             override_ids=tuple(override.id for override in self.overrides if override.overlaps(plant, start, horizon)),
@@ -86,10 +87,23 @@ class Situation:
             is_locked_out=self._is_locked_out_on(day),
             locked_out_stacks=self._stacks_locked_out_on(day),
             position=self.position_name(day),
-            knew_next_prices=looks_at_next_prices and self.inputs.has(config, "prices", end, self.now),
+            knew_next_prices=knows_next_prices,
             hints=_digest(tuple(self.inputs.hints(config).values()), start, horizon),
             forecasts=_digest(forecasts, start, end),
+            reserves=self._held_name(day),
         )
+
+    def _held_name(self, day: date) -> str:
+        """The next day's reserves count once it can be planned, since they may need a start before midnight."""
+        book = self.market.reserves
+        if not book.days:
+            return ""
+        start, end = day_bounds(day, self.plant.site.zone)
+        if self.inputs.has(self.config, "prices", end, self.now):
+            end += DAY
+        held = [book.held_at(hour) for hour in edges_between(start, end, HOUR)[:-1]]
+        named = [(at, *room) for at, room in enumerate(held) if any(room)]
+        return f"{zlib.crc32(np.array(named, dtype=float).tobytes()):08x}" if named else ""
 
     def position_name(self, day: date) -> str:
         """It changes when the day's position does."""
@@ -146,6 +160,8 @@ class Situation:
             wind_is_certain=self.wind_is_certain,
             hints=self.inputs.hints(config),
             uncorrected_mw={name: self.inputs.of(name).series for name in plant.generators},
+            reserves=self.market.reserves,
+            activation_fraction=config.reserves.activation_fraction,
             efficiency=self.control.memory.wear.efficiency,
             ends_at=day_bounds(self.last_day, plant.site.zone)[1] if self.last_day and self.sells_out else None,
         )
@@ -199,4 +215,6 @@ def what_changed(was: Fingerprint, now: Fingerprint) -> str:
         return (
             "stack locked out" if len(now.locked_out_stacks) > len(was.locked_out_stacks) else "lock-out acknowledged"
         )
+    if was.reserves != now.reserves:
+        return "reserves awarded"
     return "price estimate changed" if was.hints != now.hints else ""

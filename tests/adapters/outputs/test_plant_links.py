@@ -12,10 +12,12 @@ import pytest
 
 from adapters.outputs.mqtt_connection import connect
 from adapters.settings import MqttSettings
-from model.days import HOUR, iso
+from model.days import DAY, HOUR, iso
 from model.errors import H2schedError
+from model.market.award import hours_of
 from tests.support.broker import Broker
 from tests.support.certificates import make_certificates
+from tests.support.market import DANISH
 from tests.support.needs import program
 from tests.support.processes import TOKEN, free_port, wait_for
 
@@ -61,6 +63,29 @@ def test_setpoints_match_the_plan_on_both_links_and_survive_a_broker_restart(dae
         wait_for(arrives)
         daemon.process.kill()
         wait_for(lambda: broker.retained("status") == "offline")
+
+
+def test_an_activation_on_each_link_moves_the_load_on_all_of_them(daemon, modbus_port, tmp_path):
+    broker = Broker(tmp_path)
+
+    def is_followed(order_mw):
+        loads_mw = [daemon.setpoint()["electrolyzer_mw"], broker.json("setpoint").get("electrolyzer_mw")]
+        high, low = mbpoll(modbus_port, 32, "-c", 2)
+        is_shown = (high << 16) + low == 1000 * order_mw % 2**32
+        return is_shown and [*loads_mw, mbpoll(modbus_port, 6, kind="4:int")[0] / 1000] == [47.25 - order_mw] * 3
+
+    with broker.up():
+        daemon.start(*broker.settings, "modbus.write_from=127.0.0.1")
+        for day in (datetime.now(DANISH).date(), datetime.now(DANISH).date() + DAY):
+            hours = [{"start": iso(hour), "mfrr_up_mw": 10, "afrr_down_mw": 5} for hour in hours_of(day)]
+            assert daemon.request("POST", f"/api/v1/awards/{day}", json=hours, headers=TOKEN).ok
+        daemon.request("POST", "/api/v1/telemetry", json={"activation_mw": 10}, headers=TOKEN)
+        wait_for(lambda: is_followed(10))
+        broker.send({"activation_mw": 3})
+        wait_for(lambda: is_followed(3))
+        mbpoll(modbus_port, 124, "--", -4000, kind="4:int")
+        wait_for(lambda: is_followed(-4))
+        assert mbpoll(modbus_port, 28, "-c", 2, kind="4:int") == [10_000, 5000]
 
 
 def test_measurements_sent_each_way_move_the_plan(daemon, modbus_port, tmp_path):
