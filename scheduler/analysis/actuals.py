@@ -7,6 +7,7 @@ from datetime import date
 
 import pandas as pd
 
+from model.operation.reserve_result import ReserveTotals
 from model.operation.result import DayResults
 from model.schedule.plan import Plan
 
@@ -16,17 +17,21 @@ PLANNED = ("profit_eur", "hydrogen_kg", "delivered_kg", "shortfall_kg", "cold_st
 def by_day(results: Sequence[DayResults], plans: Mapping[date, Plan | None]) -> pd.DataFrame:
     """`planned_` columns are empty for a day whose plans are no longer kept."""
     rows = []
+    has_reserves = any(day.totals.reserves for day in results)
     for day in results:
         plan = plans.get(day.delivery_day)
         planned = {f"planned_{name}": getattr(plan.totals, name) if plan else math.nan for name in PLANNED}
         measured = " ".join(name for name, basis in day.basis.items() if basis == "measured")
+        totals = asdict(day.totals)
+        reserves = {"eur": totals.pop("reserve_eur"), **(totals.pop("reserves") or asdict(ReserveTotals()))}
         rows.append(
             {
                 "day": str(day.delivery_day),
                 "complete": day.complete,
-                **asdict(day.totals),
+                **totals,
                 **planned,
                 "measured": measured,
+                **({f"reserve_{name}": amount for name, amount in reserves.items()} if has_reserves else {}),
             }
         )
     return pd.DataFrame(rows).set_index("day")

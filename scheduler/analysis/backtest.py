@@ -9,6 +9,7 @@ from typing import Self
 from adapters.store.entries import InputKind
 from model.market.ledger import Ledger, ledgers_by_month
 from model.market.usage import Usage
+from model.operation.reserve_result import ReserveTotals
 from model.outlook.price_estimate import EstimateError
 from model.plant.plant import Plant
 from model.plant.state import PlantState
@@ -34,6 +35,7 @@ class DayResult:
     solves: int = 1
     stack_hours: tuple[float, ...] = ()
     """How long each stack has been on by the day's end, where the setpoints have picked them."""
+    reserves: ReserveTotals | None = None
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Outcome:
     """What one way of running the plant came to."""
 
     profit_eur: float
-    """Cash on the piecewise curve, less the cost of departing from the planned export."""
+    """Cash on the piecewise curve, less the cost of departing from the planned export, and with `reserve_eur`."""
     realized_profit_eur: float
     """The same on the true curve."""
     hydrogen_kg: float = 0.0
@@ -50,13 +52,17 @@ class Outcome:
     cold_starts: int = 0
     bound_eur: float | None = None
     """For perfect foresight: the profit that no schedule which meets the demand as well can exceed."""
+    reserve_eur: float = 0.0
 
     @classmethod
     def of(cls, days: Sequence[DayResult]) -> Self:
         imbalance_eur = sum(day.imbalance_cost_eur for day in days)
+        reserve_eur = sum(day.reserves.eur for day in days if day.reserves)
+        beside_eur = reserve_eur - imbalance_eur
         return cls(
-            profit_eur=round(sum(day.totals.profit_eur for day in days) - imbalance_eur, 2),
-            realized_profit_eur=round(sum(day.totals.realized_profit_eur for day in days) - imbalance_eur, 2),
+            profit_eur=round(sum(day.totals.profit_eur for day in days) + beside_eur, 2),
+            realized_profit_eur=round(sum(day.totals.realized_profit_eur for day in days) + beside_eur, 2),
+            reserve_eur=round(reserve_eur, 2),
             hydrogen_kg=round(sum(day.totals.hydrogen_kg for day in days), 1),
             shortfall_kg=round(sum(day.totals.shortfall_kg for day in days), 1),
             shortfall_days=sum(day.totals.shortfall_kg > 0 for day in days),
@@ -81,6 +87,12 @@ class Backtest:
     estimate_errors: tuple[EstimateError, ...] = ()
     hints: tuple[InputKind, ...] = ()
     """What the price estimate was given."""
+    has_activations: bool = False
+
+    @cached_property
+    def reserves(self) -> ReserveTotals | None:
+        sold = [day.reserves for day in self.days if day.reserves]
+        return ReserveTotals.of(sold) if sold else None
 
     @cached_property
     def ledgers(self) -> list[Ledger]:
@@ -142,6 +154,8 @@ class Backtest:
         if best is not None and best.bound_eur is not None:
             extra_starts = self.outcome.cold_starts - best.cold_starts
             losses["cold_starts"] = extra_starts * self.plant.electrolyzer.cold_start_cost_eur
+            if self.reserves is not None:
+                losses["reserves_not_sold"] = best.reserve_eur - self.reserves.eur
             losses["hydrogen_made_at_the_wrong_times"] = best.bound_eur - self.outcome.profit_eur - sum(losses.values())
         return {cause: round(eur, 2) for cause, eur in losses.items()}
 

@@ -1,22 +1,25 @@
 """The backtest that is the daemon: its bidding, planning and control against the simulated plant, a step at a time.
 
 The decisions are the daemon's own functions. What stands in for its jobs is this loop, and for its store, memory.
-Prices become known when the market would publish them, and the real wind of a step only when that step begins.
+Prices and awards become known when the market would publish them, and the real wind of a step only when that step
+begins.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from adapters.store.entries import HINTS, DayInput, Fingerprint, InputKind, StoredBid, StoredPlan, Trades
+from adapters.store.entries import HINTS, DayInput, Fingerprint, InputKind, StoredBid, StoredOffer, StoredPlan, Trades
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, edges_between
 from model.market.bid import Bid
 from model.operation.readings import Readings
+from model.operation.setpoint import Setpoint
 from model.operation.stack_record import StackRecords, added
 from model.operation.telemetry import ranges, validate
 from model.outlook.price_estimate import HISTORY
 from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
+from model.physics.room import missing_room
 from model.physics.shortfall import Served
 from model.physics.slot import Slot
 from model.plant.plant import Plant
@@ -30,6 +33,7 @@ from model.series import Series
 from scheduler.analysis.backtest import DayResult, Solve
 from scheduler.analysis.history import History
 from scheduler.analysis.period import Period
+from scheduler.analysis.reserve_trading import ReserveTrading
 from scheduler.config.schema import Config
 from scheduler.control.controller import advance
 from scheduler.control.inputs import ControlInputs
@@ -39,6 +43,7 @@ from scheduler.daemon.planner import PLANS_PER_RUN
 from scheduler.planning.agenda import Agenda
 from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, make_bid, next_bid
 from scheduler.planning.inputs import InputData, days_to_ask, span_of
+from scheduler.planning.offering import OfferRequest, next_offer, offer_for, offer_problem
 from scheduler.planning.problem import PlanInputs
 from scheduler.planning.revision import problem_for, revised_plan
 from scheduler.planning.situation import Situation
@@ -60,7 +65,8 @@ class ClosedLoop:
         self._published_until: datetime | None = None
         self._plans: dict[date, StoredPlan] = {}
         self._first_plans: dict[date, Plan] = {}
-        self._market = Trades()
+        self.market = Trades()
+        self._reserves = ReserveTrading(self._config, history)
         self._memory: Memory | None = None
         self._readings = Readings()
         self._before = initial
@@ -84,11 +90,13 @@ class ClosedLoop:
                 solver=first.solver,
                 solves=self._solves - solves_before,
                 stack_hours=tuple(stack.hours_on for stack in self._plant.stacks),
+                reserves=self._reserves.close(self.market, steps) if self._config.sells_reserves else None,
             )
             self._forget(day - DAY)
 
     def _run_step(self, now: datetime) -> Step:
         self._learn_what_is_published(now)
+        self.market = self._reserves.with_what_is_awarded(self.market, now)
         self._measure(now)
         situation = self._control(now)
         for _ in range(PLANS_PER_RUN):
@@ -96,6 +104,11 @@ class ClosedLoop:
                 break
             situation = self._control(now)
         control = situation.control
+        if order_mw := self._reserves.order_mw(
+            self.market.reserves, control.memory.command.room, now, now + self._step
+        ):
+            self._take_in({"activation_mw": order_mw}, now)
+            control = self._control(now).control
         assert control.step
         setpoint = setpoint_of(self._config, control, heartbeat=0, demo=True)
         before = replace(self._before, storage_kg=self._plant.storage_kg)
@@ -107,7 +120,7 @@ class ClosedLoop:
             before=before,
             price_eur_mwh=self._history.prices_eur_mwh.at(now) or 0.0,
             sold_mw=control.step.as_sold().sold_mw,
-            reason=setpoint.reason,
+            setpoint=setpoint,
         )
 
     def _measure(self, now: datetime) -> None:
@@ -116,6 +129,11 @@ class ClosedLoop:
         del message["electrolyzer_mw"]
         if "stacks" in message:
             message["stacks"] = [{"id": stack.number, "state": stack.state} for stack in self._plant.stacks]
+        if self._history.activation_prices:
+            message["activation_mw"] = 0.0
+        self._take_in(message, now)
+
+    def _take_in(self, message: dict[str, object], now: datetime) -> None:
         judged = validate(message, ranges(self._config.plant), now, max_age=self._step)
         self._readings = self._readings.updated(judged.readings, now)
 
@@ -129,6 +147,7 @@ class ClosedLoop:
             prices_eur_mwh=self._inputs.prices.series,
             forecasts_mw=forecasts_mw,
             stack_records=self._records,
+            reserves=self.market.reserves,
         )
         control = advance(self._config, self._memory, inputs, now)
         self._memory = control.memory
@@ -139,7 +158,7 @@ class ClosedLoop:
             plans=plans,
             overrides=(),
             inputs=self._inputs,
-            market=self._market,
+            market=self.market,
             last_day=self._period.last,
             sells_out=True,
             wind_is_certain=self._history.is_foreseen,
@@ -155,6 +174,9 @@ class ClosedLoop:
             if not plan.provisional:
                 self._first_plans.setdefault(request.day, plan)
             return True
+        if (offer_request := next_offer(situation)) is not None:
+            self._offer(situation, offer_request)
+            return True
         wanted = next_bid(situation)
         if wanted is not None:
             problem = bid_problem(
@@ -162,6 +184,14 @@ class ClosedLoop:
             )
             self._keep(bid_for(situation, wanted, problem, self._solved(problem)), situation.fingerprint(wanted.day))
         return wanted is not None
+
+    def _offer(self, situation: Situation, request: OfferRequest) -> None:
+        problem = offer_problem(
+            self._config, situation.plan_inputs(request.day, request.start, first_plan=None), request
+        )
+        offer = offer_for(situation, request, problem, self._solved(problem), self._reserves.experience(request.day))
+        stored = StoredOffer(self._solves, offer, situation.fingerprint(request.day))
+        self.market = replace(self.market, offers={**self.market.offers, request.day: stored})
 
     def _bid_for_the_first_day(self) -> None:
         """It needs earlier prices. Without them, the first day's position is its plan, as on a daemon's first day."""
@@ -183,7 +213,8 @@ class ClosedLoop:
         self._keep(make_bid(self._config, request, problem, self._solved(problem), now=period.start), None)
 
     def _keep(self, bid: Bid, fingerprint: Fingerprint | None) -> None:
-        self._market = Trades({**self._market.bids, bid.delivery_day: StoredBid(self._solves, bid, fingerprint)})
+        stored = StoredBid(self._solves, bid, fingerprint)
+        self.market = replace(self.market, bids={**self.market.bids, bid.delivery_day: stored})
 
     def _solved(self, problem: Problem) -> Schedule:
         self._solves += 1
@@ -215,7 +246,11 @@ class ClosedLoop:
     def _forget(self, day: date) -> None:
         self._plans.pop(day, None)
         self._first_plans.pop(day, None)
-        self._market = Trades({each: bid for each, bid in self._market.bids.items() if each > day})
+        self.market = Trades(
+            {each: bid for each, bid in self.market.bids.items() if each > day},
+            offers={each: offer for each, offer in self.market.offers.items() if each > day},
+            capacity_prices={each: prices for each, prices in self.market.capacity_prices.items() if each > day},
+        )
 
 
 def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
@@ -233,7 +268,13 @@ def _fitted(config: Config, initial: PlantState, step: timedelta) -> Config:
 
 
 def _as_step(
-    plant: Plant, interval: Interval, *, before: PlantState, price_eur_mwh: float, sold_mw: float | None, reason: str
+    plant: Plant,
+    interval: Interval,
+    *,
+    before: PlantState,
+    price_eur_mwh: float,
+    sold_mw: float | None,
+    setpoint: Setpoint,
 ) -> Step:
     """What the simulated plant chose to do, which need not be what it was asked to."""
     slot = Slot(
@@ -252,5 +293,20 @@ def _as_step(
         generated_mw=interval.generated_mw,
         lineup=Lineup.of(interval.stack_states) if plant.electrolyzer.stacks > 1 else None,
     )
-    step = step_of(plant, slot, operate(plant, slot, point), before, reason=reason)
-    return replace(step, cold_start=interval.cold_starts > 0, cold_starts=interval.cold_starts)
+    flows = operate(plant, slot, point)
+    step = step_of(plant, slot, flows, before, reason=setpoint.reason)
+    step = replace(step, cold_start=interval.cold_starts > 0, cold_starts=interval.cold_starts)
+    up_mw, down_mw, called_mw = setpoint.reserve_up_mw, setpoint.reserve_down_mw, setpoint.activation_mw
+    if not (up_mw or down_mw):
+        return step
+    # An order takes from the room on its own side, and adds to that on the other.
+    left = replace(slot, reserve_up_mw=up_mw and up_mw - called_mw, reserve_down_mw=down_mw and down_mw + called_mw)
+    missing = missing_room(plant, left, flows)
+    return replace(
+        step,
+        reserve_up_mw=up_mw,
+        reserve_down_mw=down_mw,
+        missing_up_mw=min(missing.up_mw, up_mw),
+        missing_down_mw=min(missing.down_mw, down_mw),
+        activation_mw=called_mw,
+    )

@@ -7,6 +7,7 @@ from model.physics.flows import operate
 from model.physics.operating_point import OperatingPoint
 from model.physics.room import room_of
 from model.physics.shortfall import Served
+from model.physics.slot import ReserveMarket, Slot
 from model.plant.plant import Plant
 from model.plant.state import PlantState, State
 from model.schedule.problem import Problem
@@ -16,7 +17,7 @@ from model.schedule.totals import total
 from scheduler.analysis.backtest import Outcome, Solve
 from scheduler.analysis.history import History
 from scheduler.analysis.period import Period
-from scheduler.config.schema import PlanningSettings
+from scheduler.config.schema import Config
 
 FORESIGHT_SECONDS = 600.0
 
@@ -37,25 +38,38 @@ def wind_alone(plant: Plant, history: History, period: Period) -> Outcome:
     )
 
 
-def perfect_foresight(
-    plant: Plant, settings: PlanningSettings, history: History, period: Period, initial: PlantState, solve: Solve
-) -> Outcome:
+def perfect_foresight(config: Config, history: History, period: Period, initial: PlantState, solve: Solve) -> Outcome:
+    """It sells any part of a MW of reserves, and is never called."""
+    plant = config.plant
     days = period.as_days(plant, history)
-    best = solve(Problem(plant, initial, days, mip_gap=settings.mip_gap, time_limit_seconds=FORESIGHT_SECONDS))
+    if config.sells_reserves:
+        days = tuple(replace(day, slots=tuple(_on_sale(config, history, slot) for slot in day.slots)) for day in days)
+    problem = Problem(plant, initial, days, mip_gap=config.planning.mip_gap, time_limit_seconds=FORESIGHT_SECONDS)
+    best = solve(problem)
+    reserve_eur = round(reserves_sold_eur(problem, best), 2) if config.sells_reserves else 0.0
     served = [
         Served.of(plant, day.demand_kg, best.steps_between(day.slots[0].start, day.slots[-1].end)) for day in days
     ]
     totals = best.totals
-    objective_eur = totals.profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * totals.shortfall_kg
+    profit_eur = round(totals.profit_eur + reserve_eur, 2)
+    objective_eur = profit_eur - plant.hydrogen.shortfall_penalty_eur_kg * totals.shortfall_kg
     return Outcome(
-        profit_eur=totals.profit_eur,
-        realized_profit_eur=totals.realized_profit_eur,
+        profit_eur=profit_eur,
+        realized_profit_eur=round(totals.realized_profit_eur + reserve_eur, 2),
+        reserve_eur=reserve_eur,
         hydrogen_kg=round(totals.hydrogen_kg, 1),
         shortfall_kg=round(totals.shortfall_kg, 1),
         shortfall_days=sum(day.shortfall_kg > 0 for day in served),
         cold_starts=totals.cold_starts,
-        bound_eur=round(totals.profit_eur + best.solver.gap * abs(objective_eur), 2),
+        bound_eur=round(profit_eur + best.solver.gap * abs(objective_eur), 2),
     )
+
+
+def _on_sale(config: Config, history: History, slot: Slot) -> Slot:
+    rules = config.reserves
+    prices = {product: history.reserve_prices[product.name].at(slot.start) or 0.0 for product in rules.products}
+    markets = (ReserveMarket(each.direction, rules.most_mw(each), price) for each, price in prices.items() if price > 0)
+    return replace(slot, reserve_markets=tuple(markets))
 
 
 def reserves_sold_eur(problem: Problem, schedule: Schedule) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from adapters.store.entries import InputKind
+from model.market.reserve_rules import ProductName
+from model.market.reserve_settlement import ActivationPrices
 from model.market.settlement import ImbalancePrices, cost_of_departures_eur
 from model.plant.plant import Plant
 from model.schedule.step import Step
@@ -22,6 +24,8 @@ class History:
     solar_mw: Series | None = None
     solar_forecast_mw: Series | None = None
     hints: Mapping[InputKind, Series] = field(default_factory=dict)
+    reserve_prices: Mapping[ProductName, Series] = field(default_factory=dict)
+    activation_prices: ActivationPrices = field(default_factory=dict)
 
     @property
     def is_foreseen(self) -> bool:

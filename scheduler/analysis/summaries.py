@@ -34,7 +34,8 @@ def backtest_summary(run: Backtest) -> Summary:
         return [name, *(f"{amount:,.0f}" for amount in amounts), str(outcome.shortfall_days), str(outcome.cold_starts)]
 
     figures = _backtest_figures(run)
-    remarks = [*_about_the_method(run, figures), *_about_the_estimate(run), *_about_the_losses(run), *_about_rfnbo(run)]
+    remarks = [*_about_the_method(run, figures), *_about_the_estimate(run), *_about_the_losses(run)]
+    remarks += [*_about_the_reserves(run), *_about_rfnbo(run)]
     usual = figures["median_solve_seconds"]
     longest = figures["max_solve_seconds"]
     remarks.append(f"A day's solve took {usual:.3f} s at the median, and {longest:.2f} s at most.")
@@ -95,6 +96,24 @@ def _about_the_losses(run: Backtest) -> Iterator[str]:
         yield "Give --compare for the share of perfect foresight, and of what the electrolyzer adds."
 
 
+def _about_the_reserves(run: Backtest) -> Iterator[str]:
+    sold = run.reserves
+    if sold is None:
+        return
+    yield (
+        f"Reserves earned EUR {sold.eur:,.0f}: {sold.capacity_eur:,.0f} for capacity, less {sold.missing_eur:,.0f} for "
+        f"what was missing in {sold.hours_missing:,.0f} of the {sold.hours_sold:,.0f} hours sold."
+    )
+    if run.has_activations:
+        yield (
+            f"Of that, EUR {sold.activation_eur:,.0f} is for activations, beyond the day-ahead price: "
+            f"{sold.activated_up_mwh:,.0f} MWh up and {sold.activated_down_mwh:,.0f} down. Perfect foresight has none."
+        )
+    else:
+        yield "Nothing was called; --activation-prices shows what that changes."
+    yield "The plant's offers moved no price, and the awards were known before the bid. That flatters them."
+
+
 def _about_rfnbo(run: Backtest) -> Iterator[str]:
     if not run.ledgers:
         return
@@ -126,6 +145,7 @@ def backtest_days(run: Backtest) -> list[dict[str, Any]]:
             **to_plain(day.totals),
             "planned_profit_eur": day.planned_profit_eur,
             "imbalance_cost_eur": day.imbalance_cost_eur,
+            **({"reserve_eur": day.reserves.eur} if day.reserves else {}),
             "storage_kg": day.steps[-1].storage_kg,
             "solve_seconds": round(day.solver.seconds, 4),
         }
@@ -159,6 +179,7 @@ def _backtest_figures(run: Backtest) -> dict[str, Any]:
         "price_estimate": [to_plain(each) for each in run.estimate_errors],
         "stack_hours_on": list(run.days[-1].stack_hours),
         "bids": run.has_bids,
+        "reserves": to_plain(run.reserves) if run.reserves else None,
         "plant": run.plant.describe(),
         "initial_storage_kg": run.initial.storage_kg,
         "solves": sum(day.solves for day in run.days),

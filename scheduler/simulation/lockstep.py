@@ -7,10 +7,12 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from adapters.secrets import Secrets
-from model.days import DAY, HOUR, MINUTE, day_bounds
+from model.days import DAY, HOUR, MINUTE, day_bounds, hour_of
+from model.market.reserve_settlement import by_direction
 from scheduler.config.schema import Config
 from scheduler.daemon.context import Context
 from scheduler.daemon.service import Service
+from scheduler.simulation.grid_operator import order_mw
 from scheduler.simulation.imperfections import TYPICAL, Fault
 from scheduler.simulation.instruments import Instruments
 from scheduler.simulation.plant import Interval, SimulatedPlant
@@ -40,9 +42,20 @@ class Simulation:
     def tick(self) -> Interval:
         """Measure, run every job once, and let the plant follow the setpoint until the next tick."""
         message = self.instruments.read(self.clock.time, self.tick_length)
-        self.service.inbox.submit("simulation", message)
+        self.service.inbox.submit("simulation", message | self._order())
         self.service.run_all_jobs()
         return self.plant.obey(self.service.dispatcher.setpoint, self.clock.time, self.tick_length)
+
+    def _order(self) -> dict[str, float]:
+        """The grid operator's, on the reserves that it has bought."""
+        scenario = self.plant.scenario
+        now = self.clock.time
+        if not (scenario.activation_prices and self.service.context.config.sells_reserves):
+            return {}
+        hour = (hour_of(now), hour_of(now) + HOUR)
+        prices = {way: each.at(now) for way, each in by_direction(scenario.activation_prices(*hour)).items()}
+        awarded = self.service.cache.snapshot.market.reserves.at(now)
+        return {"activation_mw": order_mw(awarded, scenario.prices_eur_mwh(*hour).at(now) or 0.0, prices)}
 
     def close_the_last_day(self) -> None:
         """One more setpoint, with which the controller records the time since the last."""

@@ -1,9 +1,9 @@
 """The prices and the weather of a demo, and sources that publish them when a real market and forecaster would."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from model.plant.solar import solar_power_mw
 from model.plant.wind import farm_power_mw
 from model.series import Floats, Series
 from scheduler.config.schema import Config
+from scheduler.simulation.grid_operator import awarded_until
 
 Span = Callable[[datetime, datetime], Series]
+NamedSpan = Callable[[datetime, datetime], Mapping[str, Series]]
 ImbalanceSpan = Callable[[datetime, datetime], ImbalancePrices]
 
 
@@ -36,6 +38,10 @@ class Scenario:
     solar_forecast: Span | None = None
     market_wind: Span | None = None
     price_forecast: Span | None = None
+    reserve_prices: NamedSpan | None = None
+    """By product."""
+    activation_prices: NamedSpan | None = None
+    """By direction."""
 
     @classmethod
     def synthetic(cls, plant: Plant, seed: int, forecast_error: float) -> "Scenario":
@@ -79,6 +85,8 @@ class Scenario:
             imbalance_prices=imbalance_prices,
             solar_mw=solar,
             market_wind=market_wind,
+            reserve_prices=partial(_capacity_prices, plant, seed),
+            activation_prices=lambda start, end: _activation_prices(prices(start, end), seed),
         )
 
     def mean_mw(self, generator: GeneratorName, start: datetime, end: datetime) -> float:
@@ -117,6 +125,8 @@ class Scenario:
             imbalance=(_GridOperator(self.name, self.imbalance_prices),) if self.imbalance_prices else (),
             market_wind=_if_wanted(self.name, self.market_wind, config.sources.market_wind),
             price_forecast=_if_wanted(self.name, self.price_forecast, config.sources.price_forecast),
+            reserve_prices=_if_sold(self.name, self.reserve_prices, awarded_until, config),
+            activation_prices=_if_sold(self.name, self.activation_prices, hour_of, config),
         )
 
 
@@ -128,6 +138,7 @@ def published_until(now: datetime) -> datetime:
 
 
 PUBLISHED_AT = time(13)
+_RESERVE_SHARES = {"mfrr_up": 1.0, "mfrr_down": 0.1, "afrr_up": 1.4, "afrr_down": 0.8}
 _DAILY_SHAPE = ((7.0, 0.38, 2.0), (12.0, -0.3, 2.6), (17.5, 0.62, 2.2), (2.0, -0.17, 3.0))
 """The UTC hour, size and width in hours of the morning peak, the solar dip, the evening peak and the night."""
 
@@ -167,6 +178,44 @@ class _Hint:
 
 def _if_wanted(name: str, values: Span | None, configured: tuple[str, ...]) -> tuple[_Hint, ...]:
     return (_Hint(name, values),) if values and configured else ()
+
+
+@dataclass(frozen=True)
+class _ReserveMarket:
+    name: str
+    prices: NamedSpan
+    published_until: Callable[[datetime], datetime]
+
+    def fetch(self, start: datetime, end: datetime, now: datetime) -> Reply:
+        first, last = hour_of(start), min(end, self.published_until(now))
+        return Reply([], named=self.prices(first, last) if first < last else {})
+
+
+def _if_sold(
+    name: str, prices: NamedSpan | None, published_until: Callable[[datetime], datetime], config: Config
+) -> tuple[_ReserveMarket, ...]:
+    return (_ReserveMarket(name, prices, published_until),) if prices and config.sells_reserves else ()
+
+
+def _capacity_prices(plant: Plant, seed: int, start: datetime, end: datetime) -> dict[str, Series]:
+    hours = _hours(start, end, HOUR)
+    usual_eur_mw_h = max(plant.price_band_eur_mwh[1], 10) / 4
+    return {
+        name: Series(start, HOUR, (share * usual_eur_mw_h * np.exp(0.8 * _wander(hours, seed + at, 7, 90))).round(2))
+        for at, (name, share) in enumerate(_RESERVE_SHARES.items(), 6)
+    }
+
+
+def _activation_prices(day_ahead: Series, seed: int) -> dict[str, Series]:
+    """Most of the time neither direction is called."""
+    need = _wander(_hours(day_ahead.start, day_ahead.end, day_ahead.step), seed + 10, 1.5, 20)
+    size_eur_mwh = np.abs(day_ahead.values) + 20
+    return {
+        way: replace(
+            day_ahead, values=(day_ahead.values + sign * size_eur_mwh * (sign * need - 1).clip(min=0)).round(2)
+        )
+        for way, sign in (("up", 1), ("down", -1))
+    }
 
 
 @dataclass(frozen=True)
