@@ -78,6 +78,8 @@ def demo(
     ] = False,
     market_wind: opt.MarketWind = None,
     price_forecast: opt.PriceForecast = None,
+    reserve_prices: opt.ReservePrices = None,
+    activation_prices: opt.ActivationPrices = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
@@ -93,6 +95,8 @@ def demo(
             imbalance_prices=imbalance_prices,
             market_wind=market_wind,
             price_forecast=price_forecast,
+            reserve_prices=reserve_prices,
+            activation_prices=activation_prices,
         ),
         first_day=start,
         days=days,
@@ -185,6 +189,47 @@ def position(
 
 
 @app.command()
+def offer(
+    day: Annotated[date, opt.day_option("--day", "The delivery day, in CET.")],
+    prices: Annotated[Path | None, opt.file_option("Earlier day-ahead prices. Later ones are not used.")] = None,
+    wind: opt.OptionalWind = None,
+    solar: opt.OptionalSolar = None,
+    storage_kg: opt.StorageKg = 0.0,
+    state: Annotated[opt.StateName, typer.Option(help="The electrolyzer's state at the start.")] = opt.StateName.ON,
+    balance_mwh: opt.BalanceMwh = 0.0,
+    form: Annotated[opt.PlanFormat, typer.Option("--format", help="How to print the offer.")] = opt.PlanFormat.TABLE,
+    market_wind: opt.MarketWind = None,
+    price_forecast: opt.PriceForecast = None,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Print one day's offer of reserves, storing and sending nothing. Without files it uses the live sources."""
+    from scheduler.cli.inputs import initial_state
+    from scheduler.cli.offer import print_offer
+
+    settings = opt.configure(config, assignments)
+    initial = initial_state(settings, storage_kg, state)
+    files = Files(prices, wind, solar, market_wind=market_wind, price_forecast=price_forecast)
+    print_offer(settings, day, files, initial=initial, balance_mwh=balance_mwh, form=form)
+
+
+@app.command()
+def award(
+    day: Annotated[date, opt.day_option("--day", "The delivery day, in CET.")],
+    file: Annotated[
+        Path | None, typer.Argument(help="A table of time and such as mfrr_up_mw, or a .json file.", readable=False)
+    ] = None,
+    nothing_sold: Annotated[bool, typer.Option("--nothing-sold", help="In place of a file.")] = False,
+    config: opt.ConfigFile = None,
+    assignments: opt.Assignments = None,
+) -> None:
+    """Give the reserves that were accepted, in place of the offer cleared at the published prices."""
+    from scheduler.cli.offer import give_award
+
+    give_award(opt.configure_despite_typos(config, assignments), day, file, nothing_sold)
+
+
+@app.command()
 def meter_data(
     file: Annotated[
         Path,
@@ -218,6 +263,8 @@ def backtest(
     out: opt.OutFolder = None,
     market_wind: opt.MarketWind = None,
     price_forecast: opt.PriceForecast = None,
+    reserve_prices: opt.ReservePrices = None,
+    activation_prices: opt.ActivationPrices = None,
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
@@ -234,6 +281,8 @@ def backtest(
             imbalance_prices=imbalance_prices,
             market_wind=market_wind,
             price_forecast=price_forecast,
+            reserve_prices=reserve_prices,
+            activation_prices=activation_prices,
         ),
         first=first,
         last=last,
@@ -312,6 +361,7 @@ def telemetry(
     generation_mw: Annotated[float | None, typer.Option(help="What the generators give, by their meter.")] = None,
     hydrogen_kg_h: Annotated[float | None, typer.Option(help="What is made, by its meter.")] = None,
     export_cap_mw: Annotated[float | None, typer.Option(help="The grid operator's limit on the export.")] = None,
+    activation_mw: Annotated[float | None, typer.Option(help="Its order on the reserves; positive is up.")] = None,
     remote: Annotated[bool | None, typer.Option("--remote/--by-hand", help="Whether it follows setpoints.")] = None,
     time: Annotated[str | None, typer.Option(help="When it was measured, with a UTC offset; by default now.")] = None,
     config: opt.ConfigFile = None,
@@ -328,6 +378,7 @@ def telemetry(
         "generation_mw": generation_mw,
         "hydrogen_kg_h": hydrogen_kg_h,
         "export_cap_mw": export_cap_mw,
+        "activation_mw": activation_mw,
         "remote": remote,
         "state": state,
         "time": time,
@@ -412,11 +463,11 @@ def ledger(
 
 @app.command()
 def replay(
-    plan_id: Annotated[str, typer.Argument(metavar="PLAN_ID", help="Or a bid's id.")],
+    plan_id: Annotated[str, typer.Argument(metavar="PLAN_ID", help="Or a bid's or an offer's id.")],
     config: opt.ConfigFile = None,
     assignments: opt.Assignments = None,
 ) -> None:
-    """Solve a stored plan or bid again from its stored inputs, and compare."""
+    """Solve a stored plan, bid or offer again from its stored inputs, and compare."""
     from scheduler.cli.replay import print_replay
 
     print_replay(opt.configure(config, assignments), plan_id)

@@ -1,7 +1,6 @@
 """`bid` and `position`."""
 
 import logging
-from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
@@ -11,22 +10,20 @@ from adapters.formats import to_plain
 from adapters.solver import ChildSolver
 from adapters.store.store import Store
 from adapters.tables.reader import read_volumes
-from adapters.text import decode
-from model.days import DAY, MARKET_TIME, day_bounds, day_of
+from model.days import MARKET_TIME
 from model.errors import InputError
 from model.market.bid import Bid, BidCurve
 from model.market.position import Position
 from model.plant.state import PlantState
-from model.schedule.overrides import demand_kg
 from model.series import Series
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import gather, gather_forecasts, gather_hints, plan_inputs, read_table
+from scheduler.cli.inputs import holding_what_is_awarded, market_day_inputs, read_json
 from scheduler.cli.options import BidFormat
 from scheduler.cli.output import print_json, print_table
 from scheduler.cli.state import user_name
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
-from scheduler.planning.bidding import BidRequest, bid_problem, make_bid
+from scheduler.planning.bidding import bid_problem, make_bid
 from scheduler.planning.inputs import InputDays
 from scheduler.volumes import volumes_from_json
 
@@ -39,23 +36,9 @@ SHOWN_RISES = 4
 def print_bid(
     config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, form: BidFormat
 ) -> None:
-    plant = config.plant
     now = wall_clock()
-    start, end = day_bounds(day, MARKET_TIME)
-    if files.prices is None:
-        last_known = min(day - DAY, day_of(now, plant.site.zone))
-        history, _ = gather(config, "prices", None, day=last_known, span=(start, start), now=now)
-    else:
-        history = read_table(config, "prices", files.prices).series
-    forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
-
-    # Where the market's day begins within the plant's, the hours before it are taken to have delivered their share.
-    midnight, next_midnight = day_bounds(day_of(start, plant.site.zone), plant.site.zone)
-    share_kg = demand_kg(plant, day_of(start, plant.site.zone), ()) * ((start - midnight) / (next_midnight - midnight))
-    request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
-    problem = bid_problem(
-        config, plan_inputs(history, forecasts, balance_mwh, gather_hints(config, files, day, now)), request
-    )
+    inputs, request = market_day_inputs(config, day, files, initial=initial, balance_mwh=balance_mwh, now=now)
+    problem = bid_problem(config, holding_what_is_awarded(config, inputs, day), request)
     with ChildSolver() as solver:
         bid = make_bid(config, request, problem, solver.solve(problem), now=now)
 
@@ -92,11 +75,7 @@ def _read_volumes(config: Config, day: date, path: Path) -> Series | None:
         table = read_volumes(path, config.plant, config.files.position)
         log.info("%s: %s", path, table.taken)
         return table.series
-    try:
-        with path.open("rb") as file:
-            return volumes_from_json(decode(file.read(2**20)).encode(), day)
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"it cannot be read: {getattr(error, 'strerror', error)}") from None
+    return volumes_from_json(read_json(path), day)
 
 
 def _print_table(bid: Bid) -> None:

@@ -16,7 +16,7 @@ from adapters.sources.open_meteo import FREE_URL, OpenMeteo
 from adapters.sources.registry import Sources, open_sources
 from adapters.store.database import Database
 from adapters.store.entries import HINTS, InputKind
-from model.days import HOUR, day_of
+from model.days import DAY, HOUR, day_of
 from model.errors import H2schedError
 from model.physics.slot import Slot
 from model.plant.state import PlantState
@@ -40,7 +40,7 @@ class Finding(NamedTuple):
 def print_checks(config: Config, path: Path | None, offline: bool) -> None:
     secrets = Secrets.load()
     failed = []
-    sources = open_sources(config.plant, config.sources, config.files, secrets)
+    sources = open_sources(config.plant, config.sources, config.files, secrets, config.reserves)
     for verdict, subject, detail in _findings(config, path, secrets, sources=sources, offline=offline):
         print(f"{verdict:<7} {subject:<14} {one_line(secrets.redact(detail))[:MOST_CHARACTERS]}", flush=True)
         if verdict == "FAILED":
@@ -130,7 +130,11 @@ def _broker(config: Config, secrets: Secrets, *, offline: bool, is_daemon_runnin
 def _state_folder(folder: Path) -> Finding:
     database = Database(folder)
     existing = next(each for each in (folder, *folder.absolute().parents) if os.path.exists(each))  # noqa: PTH110
-    parts = (existing, database.path, *(folder / name for name in ("plans", "bids", "positions", "results")))
+    parts = (
+        existing,
+        database.path,
+        *(folder / name for name in ("plans", "bids", "positions", "offers", "awards", "results")),
+    )
     barred = [each for each in parts if os.path.exists(each) and not os.access(each, os.W_OK)]  # noqa: PTH110
     if barred or not existing.is_dir():
         cause = f"this user cannot write to {barred[0]}" if barred else f"{existing} is not a folder"
@@ -180,3 +184,21 @@ def _sources(config: Config, sources: Sources) -> Iterator[Finding]:
                 yield Finding("ok", kind, f"{source.name} gives {min(days)} to {max(days)}")
         if not has_one and kind not in HINTS:
             yield Finding("FAILED", kind, "no source gives today")
+    if config.sells_reserves:
+        yield from _reserve_sources(config, sources)
+
+
+def _reserve_sources(config: Config, sources: Sources) -> Iterator[Finding]:
+    now = wall_clock()
+    if not sources.reserve_prices:
+        yield Finding("warning", "reserves", "there is no source of their prices, so awards must be given each day")
+    for source in sources.reserve_prices:
+        try:
+            named = source.fetch(now - DAY, now, now).named
+        except SourceError as error:
+            yield Finding("warning", "reserves", f"{source.name} fails: {error}")
+            continue
+        for product in config.reserves.products:
+            has_it = product.name in named and named[product.name].at(now - HOUR) is not None
+            said = f"{source.name} has {'the' if has_it else 'no'} price of {product.title} for the last hour"
+            yield Finding("ok" if has_it else "warning", "reserves", said)

@@ -4,8 +4,10 @@ import logging
 import queue
 import tempfile
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +17,10 @@ from adapters.store.entries import HINTS
 from adapters.tables.table import Table
 from model.days import DAY, day_of
 from model.errors import H2schedError
+from model.series import Series
 from scheduler.analysis.period import Period, shared_days
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import read_hints, read_history, read_table
+from scheduler.cli.inputs import read_activation_prices, read_hints, read_history, read_reserve_prices, read_table
 from scheduler.cli.output import print_table
 from scheduler.cli.run import caught_signals
 from scheduler.clock import wall_clock
@@ -57,7 +60,12 @@ class DemoOptions:
                 scenario, imbalance_prices=read_table(config, "imbalance", path).imbalance_prices.between
             )
         hints: dict[str, Any] = {kind: series.between for kind, series in read_hints(config, self.files).items()}
-        return replace(scenario, **hints), tables
+        reserves: dict[str, Any] = {
+            "reserve_prices": read_reserve_prices(config, self.files)[0],
+            "activation_prices": read_activation_prices(config, self.files.activation_prices)[0],
+        }
+        reserves = {kind: partial(_between, named) for kind, named in reserves.items() if named}
+        return replace(scenario, **hints, **reserves), tables
 
     def with_its_hints(self, config: Config) -> Config:
         """A file that is given turns its source on."""
@@ -66,6 +74,10 @@ class DemoOptions:
     @property
     def has_files(self) -> bool:
         return any((self.files.prices, self.files.wind, self.files.solar))
+
+
+def _between(named: Mapping[str, Series], start: datetime, end: datetime) -> dict[str, Series]:
+    return {name: series.between(start, end) for name, series in named.items()}
 
 
 def run_demo(source: ConfigSource, options: DemoOptions) -> None:

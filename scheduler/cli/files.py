@@ -14,3 +14,5 @@ class Files:
     imbalance_prices: Path | None = None
     market_wind: Path | None = None
     price_forecast: Path | None = None
+    reserve_prices: Path | None = None
+    activation_prices: Path | None = None

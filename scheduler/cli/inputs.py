@@ -4,10 +4,11 @@ import contextlib
 import logging
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,21 +16,30 @@ from adapters.secrets import Secrets
 from adapters.sources.base import Reply, Source, SourceError
 from adapters.sources.registry import open_sources
 from adapters.store.entries import HINTS, InputKind
+from adapters.store.store import Store
 from adapters.tables.reader import READERS
 from adapters.tables.table import Table
-from model.days import HOUR, day_bounds, iso
-from model.errors import InputError
+from adapters.text import decode
+from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, iso
+from model.errors import H2schedError, InputError
+from model.market.award import ReserveBook
+from model.market.reserve_rules import ProductName
+from model.market.reserve_settlement import ActivationPrices, by_direction
 from model.plant.state import PlantState, State, nearest_state
+from model.schedule.overrides import demand_kg
 from model.schedule.plan import Origin
 from model.series import Series
 from scheduler.analysis.history import History
 from scheduler.cli.files import Files
 from scheduler.config.schema import Config
+from scheduler.planning.bidding import BidRequest
 from scheduler.planning.inputs import InputDays, days_to_ask, span_of
 from scheduler.planning.problem import PlanInputs
 from scheduler.planning.replies import accept_reply, what_is_lacking
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 PATIENCE = timedelta(minutes=2)
 """How long a command waits in all for a source that asks it to."""
@@ -45,7 +55,7 @@ def initial_state(config: Config, storage_kg: float, state_name: str = "on") -> 
     return PlantState(storage_kg, state)
 
 
-def read_table(config: Config, kind: InputKind | Literal["imbalance"], path: Path) -> Table:
+def read_table(config: Config, kind: str, path: Path) -> Table:
     table = READERS[kind](path, config.plant, getattr(config.files, kind))
     log.info("%s: %s", path, table.taken)
     return table
@@ -57,7 +67,7 @@ def read_history(config: Config, files: Files) -> tuple[History, list[Table]]:
         if getattr(files, name) is None:
             otherwise = "" if name == "prices" else f", or --set {name}.capacity_mw=0 if there is no such farm"
             raise InputError(f"give --{name} FILE{otherwise}")
-    wanted: dict[str, tuple[InputKind | Literal["imbalance"], Path | None]] = {
+    wanted: dict[str, tuple[str, Path | None]] = {
         "prices_eur_mwh": ("prices", files.prices),
         "wind_mw": ("wind", files.wind),
         "solar_mw": ("solar", files.solar),
@@ -71,6 +81,27 @@ def read_history(config: Config, files: Files) -> tuple[History, list[Table]]:
         for name, table in tables.items()
     }
     return History(**read, hints=read_hints(config, files)), list(tables.values())
+
+
+def read_reserve_prices(config: Config, files: Files) -> tuple[dict[ProductName, Series], Table | None]:
+    """Of the products that are sold. Raises InputError if a file is given that lacks one."""
+    path = files.reserve_prices or config.files.reserve_prices.path
+    if path is None or not config.sells_reserves:
+        return {}, None
+    table = read_table(config, "reserve_prices", path)
+    for product in config.reserves.products:
+        if product.name not in table.beside:
+            raise InputError(
+                f"{path}: it has no price for {product.title}; add it, or --set reserves.{product.name}_mw=0"
+            )
+    return {product.name: table.beside[product.name] for product in config.reserves.products}, table
+
+
+def read_activation_prices(config: Config, path: Path | None) -> tuple[ActivationPrices, Table | None]:
+    if path is None or not config.sells_reserves:
+        return {}, None
+    table = read_table(config, "activation_prices", path)
+    return by_direction(table.beside), table
 
 
 def read_hints(config: Config, files: Files) -> dict[InputKind, Series]:
@@ -164,6 +195,50 @@ def gather(
     sources = open_sources(config.plant, config.sources, config.files, Secrets.load())
     days = ask_in_turn(config, kind, getattr(sources, kind), day=day, now=now)
     return days.series, days.by_day[day].origin
+
+
+def market_day_inputs(
+    config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, now: datetime
+) -> tuple[PlanInputs, BidRequest]:
+    """For a bid or an offer, which are made before the day's prices."""
+    plant = config.plant
+    start, end = day_bounds(day, MARKET_TIME)
+    if files.prices is None:
+        last_known = min(day - DAY, day_of(now, plant.site.zone))
+        history, _ = gather(config, "prices", None, day=last_known, span=(start, start), now=now)
+    else:
+        history = read_table(config, "prices", files.prices).series
+    forecasts = gather_forecasts(config, files, day, span=(start, end), now=now)
+    # Where the market's day begins within the plant's, the hours before it are taken to have delivered their share.
+    midnight, next_midnight = day_bounds(day_of(start, plant.site.zone), plant.site.zone)
+    share_kg = demand_kg(plant, day_of(start, plant.site.zone), ()) * ((start - midnight) / (next_midnight - midnight))
+    request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
+    return plan_inputs(history, forecasts, balance_mwh, gather_hints(config, files, day, now)), request
+
+
+def holding_what_is_awarded(config: Config, inputs: PlanInputs, day: date) -> PlanInputs:
+    """A plan or a bid that is only printed may still be acted on, so it leaves the room that the daemon knows of."""
+    stored = from_the_store(config, lambda store: store.reserves.between(day - DAY, day + DAY))
+    book = stored.reserves if stored else ReserveBook()
+    if config.sells_reserves and day not in book.days:
+        log.warning("no offer or award for %s is stored, so this leaves no room for reserves", day)
+    return replace(inputs, reserves=book, activation_fraction=config.reserves.activation_fraction)
+
+
+def from_the_store(config: Config, read: Callable[[Store], T]) -> T | None:
+    """None if there is none that can be read."""
+    try:
+        return read(Store(config.service.state_dir))
+    except (H2schedError, OSError):
+        return None
+
+
+def read_json(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return decode(file.read(2**20)).encode()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"it cannot be read: {getattr(error, 'strerror', error)}") from None
 
 
 def plan_inputs(

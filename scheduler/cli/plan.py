@@ -9,7 +9,7 @@ from model.outlook.price_estimate import HISTORY
 from model.plant.state import PlantState
 from model.schedule.plan import Plan
 from scheduler.cli.files import Files
-from scheduler.cli.inputs import gather, gather_forecasts, gather_hints, plan_inputs
+from scheduler.cli.inputs import gather, gather_forecasts, gather_hints, holding_what_is_awarded, plan_inputs
 from scheduler.cli.options import PlanFormat
 from scheduler.cli.output import print_table
 from scheduler.clock import wall_clock
@@ -31,6 +31,7 @@ def print_plan(
     inputs = plan_inputs(
         prices.between(start - HISTORY, end), forecasts, balance_mwh, gather_hints(config, files, day, now)
     )
+    inputs = holding_what_is_awarded(config, inputs, day)
     request = PlanRequest(day, start, step=prices.step, initial=initial, trigger="asked for", previous=None)
     problem = build_problem(config.plant, config.planning, inputs, start=start, step=request.step, initial=initial)
     with ChildSolver() as solver:

@@ -1,20 +1,31 @@
 """`replay`: solve a stored plan's problem again, and compare the two."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 from adapters.solver import ChildSolver
 from adapters.store.store import Store
 from model.errors import H2schedError, InputError
 from model.market.curves import make_curves
+from model.market.ladders import make_ladders
+from model.schedule.problem import Problem
+from model.schedule.schedule import Schedule
 from model.schedule.step import Step
 from model.schedule.totals import total
 from model.schedule.verify import TOLERANCE_KG, TOLERANCE_MW
 from scheduler.cli.output import print_table
 from scheduler.config.schema import Config
 
+T = TypeVar("T")
+
 
 def print_replay(config: Config, plan_id: str) -> None:
     store = Store(config.service.state_dir)
     if plan_id.startswith("bid-"):
         _replay_bid(store, plan_id)
+        return
+    if plan_id.startswith("offer-"):
+        _replay_offer(store, plan_id)
         return
     plan = store.plans.by_id(plan_id)
     problem = store.plans.problem_of(plan_id)
@@ -47,18 +58,31 @@ def print_replay(config: Config, plan_id: str) -> None:
 
 
 def _replay_bid(store: Store, bid_id: str) -> None:
-    found = store.market.bid_by_id(bid_id)
+    bid, problem, schedule = _solved_again("bid", bid_id, store.market.bid_by_id(bid_id))
+    again = make_curves(problem, schedule, bid.rules, bid.delivery_day)
+    _compare(f"{bid_id}, revision {bid.revision} ({bid.trigger})", "curves", bid.curves, again)
+
+
+def _replay_offer(store: Store, offer_id: str) -> None:
+    offer, problem, schedule = _solved_again("offer", offer_id, store.reserves.offer_by_id(offer_id))
+    again = make_ladders(problem, schedule, offer.rules, offer.delivery_day, offer.expected)
+    _compare(f"{offer_id}, revision {offer.revision} ({offer.trigger})", "hours", offer.hours, again)
+
+
+def _solved_again(what: str, its_id: str, found: tuple[T, Problem | None] | None) -> tuple[T, Problem, Schedule]:
     if found is None:
-        raise InputError(f"there is no bid {bid_id!r}; `h2sched status` and the operator page show the ids")
-    bid, problem = found
+        raise InputError(f"there is no {what} {its_id!r}; `h2sched status` and the operator page show the ids")
+    made, problem = found
     if problem is None:
-        raise H2schedError(f"{bid_id} was restored from its published file, so its inputs are not in this store")
+        raise H2schedError(f"{its_id} was restored from its published file, so its inputs are not in this store")
     with ChildSolver() as solver:
-        again = make_curves(problem, solver.solve(problem), bid.rules, bid.delivery_day)
-    print(f"{bid_id}, revision {bid.revision} ({bid.trigger}): {len(again)} curves made again")
-    differing = sum(stored != replayed for stored, replayed in zip(bid.curves, again, strict=True))
-    if differing:
-        raise H2schedError(f"{differing} curves differ: a solve ran out of time, or h2sched or CBC has changed since")
+        return made, problem, solver.solve(problem)
+
+
+def _compare(title: str, parts: str, stored: Sequence[T], again: Sequence[T]) -> None:
+    print(f"{title}: {len(again)} {parts} made again")
+    if differing := sum(one != other for one, other in zip(stored, again, strict=True)):
+        raise H2schedError(f"{differing} {parts} differ: a solve ran out of time, or h2sched or CBC has changed since")
     print("\nThe replay is identical.")
 
 

@@ -21,6 +21,9 @@ COLUMNS = {
     "planned_profit_eur": "planned",
     "day_ahead_eur": "Day-ahead\nEUR",
     "imbalance_cost_eur": "Imbalance\ncost, EUR",
+    "reserve_capacity_eur": "Reserves\nheld, EUR",
+    "reserve_missing_eur": "missing\ncost, EUR",
+    "reserve_activation_eur": "activated\nEUR",
     "hydrogen_eur": "Hydrogen\nEUR",
     "costs_eur": "Costs\nEUR",
     "hydrogen_kg": "Made\nkg",
@@ -48,8 +51,9 @@ def print_report(config: Config, first: date | None, last: date | None, *, by: G
         print_json({"schema_version": 1, "from": days.index[0], "to": days.index[-1], "totals": totals, **listed})
     else:
         shown = months if by is Grouping.MONTH else pd.concat([days, months])
-        rows = ([str(name), *(_cell(row[column]) for column in COLUMNS)] for name, row in shown.iterrows())
-        print_table(["", *COLUMNS.values()], rows)
+        columns = {column: title for column, title in COLUMNS.items() if column in shown}
+        rows = ([str(name), *(_cell(row[column]) for column in columns)] for name, row in shown.iterrows())
+        print_table(["", *columns.values()], rows)
         measured = days["measured"].iloc[-1].replace(" ", ", ") or "nothing"
         print(f"\nMeasured on the last day: {measured}. The rest is calculated.")
         for name, column in (("Day-ahead", "steps_without_price"), ("Imbalance", "steps_without_imbalance_price")):
@@ -57,6 +61,8 @@ def print_report(config: Config, first: date | None, last: date | None, *, by: G
             if lacking:
                 listed_days = ", ".join(lacking) if len(lacking) <= 7 else f"{len(lacking)} days up to {lacking[-1]}"
                 print(f"{name} prices are still missing for {listed_days}.")
+        if unpaid := [str(day.delivery_day) for day in results if day.missing_prices.get("reserves")]:
+            print(f"Awards or prices of reserves are still missing on {len(unpaid)} of the days, last on {unpaid[-1]}.")
 
 
 def stored_results(config: Config, store: Store, first: date, last: date) -> list[DayResults]:

@@ -59,7 +59,7 @@ def _set_up(source: ConfigSource) -> tuple[Config, Secrets, Sources]:
     config = source.load()
     secrets = Secrets.load()
     set_up_logging(secrets, config.service.log_level, with_time=True)
-    return config, secrets, open_sources(config.plant, config.sources, config.files, secrets)
+    return config, secrets, open_sources(config.plant, config.sources, config.files, secrets, config.reserves)
 
 
 class _Every(IntervalTrigger):  # type: ignore[misc]
@@ -75,6 +75,7 @@ def _jobs_running(service: Service) -> Iterator[BackgroundScheduler]:
     jobs = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
     for name, seconds in INTERVAL_SECONDS.items():
         jobs.add_job(service.run_job, _Every(seconds=seconds, timezone=UTC), args=[name], id=name)
+    service.inbox.on_a_new_order = lambda: jobs.add_job(service.run_job, args=["setpoint"])
     jobs.start()
     try:
         yield jobs
@@ -96,7 +97,7 @@ def _supervise(
             systemd.notify("WATCHDOG=1", f"STATUS={service.dispatcher.setpoint.summary}")
         # APScheduler would wait for a clock that was stepped back to catch up.
         for job in jobs.get_jobs():
-            if job.next_run_time > wall_clock() + job.trigger.interval:
+            if job.id in INTERVAL_SECONDS and job.next_run_time > wall_clock() + job.trigger.interval:
                 job.modify(next_run_time=wall_clock())
         _try_to_listen(service, web)
         with contextlib.suppress(queue.Empty):

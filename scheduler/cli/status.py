@@ -43,8 +43,14 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Tomorrow", _plan(status["tomorrow"])
     if status.get("rfnbo"):
         yield "RFNBO", _rfnbo(status["rfnbo"])
+    if status.get("offer"):
+        yield "Reserves", _reserves(setpoint)
+        yield (
+            "Offer",
+            _tender(status["offer"], "offer_id", zone) + ("; awarded" if status["offer"]["awards_known"] else ""),
+        )
     if status.get("bid"):
-        yield "Bid", _bid(status["bid"], zone)
+        yield "Bid", _tender(status["bid"], "bid_id", zone)
     if status.get("price_estimate"):
         yield "Price estimate", _estimate_error(status["price_estimate"])
     for override in status["overrides"]:
@@ -84,11 +90,18 @@ def _rfnbo(month: dict[str, Any]) -> str:
     return f"{text}, {totals['rfnbo_share']:.1%} qualifies, at {totals['emissions_g_mj']:.1f} g/MJ"
 
 
-def _bid(bid: dict[str, Any], zone: str) -> str:
-    if bid["bid_id"] is None:
-        return f"none yet for {bid['delivery_day']}; due {_clock(bid['due_at'], zone)}"
-    standing = "final" if bid["final"] else "may still change"
-    return f"{bid['bid_id']} (revision {bid['revision']}, {standing}); gate {_clock(bid['gate_at'], zone)}"
+def _reserves(setpoint: dict[str, Any]) -> str:
+    held = f"room for {setpoint['reserve_up_mw']:g} MW up and {setpoint['reserve_down_mw']:g} MW down in this hour"
+    called_mw = setpoint["activation_mw"]
+    return f"{held}; called {abs(called_mw):g} MW {'up' if called_mw > 0 else 'down'}" if called_mw else held
+
+
+def _tender(made: dict[str, Any], id_key: str, zone: str) -> str:
+    """A bid or an offer."""
+    if made[id_key] is None:
+        return f"none yet for {made['delivery_day']}; due {_clock(made['due_at'], zone)}"
+    standing = "final" if made["final"] else "may still change"
+    return f"{made[id_key]} (revision {made['revision']}, {standing}); gate {_clock(made['gate_at'], zone)}"
 
 
 def _estimate_error(error: dict[str, Any]) -> str:
