@@ -17,7 +17,13 @@ from scheduler.daemon.service import Service
 from scheduler.daemon.status import describe
 from scheduler.web.control import control_routes
 from scheduler.web.overview import overview
-from scheduler.web.records import add_ledger_routes, add_market_routes, add_plan_routes, add_result_routes
+from scheduler.web.records import (
+    add_ledger_routes,
+    add_market_routes,
+    add_plan_routes,
+    add_reserve_routes,
+    add_result_routes,
+)
 from scheduler.web.replies import day_in_path, json_reply
 
 HEADERS = {
@@ -33,6 +39,7 @@ def create_app(service: Service) -> Flask:
     app.register_blueprint(control_routes(service))
     add_plan_routes(app, service)
     add_market_routes(app, service)
+    add_reserve_routes(app, service)
     add_result_routes(app, service)
     add_ledger_routes(app, service)
     _add_health_routes(app, service)

@@ -12,12 +12,14 @@ from pydantic import TypeAdapter, ValidationError
 
 from adapters.formats import to_plain
 from model.errors import InputError
+from model.market.award import Award
 from model.market.position import Position
 from scheduler import instructions
+from scheduler.awards import awards_from_json, describe_awards
 from scheduler.daemon.service import Service
 from scheduler.volumes import volumes_from_json
 from scheduler.web.preview import preview
-from scheduler.web.records import describe_position, trades_on
+from scheduler.web.records import describe_position, reserves_on, trades_on
 from scheduler.web.replies import day_in_path
 
 log = logging.getLogger(__name__)
@@ -44,7 +46,7 @@ def control_routes(service: Service) -> Blueprint:
 
     _add_plant_routes(routes, service)
     _add_override_routes(routes, service)
-    _add_position_route(routes, service)
+    _add_trade_routes(routes, service)
 
     @routes.post("/page/preview")
     def page_preview() -> Response:
@@ -105,7 +107,7 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
         return jsonify(instructions.describe(context.config.plant, override, now))
 
 
-def _add_position_route(routes: Blueprint, service: Service) -> None:
+def _add_trade_routes(routes: Blueprint, service: Service) -> None:
     @routes.post("/api/v1/positions/<day>")
     def give_position(day: str) -> Response:
         delivery_day = day_in_path(day)
@@ -119,6 +121,21 @@ def _add_position_route(routes: Blueprint, service: Service) -> None:
         if warning:
             log.warning("the position for %s: %s", delivery_day, warning)
         return jsonify(**describe_position(service, delivery_day) or {}, warning=warning)
+
+    @routes.post("/api/v1/awards/<day>")
+    def give_awards(day: str) -> Response:
+        delivery_day = day_in_path(day)
+        config = service.context.config
+        mw, prices = awards_from_json(request.get_data(), delivery_day)
+        by = _author(request.args.get("by", ""))
+        award = Award.of(config.plant, delivery_day, mw, prices, now=service.context.now(), by=by)
+        service.persistence.change(
+            lambda store: store.reserves.add(award, config.plant.site.zone, config.reserves.missing_cost_factor)
+        )
+        known = reserves_on(service, delivery_day)
+        if warning := known.beyond_the_offer():
+            log.warning("the awards for %s: %s", delivery_day, warning)
+        return jsonify(**describe_awards(known), warning=warning)
 
 
 def _author(name: object) -> str:

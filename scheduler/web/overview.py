@@ -61,6 +61,7 @@ def overview(service: Service, first_day: date | None) -> dict[str, Any]:
         "alarms": [to_plain(alarm) for alarm in service.alarms.recent[-HISTORY_LENGTH:]],
         "overrides": [instructions.describe(plant, override, context.now()) for override in overrides],
         "cleared": _cleared(service) if config.bidding.enabled else None,
+        "reserves": _reserves(service),
         "has_order": why_no_order(config.bidding, plant.site.bidding_zone) is None,
         "month": to_plain(month) if month else None,
     }
@@ -107,3 +108,14 @@ def _cleared(service: Service) -> dict[str, Any] | None:
     for step in position["steps"] if position else ():
         step["price_eur_mwh"] = prices.at(datetime.fromisoformat(step["start"]))
     return position
+
+
+def _reserves(service: Service) -> list[dict[str, Any]]:
+    """Tomorrow's, for each hour and product."""
+    book = service.cache.snapshot.market.reserves
+    day = day_of(service.context.now(), MARKET_TIME) + DAY
+    return [
+        {"start": iso(start), "title": each.product.title, **each._asdict(), "product": each.product.name}
+        for start, awarded in (book.days[day].hours.items() if day in book.days else ())
+        for each in awarded
+    ]

@@ -1,4 +1,4 @@
-"""The routes that read what is on record: plans, bids, positions, results, alarms and the ledger."""
+"""The routes that read what is on record: plans, bids, positions, offers, awards, results, alarms and the ledger."""
 
 import contextlib
 from datetime import date
@@ -9,14 +9,18 @@ from flask import Flask, Response, abort, jsonify, request
 
 from adapters.bid_formats import bid_to_csv, bid_to_nord_pool
 from adapters.formats import ledger_to_csv, results_to_csv, steps_to_csv, to_plain
+from adapters.offer_formats import offer_to_csv
 from adapters.store.database import StoreError
 from adapters.store.entries import Trades
 from model.days import edges_between, iso
 from model.errors import InputError
+from model.market.award import ReserveDay
 from model.market.bid import Bid
 from model.market.ledger import Ledger
+from model.market.offer import Offer
 from model.operation.result import DayResults
 from model.schedule.plan import Plan
+from scheduler.awards import describe_awards
 from scheduler.daemon.service import Service
 from scheduler.web.replies import csv_reply, day_in_path, json_reply
 
@@ -109,6 +113,43 @@ def add_market_routes(app: Flask, service: Service) -> None:
     @app.get("/api/v1/positions/<day>")
     def position(day: str) -> Response:
         return jsonify(describe_position(service, day_in_path(day)) or abort(404, f"nothing has cleared for {day}"))
+
+
+def add_reserve_routes(app: Flask, service: Service) -> None:
+    def find(text: str) -> Offer:
+        """The offer in force for a day, or with `?offer_id=` one of its earlier revisions."""
+        day = day_in_path(text)
+        offer_id = request.args.get("offer_id")
+        if offer_id is None:
+            offer = reserves_on(service, day).offer
+        else:
+            found = service.persistence.use(lambda store: store.reserves.offer_by_id(offer_id))
+            offer = found[0] if found and found[0].delivery_day == day else None
+        return offer or abort(404, f"there is no such offer for {day}")
+
+    @app.get("/api/v1/offers/<day>")
+    def offer_json(day: str) -> Response:
+        return json_reply(find(day))
+
+    @app.get("/api/v1/offers/<day>.csv")
+    def offer_csv(day: str) -> Response:
+        offer = find(day)
+        return csv_reply(offer_to_csv(offer), f"offer-{offer.delivery_day}")
+
+    @app.get("/api/v1/awards/<day>")
+    def awards(day: str) -> Response:
+        known = reserves_on(service, day_in_path(day))
+        return jsonify(
+            describe_awards(known) if known.offer or known.given else abort(404, f"nothing was offered for {day}")
+        )
+
+
+def reserves_on(service: Service, day: date) -> ReserveDay:
+    """Raises StoreError only for a day that is not in memory."""
+    held = service.cache.snapshot.market.reserves
+    if day not in held.days:
+        held = service.persistence.use(lambda store: store.reserves.between(day, day)).reserves
+    return held.on(day)
 
 
 def trades_on(service: Service, day: date) -> Trades:

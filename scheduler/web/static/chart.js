@@ -54,8 +54,8 @@ function frameOf(view, time) {
   };
 }
 
-const hatch = () => svg("pattern", { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
-  box("hatch-fill", 0, 0, 6, 6), line("hatch-line", 0, 0, 0, 6));
+const pattern = (id, ...parts) => svg("pattern", { id, width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" }, parts);
+const hatch = () => [pattern("hatch", box("hatch-fill", 0, 0, 6, 6), line("hatch-line", 0, 0, 0, 6)), pattern("stripes", line("stripe", 3, 0, 3, 6))];
 
 // Each outage and hold shades the time in which it was or will be in force.
 function instructions({ view, x, rem, start, end, isNarrow }, bottom) {
@@ -114,6 +114,8 @@ function readOut(frame, cursor, at) {
     plant.wind_mw && ["Wind", (each) => mw(each.wind_mw)],
     plant.solar_mw && ["Sun", (each) => mw(each.solar_mw)],
     columns.some(([, each]) => each.curtailed_mw) && ["Curtailed", (each) => mw(each.curtailed_mw)],
+    ...[["Reserve up", "reserve_up_mw"], ["Reserve down", "reserve_down_mw"], ["Activation", "activation_mw"]]
+      .map(([name, key]) => columns.some(([, each]) => each[key]) && [name, (each) => mw(each[key])]),
     ["Net export", (each) => mw(each.export_mw - each.import_mw)],
     ["Delivered", (each) => kg(each.delivered_kg)],
     plant.storage_kg && ["Tank", (each) => kg(each.storage_kg)],

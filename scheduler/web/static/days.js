@@ -31,10 +31,14 @@ const againstDemand = (demandKg, shortfallKg) => [
 export function profitBySource(totals) {
   const cost = (eur) => (eur <= -0.5 ? `none: a gain of ${euros(-eur)}` : euros(eur));
   const unpriced = totals.steps_without_imbalance_price;
+  const activatedMwh = totals.reserves?.activated_up_mwh + totals.reserves?.activated_down_mwh;
   return [
     ["Power, day-ahead", euros(totals.day_ahead_eur)],
     ["Hydrogen", euros(totals.hydrogen_eur)],
     ["Imbalance cost", [cost(totals.imbalance_cost_eur), unpriced && muted(`Steps without their price: ${number(unpriced)}`)]],
+    totals.reserves && ["Reserves held", euros(totals.reserves.capacity_eur)],
+    totals.reserves?.missing_mw_h && ["Reserves missing", `a cost of ${euros(totals.reserves.missing_eur)}, for ${number(totals.reserves.missing_mw_h, 1)} MW·h`],
+    totals.reserves && activatedMwh && ["Activations", `${euros(totals.reserves.activation_eur)} beyond day-ahead, for ${number(activatedMwh, 1)} MWh`],
     ["Other costs", cost(totals.costs_eur)],
   ];
 }

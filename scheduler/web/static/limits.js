@@ -7,11 +7,14 @@ export function showLimits(view, time) {
   const { status, plant } = view;
   const heldBack = (name) => plant[`${name}_mw`] > status.setpoint[`${name}_limit_mw`] + 1e-3
     && [`${sentence(name)} farm`, `at most ${mw(status.setpoint[`${name}_limit_mw`])} now`];
+  const { reserve_up_mw: up, reserve_down_mw: down, activation_mw: called } = status.setpoint;
   show("limits", facts([
     ["Electrolyzer", electrolyzerRange(view)],
     heldBack("wind"), heldBack("solar"),
     plant.grid.export_limit_mw !== null && ["Export", `at most ${mw(plant.grid.export_limit_mw)}`],
     plant.grid.import_limit_mw !== null && ["Import", `at most ${mw(plant.grid.import_limit_mw)}`],
+    (up || down) && ["Reserves", `room for ${[up && `${mw(up)} up`, down && `${mw(down)} down`].filter(Boolean).join(" and ")} in this hour`],
+    called && ["Activation", `${mw(Math.abs(called))} ${called > 0 ? "up, which is less load" : "down, which is more load"}`],
     customerLimits(plant.customer),
     status.rfnbo?.mode === "strict" && ["RFNBO", "the stack keeps to what the generators give"],
   ]));

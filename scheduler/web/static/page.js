@@ -10,6 +10,7 @@ import { plantTime, shiftDay } from "./format.js";
 import { showGlance } from "./glance.js";
 import { showLimits } from "./limits.js";
 import { showMonth } from "./month.js";
+import { showOffer } from "./offer.js";
 import { showStacks } from "./stacks.js";
 
 const POLL_MS = 3000;
@@ -39,7 +40,7 @@ async function refresh() {
   if (!fresh) return;
   view = fresh;
   time = plantTime(view.status.timezone);
-  for (const part of [showGlance, showStacks, showChart, showDays, showLimits, showAlarms, showBid, showMonth]) part(view, time);
+  for (const part of [showGlance, showStacks, showChart, showDays, showLimits, showAlarms, showOffer, showBid, showMonth]) part(view, time);
   showNavigation();
 }
 

@@ -79,15 +79,21 @@ export function powerPanel(frame, top, bottom) {
   const edge = (steps, value) => stairs(steps, frame.x, (step) => y(value(step)));
   const stack = (steps) => runsOf(steps).map((run) => layers.map(([kind, upper], at) =>
     path(kind, [...edge(run, upper), ...edge(run, layers[at - 1]?.[1] ?? (() => 0)).toReversed()])));
+  // It lies around the load that there would be without an order.
+  const holding = [...frame.actual, ...frame.ahead].filter((step) => step.reserve_up_mw || step.reserve_down_mw);
+  const uncalled = (step) => step.electrolyzer_mw + step.activation_mw;
+  const room = runsOf(holding).map((run) => path("room", [
+    ...edge(run, (step) => uncalled(step) + step.reserve_down_mw), ...edge(run, (step) => Math.max(uncalled(step) - step.reserve_up_mw, 0)).toReversed(),
+  ]));
   const generates = plant.wind_mw + plant.solar_mw > 0;
   const legend = [
     generates && ["used", "Load on own power", "Load"], plant.grid.import_limit_mw && ["import", "Load on grid power", "Grid"],
     generates && ["export", "Surplus sold", "Sold"], generates && ["curtailed", "Curtailed", plant.grid.import_limit_mw ? "" : "Curtailed"],
-    frame.actual.length && ["planned", "Planned load", ""],
+    frame.actual.length && ["planned", "Planned load", ""], holding.length && ["room", "Room for reserves", "Room"],
   ];
   return [
     heading(frame, top, "Power, MW", legend), grid,
-    svg("g", { class: "actual" }, stack(frame.actual)), svg("g", { class: "ahead" }, stack(frame.ahead)),
+    svg("g", { class: "actual" }, stack(frame.actual)), svg("g", { class: "ahead" }, stack(frame.ahead)), room,
     runsOf(frame.behind).map((run) => path("planned", edge(run, load))),
   ];
 }
