@@ -52,9 +52,7 @@ def test_the_pandas_example_runs_on_samples_which_never_replace_real_files(tmp_p
     assert (tmp_path / "samples/wind.csv").read_text() == "mine"
 
 
-@pytest.mark.parametrize(
-    "name", ["paper", "one-turbine", "wind-sun-rfnbo", "ppa-steady-customer", "grid-only", "eight-stacks"]
-)
+@pytest.mark.parametrize("name", sorted(path.stem for path in DOCS.glob("examples/*.toml")))
 def test_an_example_passes_the_check_and_serves_its_customer_in_the_demo(memory_path, name):
     options = ["--config", DOCS / f"examples/{name}.toml"]
     options += setting(f"service.state_dir={memory_path}", "service.listen=127.0.0.1:0")
