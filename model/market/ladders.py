@@ -12,6 +12,7 @@ from model.market.curves import open_steps
 from model.market.holding import Holding
 from model.market.offer import Ladder, OfferedHour, OfferOutlook, Rung
 from model.market.reserve_rules import PRODUCTS, Product, Reserves
+from model.market.spare_load import spare_load_mw
 from model.outlook.generation_spread import normal_quantiles
 from model.physics.room import Room
 from model.physics.slot import Direction, Slot
@@ -33,8 +34,10 @@ def make_ladders(
     problem: Problem, schedule: Schedule, rules: Reserves, day: date, outlook: OfferOutlook
 ) -> tuple[OfferedHour, ...]:
     """For the hours of the market's day, which are the problem's steps."""
+    steps = list(open_steps(problem, schedule, day))
+    spare_mw = spare_load_mw(problem, schedule, [each.slot for each in steps], steps[0].before.storage_kg)
     hours = []
-    for each, generation in zip(open_steps(problem, schedule, day), outlook.generation, strict=True):
+    for each, generation in zip(steps, outlook.generation, strict=True):
         holding = Holding(
             plant=problem.plant,
             **each._asdict(),
@@ -42,7 +45,7 @@ def make_ladders(
             prices_eur_mwh=each.slot.price_eur_mwh + _errors_eur_mwh(problem, each.slot),
             activation_fraction=rules.activation_fraction,
         )
-        ladders = _Hour(holding, rules).ladders(outlook)
+        ladders = _Hour(holding, rules, spare_mw).ladders(outlook)
         in_order = {product.name: ladders[product] for product in PRODUCTS if product in ladders}
         hours.append(OfferedHour(each.slot.start, each.slot.end, in_order))
     return tuple(hours)
@@ -58,7 +61,9 @@ def _errors_eur_mwh(problem: Problem, slot: Slot) -> Floats:
 class _Hour:
     """Amounts are counted in lots."""
 
-    def __init__(self, holding: Holding, rules: Reserves) -> None:
+    def __init__(self, holding: Holding, rules: Reserves, spare_mw: float) -> None:
+        """`spare_mw`: the load that the customer can do without."""
+        self._spare_mw = spare_mw
         self._holding = holding
         self._rules = rules
         self._taken: dict[Direction, int] = {"up": 0, "down": 0}
@@ -84,10 +89,17 @@ class _Hour:
 
     def _fitting(self, direction: Direction, lots: int) -> int:
         """As many of these as there is firm room for, beside those that are taken."""
+        lots = min(lots, self._spared(direction))
         if not lots:
             return 0
         lacking_mw = self._holding.lacking_mw(self._room(self._taken | {direction: self._taken[direction] + lots}))
         return max(lots - math.ceil(lacking_mw / self._rules.lot_mw - 1e-6), 0)
+
+    def _spared(self, direction: Direction) -> int:
+        """The customer must be served on a bad day. Room down is never used for hydrogen, and room up is called."""
+        shares = {"up": self._rules.activation_fraction, "down": 1.0}
+        left_mw = self._spare_mw - self._rules.lot_mw * sum(shares[way] * lots for way, lots in self._taken.items())
+        return self._lots(max(left_mw, 0.0) / shares[direction] if shares[direction] else math.inf)
 
     def _costs_by_lots(self, direction: Direction) -> Floats:
         """Of holding none, one lot, two and so on, as far as there is firm room."""

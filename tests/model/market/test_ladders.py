@@ -112,3 +112,19 @@ def test_without_a_history_or_with_one_of_calms_alone_the_errors_are_those_of_a_
     (fresh,) = spreads_of([50.0], [], capacity_mw=100, confidence=0.9)
     assert spreads_of([50.0], [PastHour(2, 2)] * 500, capacity_mw=100, confidence=0.9) == [fresh]
     assert fresh.firm_mw == approx(50 - 1.645 * 16, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("hydrogen", "product", "offered_mw"),
+    [
+        ({"min_delivery_kg_h": 157}, "mfrr_up", 4),
+        ({"min_daily_demand_kg": 23 * 157}, "mfrr_up", 4),
+        ({}, "mfrr_up", 8),
+        ({"min_delivery_kg_h": 157}, "mfrr_down", 2),
+        ({}, "mfrr_down", 8),
+    ],
+)
+def test_no_more_is_offered_than_the_customer_can_spare_on_a_bad_day(hydrogen, product, offered_mw):
+    """157 kg/h leave a little over 2 of the 10 MW. Half of the room up is called, and room down makes nothing."""
+    plant = round_plant(electrolyzer={"states": "on-standby"}, hydrogen=hydrogen)
+    assert ladders(20, plant=plant, **{f"{product}_mw": 8})[product].mw == offered_mw
