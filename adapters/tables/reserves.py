@@ -63,6 +63,9 @@ def award_table(columns: Columns[TableSettings]) -> Table:
         raise header.place.error(header.line, f"this has a row for each product, as an offer has; {cure}")
     amounts = header.not_matching(f"{_PRICE}|{_OFFERED}", columns.free)
     prices = header.not_matching(_ENERGY, header.matching(r"eur\b", columns.free))
+    if not prices and (others := header.not_matching(_ENERGY, header.matching(_PRICE, columns.free))):
+        cure = "give it in a column such as mfrr_up_eur_mw_h, or leave it out"
+        raise header.place.error(header.line, f"{header.names[others[0]]!r} is not said to be in EUR; {cure}")
     tables: dict[str, Table] = {}
     for product in PRODUCTS:
         if own := _of_product(header, product, amounts, None):

@@ -59,6 +59,11 @@ def test_awards_that_leave_out_hours_are_refused_since_one_row_could_pass_for_se
         awards_from_table(read_awards(tmp_path / "t.csv", PLANT), date(2026, 2, 4))
 
 
+def test_an_awards_price_in_another_currency_is_refused_and_not_dropped(tmp_path):
+    with pytest.raises(InputError, match="'mfrr_up_dkk_mw_h' is not said to be in EUR"):
+        read_awards(table(tmp_path, "mfrr_up_mw,mfrr_up_dkk_mw_h", *["5,90"] * 3), PLANT)
+
+
 def test_the_portals_earlier_downloads():
     afrr = read_reserve_prices(shared("samples/eds_afrrreservesnordic_download_old_columns.csv"), PLANT).beside
     assert [afrr[name].at(datetime(2024, 11, 6, 22, tzinfo=UTC)) for name in ("afrr_up", "afrr_down")] == [
