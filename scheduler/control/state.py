@@ -62,9 +62,11 @@ class ControlState:
 
     @property
     def missing_room(self) -> Room:
-        """Of the reserves that are to be held now."""
-        room = self.memory.command.room
-        return Room(max(self.slot.reserve_up_mw - room.up_mw, 0.0), max(self.slot.reserve_down_mw - room.down_mw, 0.0))
+        """Of the reserves that are to be held now, or of the order if that is more."""
+        command = self.memory.command
+        up_mw = max(self.slot.reserve_up_mw, command.activation_mw)
+        down_mw = max(self.slot.reserve_down_mw, -command.activation_mw)
+        return Room(max(up_mw - command.room.up_mw, 0.0), max(down_mw - command.room.down_mw, 0.0))
 
     @property
     def supervisor(self) -> Supervisor:

@@ -12,7 +12,7 @@ from model.schedule.overrides import demand_kg
 from model.schedule.plan import Plan
 from model.schedule.step import Step, edges_of
 from model.schedule.values import SAME_VALUE_SHARE
-from scheduler.planning.departure import STEERED_THRESHOLD_FACTOR, departure
+from scheduler.planning.departure import STEERED_THRESHOLD_FACTOR, departure, is_the_orders_doing
 from scheduler.planning.inputs import ESTIMATE
 from scheduler.planning.replies import SAME_PRICE_EUR_MWH
 from scheduler.planning.situation import Situation, remembered_means, what_changed
@@ -61,7 +61,9 @@ class Agenda:
         ahead = self.control.at_step_end(self.plant)
         if edge >= midnight:
             return self._next_day(stored, midnight, replace(ahead, delivered_today_kg=0.0), is_next_step=True)
-        if trigger := self._outdated(stored, edge) or departure(self.config, self.control, stored.plan, edge, ahead):
+        news_can_wait = is_the_orders_doing(self.control, stored.plan.state_at(edge), ahead)
+        trigger = self._outdated(stored, edge, news_can_wait=news_can_wait)
+        if trigger := trigger or departure(self.config, self.control, stored.plan, edge, ahead):
             return self._request(edge, ahead, trigger)
         return self._next_day(stored, midnight, stored.plan.handover, is_next_step=False)
 
@@ -108,8 +110,8 @@ class Agenda:
         deadline = local_time(day_of(now, self.plant.site.zone), config.sources.provisional_after, self.plant.site.zone)
         return "prices overdue" if now >= deadline or is_next_step else ""
 
-    def _outdated(self, stored: StoredPlan, start: datetime) -> str:
-        """Which of its inputs has changed since the plan was made, if any."""
+    def _outdated(self, stored: StoredPlan, start: datetime, *, news_can_wait: bool = False) -> str:
+        """Which of its inputs has changed since the plan was made, if any. News is that of prices and the weather."""
         plan = stored.plan
         steps = plan.steps_between(start, plan.end)
         fingerprint = self.situation.fingerprint(plan.delivery_day)
@@ -119,11 +121,10 @@ class Agenda:
             return "configuration changed"
         if plan.plan_id in self._before_reload and stored.fingerprint.settings == fingerprint.settings:
             return "configuration reloaded"
-        return (
-            what_changed(stored.fingerprint, fingerprint)
-            or self._market_news(plan, steps, stored.fingerprint, fingerprint)
-            or self._wind_news(plan, steps, stored.fingerprint, fingerprint)
-        )
+        was = stored.fingerprint
+        if (changed := what_changed(was, fingerprint)) or news_can_wait:
+            return changed
+        return self._market_news(plan, steps, was, fingerprint) or self._wind_news(plan, steps, was, fingerprint)
 
     def _market_news(self, plan: Plan, steps: Sequence[Step], was: Fingerprint, now: Fingerprint) -> str:
         if self.inputs.has(self.config, "prices", steps[0].start, self.control.time):

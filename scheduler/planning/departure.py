@@ -18,10 +18,23 @@ configured, that may come to this many times the threshold."""
 
 def departure(config: Config, control: ControlState, plan: Plan, edge: datetime, ahead: PlantState) -> str:
     """How the plant, which will be `ahead` when the next step begins at `edge`, differs from the plan; else nothing."""
-    planned = plan.state_at(edge)
     is_revised = plan.revision.number > 1 and plan.revision.start == edge
     if is_revised and abs(control.time - plan.created_at) < timedelta(seconds=config.replan.min_interval_seconds):
         return ""
+    planned = plan.state_at(edge)
+    trigger = _of_the_stacks(config, control, planned, ahead)
+    if trigger or is_the_orders_doing(control, planned, ahead):
+        return trigger
+    return _of_the_hydrogen(config, control, plan, planned, ahead, is_revised=is_revised)
+
+
+def is_the_orders_doing(control: ControlState, planned: PlantState, ahead: PlantState) -> bool:
+    """Hydrogen lacks while the grid operator holds the load down, or the reverse. A new plan would undo the order."""
+    lacking_kg = planned.storage_kg + planned.delivered_today_kg - ahead.storage_kg - ahead.delivered_today_kg
+    return lacking_kg * control.memory.command.activation_mw > 0
+
+
+def _of_the_stacks(config: Config, control: ControlState, planned: PlantState, ahead: PlantState) -> str:
     # Standing by for a lull is the setpoint's own doing, and leaves the next step as open as the plan has it.
     is_steered = not control.actual.is_measured and {ahead.state, planned.state} == {State.ON, State.STANDBY}
     is_steered &= control.memory.command.cause is not Cause.MINIMUM_ON_TIME
@@ -31,7 +44,12 @@ def departure(config: Config, control: ControlState, plan: Plan, edge: datetime,
     real, meant = ahead.lineup_of(stacks), planned.lineup_of(stacks)
     if (real.ready, real.starting) != (meant.ready, meant.starting):
         return f"{real.ready} of {stacks} stacks are ready"
+    return ""
 
+
+def _of_the_hydrogen(
+    config: Config, control: ControlState, plan: Plan, planned: PlantState, ahead: PlantState, *, is_revised: bool
+) -> str:
     tank = control.estimate.tank
     surprise = control.memory.surprise
     tank_kg = ahead.storage_kg - planned.storage_kg

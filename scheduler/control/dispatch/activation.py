@@ -6,10 +6,15 @@ So whatever the setpoint would have done with the wind, it goes on doing, and th
 from collections.abc import Callable
 from dataclasses import replace
 
+from model.physics.room import NOTICEABLE_MW, Room
 from model.physics.tolerances import TOLERANCE_MW
 from scheduler.control.cause import Cause
+from scheduler.control.command import Command
 from scheduler.control.dispatch.decide import Decision
+from scheduler.control.dispatch.envelope import Range
 from scheduler.control.dispatch.moment import Call, Moment
+
+_OF_THE_TANK = (Cause.OWED, Cause.NO_OUTLET, Cause.TANK_FULL)
 
 
 def following_the_order(moment: Moment, decide: Callable[[Moment], Decision]) -> Decision:
@@ -18,14 +23,35 @@ def following_the_order(moment: Moment, decide: Callable[[Moment], Decision]) ->
     if not order_mw:
         return uncalled
     point, room = uncalled.command.point, uncalled.command.room
-    possible_mw = min(max(order_mw, -room.down_mw), room.up_mw)
+    baseline_mw = _baseline_mw(moment, uncalled.command, order_mw)
+    within_the_room = Range(point.electrolyzer_mw - room.up_mw, point.electrolyzer_mw + room.down_mw)
+    load_mw = within_the_room.clamp(baseline_mw - order_mw)
     called = uncalled
-    if abs(possible_mw) > TOLERANCE_MW:
-        called = decide(replace(moment, call=Call(point.electrolyzer_mw - possible_mw, uncalled=point)))
-    followed_mw = point.electrolyzer_mw - called.command.point.electrolyzer_mw
-    cause = Cause.ACTIVATION if abs(followed_mw) > TOLERANCE_MW else called.command.cause
-    command = replace(called.command, cause=cause, room=room, activation_mw=order_mw, followed_mw=followed_mw)
+    if abs(load_mw - point.electrolyzer_mw) > TOLERANCE_MW:
+        called = decide(replace(moment, call=Call(load_mw, uncalled=point)))
+    followed_mw = baseline_mw - called.command.point.electrolyzer_mw
+    is_followed = abs(followed_mw - order_mw) < NOTICEABLE_MW
+    command = replace(
+        called.command,
+        cause=Cause.ACTIVATION if is_followed else called.command.cause,
+        room=_as_it_proved(room, order_mw, followed_mw, is_followed=is_followed),
+        activation_mw=order_mw,
+        followed_mw=followed_mw,
+    )
     return replace(called, command=command)
+
+
+def _baseline_mw(moment: Moment, uncalled: Command, order_mw: float) -> float:
+    """A tank that the order has drained or filled would move the load against it. Then the plan's load counts."""
+    load_mw, planned_mw = uncalled.point.electrolyzer_mw, moment.planned.electrolyzer_mw
+    is_against_it = (load_mw - planned_mw) * order_mw > 0
+    return planned_mw if is_against_it and uncalled.cause in _OF_THE_TANK else load_mw
+
+
+def _as_it_proved(room: Room, order_mw: float, followed_mw: float, *, is_followed: bool) -> Room:
+    """On the order's side, there was room for what was followed; and for no more, if that was not all."""
+    side, moved_mw = ("up_mw", followed_mw) if order_mw > 0 else ("down_mw", -followed_mw)
+    return room._replace(**{side: max(moved_mw, getattr(room, side) if is_followed else 0.0)})
 
 
 def _order_mw(moment: Moment) -> float:

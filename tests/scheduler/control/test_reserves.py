@@ -5,7 +5,7 @@ from pytest import approx
 
 from model.days import HOUR, MINUTE, QUARTER_HOUR, hour_of, iso
 from scheduler.simulation.imperfections import TYPICAL
-from tests.support.round_trial import TUESDAY, loads_mw, reporting, round_trial
+from tests.support.round_trial import TUESDAY, loads_mw, reporting, round_trial, tank
 
 
 def award(trial, hours=(0, 1), **amounts):
@@ -164,3 +164,46 @@ def test_an_award_that_is_given_afterwards_is_settled_on_the_room_that_there_was
         award(trial, hours=(-1,), mfrr_up_mw=10, mfrr_up_eur_mw_h=30)
         paid = trial.results()["totals"]["reserves"]
         assert (paid["capacity_eur"], paid["missing_mw_h"], paid["missing_eur"]) == approx((300, 4, 240))
+
+
+def test_hydrogen_that_a_long_order_costs_is_not_bought_back_while_it_stands(tmp_path):
+    """It takes 160 kg an hour from the tank, where 50 would otherwise bring a new plan."""
+    steady = ("hydrogen.min_delivery_kg_h=400", "hydrogen.max_delivery_kg_h=400", "reserves.activation_fraction=0")
+    with round_trial(
+        tmp_path, *steady, *tank(700, 700), "replan.storage_kg=50", price=58, at="20:00", tick=5 * MINUTE
+    ) as trial:
+        award(trial, hours=range(4), mfrr_up_mw=8)
+        before_mw = loads_mw(trial.run(QUARTER_HOUR))[-1]
+        plan_id = trial.status["setpoint"]["plan_id"]
+        trial.edit = reporting(activation_mw=8)
+        called = trial.run(HOUR)
+        assert {each.plan_id for each in called} == {plan_id}
+        assert max(loads_mw(called)) == before_mw - 8
+        trial.edit = reporting(activation_mw=0)
+        assert trial.run(30 * MINUTE)[-1].plan_id != plan_id
+
+
+def test_an_order_that_a_full_tank_cannot_take_is_alarmed_and_booked_as_missing(tmp_path):
+    """The customer takes what 20 MW make, so the tank's last 50 kg are used up in half an hour."""
+    steady = ("hydrogen.min_delivery_kg_h=400", "hydrogen.max_delivery_kg_h=400", "reserves.activation_fraction=0")
+    with round_trial(tmp_path, *steady, *tank(0, 50), price=70, at="22:00") as trial:
+        award(trial, mfrr_down_mw=6)
+        trial.edit = reporting(activation_mw=-6)
+        assert loads_mw(trial.run(HOUR + 2 * MINUTE))[2::55] == approx([26, 20], abs=0.2)
+        assert trial.results()["steps"][3]["reserves"]["down"]["room_mw"] == approx(0, abs=0.2)
+        assert "reserve_at_risk" in trial.kinds
+
+
+def test_an_order_without_an_award_that_cannot_be_followed_is_alarmed(tmp_path):
+    with round_trial(tmp_path, "reserves.mfrr_down_mw=5", at="01:00") as trial:
+        trial.edit = reporting(activation_mw=-5)
+        assert loads_mw(trial.run(3 * MINUTE))[-1] == 50
+        assert "5.0 MW down is missing" in trial.alarms[0]["text"]
+
+
+def test_a_lasting_lull_is_one_alarm_that_names_the_coming_hour(tmp_path):
+    with round_trial(tmp_path, wind={0: 80, 15: 15}, tick=5 * MINUTE) as trial:
+        award(trial, hours=range(6), mfrr_up_mw=8)
+        trial.run(2 * HOUR + QUARTER_HOUR)
+        (alarm,) = (each for each in trial.alarms if each["kind"] == "reserve_at_risk")
+        assert "in the coming hour too and for as long as the lull lasts: as much as 3.0 MW up" in alarm["text"]
