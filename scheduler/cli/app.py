@@ -10,12 +10,15 @@ import typer
 
 from scheduler.cli import options as opt
 from scheduler.cli.files import Files
+from scheduler.cli.groups import Grouped
 from scheduler.cli.override_app import override_app
+from scheduler.cli.user_app import user_app
 
 PAPER_CASES = "OOS-1,OOS-2,OOS-4,OOS-8,OOS-12,OS-1,OS-12,OO-1,OO-12"
 FIRST_SAMPLE_DAY = date(2027, 3, 1)
 
 app = typer.Typer(
+    cls=Grouped,
     help="Schedules wind and sun, an electrolyzer and a hydrogen tank against day-ahead prices.",
     no_args_is_help=True,
     add_completion=False,
@@ -387,6 +390,7 @@ def telemetry(
 
 
 app.add_typer(override_app, name="override")
+app.add_typer(user_app, name="user")
 
 
 @app.command()

@@ -1,13 +1,16 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 from datetime import date, datetime
 
 import pytest
+import typer
 
 from model.days import DAY, QUARTER_HOUR
+from scheduler.cli.app import app
 from tests.support.market import DANISH, SECRETS, Answer
 from tests.support.plants import synthetic_files
 from tests.support.processes import h2sched, setting
@@ -137,3 +140,8 @@ def test_where_even_perfect_foresight_loses_money_the_comparison_is_in_euros(tmp
     text = " ".join(h2sched(*command).stdout.split())
     assert f"h2sched is EUR {bound_eur - figures['profit_eur']:,.0f} behind" in text
     assert "%" not in text
+
+
+def test_the_help_lists_every_command_once_in_a_group():
+    listed = re.findall(r"(?m)^  ([a-z][a-z-]+)  ", h2sched("--help").stdout)
+    assert sorted(listed) == sorted(typer.main.get_command(app).commands)
