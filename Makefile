@@ -10,7 +10,7 @@ demo: .venv/installed
 install: .venv/installed
 
 # Compiled first, or with PYTHONDONTWRITEBYTECODE set each process that a test starts would do it again.
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/installed-node
 	$(BIN)/python -m compileall -q model adapters scheduler
 	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
@@ -21,7 +21,7 @@ test-systemd: .venv/installed-dev
 	$(BIN)/pytest -m booted -x $(ARGS)
 
 # The tests, on the lowest version of each direct dependency that pyproject.toml allows.
-test-floors: .venv/installed-dev
+test-floors: .venv/installed-dev .venv/installed-node
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/floors
 	$(BIN)/uv pip install --quiet --python .venv/floors --compile-bytecode --resolution lowest-direct -r pyproject.toml -e .
 	$(BIN)/uv pip install --quiet --python .venv/floors highspy hypothesis playwright psutil pytest pytest-xdist pyyaml
@@ -66,6 +66,11 @@ lock: .venv/installed-dev
 .venv/installed-dev: .venv/installed requirements-dev.lock
 	$(PIP) --no-deps -r requirements-dev.lock
 	@touch $@
+
+# The OPC UA tests' client. Without npm they are skipped.
+.venv/installed-node: .venv/installed
+	if command -v npm > /dev/null; then \
+		npm install --prefix .venv/node --silent --ignore-scripts --no-audit --no-fund node-opcua-client@2.182.2 && touch $@; fi
 
 .venv/installed-mutants: .venv/installed-dev requirements-mutants.lock
 	$(PIP) --no-deps -r requirements-mutants.lock

@@ -194,3 +194,9 @@ class ModbusSettings(Section):
     )
     max_connections: Whole = Field(32, ge=1, le=200, description="One more closes the least needed of them.")
     idle_seconds: Number = Field(300, gt=0, le=86_400, description="A connection without a request is then closed.")
+
+
+class OpcUaSettings(Section):
+    enabled: Flag = Field(False, description="Serve the setpoint and the alarms, and take measurements.")
+    listen: Address = Field("127.0.0.1:4840", description="Clients connect to `opc.tcp://` and this.")
+    allow_unencrypted: Flag = Field(False, description="Also serve clients that neither sign nor encrypt.")

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from model.market.bid import Bid
 from model.market.offer import Offer
+from model.operation.access import Caller
 from model.operation.alarm import Alarm
 from model.operation.setpoint import Setpoint
 from model.operation.telemetry import Judged, Message
@@ -32,6 +33,17 @@ class Inbox(Protocol):
         """Raises RefusedError, having counted it, if nothing in the message will do."""
 
     def count_forbidden(self, channel: str) -> None: ...
+
+
+class Door(Protocol):
+    """Where an output asks whose a token is."""
+
+    @property
+    def read_needs_token(self) -> bool: ...
+
+    def identify(self, token: str) -> Caller | None: ...
+
+    def note_refusal(self, channel: str, peer: str, why: str) -> None: ...
 
 
 class Output(Protocol):

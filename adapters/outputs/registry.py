@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from pathlib import Path
 
-from adapters.outputs.base import Inbox, Output
-from adapters.settings import ModbusSettings, MqttSettings
+from adapters.outputs.base import Door, Inbox, Output
+from adapters.outputs.opcua.output import OpcUaOutput
+from adapters.settings import ModbusSettings, MqttSettings, OpcUaSettings
 
 
 def check_outputs(mqtt: MqttSettings) -> None:
@@ -16,7 +18,15 @@ def check_outputs(mqtt: MqttSettings) -> None:
 
 
 def open_outputs(
-    mqtt: MqttSettings, modbus: ModbusSettings, mqtt_password: str | None, inbox: Inbox, now: Callable[[], datetime]
+    mqtt: MqttSettings,
+    modbus: ModbusSettings,
+    opcua: OpcUaSettings,
+    *,
+    mqtt_password: str | None,
+    state_dir: Path,
+    inbox: Inbox,
+    door: Door,
+    now: Callable[[], datetime],
 ) -> list[Output]:
     outputs: list[Output] = []
     if mqtt.host:
@@ -27,4 +37,6 @@ def open_outputs(
         from adapters.outputs.modbus import ModbusOutput
 
         outputs.append(ModbusOutput(modbus, inbox, now))
+    if opcua.enabled:
+        outputs.append(OpcUaOutput(opcua, state_dir, inbox=inbox, door=door, now=now))
     return outputs

@@ -43,7 +43,7 @@ class Setpoint:
     reserve_down_mw: float = 0.0
     """The room that is to be held."""
     activation_mw: float = 0.0
-    """The order that `electrolyzer_mw` follows already; positive is up, which is less load."""
+    """The order in force, which `electrolyzer_mw` follows as far as it can; positive is up."""
 
     @property
     def summary(self) -> str:

@@ -8,7 +8,7 @@ from itertools import chain
 
 from adapters.formats import to_json
 from adapters.secrets import Secrets
-from adapters.settings import ModbusSettings, MqttSettings
+from adapters.settings import ModbusSettings, MqttSettings, OpcUaSettings
 from adapters.tables.table import Table
 from adapters.tables.times import YEARS
 from model.days import day_bounds
@@ -58,6 +58,7 @@ def _cut_off_from_the_real_plant(config: Config, source: ConfigSource) -> Config
         "service": config.service.model_copy(update={"state_dir": folder}),
         "mqtt": config.mqtt if source.sets("mqtt.host") else MqttSettings(),
         "modbus": config.modbus if source.sets("modbus.enabled") else ModbusSettings(),
+        "opcua": config.opcua if source.sets("opcua.enabled") else OpcUaSettings(),
     }
     return config.model_copy(update=sections)
 

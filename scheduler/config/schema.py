@@ -10,7 +10,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, SourceSettings
+from adapters.settings import Address, FileSettings, ModbusSettings, MqttSettings, OpcUaSettings, SourceSettings
 from model.market.reserve_rules import Reserves
 from model.market.rules import Bidding
 from model.physics.operating_point import OperatingPoint
@@ -102,6 +102,7 @@ class ServiceSettings(Section):
         description="Holds the store and the published plans. By default systemd's state directory, else `./state`.",
     )
     listen: Address = Field("127.0.0.1:8470", description="The address of the page, the API and the metrics.")
+    read_needs_token: Flag = Field(False, description="Only those who [sign in](access.md) may read.")
     initial_storage_kg: Number = Field(0, ge=0, description="The tank at the very first start, unless it is measured.")
     retention_days: Whole = Field(400, ge=3, description="How many days of plans and measurements are kept.")
     log_level: Literal["debug", "info", "warning", "error"] = Field(
@@ -123,6 +124,7 @@ class Config(Section):
     service: ServiceSettings = Field(default_factory=ServiceSettings.model_construct)
     mqtt: MqttSettings = Field(default_factory=MqttSettings.model_construct)
     modbus: ModbusSettings = Field(default_factory=ModbusSettings.model_construct)
+    opcua: OpcUaSettings = Field(default_factory=OpcUaSettings.model_construct)
 
     @model_validator(mode="before")
     @classmethod

@@ -77,6 +77,7 @@ def demo_config(config: Config, state_dir: Path) -> Config:
         config.with_settings("service", state_dir=state_dir)
         .with_settings("mqtt", host=None)
         .with_settings("modbus", enabled=False)
+        .with_settings("opcua", enabled=False)
         .with_settings("setpoint", validity_seconds=lasting_seconds)
         .with_settings("telemetry", max_age_seconds=lasting_seconds)
     )

@@ -220,7 +220,7 @@ class Rig:
             if day > self.today - (self.config.service.retention_days - 2) * DAY:
                 assert json.loads((self.folder / f"plans/{day}.json").read_text())["plan_id"] == plan.plan_id
                 assert len((self.folder / f"plans/{day}.csv").read_text().splitlines()) == 1 + len(plan.steps)
-                assert self.http.get(f"/api/v1/plans/{day}").json["plan_id"] == plan.plan_id
+                assert self.http.get(f"/api/v1/plans/{day}", headers=TOKEN).json["plan_id"] == plan.plan_id
         texts = [*self.log, *(self.http.get(path).text for path in ("/metrics", "/page/overview", "/api/v1/status"))]
         for text in chain(texts, _pieces_of_files(self.folder)):
             assert not any(secret[:9] in text for secret in SECRETS.values())
