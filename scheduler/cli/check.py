@@ -1,10 +1,9 @@
 """`check`: try everything that the daemon will need, changing nothing."""
 
-import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from adapters.network import PortInUseError, listen
 from adapters.outputs.mqtt import try_the_broker
@@ -16,13 +15,14 @@ from adapters.sources.open_meteo import FREE_URL, OpenMeteo
 from adapters.sources.registry import Sources, open_sources
 from adapters.store.database import Database
 from adapters.store.entries import HINTS, InputKind
+from adapters.users import UserFile
 from model.days import DAY, HOUR, day_of
 from model.errors import H2schedError
 from model.physics.slot import Slot
 from model.plant.state import PlantState
 from model.schedule.problem import Problem, split_into_days
 from scheduler.cli.inputs import ask
-from scheduler.cli.status import ask_the_daemon
+from scheduler.cli.status import NotLetInError, ask_the_daemon
 from scheduler.clock import wall_clock
 from scheduler.config.fit import misfits
 from scheduler.config.schema import Config
@@ -70,6 +70,7 @@ def _findings(
         yield Finding("ok" if is_set else "note", "secret", f"{name} is {'set' if is_set else 'not set'}")
     yield _state_folder(config.service.state_dir)
     yield _solver(config)
+    yield from _access(config, secrets)
     yield from _outputs(config, secrets, offline=offline)
     if any(
         isinstance(source, OpenMeteo) and source.url == FREE_URL
@@ -89,19 +90,42 @@ def _user() -> Finding:
 
 
 def _outputs(config: Config, secrets: Secrets, *, offline: bool) -> Iterator[Finding]:
-    daemon = None
-    with contextlib.suppress(H2schedError):
-        daemon = ask_the_daemon(config.service.listen)
-    own = {output["name"]: output for output in daemon["outputs"]} if daemon else {}
-    yield _port("http", config.service.listen, "service.listen", is_the_daemons=daemon is not None)
+    is_running, own = _ask_for_outputs(config)
+
+    def is_the_daemons(name: str) -> bool:
+        return own is None or (name in own and own[name]["up"])
+
+    yield _port("http", config.service.listen, "service.listen", is_the_daemons=is_running)
     if config.modbus.enabled:
-        is_the_daemons = "modbus" in own and own["modbus"]["up"]
-        yield _port("modbus", config.modbus.listen, "modbus.listen", is_the_daemons=is_the_daemons)
+        yield _port("modbus", config.modbus.listen, "modbus.listen", is_the_daemons=is_the_daemons("modbus"))
+    if config.opcua.enabled:
+        yield _port("opcua", config.opcua.listen, "opcua.listen", is_the_daemons=is_the_daemons("opcua"))
+        yield _opcua(config)
     if config.mqtt.host:
-        yield _broker(config, secrets, offline=offline, is_daemon_running="mqtt" in own)
-    for name, output in own.items():
+        yield _broker(config, secrets, offline=offline, is_daemon_running=own is None or "mqtt" in own)
+    for name, output in (own or {}).items():
         if output["trouble"]:
             yield Finding("warning", name, f"in the running daemon it is down: {output['trouble']}")
+
+
+def _ask_for_outputs(config: Config) -> tuple[bool, dict[str, Any] | None]:
+    """Whether a daemon runs, and its outputs by name. They are None if it will not say."""
+    try:
+        return True, {output["name"]: output for output in ask_the_daemon(config.service.listen)["outputs"]}
+    except NotLetInError:
+        return True, None
+    except H2schedError:
+        return False, {}
+
+
+def _access(config: Config, secrets: Secrets) -> Iterator[Finding]:
+    try:
+        users = UserFile(config.service.state_dir).read()
+    except H2schedError as error:
+        yield Finding("warning", "users", str(error))
+        return
+    if config.service.read_needs_token and not (users or secrets.get("H2SCHED_API_TOKEN")):
+        yield Finding("warning", "users", "reading needs a token, and no one has one; see `h2sched user add`")
 
 
 def _port(output: str, address: str, key: str, *, is_the_daemons: bool) -> Finding:
@@ -114,6 +138,15 @@ def _port(output: str, address: str, key: str, *, is_the_daemons: bool) -> Findi
     except H2schedError as error:
         return Finding("FAILED", output, str(error))
     return Finding("ok", output, f"{address} is free to listen on")
+
+
+def _opcua(config: Config) -> Finding:
+    from adapters.outputs.opcua.trial import try_the_server
+
+    try:
+        return Finding("ok", "opcua", try_the_server(config.opcua, config.service.state_dir))
+    except H2schedError as error:
+        return Finding("FAILED", "opcua", str(error))
 
 
 def _broker(config: Config, secrets: Secrets, *, offline: bool, is_daemon_running: bool) -> Finding:

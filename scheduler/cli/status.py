@@ -5,9 +5,11 @@ import json
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from http import HTTPStatus
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from adapters.secrets import Secrets
 from adapters.settings import split_address
 from model.errors import H2schedError
 from scheduler.cli.options import Format
@@ -121,12 +123,21 @@ def _clock(moment: str, zone: str) -> str:
     return f"{datetime.fromisoformat(moment).astimezone(ZoneInfo(zone)):%a %d %b %H:%M}"
 
 
+class NotLetInError(H2schedError):
+    """The daemon answers, but reading needs a token."""
+
+
 def ask_the_daemon(address: str) -> Any:
+    token = Secrets.load().get("H2SCHED_API_TOKEN") or ""
+    headers = {"Authorization": f"Bearer {token}".encode()} if token and token.isprintable() else {}
     host, port = split_address(address)
     connection = http.client.HTTPConnection(_LOOPBACK.get(host, host), port, timeout=5)
     try:
-        connection.request("GET", "/api/v1/status")
-        status = json.load(connection.getresponse())
+        connection.request("GET", "/api/v1/status", headers=headers)
+        reply = connection.getresponse()
+        if reply.status == HTTPStatus.UNAUTHORIZED and reply.getheader("Server") == "h2sched":
+            raise NotLetInError("the daemon lets no one read without a token; put yours in H2SCHED_API_TOKEN")
+        status = json.load(reply)
     except (OSError, http.client.HTTPException, ValueError):
         status = None
     finally:

@@ -9,7 +9,7 @@ from model.operation.telemetry import REFUSALS
 
 SOLVE_OUTCOMES = ("optimal", "feasible", "timeout", "error")
 FETCH_OUTCOMES = ("success", "unpublished", "error")
-CHANNELS = ("http", "mqtt", "modbus", "command")
+CHANNELS = ("http", "mqtt", "modbus", "opcua", "command")
 JOBS = ("fetch", "sync", "plan", "setpoint", "settle")
 SOLVE_BUCKETS = (0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 45, 120)
 
@@ -35,6 +35,7 @@ class Counters:
         self.solves = counter("solves_total", "Solves, by outcome.", "outcome")
         self.fetches = counter("fetches_total", "Requests to sources, by outcome.", "input", "source", "outcome")
         self.measurements = counter("measurements_total", "Messages accepted, or why refused.", "channel", "outcome")
+        self.access_refusals = counter("access_refusals_total", "Wrong tokens, and rights that lack.", "channel")
         self.alarms = counter("alarms_total", "Alarms raised, by kind.", "kind")
         self.store_errors = counter("store_errors_total", "Failed reads and writes of the state folder.")
         self.job_errors = counter("job_errors_total", "Runs of a job that ended in an unexpected error.", "task")
@@ -44,6 +45,8 @@ class Counters:
 
         for outcome in SOLVE_OUTCOMES:
             self.solves.labels(outcome)
+        for channel in ("http", "opcua"):
+            self.access_refusals.labels(channel)
         for kind in AlarmKind:
             self.alarms.labels(kind)
         for job in JOBS:

@@ -21,6 +21,7 @@ from scheduler.daemon.bookkeeper import Bookkeeper
 from scheduler.daemon.cache import Cache
 from scheduler.daemon.context import Context
 from scheduler.daemon.dispatcher import Dispatcher
+from scheduler.daemon.doorkeeper import Doorkeeper
 from scheduler.daemon.fetcher import Fetcher
 from scheduler.daemon.inbox import MeasurementInbox
 from scheduler.daemon.missed_demand import MissedDemand
@@ -42,6 +43,7 @@ class Service:
         self.cache = cache
         self.persistence = persistence
         self.alarms = persistence.alarms
+        self.doorkeeper = Doorkeeper(context)
         self.fetcher = Fetcher(context, cache, sources, save=persistence.sync)
         self.bookkeeper = Bookkeeper(context, persistence)
         self.bookkeeper.run()
@@ -152,7 +154,7 @@ class Service:
         self.settler.use(sources.imbalance)
         self.reserve_prices.use(sources)
         old_sources.close()
-        if (config.mqtt, config.modbus, secrets) != (old.mqtt, old.modbus, old_secrets):
+        if (config.mqtt, config.modbus, config.opcua, secrets) != (old.mqtt, old.modbus, old.opcua, old_secrets):
             outputs = self.dispatcher.outputs
             self.dispatcher.outputs = ()
             for output in outputs:
@@ -170,8 +172,16 @@ class Service:
 
     def _open_outputs(self) -> list[Output]:
         config = self.context.config
-        password = self.context.secrets.get("H2SCHED_MQTT_PASSWORD")
-        return open_outputs(config.mqtt, config.modbus, mqtt_password=password, inbox=self.inbox, now=self.context.now)
+        return open_outputs(
+            config.mqtt,
+            config.modbus,
+            config.opcua,
+            mqtt_password=self.context.secrets.get("H2SCHED_MQTT_PASSWORD"),
+            state_dir=config.service.state_dir,
+            inbox=self.inbox,
+            door=self.doorkeeper,
+            now=self.context.now,
+        )
 
     def _settle(self) -> None:
         self._missed_demand.run()
@@ -180,6 +190,7 @@ class Service:
         self.settler.run()
 
     def _sync(self) -> None:
+        self.doorkeeper.refresh()
         self.persistence.sync()
         context = self.context
         control = self.dispatcher.control

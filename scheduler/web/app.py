@@ -1,11 +1,11 @@
-"""The web application: the page, the present state, health and errors. Anyone who reaches it may read."""
+"""The web application: the page, the present state, health and errors."""
 
 import time
 from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from flask import Flask, Response, jsonify, request
+from flask import Flask, Response, g, jsonify, request
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from werkzeug.exceptions import HTTPException
 
@@ -15,6 +15,7 @@ from model.operation.telemetry import MAX_MESSAGE_BYTES, RefusedError
 from scheduler.daemon.gauges import Gauges
 from scheduler.daemon.service import Service
 from scheduler.daemon.status import describe
+from scheduler.web.access import guard
 from scheduler.web.control import control_routes
 from scheduler.web.overview import overview
 from scheduler.web.records import (
@@ -29,13 +30,16 @@ from scheduler.web.replies import day_in_path, json_reply
 HEADERS = {
     "Cache-Control": "no-store",
     "X-Content-Type-Options": "nosniff",
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "no-referrer",
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
 }
 
 
 def create_app(service: Service) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_MESSAGE_BYTES
+    guard(app, service)
     app.register_blueprint(control_routes(service))
     add_plan_routes(app, service)
     add_market_routes(app, service)
@@ -48,6 +52,10 @@ def create_app(service: Service) -> Flask:
     @app.get("/")
     def page() -> Response:
         return app.send_static_file("index.html")
+
+    @app.get("/page/user")
+    def page_user() -> Response:
+        return json_reply(g.caller)
 
     @app.get("/api/v1/setpoint")
     def setpoint() -> Response:

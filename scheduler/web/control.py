@@ -1,9 +1,5 @@
-"""The routes that change something. They need the bearer token.
+"""The routes that change something. Who may use them is in `access`."""
 
-No cookie stands in for it, and no reply allows another origin, so another site cannot make a browser write.
-"""
-
-import hmac
 import logging
 from typing import Any
 
@@ -18,6 +14,7 @@ from scheduler import instructions
 from scheduler.awards import awards_from_json, describe_awards
 from scheduler.daemon.service import Service
 from scheduler.volumes import volumes_from_json
+from scheduler.web.access import author
 from scheduler.web.preview import preview
 from scheduler.web.records import describe_position, reserves_on, trades_on
 from scheduler.web.replies import day_in_path
@@ -30,19 +27,6 @@ _OBJECT = TypeAdapter(dict[str, Any])
 
 def control_routes(service: Service) -> Blueprint:
     routes = Blueprint("control", __name__)
-
-    @routes.before_request
-    def require_token() -> None:
-        if request.method in ("GET", "HEAD", "OPTIONS"):
-            return
-        token = service.context.secrets.get("H2SCHED_API_TOKEN")
-        if token is not None and _bears(token):
-            return
-        if request.endpoint == "control.telemetry":
-            service.inbox.count_forbidden("http")
-        if token is None:
-            abort(403, "writing over HTTP is disabled, because H2SCHED_API_TOKEN is not set")
-        abort(401, "send the header 'Authorization: Bearer TOKEN'")
 
     _add_plant_routes(routes, service)
     _add_override_routes(routes, service)
@@ -67,7 +51,7 @@ def _add_plant_routes(routes: Blueprint, service: Service) -> None:
     @routes.post("/api/v1/alarms/<int:alarm_id>/acknowledge")
     def acknowledge(alarm_id: int) -> Response:
         given = _body() if request.get_data().strip() else {}
-        by = _author(request.args.get("by", given.get("by", "")))
+        by = author(request.args.get("by", given.get("by", "")))
         now = service.context.now().replace(microsecond=0)
         alarm = service.alarms.acknowledge(alarm_id, by, now)
         try:
@@ -90,7 +74,7 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
     @routes.post("/api/v1/overrides")
     def add_override() -> tuple[Response, int]:
         fields = _body()
-        by = _author(fields.pop("by", ""))
+        by = author(fields.pop("by", ""))
         override = persistence.change(
             lambda store: instructions.give(context.config.plant, store, fields, by=by, now=context.now())
         )
@@ -98,7 +82,7 @@ def _add_override_routes(routes: Blueprint, service: Service) -> None:
 
     @routes.delete("/api/v1/overrides/<int:override_id>")
     def cancel_override(override_id: int) -> Response:
-        by = _author(request.args.get("by", ""))
+        by = author(request.args.get("by", ""))
         now = context.now().replace(microsecond=0)
         try:
             override = persistence.change(lambda store: store.overrides.cancel(override_id, now, by))
@@ -112,7 +96,7 @@ def _add_trade_routes(routes: Blueprint, service: Service) -> None:
     def give_position(day: str) -> Response:
         delivery_day = day_in_path(day)
         volumes_mw = volumes_from_json(request.get_data(), delivery_day)
-        by = _author(request.args.get("by", ""))
+        by = author(request.args.get("by", ""))
         plant = service.context.config.plant
         position = Position.of(plant, delivery_day, volumes_mw, now=service.context.now(), by=by)
         service.persistence.change(lambda store: store.market.add_position(position, plant.site.zone))
@@ -127,7 +111,7 @@ def _add_trade_routes(routes: Blueprint, service: Service) -> None:
         delivery_day = day_in_path(day)
         config = service.context.config
         mw, prices = awards_from_json(request.get_data(), delivery_day)
-        by = _author(request.args.get("by", ""))
+        by = author(request.args.get("by", ""))
         award = Award.of(config.plant, delivery_day, mw, prices, now=service.context.now(), by=by)
         service.persistence.change(
             lambda store: store.reserves.add(award, config.plant.site.zone, config.reserves.missing_cost_factor)
@@ -136,15 +120,6 @@ def _add_trade_routes(routes: Blueprint, service: Service) -> None:
         if warning := known.beyond_the_offer():
             log.warning("the awards for %s: %s", delivery_day, warning)
         return jsonify(**describe_awards(known), warning=warning)
-
-
-def _author(name: object) -> str:
-    return f"{instructions.plain_text('by', name)} by HTTP from {request.remote_addr}".strip()
-
-
-def _bears(token: str) -> bool:
-    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-    return scheme.lower() == "bearer" and hmac.compare_digest(given.strip().encode("latin-1"), token.encode())
 
 
 def _body() -> dict[str, Any]:

@@ -53,7 +53,8 @@ def overview(service: Service, first_day: date | None) -> dict[str, Any]:
     return {
         "status": to_plain(describe(service)),
         "plant": _plant(plant),
-        "can_write": context.secrets.get("H2SCHED_API_TOKEN") is not None,
+        "can_write": service.doorkeeper.knows_anyone,
+        "has_users": service.doorkeeper.has_users,
         "today": str(context.today),
         "earliest_day": str(earliest),
         "days": [_day(service, day, patience) for day in (first, first + DAY)],
