@@ -3,9 +3,9 @@
 import { byId, html, show } from "./dom.js";
 import { sentence } from "./format.js";
 import { describeEffect, fieldsOf, valuesIn } from "./forms.js";
-import { isFramed, operator, send, showSession, signOut } from "./session.js";
+import { operatorName, send, showSession, signInFromTheDialog, signOut } from "./session.js";
 
-const NO_TOKEN = "This scheduler takes no instructions over HTTP, because its secret H2SCHED_API_TOKEN is not set.";
+const NO_TOKEN = "This scheduler takes no instructions over HTTP, because it has no users, and its secret H2SCHED_API_TOKEN is not set.";
 const TITLES = { outage: "Enter an outage", hold: "Hold the electrolyzer", demand: "Set a day's demand" };
 
 let page = null;
@@ -14,10 +14,11 @@ let step = null;
 
 // `current` gives the page's view and time, and `refresh` brings the page up to date.
 export function enableActions(current, refresh) {
-  document.body.classList.toggle("is-framed", isFramed);
-  if (isFramed) return;
   showSession();
-  byId("sign-out").onclick = signOut;
+  byId("sign-out").onclick = () => {
+    signOut();
+    refresh();
+  };
   byId("close").onclick = () => byId("dialog").close();
   byId("dialog").onclose = () => (step = null);
   byId("form").onsubmit = (event) => {
@@ -37,6 +38,7 @@ function open(title, fields, first) {
   show("dialog-title", title);
   byId("fields").replaceChildren(...html("div", {}, fields).childNodes);
   offer(first);
+  byId("name-hint").hidden = !page.view.has_users;
   if (!page.view.can_write) {
     refuse(NO_TOKEN);
     byId("fields").hidden = byId("identity").hidden = byId("submit").disabled = true;
@@ -64,6 +66,7 @@ async function run(refresh) {
   const running = step;
   Object.assign(byId("submit"), { textContent: "Working…", disabled: true });
   try {
+    await signInFromTheDialog();
     const next = await running.action();
     if (step === running && next) return offer(next);
     if (step === running) byId("dialog").close();
@@ -75,7 +78,7 @@ async function run(refresh) {
   }
 }
 
-const signed = (route) => `${route}?by=${encodeURIComponent(operator().name)}`;
+const signed = (route) => `${route}?by=${encodeURIComponent(operatorName())}`;
 const effectOf = (preview) => describeEffect(preview, page.view.today, page.time);
 
 function give(kind) {
@@ -87,7 +90,7 @@ function give(kind) {
       const { instruction, note } = preview.override;
       // What is to begin now begins when it is confirmed.
       const start = values.start && instruction.start;
-      const action = async () => void (await send("POST", "api/v1/overrides", { ...instruction, start, note, by: operator().name }));
+      const action = async () => void (await send("POST", "api/v1/overrides", { ...instruction, start, note, by: operatorName() }));
       return { label: "Confirm", effect: effectOf(preview), back: first, action };
     },
   };

@@ -4,7 +4,7 @@ import { badge, byId, html, muted, show } from "./dom.js";
 import { sentence } from "./format.js";
 
 export const acknowledgeButton = (alarm) =>
-  alarm && !alarm.acknowledged_at && html("button", { class: "writes", "data-acknowledge": alarm.id }, "Acknowledge");
+  alarm && !alarm.acknowledged_at && html("button", { "data-acknowledge": alarm.id }, "Acknowledge");
 
 export function showAlarms({ status, alarms }, time) {
   const entry = (alarm) => html("li", {},

@@ -3,6 +3,7 @@
 import { badge, byId, download, facts, headline, html, muted, show, svg, table } from "./dom.js";
 import { line, path, remPixels, scale, text, ticks } from "./drawing.js";
 import { HOUR, euros, mw, number, span } from "./format.js";
+import { read } from "./session.js";
 
 let bid = null;
 
@@ -19,7 +20,7 @@ export async function showBid(view, time) {
 
 async function load({ delivery_day, bid_id }, time) {
   try {
-    const reply = await fetch(`api/v1/bids/${delivery_day}?bid_id=${encodeURIComponent(bid_id)}`);
+    const reply = await read(`api/v1/bids/${delivery_day}?bid_id=${encodeURIComponent(bid_id)}`);
     if (!reply.ok) return;
     bid = await reply.json();
   } catch {

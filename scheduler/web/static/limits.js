@@ -54,5 +54,5 @@ function entry(override, isStanding, time) {
         `, ${time.full(override.start)} to ${time.full(override.end)}`),
       override.note && html("p", {}, override.note),
       muted(`No. ${override.id}, given ${time.full(override.created_at)} (${override.created_by})`, cancelled)),
-    isStanding && html("button", { class: "writes", "data-cancel": override.id }, "Cancel…"));
+    isStanding && html("button", { "data-cancel": override.id }, "Cancel…"));
 }

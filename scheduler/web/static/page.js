@@ -7,10 +7,12 @@ import { showChart } from "./chart.js";
 import { showDays } from "./days.js";
 import { byId, show } from "./dom.js";
 import { plantTime, shiftDay } from "./format.js";
+import { showGate } from "./gate.js";
 import { showGlance } from "./glance.js";
 import { showLimits } from "./limits.js";
 import { showMonth } from "./month.js";
 import { showOffer } from "./offer.js";
+import { read, saveWithToken } from "./session.js";
 import { showStacks } from "./stacks.js";
 
 const POLL_MS = 3000;
@@ -27,14 +29,19 @@ async function refresh() {
   const request = ++latestRequest;
   clearTimeout(timer);
   let fresh = null;
+  let isClosed = false;
   try {
-    const reply = await fetch("page/overview" + (chosenDay() ? `?day=${chosenDay()}` : ""), { signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const reply = await read("page/overview" + (chosenDay() ? `?day=${chosenDay()}` : ""), { signal: AbortSignal.timeout(TIMEOUT_MS) });
     if (reply.status === 404 && chosenDay()) return choose(null);
+    isClosed = reply.status === 401;
     fresh = reply.ok ? await reply.json() : null;
   } catch {
     // Shown below as a lost daemon.
   }
   if (request !== latestRequest) return;
+  if (isClosed && view) return location.reload(); // Nothing of the plant stays behind the sign-in.
+  showGate(isClosed, refresh);
+  if (isClosed) return showContact(true);
   timer = setTimeout(refresh, POLL_MS);
   showContact(Boolean(fresh));
   if (!fresh) return;
@@ -74,5 +81,6 @@ byId("today").onclick = () => choose(null);
 byId("day").onchange = (event) => event.target.validity.valid && choose(event.target.value);
 addEventListener("hashchange", refresh);
 addEventListener("resize", () => view && [showChart, showBid].forEach((part) => part(view, time)));
+addEventListener("click", saveWithToken);
 enableActions(() => ({ view, time }), refresh);
 refresh();

@@ -3,18 +3,22 @@
 import contextlib
 import json
 import re
+import subprocess
 from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from adapters.users import UserFile
 from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, iso
 from scheduler.web.server import WebServer
+from tests.support import ROOT
+from tests.support.certificates import make_certificates
 from tests.support.market import SECRETS
 from tests.support.needs import program
 from tests.support.plants import settings_of, synthetic_files
-from tests.support.processes import free_port, h2sched
+from tests.support.processes import free_port, h2sched, wait_for
 from tests.support.rig import Rig
 from tests.support.trial import QuickTrial, Trial, steady
 
@@ -33,13 +37,15 @@ def page():
     path, errors, asked = program("chromium"), [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=OFFLINE)
-        page = browser.new_page(timezone_id="Asia/Tokyo", viewport={"width": 1440, "height": 900})
+        page = browser.new_page(
+            timezone_id="Asia/Tokyo", ignore_https_errors=True, viewport={"width": 1440, "height": 900}
+        )
         page.on("pageerror", lambda error: errors.append(error.message))
         page.on("console", lambda line: is_a_defect(line) and errors.append(line.text))
         page.on("request", lambda request: asked.append(request.url))
         yield page
     assert errors == []
-    assert all(url.startswith(("http://127.0.0.1:", "file:", "data:")) for url in asked)
+    assert all(url.startswith(("http://127.0.0.1:", "https://127.0.0.1:", "blob:", "file:", "data:")) for url in asked)
 
 
 def test_the_page_follows_the_plant_through_the_long_day_and_a_lost_daemon(page, tmp_path):
@@ -178,10 +184,67 @@ def test_the_page_shows_results_the_bid_and_the_month_and_no_part_that_the_plant
         expect(page.locator("#month")).to_contain_text("more used than generated")
         assert not re.search("wind|solar|tank", page.locator("main").inner_text(), re.IGNORECASE)
 
-        Path("other-site.html").write_text(f'<iframe src="{url}" width="900" height="900"></iframe>')
-        page.goto(Path("other-site.html").absolute().as_uri())
-        expect(page.frame_locator("iframe").locator("#limits")).to_contain_text("Import")
-        expect(page.frame_locator("iframe").get_by_role("button", name="Outage")).to_be_hidden()
+        other = page.context.browser.new_page()
+        Path("other-site.html").write_text(f'<iframe src="{url}"></iframe>')
+        with other.expect_console_message(lambda line: "frame-ancestors" in line.text):
+            other.goto(Path("other-site.html").absolute().as_uri())
+        assert other.frame_locator("iframe").locator("#limits").count() == 0
+
+
+@contextlib.contextmanager
+def behind_nginx(url):
+    """On the shipped configuration, with this test's addresses and certificate."""
+    make_certificates()
+    here, port = Path.cwd(), free_port()
+    site = (ROOT / "deploy/nginx/h2sched.conf").read_text()
+    for shipped, own in {
+        "listen 443": f"listen 127.0.0.1:{port}",
+        "http://127.0.0.1:8470": url.rstrip("/"),
+        "/etc/h2sched/tls/certificate.pem": f"{here}/server.pem",
+        "/etc/h2sched/tls/key.pem": f"{here}/server.key",
+    }.items():
+        site = site.replace(shipped, own)
+    folders = "".join(f"{kind}_temp_path {here};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    top = f"daemon off; master_process off; pid {here}/pid; events {{}}"
+    Path("nginx.conf").write_text(f"{top} http {{ access_log off; {folders} {site} }}")
+    with subprocess.Popen([program("nginx"), "-e", "stderr", "-c", here / "nginx.conf"]) as nginx:
+        try:
+            wait_for(Path("pid").exists)
+            yield f"https://127.0.0.1:{port}/"
+        finally:
+            nginx.terminate()
+
+
+def test_a_user_signs_in_to_a_closed_page_over_tls_and_is_out_once_removed(page, memory_path):
+    settings = ("service.read_needs_token=true", "reserves.mfrr_up_mw=10", "telemetry.max_age_seconds=1800")
+    with Trial(memory_path, *settings, tick=QUARTER_HOUR) as trial, WebServer(trial.service) as web:
+        users = UserFile(trial.service.context.config.service.state_dir)
+        token = users.add("anna", "operator", now=trial.now, by="test")
+        trial.run(7 * HOUR)
+        web.listen("127.0.0.1:0")
+        with behind_nginx(web.url) as url:
+            page.set_extra_http_headers({"X-Forwarded-For": "127.0.0.9"})
+            page.goto(url)
+            gate = page.locator("#gate")
+            gate.get_by_label("Token").fill("a guess")
+            gate.get_by_role("button").click()
+            expect(gate).to_contain_text("That is not the token")
+            gate.get_by_label("Token").fill(token)
+            gate.get_by_role("button").click()
+            expect(page.locator("#sign-out")).to_have_text("Sign out anna")
+            with page.expect_download() as download:
+                page.locator("#offer").get_by_text("CSV").click()
+            assert "mfrr_up" in download.value.path().read_text()
+
+            page.get_by_role("button", name="Hold").click()
+            press(page, "Show the effect")
+            press(page, "Confirm")
+            expect(page.locator("#standing")).to_contain_text("anna by HTTP from 127.0.0.1, signed in as operator")
+
+            users.remove("anna")
+            trial.run(QUARTER_HOUR)
+            expect(gate).to_be_visible()
+            assert "anna" not in page.content()
 
 
 def test_a_past_day_without_results_does_not_show_its_plan_in_their_place(page, memory_path):
