@@ -41,6 +41,13 @@ def test_the_tutorials_commands_print_what_it_shows(tmp_path):
     assert all(path.read_text().startswith("# SYNTHETIC") for path in tmp_path.glob("samples/*"))
 
 
+def test_the_offer_is_printed_as_its_page_shows():
+    h2sched("samples", "samples")
+    ((command, *shown),) = (block.splitlines() for block in blocks("reserves.md", "console"))
+    printed = h2sched(*shlex.split(command.removeprefix("$ h2sched"))).stdout.splitlines()
+    assert [line for line in shown if line != "..." and not any(says_the_same(line, each) for each in printed)] == []
+
+
 def test_the_pandas_example_runs_on_samples_which_never_replace_real_files(tmp_path):
     h2sched("samples", "samples", "--days", 2)
     (code,) = blocks("python.md", "python")
