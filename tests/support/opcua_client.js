@@ -16,7 +16,7 @@ const calls = {
       securityPolicy: ua.SecurityPolicy[policy],
       securityMode: ua.MessageSecurityMode[policy === "None" ? "None" : "SignAndEncrypt"],
       clientCertificateManager: certificates,
-      connectionStrategy: { maxRetry: 0 },
+      connectionStrategy: { maxRetry: 100, initialDelay: 100, maxDelay: 500 },
       endpointMustExist: false,
     });
     await client.connect(url);

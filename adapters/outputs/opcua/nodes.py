@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from asyncua import Node, Server, ua
@@ -37,14 +37,15 @@ class Variable(NamedTuple):
     value: Any = None
 
 
-def published(bulletin: Bulletin) -> Iterator[Variable]:
+def published(bulletin: Bulletin, seconds_left: int) -> Iterator[Variable]:
     setpoint = bulletin.setpoint
     for name in (each.name for each in fields(setpoint) if each.name != "stacks"):
         yield Variable(f"setpoint.{name}", _OF_THE_SETPOINT.get(name, _TYPES.Double), getattr(setpoint, name))
+    yield Variable("setpoint.seconds_left", _TYPES.Int32, seconds_left)
     for stack in setpoint.stacks:
         yield Variable(f"setpoint.stacks.{stack.id}.state", _TYPES.String, stack.state)
         yield Variable(f"setpoint.stacks.{stack.id}.load_mw", _TYPES.Double, stack.load_mw)
-    yield Variable("alarms.count", _TYPES.Int64, len(bulletin.alarms))
+    yield Variable("alarms.count", _TYPES.Int32, len(bulletin.alarms))
     for name, kind in _ALARM_FIELDS.items():
         yield Variable(f"alarms.{name}", kind, [getattr(alarm, name) for alarm in bulletin.alarms])
     yield Variable("alarms.json", _TYPES.String, to_json(bulletin.alarms).decode())
@@ -66,7 +67,7 @@ class Nodes:
         self._namespace = namespace
         self._nodes: dict[str, Node] = {"": server.nodes.objects}
         self._variables: dict[str, Variable] = {}
-        self._shown: tuple[Bulletin, bool] | None = None
+        self._shown: tuple[Bulletin, int] | None = None
 
     def measurement_at(self, node_id: ua.NodeId) -> Variable | None:
         variable = self._variables.get(str(node_id.Identifier)) if node_id.NamespaceIndex == self._namespace else None
@@ -75,18 +76,18 @@ class Nodes:
     async def show(self, bulletin: Bulletin, now: datetime) -> None:
         """Nothing here waits, so a read of several variables never mixes two setpoints."""
         setpoint = bulletin.setpoint
-        is_expired = now >= setpoint.valid_until
-        if self._shown is not None and self._shown[0] is bulletin and self._shown[1] == is_expired:
+        seconds_left = max((setpoint.valid_until - now) // timedelta(seconds=1), 0)
+        if self._shown is not None and self._shown[0] is bulletin and self._shown[1] == seconds_left:
             return
-        self._shown = (bulletin, is_expired)
-        variables = {each.path: each for each in published(bulletin)}
+        self._shown = (bulletin, seconds_left)
+        variables = {each.path: each for each in published(bulletin, seconds_left)}
         for variable in (*variables.values(), *writable(len(setpoint.stacks))):
             if variable.path not in self._variables:
                 await self._add(variable)
         for path in (each for each in self._variables if not each.startswith(MEASUREMENTS)):
             if path not in variables:  # A stack that a reload has taken away.
                 value = _bad(ua.StatusCodes.BadOutOfService, now)
-            elif is_expired:
+            elif not seconds_left:
                 value = _bad(ua.StatusCodes.BadTimeout, now)
             else:
                 value = _dated(ua.DataValue(variant_of(variables[path])), setpoint.issued_at)

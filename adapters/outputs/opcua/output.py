@@ -86,12 +86,12 @@ class OpcUaOutput:
             identity = certificate.new_identity(split_address(self._settings.listen)[0])
             certificate.store_identity(self._folder, identity)
             log.info("made the OPC UA certificate in %s, with the thumbprint %s", self._folder, identity.thumbprint)
-        server = OpcUaServer(self._settings, identity, self._door)
+        server = OpcUaServer(self._settings, identity, self._door, lambda: (self._bulletin, self._now()))
         try:
             await server.prepare(self._inbox)
             while not self._is_closing:
                 if self._bulletin is not None:
-                    await server.variables.show(self._bulletin, self._now())
+                    await server.bring_up_to_date()
                     if not self.is_up:  # No client is told that a variable does not exist.
                         await server.listen()
                         self.trouble, self.is_up = None, True

@@ -1,13 +1,14 @@
 """Setting up asyncua's server, with our sessions, variables and writes."""
 
 import logging
+from collections.abc import Callable
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 from asyncua import Server, ua
 from asyncua.common.connection import TransportLimits
 
-from adapters.outputs.base import Door, Inbox
+from adapters.outputs.base import Bulletin, Door, Inbox
 from adapters.outputs.opcua.certificate import Identity
 from adapters.outputs.opcua.nodes import NAMESPACE, Nodes
 from adapters.outputs.opcua.sessions import Listener, Sessions
@@ -27,10 +28,18 @@ logging.getLogger("asyncua").setLevel(logging.CRITICAL)
 
 
 class OpcUaServer(Server):
-    variables: Nodes
+    _variables: Nodes
 
-    def __init__(self, settings: OpcUaSettings, identity: Identity, door: Door) -> None:
-        self._sessions = Sessions(door, allow_unencrypted=settings.allow_unencrypted)
+    def __init__(
+        self,
+        settings: OpcUaSettings,
+        identity: Identity,
+        door: Door,
+        news: Callable[[], tuple[Bulletin | None, datetime]],
+    ) -> None:
+        """`news` gives the last bulletin, and the time."""
+        self._news = news
+        self._sessions = Sessions(door, self.bring_up_to_date, allow_unencrypted=settings.allow_unencrypted)
         super().__init__(self._sessions)
         self._settings = settings
         self._identity = identity
@@ -50,10 +59,16 @@ class OpcUaServer(Server):
         self.set_identity_tokens([ua.AnonymousIdentityToken, ua.UserNameIdentityToken])
         sessions.certificate, sessions.private_key = self._identity.certificate, self._identity.key
         sessions.max_connections = MOST_CONNECTIONS
-        self.variables = Nodes(self, await self.register_namespace(NAMESPACE))
-        sessions.attribute_service = Writes(sessions, self.variables, inbox)
+        self._variables = Nodes(self, await self.register_namespace(NAMESPACE))
+        sessions.attribute_service = Writes(sessions, self._variables, inbox)
         await self._setup_server_nodes()
         await sessions.start()
+
+    async def bring_up_to_date(self) -> None:
+        """Before each read too, so that a process that was paused never calls an expired setpoint good."""
+        bulletin, now = self._news()
+        if bulletin is not None:
+            await self._variables.show(bulletin, now)
 
     async def listen(self) -> None:
         """Raises OSError."""

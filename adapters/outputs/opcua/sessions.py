@@ -6,6 +6,7 @@ every request passes a check of our own first.
 
 import asyncio
 import secrets
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,8 +53,9 @@ class Visitor(User):
 
 
 class Sessions(InternalServer):
-    def __init__(self, door: Door, *, allow_unencrypted: bool) -> None:
+    def __init__(self, door: Door, bring_up_to_date: Callable[[], Awaitable[None]], *, allow_unencrypted: bool) -> None:
         super().__init__()
+        self.bring_up_to_date = bring_up_to_date
         self.user_manager = self  # type: ignore[assignment]
         self.door = door
         self.allow_unencrypted = allow_unencrypted
@@ -62,13 +64,32 @@ class Sessions(InternalServer):
         visitor = Visitor(name=username, token=password or "") if username or password else Visitor()
         return visitor if visitor.may_read(self.door) else None
 
-    def create_session(self, *arguments: Any, **options: Any) -> InternalSession:
-        session = super().create_session(*arguments, **options)
-        if session.external:
-            self.unregister_external_session(session)
-            session.auth_token = ua.ByteStringNodeId(ua.ByteString(secrets.token_bytes(32)))
-            self.register_external_session(session)
+    def create_session(self, name: str, user: User | None = None, external: bool = False) -> InternalSession:
+        if not external:
+            return super().create_session(name, user or User())
+        session = _Session(self, self.aspace, self.subscription_service, name)
+        session.external = True
+        session.auth_token = ua.ByteStringNodeId(ua.ByteString(secrets.token_bytes(32)))
+        self.register_external_session(session)
         return session
+
+
+class _Session(InternalSession):
+    iserver: Sessions
+
+    async def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
+        await self.iserver.bring_up_to_date()
+        return await super().read(params)
+
+    def republish(self, params: ua.RepublishParameters) -> ua.NotificationMessage:
+        """A client that reconnects asks until it is refused, and only then subscribes anew. asyncua never refuses."""
+        subscription = self.subscription_service.subscriptions.get(params.SubscriptionId)
+        if subscription is None or subscription.session_id != self.session_id:
+            raise ServiceError(ua.StatusCodes.BadSubscriptionIdInvalid)
+        message = super().republish(params)
+        if not message.NotificationData:
+            raise ServiceError(ua.StatusCodes.BadMessageNotAvailable)
+        return message
 
 
 class _Processor(UaProcessor):

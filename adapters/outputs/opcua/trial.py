@@ -1,6 +1,7 @@
 """For `check`: whether the server could start."""
 
 import asyncio
+from datetime import UTC, datetime
 from pathlib import Path
 
 from asyncua import Client, ua
@@ -40,7 +41,8 @@ def try_the_server(settings: OpcUaSettings, state_dir: Path) -> str:
     identity = stored or new_identity(split_address(settings.listen)[0])
 
     async def connect() -> None:
-        server = OpcUaServer(settings.model_copy(update={"listen": "127.0.0.1:0"}), identity, _ReadersOnly())
+        anywhere = settings.model_copy(update={"listen": "127.0.0.1:0"})
+        server = OpcUaServer(anywhere, identity, _ReadersOnly(), lambda: (None, datetime.now(UTC)))
         await server.prepare(_ReadersOnly())
         try:
             await server.listen()

@@ -20,11 +20,11 @@ from tests.support.rig import Rig
 PACKAGES = ROOT / ".venv/node/node_modules"
 
 
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
+@pytest.fixture
+def client(tmp_path):
     if not PACKAGES.exists():
         lack("needs node-opcua-client, which `make test` installs where there is npm")
-    command = [program("node"), ROOT / "tests/support/opcua_client.js", tmp_path_factory.mktemp("pki")]
+    command = [program("node"), ROOT / "tests/support/opcua_client.js", tmp_path / "pki"]
     environment = os.environ | {"NODE_PATH": str(PACKAGES)}
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment) as node:
 
@@ -84,7 +84,8 @@ def test_a_control_system_reads_subscribes_and_writes(memory_path, client):
             assert read(f"setpoint.{name}") == expected[name]
         assert datetime.fromisoformat(read("setpoint.valid_until")) == datetime.fromisoformat(expected["valid_until"])
         assert read("setpoint.stacks.2.load_mw") == expected["stacks"][1]["load_mw"]
-        assert (read("alarms.count"), read("alarms.kind")) == ([0, 0], [])  # Its Int64 is a pair of halves.
+        assert (read("alarms.count"), read("alarms.kind")) == (0, [])
+        assert read("setpoint.seconds_left") == approx(rig.service.context.config.setpoint.validity_seconds, abs=1)
 
         # Measurements, with their time and quality.
         measured_at = rig.now() - MINUTE
@@ -112,8 +113,8 @@ def test_a_control_system_reads_subscribes_and_writes(memory_path, client):
         assert kinds
         wait_for(lambda: sorted(read("alarms.kind")) == sorted(kinds))
         rig.true_time += HOUR
-        wait_for(lambda: client("heard")[-1]["status"] == "BadTimeout")
         assert (read("setpoint.electrolyzer_mw"), read("setpoint.electrolyzer_mw", "status")) == (None, "BadTimeout")
+        wait_for(lambda: client("heard")[-1]["status"] == "BadTimeout")
         rig.step()
         wait_for(lambda: client("heard")[-1]["status"] == "Good")
 
@@ -128,20 +129,27 @@ def test_a_control_system_reads_subscribes_and_writes(memory_path, client):
         assert rig.metric("access_refusals_total", channel="opcua") >= 3
 
 
-def test_closed_reading_holds_here_too_and_the_certificate_outlasts_a_restart(memory_path, client):
+def test_closed_reading_holds_here_too_and_the_certificate_and_a_subscription_outlast_a_restart(memory_path, client):
     rig, url = serving(memory_path, "service.read_needs_token=true", "opcua.allow_unencrypted=true")
     with rig:
         wait_until_up(rig)
         certificate = (memory_path / "opcua/certificate.der").read_bytes()
         assert (memory_path / "opcua/key.pem").stat().st_mode & 0o777 == 0o600
+        client("connect", "wall", url=url, **add_user(rig, "wall", "viewer"))
+        client("subscribe", "wall", path="setpoint.plan_id")
+        wait_for(lambda: client("heard"))
         rig.stop()
         rig.start()
         wait_until_up(rig)
+        rig.post("overrides", kind="outage", equipment="wind", end=iso(rig.now() + HOUR))
+        rig.run(3 * rig.tick_length)
+        assert rig.setpoint.plan_id != client("heard")[0]["value"]
+        wait_for(lambda: client("heard")[-1]["value"] == rig.setpoint.plan_id)
         assert (memory_path / "opcua/certificate.der").read_bytes() == certificate
         assert "AccessDenied" in client("connect", "anyone", url=url)["error"]
         with pytest.raises(ua.uaerrors.BadSessionIdInvalid):
             asyncio.run(read_without_encryption_or_a_user(url))
-        client("connect", "viewer", url=url, policy="None", **add_user(rig, "wall", "viewer"))
+        client("connect", "viewer", url=url, policy="None", **add_user(rig, "desk", "viewer"))
         assert client("read", "viewer", paths=["setpoint.state"])[0]["value"] == rig.setpoint.state
 
 
