@@ -118,6 +118,17 @@ def test_what_the_sandbox_forbids_fails_the_check_until_a_drop_in_allows_it(mach
     assert all(output["up"] for output in status_once_planned(machine)["outputs"])
 
 
+def test_opc_ua_and_a_user_whom_root_adds_work_in_the_sandbox(machine, configure):
+    configure("[opcua]\nenabled = true\n")
+    assert "an encrypted session works" in machine.run("h2sched check")
+    machine.run("systemctl restart h2sched")
+    wait_for(lambda: [output["up"] for output in status_once_planned(machine)["outputs"]] == [True])
+    assert "has the thumbprint" in machine.run("h2sched check")
+    token = machine.run("umask 077; h2sched user add plc --role plant 2> /dev/null").strip()
+    asking = f"curl -s -H 'Authorization: Bearer {token}' 127.0.0.1:8470/page/user"
+    wait_for(lambda: "plc" in machine.run(asking))
+
+
 def test_a_deleted_credential_is_a_secret_that_is_not_set(machine):
     machine.run("rm /etc/h2sched/credentials/ENTSOE_API_KEY")
     assert "ENTSOE_API_KEY is not set" in machine.run("h2sched check")
