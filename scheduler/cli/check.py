@@ -92,8 +92,8 @@ def _user() -> Finding:
 def _outputs(config: Config, secrets: Secrets, *, offline: bool) -> Iterator[Finding]:
     is_running, own = _ask_for_outputs(config)
 
-    def is_the_daemons(name: str) -> bool:
-        return own is None or (name in own and own[name]["up"])
+    def is_the_daemons(name: str) -> bool | None:
+        return None if own is None else name in own and own[name]["up"]
 
     yield _port("http", config.service.listen, "service.listen", is_the_daemons=is_running)
     if config.modbus.enabled:
@@ -128,10 +128,14 @@ def _access(config: Config, secrets: Secrets) -> Iterator[Finding]:
         yield Finding("warning", "users", "reading needs a token, and no one has one; see `h2sched user add`")
 
 
-def _port(output: str, address: str, key: str, *, is_the_daemons: bool) -> Finding:
+def _port(output: str, address: str, key: str, *, is_the_daemons: bool | None) -> Finding:
     try:
         listen(address, key).close()
     except PortInUseError as error:
+        if is_the_daemons is None:
+            return Finding(
+                "warning", output, f"{address} is in use; only with a token does the daemon say if by itself"
+            )
         if is_the_daemons:
             return Finding("ok", output, f"the running daemon listens on {address}")
         return Finding("FAILED", output, str(error))

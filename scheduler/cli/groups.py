@@ -6,12 +6,12 @@ from typer.core import TyperGroup
 
 GROUPS = {
     "Getting started": ("demo", "samples", "plan", "check", "run"),
-    "Running the plant": ("status", "override", "alarms", "acknowledge", "telemetry", "backup"),
+    "Running the plant": ("status", "override", "alarms", "acknowledge", "telemetry", "user", "backup"),
     "Records": ("report", "meter-data", "ledger", "replay"),
     "Analysis": ("backtest", "study"),
     "If you bid": ("bid", "position"),
     "If you sell reserves": ("offer", "award"),
-    "Larger sites": ("stacks", "user"),
+    "If you have several stacks": ("stacks",),
 }
 
 

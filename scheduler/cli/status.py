@@ -136,7 +136,8 @@ def ask_the_daemon(address: str) -> Any:
         connection.request("GET", "/api/v1/status", headers=headers)
         reply = connection.getresponse()
         if reply.status == HTTPStatus.UNAUTHORIZED and reply.getheader("Server") == "h2sched":
-            raise NotLetInError("the daemon lets no one read without a token; put yours in H2SCHED_API_TOKEN")
+            cause = "refuses the token" if token else "lets no one read without a token"
+            raise NotLetInError(f"the daemon {cause}; put yours in H2SCHED_API_TOKEN")
         status = json.load(reply)
     except (OSError, http.client.HTTPException, ValueError):
         status = None

@@ -71,7 +71,7 @@ def guard(app: Flask, service: Service) -> None:
         if right is Right.MEASURE:
             service.inbox.count_forbidden("http")
         if caller is not None:
-            why = f"{caller.name} has the role {caller.role}, which may not {right}"
+            why = f"the user {caller.name} has the role {caller.role}, which may not {right}"
             door.note_refusal("http", _peer(), why)
             abort(403, why)
         if token:

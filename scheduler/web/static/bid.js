@@ -36,7 +36,7 @@ function showStatus(status, { status: { time: now }, cleared, has_order }, time)
   const isLate = !status.bid_id && Date.parse(now) > Date.parse(status.due_at);
   const route = `api/v1/bids/${status.delivery_day}`;
   const links = status.bid_id && html("p", { class: "links" },
-    download(route, "JSON"), download(`${route}.csv`, "CSV"), has_order && download(`${route}?format=nordpool`, "Nord Pool order"));
+    download(route, "JSON"), download(`${route}.csv`, "CSV"), has_order && download(`${route}?format=nordpool`, "Nord Pool order", `nordpool-order-${route.split("/").pop()}.json`));
   let standing = headline("Not yet made", isLate ? badge("alarm", "Overdue") : html("small", {}, `due at ${time.clock(status.due_at)}`));
   if (status.bid_id) standing = headline("Ready", html("small", {}, `revision ${status.revision}, ${status.final ? "final" : "may still change"}`));
   if (cleared) standing = headline("Cleared", html("small", {}, cleared.source === "bid" ? "the bid, at the published prices" : `as given by ${cleared.given_by}`));

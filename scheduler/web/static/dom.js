@@ -23,7 +23,7 @@ export const muted = (...text) => html("p", { class: "muted" }, text);
 export const headline = (...parts) => html("p", { class: "headline" }, parts);
 export const badge = (kind, text) => html("span", { class: `badge ${kind}` }, text);
 export const figure = (name, ...value) => html("div", {}, muted(name), headline(value));
-export const download = (href, text) => html("a", { href, download: "" }, text);
+export const download = (href, text, name = "") => html("a", { href, download: name }, text);
 
 export const facts = (pairs) =>
   html("dl", {}, pairs.filter(Boolean).map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]));

@@ -47,10 +47,10 @@ export function describeEffect({ override, days, trouble }, today, time) {
   return [
     what,
     html("p", { class: "headline" }, Math.abs(profit) < 1 ? "No change in profit" : `${euros(Math.abs(profit))} ${profit < 0 ? "less" : "more"} profit`),
+    Math.abs(tank) >= 1 && html("p", {}, `That leaves out the tank, which then holds ${kg(Math.abs(tank))} ${tank < 0 ? "less" : "more"}.`),
     html("p", { class: shortfall >= 1 ? "alarm" : "" }, shortfall >= 1 ? `The demand will be ${kg(shortfall)} short.` : "The demand is met."),
     table(["", "Profit", "Demand"], days.map(row)),
     muted(
-      Math.abs(tank) >= 1 && `The tank then holds ${kg(Math.abs(tank))} ${tank < 0 ? "less" : "more"}. `,
       isCutShort && `The days after ${dateOf(days.at(-1).day)} have no forecast yet, and are not counted. `,
       "This is an estimate, with the spread on departures from the position."),
   ];

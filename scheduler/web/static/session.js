@@ -56,7 +56,7 @@ export async function saveWithToken(event) {
   if (!reply?.ok) return;
   const stated = /filename="?([^";]+)/.exec(reply.headers.get("Content-Disposition"))?.[1];
   const href = URL.createObjectURL(await reply.blob());
-  html("a", { href, download: stated ?? link.pathname.split("/").pop() }).click();
+  html("a", { href, download: stated ?? (link.download || link.pathname.split("/").slice(-2).join("-")) }).click();
   URL.revokeObjectURL(href);
 }
 
