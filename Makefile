@@ -15,10 +15,10 @@ test: .venv/installed-dev .venv/installed-node
 	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
 
 test-install: .venv/installed-dev
-	$(BIN)/pytest -m install $(ARGS)
+	$(BIN)/pytest -m install tests/deploy/test_install.py $(ARGS)
 
 test-systemd: .venv/installed-dev
-	$(BIN)/pytest -m booted -x $(ARGS)
+	$(BIN)/pytest -m booted tests/deploy/test_booted.py -x $(ARGS)
 
 # The tests, on the lowest version of each direct dependency that pyproject.toml allows.
 test-floors: .venv/installed-dev .venv/installed-node

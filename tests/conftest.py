@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 import time
@@ -14,6 +15,9 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 LONGEST_TEST = timedelta(seconds=40)
+
+# Each full collection walks through all the collected tests and every library, so have fewer.
+gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)

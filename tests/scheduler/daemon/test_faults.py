@@ -18,8 +18,8 @@ def test_the_daemon_rides_out_and_shows_the_fault(rig, name):
     faults.inject(rig, name)
 
 
-def test_seeded_faults_in_a_row_on_a_plant_with_forecast_errors(tmp_path):
-    with Rig(tmp_path / "state", seed=7, forecast_error=0.1) as rig:
+def test_seeded_faults_in_a_row_on_a_plant_with_forecast_errors(memory_path):
+    with Rig(memory_path / "state", seed=7, forecast_error=0.1) as rig:
         rig.plant.imperfections = TYPICAL
         for name in faults.seeded(7)[:5]:
             faults.inject(rig, name)

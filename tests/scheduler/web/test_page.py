@@ -48,9 +48,9 @@ def page():
     assert all(url.startswith(("http://127.0.0.1:", "https://127.0.0.1:", "blob:", "file:", "data:")) for url in asked)
 
 
-def test_the_page_follows_the_plant_through_the_long_day_and_a_lost_daemon(page, tmp_path):
+def test_the_page_follows_the_plant_through_the_long_day_and_a_lost_daemon(page, memory_path):
     address = f"127.0.0.1:{free_port()}"
-    with Rig(tmp_path, start=datetime(2026, 10, 23, 20, tzinfo=UTC), forecast_error=0.1) as rig:
+    with Rig(memory_path, start=datetime(2026, 10, 23, 20, tzinfo=UTC), forecast_error=0.1) as rig:
         rig.market.missing_days = {rig.today + 2 * DAY}
         rig.run(DAY)
         with WebServer(rig.service) as web:
