@@ -120,11 +120,11 @@ def test_the_script_installs_a_service_that_runs_unprivileged_and_repairs_it_kee
         (packages := next(first.glob("lib/python3.*"))).rename(packages.with_name("python3.0"))
         assert "install.sh again" in run(root / "usr/local/bin/h2sched", "status", status=1)
         # The first install has shown that the packages are fetched, so this one borrows them.
-        borrowed = shutil.copytree(guarded["PYTHONPATH"], root / "borrowed")
+        (borrowed := root / "borrowed").mkdir()
         for package in Path(packages.with_name("python3.0"), "site-packages").iterdir():
             if not package.name.startswith(("h2sched", "model", "adapters", "scheduler", "pip")):
                 package.rename(borrowed / package.name)
-        guarded |= {"PYTHONPATH": str(borrowed)}
+        guarded["PYTHONPATH"] += f":{borrowed}"
         run(ROOT / "deploy/install.sh", "--root", root, env=QUICK_INSTALL | {"PYTHONPATH": str(borrowed)})
         assert list(root.glob("opt/h2sched/releases/*")) == [(root / "opt/h2sched/current").resolve()] != [first]
         assert (config.read_text(), (root / "etc/h2sched/credentials/H2SCHED_API_TOKEN").read_text()) == (
