@@ -13,6 +13,7 @@ from model.errors import InputError
 from model.market.award import ByHour, ReserveDay, by_hour, hours_of
 from model.market.reserve_rules import PRODUCTS
 from model.settings import Flag, Number
+from scheduler.given_json import parse_given
 
 _AMOUNTS = {f"{product.name}_mw": product.name for product in PRODUCTS}
 _PRICES = {f"{product.name}_eur_mw_h": product.name for product in PRODUCTS}
@@ -32,11 +33,7 @@ class _Awards(BaseModel):
 
 def awards_from_json(text: bytes, day: date) -> tuple[ByHour, ByHour]:
     """The MW and any prices, from an object with `hours` or that list alone. An hour that is absent has no award."""
-    try:
-        given = _Awards.model_validate_json(b'{"hours": ' + text + b"}" if text.lstrip().startswith(b"[") else text)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{'.'.join(map(str, first['loc'])) or 'the awards'}: {first['msg']}") from None
+    given = parse_given(_Awards, text, list_key="hours", title="the awards")
     if given.delivery_day not in (None, day):
         raise InputError(f"delivery_day: these awards are for {given.delivery_day}, not {day}")
     if given.nothing_sold == bool(given.hours):

@@ -3,12 +3,13 @@
 import math
 from datetime import date, timedelta
 
-from pydantic import AliasChoices, AwareDatetime, BaseModel, Field, ValidationError
+from pydantic import AliasChoices, AwareDatetime, BaseModel, Field
 
 from model.days import HOUR, MARKET_TIME, QUARTER_HOUR, day_bounds, edges_between
 from model.errors import InputError
 from model.series import Series
 from model.settings import Flag, Number
+from scheduler.given_json import parse_given
 
 
 class _Volume(BaseModel):
@@ -24,11 +25,7 @@ class _Volumes(BaseModel):
 
 def volumes_from_json(text: bytes, day: date) -> Series | None:
     """An object with `steps`, or that list alone. None if it says that nothing was sold."""
-    try:
-        given = _Volumes.model_validate_json(b'{"steps": ' + text + b"}" if text.lstrip().startswith(b"[") else text)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{'.'.join(map(str, first['loc'])) or 'the volumes'}: {first['msg']}") from None
+    given = parse_given(_Volumes, text, list_key="steps", title="the volumes")
     if given.delivery_day not in (None, day):
         raise InputError(f"delivery_day: these volumes are for {given.delivery_day}, not {day}")
     if given.nothing_sold == bool(given.steps):
