@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+GUESS_SECONDS = 1.0
+"""How late a wrong token is answered, on every link."""
+
 
 class Right(StrEnum):
     """Each value completes "may"."""

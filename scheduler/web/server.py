@@ -11,6 +11,7 @@ from waitress.server import create_server
 from waitress.task import ThreadedTaskDispatcher
 
 from adapters.network import listen
+from model.operation.access import GUESS_SECONDS
 from model.operation.telemetry import MAX_MESSAGE_BYTES
 from scheduler.daemon.doorkeeper import Doorkeeper
 from scheduler.daemon.service import Service
@@ -26,7 +27,6 @@ LANES = {
 }
 """These never touch the store. They have workers of their own, so that they never wait behind a request that does."""
 WORKERS = {"plant": 2, "status": 1, "other": 4, "guesses": 1}
-GUESS_SECONDS = 1.0
 MOST_WAITING_GUESSES = 20
 """More are refused at once, since their connections would keep out the plant's."""
 

@@ -19,10 +19,9 @@ from asyncua.server.internal_session import InternalSession
 from asyncua.server.uaprocessor import UaProcessor
 
 from adapters.outputs.base import Door
-from model.operation.access import Caller
+from model.operation.access import GUESS_SECONDS, Caller
 
 CHANNEL = "opcua"
-GUESS_SECONDS = 1.0
 _IDS = ua.ObjectIds
 _DISCOVERY = {
     _IDS.GetEndpointsRequest_Encoding_DefaultBinary,
