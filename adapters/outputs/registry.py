@@ -5,7 +5,6 @@ from datetime import datetime
 from pathlib import Path
 
 from adapters.outputs.base import Door, Inbox, Output
-from adapters.outputs.opcua.output import OpcUaOutput
 from adapters.settings import ModbusSettings, MqttSettings, OpcUaSettings
 
 
@@ -38,5 +37,7 @@ def open_outputs(
 
         outputs.append(ModbusOutput(modbus, inbox, now))
     if opcua.enabled:
+        from adapters.outputs.opcua.output import OpcUaOutput
+
         outputs.append(OpcUaOutput(opcua, state_dir, inbox=inbox, door=door, now=now))
     return outputs

@@ -58,8 +58,7 @@ def guard(app: Flask, service: Service) -> None:
     @app.before_request
     def let_in() -> None:
         route = request.url_rule.rule if request.url_rule else None
-        is_reading = request.method in READING or route is None
-        if is_reading and route in OPEN:
+        if request.method in READING and route in OPEN:
             return
         right = _right_for(route)
         if right is Right.READ and not _reading_needs_token(door, route):

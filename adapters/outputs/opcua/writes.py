@@ -50,14 +50,15 @@ class Writes(AttributeService):
         if variable is None or write.AttributeId != ua.AttributeIds.Value or write.IndexRange:
             return _CODES.BadNotWritable if write.NodeId in self._aspace else _CODES.BadNodeIdUnknown
         given = write.Value
-        value = given.Value.Value if given.Value else None
-        is_good = given.StatusCode is None or given.StatusCode.is_good()
-        if is_good and type(value) not in _ACCEPTED_TYPES[variable.kind]:
-            return _CODES.BadTypeMismatch
-        if is_good and (refusal := self._submit(variable._replace(value=value), given.SourceTimestamp)):
-            return _REFUSALS.get(refusal, _CODES.BadOutOfRange)
+        variable = variable._replace(value=given.Value.Value if given.Value else None)
+        has_its_type = type(variable.value) in _ACCEPTED_TYPES[variable.kind]
+        if given.StatusCode is None or given.StatusCode.is_good():
+            if not has_its_type:
+                return _CODES.BadTypeMismatch
+            if refusal := self._submit(variable, given.SourceTimestamp):
+                return _REFUSALS.get(refusal, _CODES.BadOutOfRange)
         shown = ua.DataValue(
-            variant_of(variable._replace(value=value)) if type(value) in _ACCEPTED_TYPES[variable.kind] else None,
+            variant_of(variable) if has_its_type else None,
             StatusCode=given.StatusCode,
             SourceTimestamp=given.SourceTimestamp,
         )
