@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
-from typing import Literal, Self, get_args
+from typing import Generic, Literal, Self, TypeVar, get_args
 
 import numpy as np
 
@@ -53,17 +53,15 @@ class StoredPlan:
     """None for a plan restored from its published file."""
 
 
-@dataclass(frozen=True)
-class StoredBid:
-    sequence: int
-    bid: Bid
-    fingerprint: Fingerprint | None
+Made = TypeVar("Made", Bid, Offer)
 
 
 @dataclass(frozen=True)
-class StoredOffer:
+class Stored(Generic[Made]):
+    """Likewise for a bid or an offer."""
+
     sequence: int
-    offer: Offer
+    made: Made
     fingerprint: Fingerprint | None
 
 
@@ -71,11 +69,11 @@ class StoredOffer:
 class Trades:
     """The bids and offers in force and what has come of them, by the market's day."""
 
-    bids: Mapping[date, StoredBid] = field(default_factory=dict)
+    bids: Mapping[date, Stored[Bid]] = field(default_factory=dict)
     positions: Mapping[date, Position] = field(default_factory=dict)
     days_with_positions: frozenset[date] = frozenset()
     """However long ago."""
-    offers: Mapping[date, StoredOffer] = field(default_factory=dict)
+    offers: Mapping[date, Stored[Offer]] = field(default_factory=dict)
     awards: Mapping[date, Award] = field(default_factory=dict)
     capacity_prices: Mapping[date, CapacityPrices] = field(default_factory=dict)
 
@@ -90,22 +88,22 @@ class Trades:
         )
 
     def offer_for(self, day: date) -> Offer | None:
-        return self.offers[day].offer if day in self.offers else None
+        return self.offers[day].made if day in self.offers else None
 
     def bid_for(self, day: date) -> Bid | None:
-        return self.bids[day].bid if day in self.bids else None
+        return self.bids[day].made if day in self.bids else None
 
     def sold_mw(self, day: date, prices_eur_mwh: Series) -> Series | None:
         """The accepted volumes if they were given, else the bid cleared at these prices."""
         if day in self.positions:
             return self.positions[day].series
-        return self.bids[day].bid.cleared(prices_eur_mwh) if day in self.bids else None
+        return self.bids[day].made.cleared(prices_eur_mwh) if day in self.bids else None
 
     def name_of(self, day: date) -> str:
         """It changes when the day's position does, other than by the prices."""
         if day in self.positions:
             return hashlib.sha256(repr(self.positions[day].export_mw).encode()).hexdigest()[:12]
-        return self.bids[day].bid.bid_id if day in self.bids else ""
+        return self.bids[day].made.bid_id if day in self.bids else ""
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,11 @@ import sqlite3
 from collections.abc import Mapping
 from datetime import date, tzinfo
 from functools import partial
-from typing import TypeVar
 
-from adapters.formats import to_json
+from adapters.store.by_day import GivenTable, MadeTable
 from adapters.store.database import Database
-from adapters.store.entries import Fingerprint, StoredOffer, Trades
+from adapters.store.entries import Fingerprint, Stored, Trades
 from adapters.store.results import change_results
-from adapters.store.rows import from_row, pack
 from model.days import DAY
 from model.market.award import Award, CapacityPrices
 from model.market.offer import Offer
@@ -19,7 +17,9 @@ from model.schedule.problem import Problem
 
 SINCE_VERSION = 3
 
-T = TypeVar("T", Award, CapacityPrices)
+_OFFERS = MadeTable("offer", Offer)
+_AWARDS = GivenTable("awards", Award)
+_PRICES = GivenTable("capacity_prices", CapacityPrices)
 
 
 class ReserveRecords:
@@ -27,24 +27,17 @@ class ReserveRecords:
         self._database = database
 
     def add_offer(self, offer: Offer, fingerprint: Fingerprint | None, problem: Problem | None) -> None:
-        """An offer that is already there is left as it is."""
-        row = (
-            offer.offer_id,
-            str(offer.delivery_day),
-            None if fingerprint is None else to_json(fingerprint),
-            pack(offer),
-            None if problem is None else pack(problem),
-        )
         with self._database.transaction(write=True, needs_version=SINCE_VERSION) as db:
-            db.execute(
-                "INSERT OR IGNORE INTO offers (offer_id, day, fingerprint, offer, problem) VALUES (?, ?, ?, ?, ?)", row
-            )
+            _OFFERS.add(db, offer, fingerprint, problem)
 
     def add(self, news: Award | CapacityPrices, zone: tzinfo, missing_cost_factor: float) -> None:
         """It goes into the results that there are of its day. `zone` is that of the plant's days."""
         day = news.delivery_day
         with self._database.transaction(write=True, needs_version=SINCE_VERSION) as db:
-            db.execute(f"INSERT INTO {_TABLES[type(news)]} (day, body) VALUES (?, ?)", (str(day), to_json(news)))
+            if isinstance(news, Award):
+                _AWARDS.add(db, day, news)
+            else:
+                _PRICES.add(db, day, news)
             _settle(db, day, day, zone, missing_cost_factor, {})
 
     def settle(
@@ -54,12 +47,13 @@ class ReserveRecords:
         with self._database.transaction(write=True, needs_version=SINCE_VERSION) as db:
             _settle(db, first, last, zone, missing_cost_factor, prices)
 
+    def has_offer(self, offer_id: str) -> bool:
+        with self._database.transaction(needs_version=SINCE_VERSION) as db:
+            return _OFFERS.has(db, offer_id)
+
     def offer_by_id(self, offer_id: str) -> tuple[Offer, Problem | None] | None:
         with self._database.transaction(needs_version=SINCE_VERSION) as db:
-            row = db.execute("SELECT offer, problem FROM offers WHERE offer_id = ?", (offer_id,)).fetchone()
-            if row is None:
-                return None
-            return from_row(Offer, row[0], packed=True), from_row(Problem, row[1], packed=True) if row[1] else None
+            return _OFFERS.by_id(db, offer_id)
 
     def offered_days(self) -> list[date]:
         with self._database.transaction(needs_version=SINCE_VERSION) as db:
@@ -67,7 +61,7 @@ class ReserveRecords:
 
     def awards(self) -> dict[date, Award]:
         with self._database.transaction(needs_version=SINCE_VERSION) as db:
-            return _in_force(db, Award, date.min, date.max)
+            return _AWARDS.in_force(db, date.min, date.max)
 
     def between(self, first: date, last: date) -> Trades:
         """Without the bids and the positions."""
@@ -75,37 +69,12 @@ class ReserveRecords:
             return reserves_between(db, first, last, known={})
 
 
-_TABLES = {Award: "awards", CapacityPrices: "capacity_prices"}
-
-
-def reserves_between(db: sqlite3.Connection, first: date, last: date, *, known: Mapping[date, StoredOffer]) -> Trades:
+def reserves_between(db: sqlite3.Connection, first: date, last: date, *, known: Mapping[date, Stored[Offer]]) -> Trades:
     """Offers among `known` are not read again."""
-    by_key = {(stored.sequence, stored.offer.offer_id): stored for stored in known.values()}
-    query = "SELECT day, max(sequence), offer_id FROM offers WHERE day BETWEEN ? AND ? GROUP BY day"
-    offers = {
-        date.fromisoformat(day): by_key.get((sequence, offer_id)) or _stored_offer(db, sequence)
-        for day, sequence, offer_id in db.execute(query, (str(first), str(last))).fetchall()
-    }
     return Trades(
-        offers=offers,
-        awards=_in_force(db, Award, first, last),
-        capacity_prices=_in_force(db, CapacityPrices, first, last),
-    )
-
-
-def _in_force(db: sqlite3.Connection, kind: type[T], first: date, last: date) -> dict[date, T]:
-    query = f"SELECT day, max(sequence), body FROM {_TABLES[kind]} WHERE day BETWEEN ? AND ? GROUP BY day"
-    return {
-        date.fromisoformat(day): from_row(kind, body) for day, _, body in db.execute(query, (str(first), str(last)))
-    }
-
-
-def _stored_offer(db: sqlite3.Connection, sequence: int) -> StoredOffer:
-    offer, fingerprint = db.execute("SELECT offer, fingerprint FROM offers WHERE sequence = ?", (sequence,)).fetchone()
-    return StoredOffer(
-        sequence,
-        from_row(Offer, offer, packed=True),
-        None if fingerprint is None else from_row(Fingerprint, fingerprint),
+        offers=_OFFERS.in_force(db, first, last, known=known),
+        awards=_AWARDS.in_force(db, first, last),
+        capacity_prices=_PRICES.in_force(db, first, last),
     )
 
 

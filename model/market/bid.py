@@ -5,7 +5,6 @@ from datetime import date, datetime
 
 import numpy as np
 
-from model.days import DAY, GATE, MARKET_TIME, local_time
 from model.market.rules import Bidding
 from model.plant.state import PlantState, State
 from model.series import Series
@@ -75,7 +74,3 @@ class Bid:
         prices = prices_eur_mwh.resample(self.start, self.end, step).values.tolist()
         volumes = (self.curves[at * step // own_step].cleared_mw(price) for at, price in enumerate(prices))
         return Series.of(self.start, step, (round(volume, 6) for volume in volumes))
-
-
-def gate_of(delivery_day: date) -> datetime:
-    return local_time(delivery_day - DAY, GATE, MARKET_TIME)

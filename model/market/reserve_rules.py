@@ -1,11 +1,11 @@
 """The reserve products, how much of each is offered, and when."""
 
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from model.days import DAY, MARKET_TIME, local_time
+from model.market.timetable import Timetable
 from model.physics.slot import Direction
 from model.settings import ClockTime, Number, Section
 
@@ -68,11 +68,5 @@ class Reserves(Section):
         """Those that are offered."""
         return [product for product in PRODUCTS if self.most_mw(product)]
 
-    def due_at(self, day: date) -> datetime:
-        return local_time(day - DAY, self.due, MARKET_TIME)
-
-    def final_at(self, day: date) -> datetime:
-        return local_time(day - DAY, self.final, MARKET_TIME)
-
-    def gate_at(self, day: date) -> datetime:
-        return local_time(day - DAY, self.gate, MARKET_TIME)
+    def timetable(self, day: date) -> Timetable:
+        return Timetable.of(day, due=self.due, final=self.final, gate=self.gate)

@@ -1,11 +1,12 @@
 """When bids are made, and what the exchange allows of a curve."""
 
-from datetime import time
+from datetime import date, time
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from model.days import GATE
+from model.market.timetable import Timetable
 from model.settings import ClockTime, Flag, Number, Section, Whole
 
 
@@ -39,3 +40,6 @@ class Bidding(Section):
         if self.min_price_eur_mwh + 2 * self.tick_eur_mwh > self.max_price_eur_mwh:
             raise ValueError("min_price_eur_mwh: set it below max_price_eur_mwh")
         return self
+
+    def timetable(self, day: date) -> Timetable:
+        return Timetable.of(day, due=self.due, final=self.final, gate=GATE)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from adapters.store.entries import HINTS, DayInput, Fingerprint, InputKind, StoredBid, StoredOffer, StoredPlan, Trades
+from adapters.store.entries import HINTS, DayInput, Fingerprint, InputKind, Stored, StoredPlan, Trades
 from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of, edges_between
 from model.market.bid import Bid
 from model.operation.readings import Readings
@@ -190,7 +190,7 @@ class ClosedLoop:
             self._config, situation.plan_inputs(request.day, request.start, first_plan=None), request
         )
         offer = offer_for(situation, request, problem, self._solved(problem), self._reserves.experience(request.day))
-        stored = StoredOffer(self._solves, offer, situation.fingerprint(request.day))
+        stored = Stored(self._solves, offer, situation.fingerprint(request.day))
         self.market = replace(self.market, offers={**self.market.offers, request.day: stored})
 
     def _bid_for_the_first_day(self) -> None:
@@ -213,7 +213,7 @@ class ClosedLoop:
         self._keep(make_bid(self._config, request, problem, self._solved(problem), now=period.start), None)
 
     def _keep(self, bid: Bid, fingerprint: Fingerprint | None) -> None:
-        stored = StoredBid(self._solves, bid, fingerprint)
+        stored = Stored(self._solves, bid, fingerprint)
         self.market = replace(self.market, bids={**self.market.bids, bid.delivery_day: stored})
 
     def _solved(self, problem: Problem) -> Schedule:

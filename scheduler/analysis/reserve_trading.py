@@ -53,7 +53,7 @@ class ReserveTrading:
         least_mw: dict[datetime, float] = {}
         for step in sorted(steps, key=lambda each: -each.generation_mw):
             least_mw[hour_of(step.start)] = step.generation_mw
-        self._hours.extend(past_hours((stored.offer for stored in market.offers.values()), least_mw))
+        self._hours.extend(past_hours((stored.made for stored in market.offers.values()), least_mw))
         return ReserveTotals.of([self._settled(market.reserves, step) for step in steps])
 
     def _settled(self, book: ReserveBook, step: Step) -> ReserveTotals:

@@ -32,8 +32,8 @@ from model.series import Series
 from scheduler.analysis.history import History
 from scheduler.cli.files import Files
 from scheduler.config.schema import Config
-from scheduler.planning.bidding import BidRequest
 from scheduler.planning.inputs import InputDays, days_to_ask, span_of
+from scheduler.planning.market_day import MarketRequest
 from scheduler.planning.problem import PlanInputs
 from scheduler.planning.replies import accept_reply, what_is_lacking
 
@@ -199,7 +199,7 @@ def gather(
 
 def market_day_inputs(
     config: Config, day: date, files: Files, *, initial: PlantState, balance_mwh: float, now: datetime
-) -> tuple[PlanInputs, BidRequest]:
+) -> tuple[PlanInputs, MarketRequest]:
     """For a bid or an offer, which are made before the day's prices."""
     plant = config.plant
     start, end = day_bounds(day, MARKET_TIME)
@@ -212,7 +212,7 @@ def market_day_inputs(
     # Where the market's day begins within the plant's, the hours before it are taken to have delivered their share.
     midnight, next_midnight = day_bounds(day_of(start, plant.site.zone), plant.site.zone)
     share_kg = demand_kg(plant, day_of(start, plant.site.zone), ()) * ((start - midnight) / (next_midnight - midnight))
-    request = BidRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
+    request = MarketRequest(day, start, replace(initial, delivered_today_kg=share_kg), "asked for")
     return plan_inputs(history, forecasts, balance_mwh, gather_hints(config, files, day, now)), request
 
 

@@ -23,7 +23,7 @@ from scheduler.cli.state import user_name
 from scheduler.clock import wall_clock
 from scheduler.config.schema import Config
 from scheduler.planning.experience import Experience, stored_experience
-from scheduler.planning.offering import OfferRequest, make_offer, offer_problem
+from scheduler.planning.offering import make_offer, offer_problem
 
 log = logging.getLogger(__name__)
 
@@ -34,8 +34,7 @@ def print_offer(
     if not config.sells_reserves:
         raise InputError("no reserve is offered; set how much, such as --set reserves.mfrr_up_mw=10")
     now = wall_clock()
-    inputs, asked = market_day_inputs(config, day, files, initial=initial, balance_mwh=balance_mwh, now=now)
-    request = OfferRequest(day, asked.start, asked.initial, asked.trigger)
+    inputs, request = market_day_inputs(config, day, files, initial=initial, balance_mwh=balance_mwh, now=now)
     problem = offer_problem(config, inputs, request)
     experience = from_the_store(config, lambda store: stored_experience(config.plant, store, day)) or Experience()
     with ChildSolver() as solver:

@@ -12,7 +12,6 @@ from model.schedule.plan import Plan
 from scheduler.config.schema import Config
 from scheduler.control.state import ControlState
 from scheduler.daemon.service import Service
-from scheduler.planning.bidding import due_at
 from scheduler.planning.inputs import ESTIMATE, InputData
 
 OLDEST_HINT = 2 * DAY
@@ -77,7 +76,10 @@ def _about_the_estimate(config: Config, inputs: InputData, now: datetime) -> Ite
 def _about_the_reserves(config: Config, service: Service) -> Iterator[str]:
     now = service.context.now()
     for known in service.cache.snapshot.market.reserves.days.values():
-        if not known.is_known and due_at(config, known.day) <= now < day_bounds(known.day, MARKET_TIME)[1]:
+        if (
+            not known.is_known
+            and config.bidding.timetable(known.day).due <= now < day_bounds(known.day, MARKET_TIME)[1]
+        ):
             yield f"the awards of reserves for {known.day} are not known, so all of the offer is held; give them"
     command = service.dispatcher.control.memory.command
     order_mw = service.cache.readings.between(now - config.telemetry.max_age, now).value("activation_mw") or 0.0

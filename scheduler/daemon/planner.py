@@ -9,6 +9,8 @@ from adapters.solver import ChildSolver, SolverTimeoutError
 from adapters.store.database import StoreError
 from model.days import DAY, MINUTE, hour_of
 from model.errors import H2schedError, SolverError
+from model.market.reserve_rules import Reserves
+from model.market.rules import Bidding
 from model.operation.alarm import Alarm, Condition
 from model.schedule.plan import Plan
 from model.schedule.problem import Problem
@@ -20,8 +22,9 @@ from scheduler.daemon.dispatcher import Dispatcher
 from scheduler.daemon.persistence import Persistence
 from scheduler.daemon.retry import RetryTimer
 from scheduler.planning.agenda import Agenda, PlanRequest
-from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, final_at, missing_bids, next_bid
+from scheduler.planning.bidding import BidRequest, bid_for, bid_problem, missing_bids, next_bid
 from scheduler.planning.experience import stored_experience
+from scheduler.planning.market_day import MarketRequest
 from scheduler.planning.offering import OfferRequest, missing_offers, next_offer, offer_for, offer_problem
 from scheduler.planning.position_risk import positions_at_risk
 from scheduler.planning.reserve_risk import reserves_at_risk
@@ -162,8 +165,8 @@ class Planner:
             situation.config, situation.plan_inputs(request.day, request.start, first_plan=None), request
         )
         bid = bid_for(situation, request, problem, self._solve(problem))
-        if request.previous and self._context.now() > final_at(situation.config, request.day):
-            return  # The last one may have been handed in during the solve.
+        if self._is_too_late(request, situation.config.bidding):
+            return
         self._persistence.change(lambda store: store.market.add_bid(bid, situation.fingerprint(request.day), problem))
         log.info("%s, revision %d (%s): %d curves", bid.bid_id, bid.revision, bid.trigger, len(bid.curves))
 
@@ -172,12 +175,16 @@ class Planner:
         problem = offer_problem(config, situation.plan_inputs(request.day, request.start, first_plan=None), request)
         experience = self._persistence.use(lambda store: stored_experience(config.plant, store, request.day))
         offer = offer_for(situation, request, problem, self._solve(problem), experience)
-        if request.previous and self._context.now() > config.reserves.final_at(request.day):
-            return  # Likewise.
+        if self._is_too_late(request, config.reserves):
+            return
         fingerprint = situation.fingerprint(request.day)
         self._persistence.change(lambda store: store.reserves.add_offer(offer, fingerprint, problem))
         hours = sum(bool(hour.ladders) for hour in offer.hours)
         log.info("%s, revision %d (%s): reserves in %d hours", offer.offer_id, offer.revision, offer.trigger, hours)
+
+    def _is_too_late(self, request: MarketRequest, rules: Bidding | Reserves) -> bool:
+        """The last revision may have been handed in during the solve."""
+        return request.revision > 1 and self._context.now() > rules.timetable(request.day).final
 
     def _solve(self, problem: Problem) -> Schedule:
         counters = self._context.counters

@@ -46,15 +46,15 @@ class Publisher:
 
     def publish_trades(self, trades: Trades) -> None:
         for day, stored in trades.bids.items():
-            if self._trades.bid_for(day) is not stored.bid:
-                self._files.write_bid(stored.bid)
+            if self._trades.bid_for(day) is not stored.made:
+                self._files.write_bid(stored.made)
         for day, position in trades.positions.items():
             if self._trades.positions.get(day) != position:
                 self._files.write_position(position)
                 log.info("the accepted volumes for %s are those given %s", day, position.given_by)
         for day, offered in trades.offers.items():
-            if self._trades.offer_for(day) is not offered.offer:
-                self._files.write_offer(offered.offer)
+            if self._trades.offer_for(day) is not offered.made:
+                self._files.write_offer(offered.made)
         for day, award in trades.awards.items():
             if self._trades.awards.get(day) != award:
                 self._files.write_award(award)

@@ -110,7 +110,7 @@ def _restore_trades(plant: Plant, store: Store, files: PublishedFiles, first: da
 def _restore_reserves(config: Config, store: Store, files: PublishedFiles, first: date) -> None:
     """Older offers are read only if their day has none. Published prices are asked for again."""
     for offer in files.read_offers(except_days=[day for day in store.reserves.offered_days() if day < first]):
-        if store.reserves.offer_by_id(offer.offer_id) is None:
+        if not store.reserves.has_offer(offer.offer_id):
             store.reserves.add_offer(offer, fingerprint=None, problem=None)
     stored = store.reserves.awards()
     for award in files.read_awards():

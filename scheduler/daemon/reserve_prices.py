@@ -60,12 +60,12 @@ class ReservePrices:
         rules = self._context.config.reserves
         days = self._cache.snapshot.market.reserves.days.values()
         today = day_of(now, MARKET_TIME)
-        return any(each.day >= today and now >= rules.gate_at(each.day) and not each.is_known for each in days)
+        return any(each.day >= today and now >= rules.timetable(each.day).gate and not each.is_known for each in days)
 
     def _take_capacity_prices(self, now: datetime) -> None:
         """Those of the last days too, which tell an offer what each product is likely to pay."""
         today = day_of(now, MARKET_TIME)
-        last = today + DAY if now >= self._context.config.reserves.gate_at(today + DAY) else today
+        last = today + DAY if now >= self._context.config.reserves.timetable(today + DAY).gate else today
         days = list(days_between(today - RECENT_DAYS * DAY, last))
         named = self.capacity.ask(
             _named_between(day_bounds(days[0], MARKET_TIME)[0], day_bounds(last, MARKET_TIME)[1], now)

@@ -7,7 +7,6 @@ from typing import Any, Self
 
 from adapters.store.entries import Trades
 from model.days import DAY, MARKET_TIME, day_of, local_time
-from model.market.bid import gate_of
 from model.market.ledger import Amounts, Ledger
 from model.operation.alarm import Alarm
 from model.operation.readings import Amount, ReportedState
@@ -28,7 +27,6 @@ from scheduler.daemon.attention import Notice, notices
 from scheduler.daemon.fetcher import source_subject
 from scheduler.daemon.service import Service
 from scheduler.daemon.stack_status import StackStatus, describe_stacks
-from scheduler.planning.bidding import due_at, final_at
 
 VERSION = version("h2sched")
 
@@ -214,13 +212,14 @@ def describe(service: Service) -> Status:
 def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
     day = day_of(now, MARKET_TIME) + DAY
     bid = market.bid_for(day)
+    times = config.bidding.timetable(day)
     return BidStatus(
         delivery_day=day,
         bid_id=bid.bid_id if bid else None,
         revision=bid.revision if bid else 0,
-        final=bid is not None and now > final_at(config, day),
-        due_at=due_at(config, day),
-        gate_at=gate_of(day),
+        final=bid is not None and now > times.final,
+        due_at=times.due,
+        gate_at=times.gate,
         has_accepted_volumes=day in market.positions,
     )
 
@@ -228,14 +227,15 @@ def _bid_status(config: Config, market: Trades, now: datetime) -> BidStatus:
 def _offer_status(config: Config, market: Trades, now: datetime) -> OfferStatus:
     known = market.reserves.on(day_of(now, MARKET_TIME) + DAY)
     offer = known.offer
+    times = config.reserves.timetable(known.day)
     return OfferStatus(
         delivery_day=known.day,
         offer_id=offer.offer_id if offer else None,
         revision=offer.revision if offer else 0,
-        final=offer is not None and now > config.reserves.final_at(known.day),
-        due_at=config.reserves.due_at(known.day),
-        gate_at=config.reserves.gate_at(known.day),
-        awards_known=bool(known.given or (offer and known.is_known and now >= config.reserves.gate_at(known.day))),
+        final=offer is not None and now > times.final,
+        due_at=times.due,
+        gate_at=times.gate,
+        awards_known=bool(known.given or (offer and known.is_known and now >= times.gate)),
         has_given_awards=known.given is not None,
     )
 

@@ -27,7 +27,7 @@ def stored_experience(plant: Plant, store: Store, day: date) -> Experience:
     results = store.results.between(min(past.offers), day - DAY) if past.offers and plant.generators else {}
     least_mw = _least_measured_mw(plant, (result for own in results.values() for result in own))
     return Experience(
-        past_hours((stored.offer for stored in past.offers.values()), least_mw),
+        past_hours((stored.made for stored in past.offers.values()), least_mw),
         [prices for each, prices in past.capacity_prices.items() if each >= day - RECENT_DAYS * DAY],
     )
 

@@ -1,13 +1,13 @@
 """When tomorrow's offer of reserves is made or remade, and on what. It is a bid's plan, turned into ladders."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
-from adapters.store.entries import StoredOffer
-from model.days import DAY, HOUR, MARKET_TIME, day_bounds, day_of
+from adapters.store.entries import Stored
+from model.days import HOUR, MARKET_TIME, day_bounds
 from model.market.award import CapacityPrices
 from model.market.ladders import make_ladders
 from model.market.offer import Offer, OfferOutlook
@@ -18,17 +18,17 @@ from model.plant.state import PlantState
 from model.schedule.problem import Problem
 from model.schedule.schedule import Schedule
 from scheduler.config.schema import Config
-from scheduler.planning.bidding import (
-    LEAD,
+from scheduler.planning.experience import Experience
+from scheduler.planning.market_day import (
     OVERDUE,
-    BidRequest,
+    MarketRequest,
     has_fresh_forecasts,
     market_day_problem,
+    next_market_day,
     price_scenarios,
-    start_of,
+    request_if_due,
     why_outdated,
 )
-from scheduler.planning.experience import Experience
 from scheduler.planning.problem import PlanInputs
 from scheduler.planning.revision import new_plan_id
 from scheduler.planning.situation import Situation
@@ -36,38 +36,22 @@ from scheduler.planning.situation import Situation
 PRICE_QUANTILES = np.arange(0.05, 1, 0.1)
 
 
-@dataclass(frozen=True)
-class OfferRequest:
-    """Its fields are as a bid's."""
-
-    day: date
-    start: datetime
-    initial: PlantState
-    trigger: str
-    previous: Offer | None = None
+class OfferRequest(MarketRequest):
+    pass
 
 
 def next_offer(situation: Situation) -> OfferRequest | None:
-    """A first offer is made up to the gate. A later one needs a real change, and comes before `reserves.final`."""
-    rules = situation.config.reserves
-    day = _day_to_offer_for(situation)
-    today = situation.stored_plan(situation.today)
-    if day is None or today is None or not rules.due_at(day) - LEAD <= situation.now < rules.gate_at(day):
+    if not situation.config.sells_reserves or (day := next_market_day(situation)) is None:
         return None
-    start, initial = start_of(day, today.plan)
+    times = situation.config.reserves.timetable(day)
     stored = situation.market.offers.get(day)
-    if stored is None:
-        return OfferRequest(day, start, initial, "due")
-    if situation.now > rules.final_at(day):
-        return None
-    trigger = _outdated(situation, stored, initial)
-    return OfferRequest(day, start, initial, trigger, previous=stored.offer) if trigger else None
+    return request_if_due(OfferRequest, situation, day, times=times, stored=stored, outdated=_outdated)
 
 
 def missing_offers(situation: Situation) -> list[Condition]:
-    day = _day_to_offer_for(situation)
+    day = next_market_day(situation)
     rules = situation.config.reserves
-    if day is None or situation.now < rules.due_at(day) + OVERDUE:
+    if not situation.config.sells_reserves or day is None or situation.now < rules.timetable(day).due + OVERDUE:
         return []
     known = situation.market.reserves.on(day)
     if known.offer or known.given:
@@ -76,18 +60,17 @@ def missing_offers(situation: Situation) -> list[Condition]:
     return [Condition(AlarmKind.NO_OFFER, f"{text}; give its awards, even if nothing is sold", subject=str(day))]
 
 
-def offer_problem(config: Config, inputs: PlanInputs, request: OfferRequest) -> Problem:
+def offer_problem(config: Config, inputs: PlanInputs, request: MarketRequest) -> Problem:
     """That of a bid in whole hours, in which the day holds no reserves yet."""
     earlier = {day: known for day, known in inputs.reserves.days.items() if day < request.day}
     inputs = replace(inputs, reserves=replace(inputs.reserves, days=earlier))
-    as_a_bid = BidRequest(request.day, request.start, request.initial, request.trigger)
-    problem, inputs = market_day_problem(config, inputs, as_a_bid, step=HOUR)
+    problem, inputs = market_day_problem(config, inputs, request, step=HOUR)
     return replace(problem, price_errors_eur_mwh=price_scenarios(inputs, problem))
 
 
 def make_offer(
     config: Config,
-    request: OfferRequest,
+    request: MarketRequest,
     problem: Problem,
     schedule: Schedule,
     experience: Experience,
@@ -102,7 +85,7 @@ def make_offer(
         offer_id=f"offer-{new_plan_id(request.day)}",
         created_at=now.replace(microsecond=0),
         delivery_day=request.day,
-        revision=1 if request.previous is None else request.previous.revision + 1,
+        revision=request.revision,
         trigger=request.trigger,
         provisional=provisional,
         demo=demo,
@@ -115,7 +98,7 @@ def make_offer(
 
 
 def offer_for(
-    situation: Situation, request: OfferRequest, problem: Problem, schedule: Schedule, experience: Experience
+    situation: Situation, request: MarketRequest, problem: Problem, schedule: Schedule, experience: Experience
 ) -> Offer:
     """The offer as of the situation's moment."""
     return make_offer(
@@ -146,23 +129,16 @@ def _usual_prices(days: Sequence[CapacityPrices]) -> dict[ProductName, tuple[flo
     return {name: tuple(np.quantile(prices, PRICE_QUANTILES).round(2).tolist()) for name, prices in known.items()}
 
 
-def _outdated(situation: Situation, stored: StoredOffer, initial: PlantState) -> str:
-    offer = stored.offer
+def _outdated(situation: Situation, stored: Stored[Offer], initial: PlantState) -> str:
+    offer = stored.made
     if offer.rules.model_dump() != situation.config.reserves.model_dump():
         return "configuration changed"
     # Once it is made, the day holds what it offers, which is no news to it.
     reserves = situation.fingerprint(offer.delivery_day).reserves
     return why_outdated(
         situation,
-        offer,
-        stored.fingerprint and replace(stored.fingerprint, reserves=reserves),
+        replace(stored, fingerprint=stored.fingerprint and replace(stored.fingerprint, reserves=reserves)),
         initial,
         edges=[*(hour.start for hour in offer.hours), offer.hours[-1].end],
         expected_mw=[each.forecast_mw for each in offer.expected.generation],
     )
-
-
-def _day_to_offer_for(situation: Situation) -> date | None:
-    day = day_of(situation.now, MARKET_TIME) + DAY
-    is_past_the_end = situation.last_day is not None and day > situation.last_day
-    return day if situation.config.reserves.products and not is_past_the_end else None

@@ -5,7 +5,7 @@ import pytest
 
 from model import PlantState
 from model.days import HOUR, QUARTER_HOUR
-from model.market.bid import Bid, BidCurve, BidPoint, gate_of
+from model.market.bid import Bid, BidCurve, BidPoint
 from model.market.rules import Bidding
 from model.series import Series
 from tests.support.round_plant import START
@@ -60,4 +60,4 @@ def test_a_volume_is_given_to_the_watt_and_is_unknown_without_a_price():
 
 @pytest.mark.parametrize(("month", "utc_hour"), [(1, 11), (7, 10)])
 def test_the_gate_closes_at_central_european_noon_on_the_day_before(month, utc_hour):
-    assert gate_of(date(2026, month, 5)) == datetime(2026, month, 4, utc_hour, tzinfo=UTC)
+    assert Bidding().timetable(date(2026, month, 5)).gate == datetime(2026, month, 4, utc_hour, tzinfo=UTC)

@@ -35,7 +35,7 @@ def offers_and_days(**changes):
     loop = ClosedLoop(ConfigSource(None, settings).load(), history, period, PlantState(11_000), solve)
     offers, days = {}, []
     for day in loop.days():
-        offers |= {each.day: stored.offer.hours for each, stored in loop.market.offers.items()}
+        offers |= {each.day: stored.made.hours for each, stored in loop.market.offers.items()}
         days.append(day)
     return offers, days
 
