@@ -93,6 +93,7 @@ ActivationPrices = Annotated[Path | None, file_option("Call them by these prices
 FirstDay = Annotated[date | None, day_option("--from", "The first day; by default the first in the files.")]
 LastDay = Annotated[date | None, day_option("--to", "The last day; by default the last in the files.")]
 StorageKg = Annotated[float, typer.Option(help="The tank's level at the start.")]
+InitialState = Annotated[StateName, typer.Option(help="The electrolyzer's state at the start.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 OutFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Write CSV files and an HTML report here.")]
 

@@ -8,6 +8,7 @@ from datetime import date, datetime
 
 import pytest
 import typer
+from typer.testing import CliRunner
 
 from model.days import DAY, QUARTER_HOUR
 from scheduler.cli.app import app
@@ -145,3 +146,15 @@ def test_where_even_perfect_foresight_loses_money_the_comparison_is_in_euros(tmp
 def test_the_help_lists_every_command_once_in_a_group():
     listed = re.findall(r"(?m)^  ([a-z][a-z-]+)  ", h2sched("--help").stdout)
     assert sorted(listed) == sorted(typer.main.get_command(app).commands)
+
+
+@pytest.mark.parametrize("name", ["demo", "plan", "backtest", "telemetry", "override outage"])
+def test_a_commands_help_lists_what_the_papers_plant_needs_apart_from_the_rest(name):
+    command = typer.main.get_command(app)
+    for word in name.split():
+        command = command.commands[word]
+    text = CliRunner().invoke(app, [*name.split(), "--help"]).output
+    listed = re.findall(r"(?m)^  (--[a-z-]+)", text)
+    assert sorted(listed) == sorted(["--help", *(each.opts[0] for each in command.params if each.opts[0][0] == "-")])
+    (common,) = (section for section in text.split("\n\n") if section.startswith("Options:"))
+    assert not re.search("solar|rfnbo|reserve|activation|--stack|market-wind", common)

@@ -8,7 +8,7 @@ import typer
 
 from scheduler.cli import options as opt
 
-user_app = typer.Typer(help="Add, list and remove those who may sign in.", no_args_is_help=True)
+commands = typer.Typer(help="Add, list and remove those who may sign in.", no_args_is_help=True)
 _ROLES = "All read. An operator also instructs, a trader gives positions and awards, and a plant measurements."
 
 
@@ -21,7 +21,7 @@ class RoleName(StrEnum):
     PLANT = "plant"
 
 
-@user_app.command()
+@commands.command()
 def add(
     name: str,
     role: Annotated[RoleName, typer.Option(help=_ROLES)],
@@ -35,7 +35,7 @@ def add(
     print(f"That is the token of {name}. It cannot be shown again.", file=sys.stderr)
 
 
-@user_app.command("list")
+@commands.command("list")
 def list_users(
     form: opt.OutputFormat = opt.Format.TABLE, config: opt.ConfigFile = None, assignments: opt.Assignments = None
 ) -> None:
@@ -45,7 +45,7 @@ def list_users(
     print_users(opt.configure_despite_typos(config, assignments), form)
 
 
-@user_app.command()
+@commands.command()
 def remove(name: str, config: opt.ConfigFile = None, assignments: opt.Assignments = None) -> None:
     """Remove a user, whose token then stops working."""
     from scheduler.cli.users import remove_user

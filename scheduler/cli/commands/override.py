@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from scheduler.cli import options as opt
+from scheduler.cli.commands.groups import GroupedOptions
 
-override_app = typer.Typer(help="Give, list and cancel outages, holds and demands.", no_args_is_help=True)
+commands = typer.Typer(help="Give, list and cancel outages, holds and demands.", no_args_is_help=True)
 
 _TIME_HELP = "Plant time such as '2027-01-31 14:00', a time with an offset, or +90m, +6h or +2d"
 Start = Annotated[str | None, typer.Option("--from", metavar="TIME", help=f"{_TIME_HELP}. By default now.")]
@@ -22,7 +23,7 @@ class Equipment(StrEnum):
     SOLAR = "solar"
 
 
-@override_app.command()
+@commands.command(cls=GroupedOptions)
 def outage(
     equipment: Equipment,
     end: End,
@@ -40,7 +41,7 @@ def outage(
     give_override(opt.configure_despite_typos(config, assignments), request | {"stack": stack}, start, end)
 
 
-@override_app.command()
+@commands.command()
 def hold(
     end: End,
     state: Annotated[opt.StateName | None, typer.Option(help="The state to hold.")] = None,
@@ -57,7 +58,7 @@ def hold(
     give_override(opt.configure_despite_typos(config, assignments), request, start, end)
 
 
-@override_app.command()
+@commands.command()
 def demand(
     day: Annotated[date, opt.day_option("--day", "The delivery day.")],
     demand_kg: Annotated[float, typer.Option(help="The least to deliver on that day.")],
@@ -74,7 +75,7 @@ def demand(
     )
 
 
-@override_app.command("list")
+@commands.command("list")
 def list_(
     everything: Annotated[bool, typer.Option("--all", help="Also those that have ended or were cancelled.")] = False,
     form: opt.OutputFormat = opt.Format.TABLE,
@@ -87,7 +88,7 @@ def list_(
     print_overrides(opt.configure_despite_typos(config, assignments), everything, form)
 
 
-@override_app.command()
+@commands.command()
 def cancel(
     override_id: Annotated[int, typer.Argument(metavar="ID")],
     config: opt.ConfigFile = None,

@@ -1,0 +1,1 @@
+"""The commands and their options. The work is done in the modules of `scheduler.cli`."""
