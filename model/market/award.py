@@ -1,7 +1,7 @@
 """What has come of a day's offer: the awards as they were given, else the offer cleared at the published prices."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -11,7 +11,7 @@ from model.errors import InputError
 from model.market.offer import Offer
 from model.market.reserve_rules import PRODUCTS, Product, ProductName
 from model.physics.room import Room
-from model.physics.slot import Direction
+from model.physics.slot import Direction, Slot
 from model.plant.plant import Plant
 from model.series import Series
 
@@ -160,6 +160,12 @@ class ReserveBook:
 
     def held_at(self, moment: datetime) -> Room:
         return room_for(self.at(moment))
+
+    def held_in(self, slot: Slot) -> Slot:
+        if not (awarded := self.at(slot.start)):
+            return slot
+        held = room_for(awarded)
+        return replace(slot, reserve_up_mw=held.up_mw, reserve_down_mw=held.down_mw)
 
     @cached_property
     def _hours(self) -> dict[datetime, list[Awarded]]:

@@ -11,6 +11,7 @@ from model.milp.holds import breach_eur
 from model.milp.power import idle_load_mw, power_used_mw
 from model.milp.production import keep_within_deratings
 from model.milp.program import Program
+from model.milp.storage import lowest_level_kg
 from model.milp.variables import FlowVariables, StateVariables
 from model.physics.room import customers_loads_mw, switches_freely
 from model.physics.slot import Direction, Slot
@@ -131,7 +132,7 @@ def _serve_with_less(
 ) -> None:
     """In a tank of its own. Whatever would be lacking costs what a shortfall does."""
     plant = problem.plant
-    lowest_kg = min(plant.storage.min_kg, problem.initial.storage_kg)
+    lowest_kg = lowest_level_kg(problem)
     delivered_kg, lacking_kg = [], []
     for index, (slot, kg) in enumerate(zip(day.slots, made_kg, strict=True), first):
         owed_kg_h, taken_kg_h = plant.delivery_range_kg_h(slot.start)

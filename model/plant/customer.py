@@ -65,6 +65,10 @@ class Hydrogen(Section):
         spans = self.delivery_hours
         return 24 if spans is None else sum(is_within(spans, hour) for hour in range(24))
 
+    def pace_kg_h(self, demand_kg: float, hours: float) -> float:
+        """The rate that delivers a day's demand in so many of 24 hours, or in that share of the delivery hours."""
+        return demand_kg / hours * 24 / self.hours_a_day
+
     @property
     def most_daily_kg(self) -> float:
         daily_kg = math.inf if self.max_daily_delivery_kg is None else self.max_daily_delivery_kg

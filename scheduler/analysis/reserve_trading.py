@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from adapters.store.entries import Trades
-from model.days import DAY, MARKET_TIME, day_bounds, hour_of
+from model.days import DAY, MARKET_TIME, day_bounds
 from model.market.award import CapacityPrices, ReserveBook, by_hour
 from model.market.reserve_settlement import with_activation_prices, with_awards
 from model.operation.reserve_result import OneWay, ReserveResult, ReserveTotals
@@ -17,7 +17,7 @@ from model.schedule.step import Step
 from model.series import Series
 from scheduler.analysis.history import History
 from scheduler.config.schema import Config
-from scheduler.planning.experience import Experience, past_hours
+from scheduler.planning.experience import Experience, least_by_hour, past_hours
 from scheduler.simulation.grid_operator import awarded_until, order_mw
 
 
@@ -50,9 +50,7 @@ class ReserveTrading:
 
     def close(self, market: Trades, steps: Sequence[Step]) -> ReserveTotals:
         """Learns from a day that is over, and adds up what it is paid."""
-        least_mw: dict[datetime, float] = {}
-        for step in sorted(steps, key=lambda each: -each.generation_mw):
-            least_mw[hour_of(step.start)] = step.generation_mw
+        least_mw = least_by_hour((step.start, step.generation_mw) for step in steps)
         self._hours.extend(past_hours((stored.made for stored in market.offers.values()), least_mw))
         return ReserveTotals.of([self._settled(market.reserves, step) for step in steps])
 

@@ -43,11 +43,18 @@ def past_hours(offers: Iterable[Offer], least_mw: Mapping[datetime, float]) -> l
     ]
 
 
+def least_by_hour(steps_mw: Iterable[tuple[datetime, float]]) -> dict[datetime, float]:
+    """Of steps, each given by its start."""
+    least_mw: dict[datetime, float] = {}
+    for start, mw in steps_mw:
+        least_mw[hour_of(start)] = min(mw, least_mw.get(hour_of(start), mw))
+    return least_mw
+
+
 def _least_measured_mw(plant: Plant, results: Iterable[Result]) -> dict[datetime, float]:
     """By the hour. What was only calculated is the forecast itself, and would show no error."""
-    least_mw: dict[datetime, float] = {}
-    for result in results:
-        if all(result.basis.get(f"{name}_mw") == "measured" for name in plant.generators):
-            mw = result.wind_mw + result.solar_mw
-            least_mw[hour_of(result.start)] = min(mw, least_mw.get(hour_of(result.start), mw))
-    return least_mw
+    return least_by_hour(
+        (result.start, result.wind_mw + result.solar_mw)
+        for result in results
+        if all(result.basis.get(f"{name}_mw") == "measured" for name in plant.generators)
+    )

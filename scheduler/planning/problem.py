@@ -153,10 +153,7 @@ def _slots(
             solar_mw=solar_mw[index],
             committed_export_mw=None if math.isnan(committed_mw[index]) else committed_mw[index],
         )
-        if inputs.reserves.at(start):
-            held = inputs.reserves.held_at(start)
-            slot = replace(slot, reserve_up_mw=held.up_mw, reserve_down_mw=held.down_mw)
-        slots.append(apply_overrides(plant, slot, inputs.overrides))
+        slots.append(apply_overrides(plant, inputs.reserves.held_in(slot), inputs.overrides))
     return slots
 
 
@@ -190,8 +187,6 @@ def _days(plant: Plant, inputs: PlanInputs, slots: list[Slot], scheduled_until: 
         start, end = day_bounds(day, plant.site.zone)
         # A day that the horizon cuts short gets its share of the demand.
         due_kg = demand_kg(plant, day, inputs.overrides) * ((day_slots[-1].end - start) / (end - start))
-        pace_kg_h = (
-            due_kg / inputs.pace_hours * 24 / plant.hydrogen.hours_a_day if inputs.pace_hours and not days else None
-        )
+        pace_kg_h = plant.hydrogen.pace_kg_h(due_kg, inputs.pace_hours) if inputs.pace_hours and not days else None
         days.append(Day(day_slots, due_kg, is_lookahead=start >= scheduled_until, pace_kg_h=pace_kg_h))
     return days

@@ -213,7 +213,4 @@ def slot_now(config: Config, inputs: ControlInputs, estimate: Estimate, plan: Pl
         credit_eur_mwh=step.credit_eur_mwh if step else 0.0,
         export_cap_mw=inputs.fresh(config, now).value("export_cap_mw"),
     )
-    if inputs.reserves.at(now):
-        held = inputs.reserves.held_at(now)
-        slot = replace(slot, reserve_up_mw=held.up_mw, reserve_down_mw=held.down_mw)
-    return apply_overrides(config.plant, slot, inputs.overrides)
+    return apply_overrides(config.plant, inputs.reserves.held_in(slot), inputs.overrides)

@@ -36,7 +36,7 @@ def _is_the_customer_too_slow(
     if estimate.meter.may_book_at_once and customer.unmetered_kg > 0:
         # Between trailers nothing is taken, and there is time for as long as the next could still be filled.
         return open_kg > min(plant.most_delivered_kg_h, plant.max_delivery_kg_h) * max(hours_left - 1, 0.0)
-    is_late = open_kg > plan.demand_kg / CAREFUL_PACE_HOURS * 24 / plant.hydrogen.hours_a_day * hours_left
+    is_late = open_kg > plant.hydrogen.pace_kg_h(plan.demand_kg, CAREFUL_PACE_HOURS) * hours_left
     return is_late and _best_rate_kg_h(plant, customer) * hours_left < open_kg
 
 

@@ -93,7 +93,7 @@ def _due_in_this_step_kg(moment: Moment) -> float:
     hours = moment.later_delivery_hours
     rate_kg_h = min(plant.storage.most_drawn_kg_h, plant.max_delivery_kg_h)
     if _is_metered(moment) and moment.estimate.customer.has_taken_less(moment.now):
-        careful_kg_h = plan.demand_kg / CAREFUL_PACE_HOURS * 24 / plant.hydrogen.hours_a_day
+        careful_kg_h = plant.hydrogen.pace_kg_h(plan.demand_kg, CAREFUL_PACE_HOURS)
         return open_kg - can_wait_kg(min(rate_kg_h, careful_kg_h), hours)
     # With a meter there is time to spare, in case the customer takes less than is offered.
     from_the_tank_kg = can_wait_kg(rate_kg_h, hours) if _is_metered(moment) else rate_kg_h * hours
