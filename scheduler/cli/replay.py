@@ -1,4 +1,4 @@
-"""`replay`: solve a stored plan's problem again, and compare the two."""
+"""`replay`: solve the problem of a stored plan, bid or offer again, and compare the two."""
 
 from collections.abc import Sequence
 from typing import TypeVar
@@ -17,24 +17,20 @@ from scheduler.cli.output import print_table
 from scheduler.config.schema import Config
 
 T = TypeVar("T")
+_WHY_THEY_DIFFER = "a solve ran out of time, or h2sched or CBC has changed since"
 
 
 def print_replay(config: Config, plan_id: str) -> None:
     store = Store(config.service.state_dir)
-    if plan_id.startswith("bid-"):
-        _replay_bid(store, plan_id)
-        return
-    if plan_id.startswith("offer-"):
-        _replay_offer(store, plan_id)
-        return
-    plan = store.plans.by_id(plan_id)
-    problem = store.plans.problem_of(plan_id)
-    if plan is None:
-        raise InputError(f"there is no plan {plan_id!r}; `h2sched status` and the operator page show the ids")
-    if problem is None:
-        raise H2schedError(f"{plan_id} was restored from its published file, so its inputs are not in this store")
-    with ChildSolver() as solver:
-        again = solver.solve(problem)
+    replay = {"bid": _replay_bid, "offer": _replay_offer}.get(plan_id.partition("-")[0], _replay_plan)
+    replay(store, plan_id)
+    print("\nThe replay is identical.")
+
+
+def _replay_plan(store: Store, plan_id: str) -> None:
+    found = store.plans.by_id(plan_id)
+    with_problem = (found, store.plans.problem_of(plan_id)) if found else None
+    plan, problem, again = _solved_again("plan", plan_id, with_problem)
     stored = plan.steps_between(plan.revision.start, plan.end)
     pairs = [(a, b) for a, b in zip(stored, again.steps, strict=True) if not _is_same(a, b)]
     totals = (total(problem.plant, stored, plan.totals.shortfall_kg), again.totals)
@@ -53,8 +49,7 @@ def print_replay(config: Config, plan_id: str) -> None:
         rows.append([f"Step at {pair[0].start.astimezone(problem.plant.site.zone):%H:%M}", *loads])
     print_table(["", "Stored", "Replayed"], rows)
     if pairs:
-        raise H2schedError(f"{len(pairs)} steps differ: a solve ran out of time, or h2sched or CBC has changed since")
-    print("\nThe replay is identical.")
+        raise H2schedError(f"{len(pairs)} steps differ: {_WHY_THEY_DIFFER}")
 
 
 def _replay_bid(store: Store, bid_id: str) -> None:
@@ -82,8 +77,7 @@ def _solved_again(what: str, its_id: str, found: tuple[T, Problem | None] | None
 def _compare(title: str, parts: str, stored: Sequence[T], again: Sequence[T]) -> None:
     print(f"{title}: {len(again)} {parts} made again")
     if differing := sum(one != other for one, other in zip(stored, again, strict=True)):
-        raise H2schedError(f"{differing} {parts} differ: a solve ran out of time, or h2sched or CBC has changed since")
-    print("\nThe replay is identical.")
+        raise H2schedError(f"{differing} {parts} differ: {_WHY_THEY_DIFFER}")
 
 
 def _is_same(a: Step, b: Step) -> bool:
