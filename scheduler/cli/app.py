@@ -1,5 +1,6 @@
 """The program: its commands put together, and its exit status."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -25,14 +26,21 @@ app.add_typer(user.commands, name="user")
 
 def main() -> None:
     """Exit 0; 2 for bad input or configuration; 1 for other failures."""
-    # numpy's helper threads cost more than they save on arrays this small.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_python()
     try:
         app(prog_name="h2sched")
     except Exception as error:
         from scheduler.cli.output import report_failure
 
         sys.exit(report_failure(error))
+
+
+def tune_python() -> None:
+    # numpy's helper threads cost more than they save on arrays this small.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default the collector runs at every 700 new objects, and finds next to nothing. The solver's process keeps
+    # that default, since its garbage holds CBC's memory.
+    gc.set_threshold(10_000)
 
 
 def _print_version(is_asked: bool) -> None:

@@ -16,6 +16,7 @@ from statistics import median
 import psutil
 
 from model.days import DAY
+from scheduler.cli.app import tune_python
 from scheduler.simulation.imperfections import TYPICAL
 from tests.bench.speed import verdict
 from tests.support import faults
@@ -88,6 +89,7 @@ def main():
     for name, default in (("--days", 365), ("--kills", 200), ("--seed", 1)):
         parser.add_argument(name, type=int, default=default)
     options = parser.parse_args()
+    tune_python()
     with tempfile.TemporaryDirectory() as scratch:
         samples = soak(Path(scratch, "year"), options.days, options.seed)
         (folder := Path(scratch, "kills")).mkdir()
