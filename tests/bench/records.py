@@ -21,7 +21,7 @@ from scheduler.simulation.scenario import Scenario
 from tests.bench.speed import verdict
 from tests.support.books import books_of
 from tests.support.plants import KINDS_OF_PLANT
-from tests.support.trial import QuickTrial
+from tests.support.trial import Trial
 
 FIRST_DAY = date(2026, 6, 2)
 HEALTHY_DAYS = 2
@@ -231,7 +231,7 @@ def judge(order):
     flaws = replace(METERED, customer_limit=1.0)
     with (
         scratch as state,
-        QuickTrial(state, *settings, scenario=scenario, flaws=flaws, first_day=FIRST_DAY, tick=TICK) as trial,
+        Trial(state, *settings, scenario=scenario, flaws=flaws, first_day=FIRST_DAY, tick=TICK) as trial,
     ):
         injected, untried = run(trial, most_days, faults)
         plant = trial.config.plant

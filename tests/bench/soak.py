@@ -45,10 +45,16 @@ def sizes_mb(folder):
     return (everything - results) / 2**20, results / 2**20
 
 
+class WholeRig(Rig):
+    """Each of its daemons starts and ends a solver, as a real one does."""
+
+    kept_solver = None
+
+
 def soak(folder, days, seed):
     """Faults, with one calm and timed day after each."""
     samples, process = [], psutil.Process()
-    with Rig(folder, f"service.retention_days={RETENTION_DAYS}", seed=seed, forecast_error=0.1) as rig:
+    with WholeRig(folder, f"service.retention_days={RETENTION_DAYS}", seed=seed, forecast_error=0.1) as rig:
         start = rig.true_time
         rig.plant.imperfections = TYPICAL
         for name in faults.seeded(seed, rounds=days):

@@ -12,6 +12,7 @@ from itertools import chain, pairwise
 from pathlib import Path
 
 from adapters.secrets import Secrets
+from adapters.solver import ChildSolver
 from adapters.sources.registry import open_sources
 from model import State
 from model.days import DAY, HOUR, QUARTER_HOUR, day_of
@@ -28,7 +29,16 @@ from tests.support.processes import TOKEN, metric
 MORNING = datetime(2026, 3, 10, 9, tzinfo=UTC)
 
 
+class KeptSolver(ChildSolver):
+    """Starting a child takes longer than most tests' plans do. This one ends only with the tests' process."""
+
+    def close(self):
+        pass
+
+
 class Rig:
+    kept_solver = KeptSolver()
+
     def __init__(self, folder, *settings, start=MORNING, seed=1, tick=QUARTER_HOUR, forecast_error=0.0):
         self.true_time, self.clock_error, self.tick_length, self.folder = start, timedelta(0), tick, folder
         self.market = Market(lambda: self.true_time, seed, forecast_error)
@@ -93,6 +103,8 @@ class Rig:
     def start(self):
         config, secrets, sources = self._set_up()
         self.service = self._running.enter_context(Service.open(Context(config, secrets, self.now), sources))
+        if self.kept_solver:
+            self.service.planner.solver = self.kept_solver
         self.http, self._last_setpoint = create_app(self.service).test_client(), None
 
     def stop(self):

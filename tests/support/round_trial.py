@@ -13,7 +13,7 @@ from model.plant.state import State
 from model.series import Series
 from scheduler.simulation.imperfections import IDEAL
 from scheduler.simulation.scenario import Scenario
-from tests.support.trial import QuickTrial
+from tests.support.trial import Trial
 
 SETTINGS = (
     "wind.capacity_mw=100",
@@ -82,7 +82,7 @@ def round_trial(
         imbalance_prices=None if imbalance is None else imbalance_prices,
     )
     cold = ["setpoint.safe_state=off"] if is_cold else []
-    trial = QuickTrial(
+    trial = Trial(
         folder, *SETTINGS, *coarse(tick), *cold, *settings, scenario=scenario, flaws=flaws, first_day=day, tick=tick
     )
     trial.clock.time += begin - trial.now

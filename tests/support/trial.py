@@ -64,6 +64,8 @@ class Trial:
         context = Context(self.config, Secrets(SECRETS), self.clock, demo=True)
         sources = self.plant.scenario.sources(self.config)
         self.service = self._running.enter_context(Service.open(context, sources))
+        # Starting the solver's own process takes longer than a short trial does.
+        self.service.planner.solver.solve = solve
         self.http = create_app(self.service).test_client()
         return self
 
@@ -146,15 +148,6 @@ class Trial:
             if stored.plan.plan_id not in self._plan_ids:
                 self._plan_ids.add(stored.plan.plan_id)
                 score.plans[day, stored.plan.revision.trigger] += 1
-
-
-class QuickTrial(Trial):
-    """It solves in this process, since starting the solver's own takes longer than a short trial does."""
-
-    def __enter__(self):
-        super().__enter__()
-        self.service.planner.solver.solve = solve
-        return self
 
 
 def steady(price_eur_mwh=10.0, wind_mw=80.0, forecast_mw=None):

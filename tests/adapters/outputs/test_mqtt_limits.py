@@ -17,12 +17,12 @@ from model.errors import H2schedError
 from tests.support.broker import Broker
 from tests.support.needs import program
 from tests.support.processes import running, wait_for
-from tests.support.trial import QuickTrial
+from tests.support.trial import Trial
 
 
 @pytest.fixture(scope="module")
 def bulletin(tmp_path_factory):
-    with QuickTrial(tmp_path_factory.mktemp("state")) as trial:
+    with Trial(tmp_path_factory.mktemp("state")) as trial:
         trial.run(2 * MINUTE)
         return Bulletin(trial.setpoint, trial.service.dispatcher.control.plan, None, ())
 

@@ -85,7 +85,7 @@ def test_an_unreadable_row_sets_the_store_aside_like_any_other_damage(rig):
 
 
 def test_retention_bounds_the_store_and_the_files(memory_path):
-    with Rig(memory_path, "service.retention_days=3", tick=HOUR) as rig:
+    with Rig(memory_path, "service.retention_days=3", "setpoint.validity_seconds=3600", tick=HOUR) as rig:
         rig.run(5 * DAY)
         days = [rig.today - back * DAY for back in (2, 1, 0)]
         assert list(Store(memory_path).plans.in_force()) == days

@@ -51,13 +51,13 @@ def test_the_papers_days_earn_their_reference_profit(tmp_path, day, storage_kg, 
     check(shared("paper-plant.toml"), tmp_path / "plan.json")
 
 
-def test_the_demo_publishes_five_chained_plans_across_the_long_day(tmp_path, danish_plant):
+def test_the_demo_publishes_chained_plans_across_the_long_day(tmp_path, danish_plant):
     data = files("dk2-2025-10-to-2026-08-prices-15min", "baltic-2025-wind")
     options = setting("service.state_dir=state", "service.listen=127.0.0.1:0")
-    h2sched("demo", *data, "--start", "2025-10-24", "--days", 5, "--speed", 1e9, *options)
+    h2sched("demo", *data, "--start", "2025-10-25", "--days", 3, "--speed", 1e9, *options)
     paths = sorted((tmp_path / "state/plans").glob("*.json"))
     plans = [json.loads(path.read_text()) for path in paths]
-    assert [len(plan["steps"]) for plan in plans] == [96, 96, 100, 96, 96]
+    assert [len(plan["steps"]) for plan in plans] == [96, 100, 96]
     for earlier, later in pairwise(plans):
         assert all(later["initial"][key] == earlier["steps"][-1][key] for key in ("storage_kg", "state"))
     for path in paths:

@@ -9,7 +9,7 @@ from model.plant.plant import Plant
 from model.plant.state import State
 from scheduler.simulation.imperfections import ROUGH, Imperfections
 from scheduler.simulation.scenario import Scenario
-from tests.support.trial import QuickTrial, steady
+from tests.support.trial import Trial, steady
 
 DEAR = steady(price_eur_mwh=200, wind_mw=0)
 """Weather in which the demand comes from the tank."""
@@ -21,7 +21,7 @@ def replans(trial):
 
 def test_a_noisy_spiking_gauge_moves_no_plan_and_a_real_jump_is_believed_within_minutes(memory_path):
     flaws = Imperfections(tank_noise=0.01, spike_chance=0.02)
-    with QuickTrial(memory_path, scenario=steady(), flaws=flaws, tick=timedelta(seconds=20)) as trial:
+    with Trial(memory_path, scenario=steady(), flaws=flaws, tick=timedelta(seconds=20)) as trial:
         trial.run(2 * HOUR)
         assert (replans(trial) <= 3, trial.alarms) == (True, [])
         assert trial.status["storage_kg"] == pytest.approx(trial.plant.storage_kg, abs=100)
@@ -33,7 +33,7 @@ def test_a_noisy_spiking_gauge_moves_no_plan_and_a_real_jump_is_believed_within_
 @pytest.mark.parametrize("stuck_at", [None, 21_000])
 def test_a_stuck_gauge_is_an_alarm_and_the_level_is_calculated(memory_path, stuck_at):
     settings = ("service.initial_storage_kg=7000",)
-    with QuickTrial(memory_path, *settings, scenario=DEAR, tick=5 * MINUTE) as trial:
+    with Trial(memory_path, *settings, scenario=DEAR, tick=5 * MINUTE) as trial:
         trial.run(30 * MINUTE)
         value = trial.plant.storage_kg if stuck_at is None else stuck_at
         trial.edit = lambda message: message | {"storage_kg": value}
@@ -45,7 +45,7 @@ def test_a_stuck_gauge_is_an_alarm_and_the_level_is_calculated(memory_path, stuc
 
 @pytest.mark.parametrize("is_counting", [False, True])
 def test_a_meter_that_is_never_reset_is_not_believed(memory_path, is_counting):
-    with QuickTrial(memory_path, scenario=DEAR, tick=5 * MINUTE) as trial:
+    with Trial(memory_path, scenario=DEAR, tick=5 * MINUTE) as trial:
         trial.edit = lambda message: (
             message | {"delivered_today_kg": 3667 + is_counting * message["delivered_today_kg"]}
         )
@@ -57,7 +57,7 @@ def test_a_meter_that_is_never_reset_is_not_believed(memory_path, is_counting):
 
 
 def test_a_meter_that_sticks_is_told_from_an_unwilling_customer_by_the_tank(memory_path):
-    with QuickTrial(memory_path, "service.initial_storage_kg=22000") as trial:
+    with Trial(memory_path, "service.initial_storage_kg=22000") as trial:
         trial.run(20 * MINUTE)
         trial.break_it("stuck meter", DAY)
         setpoints = trial.run(HOUR)
@@ -69,7 +69,7 @@ def test_a_meter_that_sticks_is_told_from_an_unwilling_customer_by_the_tank(memo
 @pytest.mark.parametrize(("limit_kg_h", "kinds"), [(400, []), (100, ["demand_at_risk", "demand_missed"])])
 def test_delivered_and_short_come_from_the_meter_with_a_warning_in_time(memory_path, limit_kg_h, kinds):
     flaws = Imperfections(customer_limit=limit_kg_h / 916.83)
-    with QuickTrial(memory_path, scenario=DEAR, flaws=flaws, tick=5 * MINUTE) as trial:
+    with Trial(memory_path, scenario=DEAR, flaws=flaws, tick=5 * MINUTE) as trial:
         trial.run(DAY + 5 * MINUTE)
         results, metered_kg = trial.results(days_back=1), trial.plant.delivered_kg[date(2026, 2, 3)]
         assert trial.kinds[:2] == kinds
@@ -82,7 +82,7 @@ def test_delivered_and_short_come_from_the_meter_with_a_warning_in_time(memory_p
 
 @pytest.mark.parametrize("unreported", [None, "delivered_today_kg", "storage_kg"])
 def test_production_stops_at_a_full_tank(memory_path, unreported):
-    with QuickTrial(
+    with Trial(
         memory_path, "service.initial_storage_kg=21000", flaws=Imperfections(customer_share=0.6), tick=2 * MINUTE
     ) as trial:
         trial.edit = lambda message: {name: value for name, value in message.items() if name != unreported}
@@ -91,7 +91,7 @@ def test_production_stops_at_a_full_tank(memory_path, unreported):
 
 
 def test_a_tank_that_holds_far_more_than_is_configured_is_believed_and_let_down(memory_path):
-    with QuickTrial(memory_path, "storage.capacity_kg=5000") as trial:
+    with Trial(memory_path, "storage.capacity_kg=5000") as trial:
         trial.plant.storage_kg = 19_000
         trial.run(2 * HOUR)
         assert trial.status["storage_kg"] == pytest.approx(trial.plant.storage_kg, abs=20)
@@ -99,7 +99,7 @@ def test_a_tank_that_holds_far_more_than_is_configured_is_believed_and_let_down(
 
 
 def test_a_sensor_whose_every_reading_is_refused_is_an_alarm(memory_path):
-    with QuickTrial(memory_path) as trial:
+    with Trial(memory_path) as trial:
         trial.edit = lambda message: message | {"wind_mw": 80_000}
         assert trial.run(8 * MINUTE)[-1].state is State.ON
         assert [alarm["subject"] for alarm in trial.alarms] == ["wind_mw"]
@@ -107,7 +107,7 @@ def test_a_sensor_whose_every_reading_is_refused_is_an_alarm(memory_path):
 
 def test_a_rough_plant_is_run_through_a_day_without_an_alarm_or_a_limit_broken(memory_path):
     weather = Scenario.synthetic(Plant(), 2, 0.1)
-    with QuickTrial(memory_path, "grid.export_limit_mw=40", scenario=weather, flaws=ROUGH) as trial:
+    with Trial(memory_path, "grid.export_limit_mw=40", scenario=weather, flaws=ROUGH) as trial:
         trial.run(DAY + 10 * MINUTE)
         assert (trial.alarms, trial.score.over_export_limit, trial.score.over_tank) == ([], 0, 0)
         first_day = [each for each in trial.intervals if each.start < trial.now - 10 * MINUTE]
@@ -119,7 +119,7 @@ def test_a_rough_plant_is_run_through_a_day_without_an_alarm_or_a_limit_broken(m
 
 
 def test_a_spike_of_the_load_stays_out_of_the_results_and_a_load_that_lasts_does_not(memory_path):
-    with QuickTrial(memory_path, scenario=steady(price_eur_mwh=45.0)) as trial:
+    with Trial(memory_path, scenario=steady(price_eur_mwh=45.0)) as trial:
         trial.run(3 * MINUTE)
         assert trial.setpoint.state == "standby"
         for load_mw in (50, 0.5, 0.5):

@@ -10,7 +10,7 @@ from tests.support.books import books_of
 from tests.support.plants import other_plant, settings_of
 from tests.support.processes import metric
 from tests.support.round_trial import TUESDAY, coarse, reporting, round_trial, tank
-from tests.support.trial import QuickTrial
+from tests.support.trial import Trial
 
 COSTS = ("electrolyzer.running_cost_eur_mwh=2", "electrolyzer.warm_start_cost_eur=40", "grid.export_tariff_eur_mwh=1")
 GRID = ("grid.import_limit_mw=60", "grid.import_loss_fraction=0.1")
@@ -183,7 +183,7 @@ def test_a_days_results_agree_with_the_plants_own_books(memory_path, kind):
     def sold_mw(moment):
         return 5.0 * (moment.hour % 4)
 
-    with QuickTrial(memory_path, *settings, scenario=weather, first_day=monday, tick=QUARTER_HOUR) as trial:
+    with Trial(memory_path, *settings, scenario=weather, first_day=monday, tick=QUARTER_HOUR) as trial:
         sell(trial, monday, trial.now, sold_mw)
         trial.post("overrides", kind="hold", state="off", end=iso(trial.now + HOUR))
         totals = totals_after(trial, DAY + HOUR, days_back=1)  # By then the last imbalance prices are in.

@@ -9,7 +9,7 @@ from model.days import HOUR, MINUTE
 from model.plant.state import State
 from scheduler.simulation.imperfections import Imperfections
 from tests.support.plants import sized
-from tests.support.trial import QuickTrial, steady
+from tests.support.trial import Trial, steady
 
 SLOW = Imperfections(start_factor=2.25, reports_off_while_warming=True)
 
@@ -19,7 +19,7 @@ def starts_in(setpoints):
 
 
 def test_a_slow_start_that_reports_off_is_one_start_and_the_trip_stays_until_it_is_acknowledged(memory_path):
-    with QuickTrial(memory_path, flaws=SLOW) as trial:
+    with Trial(memory_path, flaws=SLOW) as trial:
         trial.run(20 * MINUTE)
         trial.break_it("trip", MINUTE)
         states = [setpoint.state for setpoint in trial.run(90 * MINUTE)]
@@ -35,7 +35,7 @@ def test_a_slow_start_that_reports_off_is_one_start_and_the_trip_stays_until_it_
 
 @pytest.mark.parametrize("restarts", [0, 2])
 def test_a_stack_that_stays_down_is_restarted_so_often_and_then_only_once_acknowledged(memory_path, restarts):
-    with QuickTrial(memory_path, f"supervision.max_restarts={restarts}", flaws=SLOW, tick=2 * MINUTE) as trial:
+    with Trial(memory_path, f"supervision.max_restarts={restarts}", flaws=SLOW, tick=2 * MINUTE) as trial:
         trial.run(20 * MINUTE)
         trial.break_it("trip", 4 * HOUR)
         setpoints = trial.run(3 * HOUR)
@@ -51,7 +51,7 @@ def test_a_stack_that_stays_down_is_restarted_so_often_and_then_only_once_acknow
 
 @pytest.mark.parametrize("says", ["starting", "off"])
 def test_a_plc_that_says_it_is_ready_only_once_it_is_asked_for_a_load_is_started_too(memory_path, says):
-    with QuickTrial(memory_path) as trial:
+    with Trial(memory_path) as trial:
         trial.run(20 * MINUTE)
         trial.break_it("trip", MINUTE)
         trial.edit = lambda message: message | ({"state": says} if message["state"] in ("starting", "standby") else {})
@@ -60,14 +60,14 @@ def test_a_plc_that_says_it_is_ready_only_once_it_is_asked_for_a_load_is_started
 
 
 def test_a_plant_that_is_off_when_the_daemon_first_meets_it_has_not_tripped(memory_path):
-    with QuickTrial(memory_path) as trial:
+    with Trial(memory_path) as trial:
         trial.plant.state = State.OFF
         assert trial.run(45 * MINUTE)[-1].state is State.ON
         assert trial.alarms == []
 
 
 def test_one_stray_report_of_off_beside_a_full_load_is_no_trip(memory_path):
-    with QuickTrial(memory_path) as trial:
+    with Trial(memory_path) as trial:
         trial.run(10 * MINUTE)
         stray_at = trial.now
         trial.edit = lambda message: message | ({"state": "off"} if trial.now == stray_at else {})
@@ -76,7 +76,7 @@ def test_one_stray_report_of_off_beside_a_full_load_is_no_trip(memory_path):
 
 def test_gusts_around_minimum_load_do_not_start_a_plant_without_standby(memory_path):
     weather = steady(wind_mw=lambda moment: 8 + 6 * math.sin(moment.timestamp() / 300), forecast_mw=10)
-    with QuickTrial(memory_path, "electrolyzer.states=on-off", "hydrogen.price_eur_kg=6", scenario=weather) as trial:
+    with Trial(memory_path, "electrolyzer.states=on-off", "hydrogen.price_eur_kg=6", scenario=weather) as trial:
         trial.plant.state = State.OFF
         trial.run(30 * MINUTE)
         assert starts_in(trial.run(3 * HOUR)) == 0
@@ -84,7 +84,7 @@ def test_gusts_around_minimum_load_do_not_start_a_plant_without_standby(memory_p
 
 
 def test_a_load_that_stays_behind_is_an_alarm_and_the_export_limit_holds_on_the_real_one(memory_path):
-    with QuickTrial(memory_path, "grid.export_limit_mw=30", flaws=Imperfections(ramp_minutes=30)) as trial:
+    with Trial(memory_path, "grid.export_limit_mw=30", flaws=Imperfections(ramp_minutes=30)) as trial:
         trial.run(40 * MINUTE)
         assert trial.alarms == []
         trial.break_it("stuck load", HOUR)
@@ -96,7 +96,7 @@ def test_a_load_that_stays_behind_is_an_alarm_and_the_export_limit_holds_on_the_
 
 
 def test_the_load_follows_the_wind_above_its_forecast(memory_path):
-    with QuickTrial(memory_path, scenario=steady(wind_mw=34, forecast_mw=20)) as trial:
+    with Trial(memory_path, scenario=steady(wind_mw=34, forecast_mw=20)) as trial:
         setpoint = trial.run(3 * MINUTE)[-1]
         assert setpoint.electrolyzer_mw + setpoint.compressor_mw == pytest.approx(34)
 
@@ -104,7 +104,7 @@ def test_the_load_follows_the_wind_above_its_forecast(memory_path):
 @pytest.mark.parametrize("limit", [[], ["grid.export_limit_mw=0"]])
 def test_a_metered_wind_at_our_own_limit_does_not_hold_the_plant_down_after_a_lull(memory_path, limit):
     weather = steady(-20, lambda moment: 2 if 20 <= moment.minute < 25 else 80, forecast_mw=80)
-    with QuickTrial(memory_path, *limit, scenario=weather, flaws=Imperfections(reports_metered_wind=True)) as trial:
+    with Trial(memory_path, *limit, scenario=weather, flaws=Imperfections(reports_metered_wind=True)) as trial:
         setpoints = trial.run(55 * MINUTE)
         assert setpoints[24].state is State.STANDBY
         assert setpoints[-1].electrolyzer_mw == 52.25
@@ -113,6 +113,6 @@ def test_a_metered_wind_at_our_own_limit_does_not_hold_the_plant_down_after_a_lu
 
 def test_a_one_megawatt_plant_resumes_after_a_lull(memory_path):
     weather = steady(wind_mw=lambda moment: 0.05 if 10 <= moment.minute < 15 else 0.6, forecast_mw=0.6)
-    with QuickTrial(memory_path, *sized(1), scenario=weather) as trial:
+    with Trial(memory_path, *sized(1), scenario=weather) as trial:
         setpoints = trial.run(25 * MINUTE)
         assert (setpoints[12].state, setpoints[-1].state) == (State.STANDBY, State.ON)

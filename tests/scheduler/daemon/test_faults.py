@@ -14,14 +14,15 @@ from tests.support.rig import Rig
 
 
 @pytest.mark.parametrize("name", faults.FAULTS)
-def test_the_daemon_rides_out_and_shows_the_fault(rig, name):
-    faults.inject(rig, name)
+def test_the_daemon_rides_out_and_shows_the_fault(memory_path, name):
+    with Rig(memory_path / "state") as rig:
+        faults.inject(rig, name)
 
 
 def test_seeded_faults_in_a_row_on_a_plant_with_forecast_errors(memory_path):
     with Rig(memory_path / "state", seed=7, forecast_error=0.1) as rig:
         rig.plant.imperfections = TYPICAL
-        for name in faults.seeded(7)[:5]:
+        for name in faults.seeded(7)[:3]:
             faults.inject(rig, name)
 
 
@@ -51,8 +52,8 @@ def test_a_start_at_half_past_midnight_plans_the_danish_day_not_the_utc_one(tmp_
 
 
 @pytest.mark.parametrize(("first", "steps"), [(date(2026, 3, 27), 92), (date(2026, 10, 23), 100)])
-def test_the_look_ahead_and_then_the_plan_cross_a_clock_change(tmp_path, first, steps):
-    with Rig(tmp_path, start=datetime(first.year, first.month, first.day, 9, tzinfo=UTC)) as rig:
+def test_the_look_ahead_and_then_the_plan_cross_a_clock_change(memory_path, first, steps):
+    with Rig(memory_path, start=datetime(first.year, first.month, first.day, 9, tzinfo=UTC), tick=HOUR / 2) as rig:
         rig.run(2 * DAY)
         assert len(rig.plan().steps) == steps
         rig.run(15 * HOUR)

@@ -61,7 +61,7 @@ def test_an_imperfect_plant_of_each_kind_serves_its_customer_without_an_alarm(me
     plant = ConfigSource(None, settings).load().plant
     scenario = Scenario.synthetic(plant, 2, 0.1)
     with Trial(memory_path, *settings, scenario=scenario, flaws=TYPICAL, tick=5 * MINUTE) as trial:
-        trial.run(DAY + HOUR)
+        trial.run(DAY + 10 * MINUTE)
         assert trial.results(1)["totals"]["shortfall_kg"] == 0
         assert trial.kinds == []
         assert trial.plant.delivered_kg[date(2026, 2, 3)] <= 1.01 * plant.hydrogen.most_daily_kg

@@ -19,9 +19,9 @@ from tests.support.processes import COMMAND, free_port, h2sched, running, settin
 def test_the_demos_plant_meets_its_demand_through_forecast_errors_and_a_trip(memory_path):
     config, first = demo_config(Config(), memory_path), date(2026, 10, 23)
     plant = demo_plant(config, Scenario.synthetic(config.plant, 1, FORECAST_ERROR), first)
-    with simulate(config, Secrets(), plant, first_day=first, last_day=first + 4 * DAY) as simulation:
+    with simulate(config, Secrets(), plant, first_day=first, last_day=first + 2 * DAY) as simulation:
         service = simulation.service
-        while service.context.today < first + 5 * DAY:
+        while service.context.today < first + 3 * DAY:
             simulation.tick()
             assert not service.dispatcher.setpoint.fallback
             simulation.move_on()

@@ -20,7 +20,7 @@ from tests.support.needs import program
 from tests.support.plants import settings_of, synthetic_files
 from tests.support.processes import free_port, h2sched, wait_for
 from tests.support.rig import Rig
-from tests.support.trial import QuickTrial, Trial, steady
+from tests.support.trial import Trial, steady
 
 OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 expect.set_options(timeout=30_000)
@@ -258,7 +258,7 @@ def test_a_past_day_without_results_does_not_show_its_plan_in_their_place(page, 
 
 
 def test_a_morning_shows_yesterday_with_whole_labels_and_when_an_old_trip_was(page, memory_path):
-    with QuickTrial(memory_path, scenario=steady(1500), tick=QUARTER_HOUR) as trial:
+    with Trial(memory_path, scenario=steady(1500), tick=QUARTER_HOUR) as trial:
         trial.post("overrides", kind="hold", state="on", end=iso(trial.now + 2 * DAY))
         trial.run(HOUR)
         trial.break_it("trip", MINUTE)
@@ -274,13 +274,13 @@ def test_a_morning_shows_yesterday_with_whole_labels_and_when_an_old_trip_was(pa
 
 
 def test_the_row_of_stacks_shows_each_one_and_only_where_there_are_several(page, tmp_path):
-    with QuickTrial(tmp_path / "one") as trial, WebServer(trial.service) as web:
+    with Trial(tmp_path / "one") as trial, WebServer(trial.service) as web:
         trial.run(MINUTE)
         web.listen(f"127.0.0.1:{free_port()}")
         page.goto(web.url)
         expect(page.locator("#now")).to_contain_text("On at")
         expect(page.locator("#stacks")).to_be_hidden()
-    with QuickTrial(tmp_path / "four", "electrolyzer.stacks=4") as trial, WebServer(trial.service) as web:
+    with Trial(tmp_path / "four", "electrolyzer.stacks=4") as trial, WebServer(trial.service) as web:
         trial.service.persistence.store.stacks.set_hours(1, 12_345)
         trial.run(2 * MINUTE)
         trial.break_it("trip", MINUTE, stack=2)

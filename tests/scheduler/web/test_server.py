@@ -7,7 +7,7 @@ import sqlite3
 
 from scheduler.web.server import WORKERS, WebServer
 from tests.support.processes import TOKEN, free_port
-from tests.support.trial import QuickTrial
+from tests.support.trial import Trial
 
 
 def test_the_plant_and_the_status_are_served_while_every_other_worker_waits_for_the_store(tmp_path):
@@ -18,7 +18,7 @@ def test_the_plant_and_the_status_are_served_while_every_other_worker_waits_for_
         connection.request("POST" if body else "GET", path, body, TOKEN)
         return connection
 
-    with QuickTrial(tmp_path) as trial, WebServer(trial.service) as server, contextlib.ExitStack() as stack:
+    with Trial(tmp_path) as trial, WebServer(trial.service) as server, contextlib.ExitStack() as stack:
         server.listen(f"127.0.0.1:{port}")
         with contextlib.closing(sqlite3.connect(tmp_path / "h2sched.db", isolation_level=None)) as holder:
             holder.execute("BEGIN EXCLUSIVE")
