@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 
 import requests
@@ -54,6 +55,9 @@ def test_red_on_the_dashboard_means_trouble():
 def test_a_real_prometheus_scrapes_the_daemon_and_has_data_for_every_panel_and_rule(daemon, tmp_path):
     instance, address = f"127.0.0.1:{daemon.port}", f"127.0.0.1:{free_port()}"
     config = (PROMETHEUS / "prometheus.yml").read_text().replace("127.0.0.1:8470", instance).replace("15s", "1s")
+    # Reading is closed, and Prometheus has its token as the manual says.
+    (with_a_token,) = re.findall(r"(?s)```yaml\n(.*?)```", (ROOT / "docs/access.md").read_text())
+    config = config.replace("  - job_name: h2sched\n", with_a_token.replace("/etc/prometheus", str(tmp_path)))
     (tmp_path / "prometheus.yml").write_text(config.replace("h2sched.rules.yml", str(PROMETHEUS / "h2sched.rules.yml")))
     server = [
         program("prometheus"),
@@ -70,15 +74,18 @@ def test_a_real_prometheus_scrapes_the_daemon_and_has_data_for_every_panel_and_r
         return [row for row in reply.json()["data"]["result"] if row["value"][1] != "NaN"] if reply.ok else []
 
     with running(*server, stderr=subprocess.DEVNULL):
-        daemon.start("rfnbo.mode=report")
+        daemon.start("rfnbo.mode=report", "service.read_needs_token=true", until_planned=False)
+        wait_for(lambda: daemon.get("/readyz").ok and daemon.get("/metrics").status_code == 401)
+        (tmp_path / "h2sched-token").write_text(daemon.command("user", "add", "prometheus", "--role", "viewer").stdout)
         wait_for(lambda: query("h2sched_solve_duration_seconds_count > 0"))
         daemon.request("POST", "/api/v1/telemetry", json={"storage_kg": 9000, "electrolyzer_mw": 50}, headers=TOKEN)
         for target in (target for panel in DASHBOARD["panels"] for target in panel["targets"]):
             wait_for(lambda target=target: query(target["expr"]))
         assert query("h2sched_build_info")[0]["metric"]["instance"] == instance
         assert not query('ALERTS{alertname!="H2schedDown"}')
+        wait_for(lambda: not query("ALERTS"))
 
-        text = daemon.get("/metrics").text
+        text = daemon.request("GET", "/metrics", headers=TOKEN).text
         promtool("check", "metrics", text=text)
         assert all(line.startswith(("# ", "h2sched_")) for line in text.splitlines())
         named = {

@@ -88,6 +88,26 @@ def test_an_activation_on_each_link_moves_the_load_on_all_of_them(daemon, modbus
         assert mbpoll(modbus_port, 28, "-c", 2, kind="4:int") == [10_000, 5000]
 
 
+def test_a_stack_that_trips_on_one_link_is_out_of_the_setpoint_on_both(daemon, modbus_port, tmp_path):
+    broker = Broker(tmp_path)
+
+    def states():
+        over_mqtt = [stack["state"] for stack in broker.json("setpoint").get("stacks", ())]
+        return over_mqtt, [mbpoll(modbus_port, first)[0] for first in (1000, 1010, 1020)]
+
+    with broker.up():
+        daemon.start(*broker.settings, "modbus.write_from=127.0.0.1", "electrolyzer.stacks=3")
+        wait_for(lambda: states() == (["on"] * 3, [3] * 3))
+        assert mbpoll(modbus_port, 1011, kind="4:int") == [round(52_250 / 3)]
+        broker.send({"stacks": [{"id": 2, "state": "off", "load_mw": 0}]})
+        wait_for(lambda: states() == (["on", "off", "on"], [3, 0, 3]))
+        assert mbpoll(modbus_port, 2020, 0) == []
+        wait_for(lambda: states() == (["on", "off", "off"], [3, 0, 0]))
+        trips = wait_for(lambda: [each["subject"] for each in broker.json("alarms") if each["kind"] == "trip"][1:])
+    assert trips == ["stack 3"]
+    assert [mbpoll(modbus_port, first + 3)[0] & 1 for first in (1000, 1010, 1020)] == [0, 1, 1]
+
+
 def test_measurements_sent_each_way_move_the_plan(daemon, modbus_port, tmp_path):
     broker = Broker(tmp_path)
     with broker.up():

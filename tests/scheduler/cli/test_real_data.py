@@ -1,6 +1,7 @@
 """The commands on real DK2 data, checked by a program that shares no code with them."""
 
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -95,6 +96,17 @@ def test_a_bidding_backtest_of_each_kind_of_plant_keeps_to_the_physics(tmp_path,
     text = h2sched("backtest", *data, "--from", "2025-05-30", "--to", "2025-06-02", "--bid", *options).stdout
 
     assert json.loads(text)["backtest"]["shortfall_kg"] == 0
+    (tmp_path / "plan.json").write_text(text)
+    check(danish_plant, tmp_path / "plan.json")
+
+
+@pytest.mark.parametrize("stacks", [2, 8])
+def test_a_plan_for_several_stacks_keeps_to_the_physics(tmp_path, danish_plant, stacks):
+    plant = danish_plant.read_text().replace("[electrolyzer]", f"[electrolyzer]\nstacks = {stacks}")
+    danish_plant.write_text(re.sub(r"(?m)^price_eur_kg = \S+", "price_eur_kg = 5", plant))
+    options = ["--config", danish_plant, "--state", "off", "--format", "json"]
+    text = h2sched("plan", "--day", "2019-07-25", *files("dk2-2019-prices", "koge-bay-2019-wind"), *options).stdout
+    assert len({step["stacks_on"] for step in json.loads(text)["steps"]}) > 2
     (tmp_path / "plan.json").write_text(text)
     check(danish_plant, tmp_path / "plan.json")
 

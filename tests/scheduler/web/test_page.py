@@ -6,6 +6,7 @@ import re
 import subprocess
 from datetime import UTC, datetime
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -245,6 +246,16 @@ def test_a_user_signs_in_to_a_closed_page_over_tls_and_is_out_once_removed(page,
             trial.run(QUARTER_HOUR)
             expect(gate).to_be_visible()
             assert "anna" not in page.content()
+
+
+def test_the_papers_plant_meets_no_stacks_reserves_or_sign_in_on_the_page_or_in_the_status(page, memory_path):
+    with Trial(memory_path, tick=QUARTER_HOUR) as trial, watching(page, trial) as url:
+        trial.run(14 * HOUR)
+        expect(page.locator("#second-day")).to_contain_text("Planned profit")
+        status = h2sched("status", "--set", f"service.listen={urlsplit(url).netloc}").stdout
+        assert "Tomorrow" in status
+        for text in (page.locator("body").inner_text(), status):
+            assert re.findall("(?i)stacks|reserve|offer|award|activation|sign in|opc|solar|rfnbo", text) == []
 
 
 def test_a_past_day_without_results_does_not_show_its_plan_in_their_place(page, memory_path):
