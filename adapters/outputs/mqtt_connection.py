@@ -98,6 +98,7 @@ class Connection:
         """What the broker last said of each topic."""
         self._sizes: dict[str, int] = {}
         """Of the last message on each topic, in bytes."""
+        self._unanswered: set[str] = set()
         self._left_out: set[str] = set()
 
         self._client = client = Client(
@@ -133,6 +134,8 @@ class Connection:
         if expires_seconds is not None and self._client.protocol == MQTTProtocolVersion.MQTTv5:
             properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
             properties.MessageExpiryInterval = expires_seconds
+        with self._lock:
+            self._unanswered.add(topic)  # The broker may hang up on it before its number is known.
         is_retained = retain and self._limits.retains
         sent = self._client.publish(name, body, qos=self._limits.qos, retain=is_retained, properties=properties)
         self._pair(sent.mid, topic=topic)
@@ -168,7 +171,7 @@ class Connection:
         if refused := next(filter(self.is_refused, list(self.verdicts)), None):
             return self.trouble_with(refused) or ""  # Some brokers hang up after a refusal.
         with self._lock:
-            size, topic = max(((self._sizes.get(each, 0), each) for each in self._topics.values()), default=(0, ""))
+            size, topic = max(((self._sizes[each], each) for each in self._unanswered), default=(0, ""))
         if size > LARGE_BYTES:
             cure = "check whether the broker limits the size of a message"
             return (
@@ -213,6 +216,7 @@ class Connection:
             if answer is not None:
                 self._answers[number] = answer
             if number in self._topics and number in self._answers:
+                self._unanswered.discard(self._topics[number])
                 self.verdicts[self._topics.pop(number)] = self._answers.pop(number)
 
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, properties: Any) -> None:
