@@ -70,8 +70,8 @@ class Columns(Generic[Options]):
         values[values == _NO_VALUE] = np.nan
         return values
 
-    def table(self, quantity: Quantity, values: Floats | None = None) -> Table:
-        """`values` take the place of the column's own."""
+    def table(self, quantity: Quantity, values: Floats | None = None, *, is_sparse: bool = False) -> Table:
+        """`values` take the place of the column's own. It spans from the first to the last, or if sparse, all rows."""
         place = self.header.place
         values = self.numbers(quantity.column) if values is None else values
         mark = self.times.mark or quantity.mark
@@ -80,6 +80,12 @@ class Columns(Generic[Options]):
             where_offers, self.header, labels=[each for each in self.labels if each != quantity.column]
         )
         seconds, values, lines = in_order(place, seconds, values, np.array(self.times.lines), offers=tell_apart)
+        counted = np.flatnonzero(is_sparse | ~np.isnan(values))
+        if len(counted) < 2:
+            name = self.header.names[quantity.column]
+            raise place.error(None, f"{name!r} has fewer than two values, so the length of a step cannot be told")
+        span = slice(counted[0], counted[-1] + 1)
+        seconds, values, lines = seconds[span], values[span], lines[span]
         if mark == "end":
             step, backwards = step_lengths(place, -seconds[::-1], lines[::-1])
             lengths = backwards[::-1]

@@ -39,7 +39,7 @@ class Quantity:
 
     def converted(self, place: Place, values: Floats, *, hours: Floats, lines: Whole, seconds: Whole) -> Floats:
         """Of rows in the order of time. Raises TableError if they cannot be so."""
-        if 0 < np.nanmax(np.abs(values)) < self.doubt_below:
+        if 0 < np.nanmax(np.abs(values), initial=0.0) < self.doubt_below:
             cause = f"the values are all too small to be in {self.unit}; state the unit"
             raise place.error(int(lines[0]), cause, *self.offers)
         if self.is_metered_amount and _only_rises(values, seconds):

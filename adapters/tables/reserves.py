@@ -70,12 +70,12 @@ def award_table(columns: Columns[TableSettings]) -> Table:
     for product in PRODUCTS:
         if own := _of_product(header, product, amounts, None):
             column = header.only(own, f"award of {product.title}")
-            tables[product.name] = columns.table(_megawatts(header, column))
+            tables[product.name] = columns.table(_megawatts(header, column), is_sparse=True)
             if priced := _of_product(header, product, prices, None):
                 price = Quantity(
                     header.only(priced, "price"), "EUR/MW/h", lambda each, _: each, 0, MOST_EUR_MWH, "is no price"
                 )
-                tables[PRICE_OF.format(product.name)] = columns.table(price)
+                tables[PRICE_OF.format(product.name)] = columns.table(price, is_sparse=True)
     if not tables:
         raise header.doubt("there is no award, in a column such as mfrr_up_mw", [])
     if unread := [each for each in header.matching(r"frr|fcr|\b(up|down)\b", amounts) if not _is_named(header, each)]:

@@ -19,7 +19,7 @@ LONGER_STEP_ROWS = 12
 def in_order(
     place: Place, seconds: Whole, values: Floats, lines: Whole, offers: Callable[[tuple[int, int]], list[str]]
 ) -> tuple[Whole, Floats, Whole]:
-    """The rows by time, each time once, from the first value to the last. `offers` tell two lines apart."""
+    """The rows by time, each time once, with its value if any row has one. `offers` tell two lines apart."""
     order = np.lexsort((np.isnan(values), seconds))
     order = order[seconds[order] != SKIPPED]
     seconds = seconds[order]
@@ -33,12 +33,7 @@ def in_order(
             f"{lines[row - 1]}; remove one, or give the zone that the times are in, or the rows to read"
         )
         raise place.error(int(lines[row]), cause, "timezone=UTC", *offers((int(lines[row - 1]), int(lines[row]))))
-    known = np.flatnonzero(~is_repeat & ~np.isnan(values))
-    if len(known) < 2:
-        raise place.error(None, "it has fewer than two values, so the length of a step cannot be told")
-    keep = np.flatnonzero(~is_repeat)
-    keep = keep[(keep >= known[0]) & (keep <= known[-1])]
-    return seconds[keep], values[keep], lines[keep]
+    return seconds[~is_repeat], values[~is_repeat], lines[~is_repeat]
 
 
 def step_lengths(place: Place, seconds: Whole, lines: Whole) -> tuple[int, Whole]:

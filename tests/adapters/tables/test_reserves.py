@@ -59,6 +59,25 @@ def test_awards_that_leave_out_hours_are_refused_since_one_row_could_pass_for_se
         awards_from_table(read_awards(tmp_path / "t.csv", PLANT), date(2026, 2, 4))
 
 
+@pytest.mark.parametrize(
+    ("awarded", "other", "price"), [("10,18.40,", "0,,", 18.4), ("10,,", "0,,", None), ("10,18.40,", ",,", 18.4)]
+)
+@pytest.mark.parametrize("hour", [0, 7, 23])
+def test_awards_may_have_a_value_in_one_hour_alone_and_columns_with_none(tmp_path, awarded, other, price, hour):
+    rows = [f"2026-02-04 {each:02}:00,{awarded if each == hour else other}" for each in range(24)]
+    (tmp_path / "t.csv").write_text("\n".join(["time,mfrr_up_mw,mfrr_up_eur_mw_h,afrr_up_mw", *rows]))
+    mw, prices = awards_from_table(read_awards(tmp_path / "t.csv", PLANT), date(2026, 2, 4))
+    assert {name: [each or 0 for each in hours] for name, hours in mw.items()} == {
+        "mfrr_up": [10 * (each == hour) for each in range(24)]
+    }
+    assert prices == ({"mfrr_up": tuple(price if each == hour else None for each in range(24))} if price else {})
+
+
+def test_a_column_with_too_few_values_is_named(tmp_path):
+    with pytest.raises(InputError, match="'mfrr_down_eur_mw_h' has fewer than two values"):
+        read_reserve_prices(table(tmp_path, "mfrr_up_eur_mw_h,mfrr_down_eur_mw_h", "5,1", "6,", "7,"), PLANT)
+
+
 def test_an_awards_price_in_another_currency_is_refused_and_not_dropped(tmp_path):
     with pytest.raises(InputError, match="'mfrr_up_dkk_mw_h' is not said to be in EUR"):
         read_awards(table(tmp_path, "mfrr_up_mw,mfrr_up_dkk_mw_h", *["5,90"] * 3), PLANT)
