@@ -9,9 +9,11 @@ import requests
 
 from adapters.secrets import Secrets
 from model.days import DAY, MINUTE, iso
+from scheduler.config.load import ConfigSource
 from scheduler.config.schema import Config
 from scheduler.simulation.lockstep import FORECAST_ERROR, demo_config, demo_plant, simulate
 from scheduler.simulation.scenario import Scenario
+from tests.support import ROOT
 from tests.support.plants import synthetic_files
 from tests.support.processes import COMMAND, free_port, h2sched, running, setting, wait_for
 
@@ -80,6 +82,12 @@ def test_the_demo_says_where_to_look_and_touches_neither_the_real_state_nor_the_
             taken.accept()
     assert (status["demo"], status["setpoint"]["demo"], status["outputs"]) == (True, True, [])
     assert not (tmp_path / "real").exists()
+
+
+def test_the_demo_bids_on_the_shipped_configuration_unless_that_is_turned_off(tmp_path):
+    shipped = [ConfigSource(ROOT / "config.toml", more).load() for more in ([], ["bidding.enabled=false"])]
+    assert [demo_config(config, tmp_path).bidding.enabled for config in shipped] == [True, False]
+    assert not shipped[0].bidding.enabled
 
 
 def test_the_daemon_refuses_a_demos_plans(tmp_path, market):
