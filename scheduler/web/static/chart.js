@@ -15,15 +15,16 @@ export function showChart(view, time) {
   const tall = Math.min(Math.max((innerHeight - 47 * rem) / 3, 5.5 * rem), 12 * rem);
   const wanted = [[pricePanel, 0.9 * tall], [powerPanel, 1.1 * tall], [statePanel, 2 * rem],
     view.plant.storage_kg && [tankPanel, 0.65 * tall], [deliveryPanel, 0.65 * tall]];
-  const panels = [];
+  const [panels, spans] = [[], []];
   let y = (frame.isNarrow ? 3 : 2) * rem;
   for (const [draw, height] of wanted.filter(Boolean)) {
-    panels.push(draw(frame, y + 1.7 * rem, y + 1.7 * rem + height));
+    spans.push([y + 1.7 * rem, y + 1.7 * rem + height]);
+    panels.push(draw(frame, ...spans.at(-1)));
     y += 2 * rem + height;
   }
   const cursor = line("cursor", -9, 2 * rem, -9, y);
   const chart = svg("svg", { width, height: y + 1.4 * rem, role: "img", "aria-label": "Price, power, state and hydrogen over two days" },
-    hatch(), instructions(frame, y), timeAxis(frame, y), panels, nowMarker(frame, y), cursor);
+    hatch(), instructions(frame, y), timeAxis(frame, y, spans), panels, nowMarker(frame, y, spans), cursor);
   byId("chart").replaceChildren(chart);
   const point = (event) => readOut(frame, cursor, (pointer = event && event.clientX - chart.getBoundingClientRect().left));
   byId("chart").onpointermove = byId("chart").onpointerdown = point;
@@ -57,18 +58,22 @@ function frameOf(view, time) {
 const pattern = (id, ...parts) => svg("pattern", { id, width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" }, parts);
 const hatch = () => [pattern("hatch", box("hatch-fill", 0, 0, 6, 6), line("hatch-line", 0, 0, 0, 6)), pattern("stripes", line("stripe", 3, 0, 3, 6))];
 
-// Each outage and hold shades the time in which it was or will be in force.
+// A vertical line through the panels, which leaves their headings free.
+const through = (kind, at, spans) => spans.map(([top, bottom]) => line(kind, at, top, at, bottom));
+
+// Each outage and hold shades the time in which it was or will be in force. That of one stack leaves the rest running.
 function instructions({ view, x, rem, start, end, isNarrow }, bottom) {
-  return view.overrides.filter((each) => each.instruction.kind !== "demand").map((each) => {
+  return view.overrides.filter((each) => each.instruction.kind !== "demand" && !each.instruction.stack).map((each) => {
     const from = Math.max(Date.parse(each.start), start);
     const to = Math.min(Date.parse(each.end), Date.parse(each.cancelled_at ?? each.end), end);
-    const [name, width] = [sentence(each.instruction.kind), x(to) - x(from)];
+    const width = x(to) - x(from);
+    const name = [each.description, each.instruction.kind].map(sentence).find((words) => width > 1.15 * textWidth(words, rem) + 0.6 * rem);
     return from < to && [box("instruction", x(from), 3.7 * rem, width, bottom - 3.7 * rem),
-      width > textWidth(name, rem) + 0.6 * rem && text(x(from) + 0.3 * rem, (isNarrow ? 5.3 : 4.4) * rem, name, { class: "note" })];
+      name && text(x(from) + 0.3 * rem, (isNarrow ? 5.3 : 4.4) * rem, name, { class: "note" })];
   });
 }
 
-function timeAxis({ view, days, time, x, rem, start, end, now, isNarrow }, bottom) {
+function timeAxis({ view, days, time, x, rem, start, end, now, isNarrow }, bottom, spans) {
   const marks = [];
   for (let moment = start; moment <= end; moment += HOUR) {
     const label = time.clock(moment);
@@ -83,17 +88,17 @@ function timeAxis({ view, days, time, x, rem, start, end, now, isNarrow }, botto
     const lack = day.day < view.today ? !day.results && "no results" : !day.plan ? "no plan" : day.plan.provisional && "provisional";
     const notes = [hours !== 24 && `${hours}-hour day`, lack].filter(Boolean);
     const place = isNarrow ? { x: x(day.from) + 0.4 * rem, dy: "1.3em" } : { dx: "0.7em" };
-    marks.push(day.from > start && line("midnight", x(day.from), 0.3 * rem, x(day.from), bottom),
+    marks.push(day.from > start && through("midnight", x(day.from), [[0.3 * rem, (isNarrow ? 2.8 : 1.8) * rem], ...spans]),
       text(x(day.from) + 0.4 * rem, 0.9 * rem, [isNarrow ? time.date(day.start) : dayName(day, view.today, time),
         svg("tspan", { class: "note", ...place }, notes.join(", "))], { class: "day-name" }));
   }
   return marks;
 }
 
-function nowMarker({ now, x, rem, start, end, left, right }, bottom) {
+function nowMarker({ now, x, rem, start, end, left, right }, bottom, spans) {
   const tag = Math.min(Math.max(x(now), left), right - 1.2 * rem);
   return now >= start && now < end && [
-    line("now", x(now), 3.5 * rem, x(now), bottom + 0.1 * rem),
+    through("now", x(now), [...spans, [spans.at(-1)[1], bottom + 0.1 * rem]]),
     svg("rect", { class: "now-tag", x: tag - 1.3 * rem, y: bottom + 0.1 * rem, width: 2.6 * rem, height: 1.2 * rem, rx: 0.3 * rem }),
     text(tag, bottom + 0.7 * rem, "now", { class: "now-text", "text-anchor": "middle" }),
   ];

@@ -14,7 +14,7 @@ export function showDays(view, time) {
     const isPast = day.day < view.today;
     const links = html("p", { class: "links" },
       day.results && download(`api/v1/results/${day.day}.csv`, "Results CSV"),
-      day.plan && !isPast && download(`api/v1/plans/${day.day}.csv`, "Download CSV"));
+      day.plan && !isPast && download(`api/v1/plans/${day.day}.csv`, "Plan CSV"));
     show(id,
       html("div", { class: "bar" }, html("h2", {}, dayName(day, view.today, time)),
         !isPast && day.plan?.provisional && badge("caution", "Provisional"), links),
@@ -24,22 +24,22 @@ export function showDays(view, time) {
 }
 
 const againstDemand = (demandKg, shortfallKg) => [
-  html("small", {}, `of ${kg(demandKg)} demanded`),
+  html("small", {}, `demand ${kg(demandKg)}`),
   shortfallKg >= 1 ? badge("alarm", `${kg(shortfallKg)} short`) : html("small", {}, "✓"),
 ];
 
+// The lines add up to the profit.
 export function profitBySource(totals) {
-  const cost = (eur) => (eur <= -0.5 ? `none: a gain of ${euros(-eur)}` : euros(eur));
   const unpriced = totals.steps_without_imbalance_price;
   const activatedMwh = totals.reserves?.activated_up_mwh + totals.reserves?.activated_down_mwh;
   return [
     ["Power, day-ahead", euros(totals.day_ahead_eur)],
     ["Hydrogen", euros(totals.hydrogen_eur)],
-    ["Imbalance cost", [cost(totals.imbalance_cost_eur), unpriced && muted(`Steps without their price: ${number(unpriced)}`)]],
+    ["Imbalances", [euros(-totals.imbalance_cost_eur), unpriced && muted(`${number(unpriced)} ${unpriced === 1 ? "step is" : "steps are"} not priced yet`)]],
     totals.reserves && ["Reserves held", euros(totals.reserves.capacity_eur)],
-    totals.reserves?.missing_mw_h && ["Reserves missing", `a cost of ${euros(totals.reserves.missing_eur)}, for ${number(totals.reserves.missing_mw_h, 1)} MW·h`],
+    totals.reserves?.missing_mw_h && ["Reserves missing", `${euros(-totals.reserves.missing_eur)}, for ${number(totals.reserves.missing_mw_h, 1)} MW·h`],
     totals.reserves && activatedMwh && ["Activations", `${euros(totals.reserves.activation_eur)} beyond day-ahead, for ${number(activatedMwh, 1)} MWh`],
-    ["Other costs", cost(totals.costs_eur)],
+    ["Other costs", euros(-totals.costs_eur)],
   ];
 }
 

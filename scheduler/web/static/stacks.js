@@ -16,7 +16,7 @@ function tile(stack, capacityMw) {
   return html("li", {},
     muted(`Stack ${stack.id}`),
     html("p", { class: "state" }, html("span", { class: `lamp ${stack.state}` }), STATE_NAMES[stack.state]),
-    html("p", {}, stack.state === "on" ? mw(load) : "–"),
+    html("p", {}, mw(load)),
     muted(`${number(stack.hours_on)} h`),
     FAULTS[stack.supervisor] && badge("alarm", FAULTS[stack.supervisor]),
     isDerated && badge("caution", stack.available_mw ? "Derated" : "Out"));

@@ -67,7 +67,7 @@ def test_the_page_follows_the_plant_through_the_long_day_and_a_lost_daemon(page,
             page.locator("#chart").hover()
             expect(page.locator("#readout")).to_contain_text("€/MWh")
             with page.expect_download() as download:
-                page.locator("#second-day").get_by_text("Download CSV").click()
+                page.locator("#second-day").get_by_text("Plan CSV").click()
             assert len(download.value.path().read_text().splitlines()) == 101
 
             note = "<img src=x onerror=alert(1)>"
