@@ -71,7 +71,10 @@ def _about_the_estimate(run: Backtest) -> Iterator[str]:
     if run.estimate_errors:
         own = ", ".join(f"{each.error_eur_mwh:.1f}" for each in run.estimate_errors)
         repeated = ", ".join(f"{each.last_day_error_eur_mwh:.1f}" for each in run.estimate_errors)
-        yield f"The price estimate was off by {own} EUR/MWh, by days ahead; repeating the last day, by {repeated}."
+        yield (
+            f"From one day ahead on, the price estimate was off by {own} EUR/MWh. "
+            f"Repeating the last day's prices would have been off by {repeated}."
+        )
     if run.hints:
         flags = " and ".join(f"--{kind.replace('_', '-')}" for kind in run.hints)
         yield f"The estimate took {flags} as known before the gate, and for days ahead. That may flatter it."

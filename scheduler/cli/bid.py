@@ -80,7 +80,7 @@ def _read_volumes(config: Config, day: date, path: Path) -> Series | None:
 
 def _print_table(bid: Bid) -> None:
     print(f"Bid for {bid.delivery_day} in {bid.bidding_zone}. Times are CET; the gate is at 12:00 the day before.")
-    print("A volume is the net sale in MW, negative for a purchase, and holds from its price up to the next.\n")
+    print("A volume is the net sale in MW, negative for a purchase, and holds until a tick below the next price.\n")
     rows = (
         [
             f"{curve.start.astimezone(MARKET_TIME):%H:%M}",

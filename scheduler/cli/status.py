@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 from adapters.secrets import Secrets
@@ -49,10 +49,10 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Reserves", _reserves(setpoint)
         yield (
             "Offer",
-            _tender(status["offer"], "offer_id", zone) + ("; awarded" if status["offer"]["awards_known"] else ""),
+            _tender(status, "offer") + ("; awarded" if status["offer"]["awards_known"] else ""),
         )
     if status.get("bid"):
-        yield "Bid", _tender(status["bid"], "bid_id", zone)
+        yield "Bid", _tender(status, "bid")
     if status.get("price_estimate"):
         yield "Price estimate", _estimate_error(status["price_estimate"])
     for override in status["overrides"]:
@@ -63,7 +63,8 @@ def _doing_now(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _links(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for kind, sources in status["sources"].items():
         if sources:
-            yield f"{kind.replace('_', ' ').capitalize()} from", _health(sources)
+            name = "imbalance prices" if kind == "imbalance" else kind.replace("_", " ")
+            yield f"{name.capitalize()} from", _health(sources)
     if status["outputs"]:
         yield "Outputs", _health(status["outputs"])
 
@@ -98,18 +99,21 @@ def _reserves(setpoint: dict[str, Any]) -> str:
     return f"{held}; called {abs(called_mw):g} MW {'up' if called_mw > 0 else 'down'}" if called_mw else held
 
 
-def _tender(made: dict[str, Any], id_key: str, zone: str) -> str:
-    """A bid or an offer."""
-    if made[id_key] is None:
-        return f"none yet for {made['delivery_day']}; due {_clock(made['due_at'], zone)}"
-    standing = "final" if made["final"] else "may still change"
-    return f"{made[id_key]} (revision {made['revision']}, {standing}); gate {_clock(made['gate_at'], zone)}"
+def _tender(status: dict[str, Any], kind: Literal["bid", "offer"]) -> str:
+    made = status[kind]
+    gate = _clock(made["gate_at"], status["timezone"])
+    if its_id := made[f"{kind}_id"]:
+        standing = "final" if made["final"] else "may still change"
+        return f"{its_id} (revision {made['revision']}, {standing}); gate {gate}"
+    if datetime.fromisoformat(status["time"]) >= datetime.fromisoformat(made["gate_at"]):
+        return f"none for {made['delivery_day']}; the gate closed {gate}"
+    return f"none yet for {made['delivery_day']}; due {_clock(made['due_at'], status['timezone'])}"
 
 
 def _estimate_error(error: dict[str, Any]) -> str:
     own, repeated = error["error_eur_mwh"], error["last_day_error_eur_mwh"]
     days = "the last day" if error["days"] == 1 else f"the last {error['days']} days"
-    return f"off by {own:.1f} EUR/MWh over {days}; repeating the day before, by {repeated:.1f}"
+    return f"off by {own:.1f} EUR/MWh on average over {days}; the day before's prices were off by {repeated:.1f}"
 
 
 def _delivered(status: dict[str, Any]) -> str:

@@ -51,14 +51,14 @@ class Publisher:
         for day, position in trades.positions.items():
             if self._trades.positions.get(day) != position:
                 self._files.write_position(position)
-                log.info("the accepted volumes for %s are those given %s", day, position.given_by)
+                log.info("the accepted volumes for %s have been given (%s)", day, position.given_by)
         for day, offered in trades.offers.items():
             if self._trades.offer_for(day) is not offered.made:
                 self._files.write_offer(offered.made)
         for day, award in trades.awards.items():
             if self._trades.awards.get(day) != award:
                 self._files.write_award(award)
-                log.info("the awards for %s are those given %s", day, award.given_by)
+                log.info("the awards for %s have been given (%s)", day, award.given_by)
         self._trades = trades
 
     def publish_alarms(self, alarms: Sequence[Alarm]) -> None:

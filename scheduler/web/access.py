@@ -77,7 +77,7 @@ def guard(app: Flask, service: Service) -> None:
             door.note_refusal("http", _peer(), "the token is nobody's")
         if right is not Right.READ and not door.knows_anyone:
             abort(403, _NOBODY_IS_KNOWN)
-        abort(401, "send the header 'Authorization: Bearer TOKEN'")
+        abort(401, "this token is not known" if token else "send the header 'Authorization: Bearer TOKEN'")
 
 
 def is_a_guess(door: Doorkeeper, method: str, path: str, authorization: str) -> bool:

@@ -6,9 +6,11 @@ from typer.core import TyperCommand, TyperGroup
 
 COMMAND_GROUPS = {
     "Getting started": ("demo", "samples", "plan", "check", "run"),
-    "Running the plant": ("status", "override", "alarms", "acknowledge", "telemetry", "user", "backup"),
-    "Records": ("report", "meter-data", "ledger", "replay"),
+    "Running the plant": ("status", "override", "alarms", "acknowledge", "telemetry", "backup"),
+    "Records": ("report", "replay"),
     "Analysis": ("backtest", "study"),
+    "If several people use it": ("user",),
+    "If you answer to an auditor": ("meter-data", "ledger"),
     "If you bid": ("bid", "position"),
     "If you sell reserves": ("offer", "award"),
     "If you have several stacks": ("stacks",),

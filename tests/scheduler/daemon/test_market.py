@@ -1,12 +1,14 @@
 """A day in the market: the bid, the position and the settlement."""
 
 import json
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 
 from model.days import DAY, HOUR, MINUTE, QUARTER_HOUR, iso
 from model.series import Series
+from scheduler.web.server import WebServer
 from tests.support.plants import write_series
 from tests.support.processes import h2sched, setting
 from tests.support.rig import MORNING, Rig
@@ -81,6 +83,10 @@ def test_without_a_bid_there_is_an_alarm_and_the_first_plan_is_the_position(rig)
     rig.run(HOUR)
     assert [alarm["kind"] for alarm in rig.http.get("/api/v1/alarms").json] == ["no_bid"]
     assert rig.plan(1).position_mw(rig.plan(1).steps[0]) == rig.plan(1).steps[0].net_export_mw
+    with WebServer(rig.service) as web:
+        web.listen("127.0.0.1:0")
+        status = h2sched("status", *setting(f"service.listen={urlsplit(web.url).netloc}")).stdout
+    assert "none for 2026-03-11; the gate closed Tue 10 Mar 12:00" in status
 
 
 def test_late_and_corrected_imbalance_prices_reach_the_results(rig):

@@ -103,7 +103,8 @@ def test_the_commands_add_list_and_remove_and_store_no_token(rig):
     assert not any(token.encode() in path.read_bytes() for path in rig.folder.rglob("*") if path.is_file())
     h2sched("user", "remove", "anna", *options)
     rig.step()
-    assert rig.http.get("/page/user", headers=bearing(token)).status_code == 401
+    refusal = rig.http.get("/page/user", headers=bearing(token))
+    assert (refusal.status_code, refusal.json["error"]) == (401, "this token is not known")
 
 
 def test_a_damaged_file_is_reported_and_locks_no_one_out_and_is_not_overwritten(rig):
