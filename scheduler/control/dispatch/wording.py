@@ -30,7 +30,7 @@ _WORDS = {
     Cause.HELD: reasons.HELD,
     Cause.NO_PLAN: "no plan covers now: safe state",
     Cause.TAKING_UP: "taking up power above the plan",
-    Cause.GIVING_BACK: "giving way to keep to the position",
+    Cause.GIVING_BACK: "using less, to keep to what has been sold",
 }
 
 
