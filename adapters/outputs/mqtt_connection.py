@@ -4,6 +4,7 @@ Only MQTT 5 tells a client that a message was refused, so that is tried first. N
 setpoint must not arrive late.
 """
 
+import contextlib
 import ssl
 import threading
 from collections.abc import Callable
@@ -185,7 +186,8 @@ class Connection:
 
     def close(self) -> None:
         self._client.disconnect()
-        self._client.loop_stop()
+        with contextlib.suppress(AttributeError):  # paho raises it if its thread ends just then.
+            self._client.loop_stop()
 
     def _open(self, host: str, port: int) -> None:
         try:

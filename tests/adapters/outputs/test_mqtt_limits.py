@@ -1,6 +1,7 @@
 """The MQTT output against brokers that can do less than it would like."""
 
 import contextlib
+import socket
 import subprocess
 from dataclasses import replace
 from datetime import timedelta
@@ -63,6 +64,21 @@ def test_setpoints_and_measurements_pass_a_broker_without_retention_or_acknowled
         broker.send({"storage_kg": 5}, "-q", "0")
         wait_for(lambda: taken == [b'{"storage_kg": 5}'])
         assert (output.is_up, output.trouble, output.caveat) == (True, None, None)
+
+
+def test_an_answer_that_cannot_be_read_ends_the_connection_and_another_is_made(bulletin):
+    accepted = bytes([0x20, 3, 0, 0, 0])
+    too_large = bytes([0x40, 3, 0, 2, 0x95])  # No acknowledgement may give this reason, but mosquitto's do.
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(60)
+        settings = MqttSettings(host="127.0.0.1", port=listener.getsockname()[1])
+        with contextlib.closing(MqttOutput(settings, None, None)) as output, listener.accept()[0] as first:
+            first.recv(1000)
+            first.sendall(accepted)
+            first.recv(1000)
+            first.sendall(too_large)
+            assert "lost the connection" in wait_for(lambda: output.publish(bulletin) or output.trouble)
+            listener.accept()[0].close()
 
 
 def test_only_a_refused_login_is_put_down_to_the_password(tmp_path):
