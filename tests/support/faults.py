@@ -117,7 +117,7 @@ def _bad_answer(name, answer, cause):
 
 _bad_answer("key_refused", lambda right: Answer(f"bad token {SECRETS['ENTSOE_API_KEY']}", 401), "key was refused")
 _bad_answer("unavailable", lambda right: Answer("busy", 503), "HTTP 503")
-_bad_answer("huge_reply", lambda right: Answer("x" * 9_000_000), "larger than")
+_bad_answer("huge_reply", lambda right: Answer("x" * 9000, repeats=1000), "larger than")
 _bad_answer("html_with_200", lambda right: Answer("<html><body>Maintenance</body></html>"), "not an ENTSO-E document")
 _bad_answer("nothing_with_200", lambda right: Answer(""), "empty")
 _bad_answer("cut_off_xml", lambda right: replace(right, body=right.body[:-900]), "cut off")

@@ -80,6 +80,8 @@ class Answer:
     status: int = 200
     headers: dict = field(default_factory=dict)
     drips: bool = False
+    repeats: int = 1
+    """A huge body is sent in pieces, so that the soak does not count this server's copies as the daemon's memory."""
 
 
 class Market:
@@ -261,7 +263,8 @@ class _Handler(BaseHTTPRequestHandler):
             for name, value in answer.headers.items():
                 self.send_header(name, value)
             self.end_headers()
-            self.wfile.write(answer.body.encode())
+            for _ in range(answer.repeats):
+                self.wfile.write(answer.body.encode())
             while answer.drips:
                 self.wfile.write(b" ")
                 time.sleep(0.05)
