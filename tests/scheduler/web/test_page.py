@@ -301,9 +301,9 @@ def test_the_row_of_stacks_shows_each_one_and_only_where_there_are_several(page,
         page.goto(web.url)
         shown = [
             "Stack 1On13.1 MW12,345 h",
-            "Stack 2Off\u20130 hTripped",
+            "Stack 2Off0.0 MW0 hTripped",
             "Stack 3On13.1 MW0 h",
-            "Stack 4Off\u20130 hOut",
+            "Stack 4Off0.0 MW0 hOut",
         ]
         expect(page.locator("#stack-row li")).to_have_text(shown)
         expect(page.locator("#limits")).to_contain_text("to 39.2 MW")
