@@ -7,7 +7,7 @@ given with --data; without one, synthetic data stands in, and the output says so
 import argparse
 import math
 import multiprocessing
-import resource
+import re
 import sys
 import tempfile
 import time
@@ -217,7 +217,9 @@ def in_a_process(seconds, function, *arguments):
 
 def our_year(prices, wind):
     schedule, seconds = timed(optimize, paper_plant(), start=YEAR, step=HOUR, prices_eur_mwh=prices, wind_mw=wind)
-    return schedule.solver.gap, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Not `getrusage`, whose peak begins at the parent's.
+    peak_kb = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    return schedule.solver.gap, seconds, int(peak_kb) / 1024
 
 
 def literal_year(backend, prices, wind, cap):
