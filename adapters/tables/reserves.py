@@ -78,6 +78,8 @@ def award_table(columns: Columns[TableSettings]) -> Table:
                 tables[PRICE_OF.format(product.name)] = columns.table(price, is_sparse=True)
     if not tables:
         raise header.doubt("there is no award, in a column such as mfrr_up_mw", [])
+    if all(np.isnan(tables[each.name].series.values).all() for each in PRODUCTS if each.name in tables):
+        raise header.place.error(header.line, "no award is filled in; write 0 where nothing was accepted")
     if unread := [each for each in header.matching(r"frr|fcr|\b(up|down)\b", amounts) if not _is_named(header, each)]:
         raise header.doubt(f"it is not known which product {header.names[unread[0]]!r} is", [])
     return _together(tables)

@@ -73,6 +73,12 @@ def test_awards_may_have_a_value_in_one_hour_alone_and_columns_with_none(tmp_pat
     assert prices == ({"mfrr_up": tuple(price if each == hour else None for each in range(24))} if price else {})
 
 
+@pytest.mark.parametrize("row", [",", ",18.40"])
+def test_a_table_of_awards_that_is_not_filled_in_is_refused(tmp_path, row):
+    with pytest.raises(InputError, match="no award is filled in"):
+        read_awards(table(tmp_path, "mfrr_up_mw,mfrr_up_eur_mw_h", *[row] * 24), PLANT)
+
+
 def test_a_column_with_too_few_values_is_named(tmp_path):
     with pytest.raises(InputError, match="'mfrr_down_eur_mw_h' has fewer than two values"):
         read_reserve_prices(table(tmp_path, "mfrr_up_eur_mw_h,mfrr_down_eur_mw_h", "5,1", "6,", "7,"), PLANT)
